@@ -1,0 +1,1 @@
+"""Values: rules, boundaries, sequences, limits and errors."""

@@ -1,0 +1,135 @@
+"""Limits on time and memory, checked before the work that they guard."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from revca._model.errors import InputError, LimitError, quoted
+
+_UNITS = "KMGT"
+
+
+class Limit(NamedTuple):
+    default: int
+    meaning: str
+
+
+def _default_memory() -> int:
+    """4 GiB, or half of what the machine or its container has if that is less."""
+    sizes = [8 << 30]
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(ValueError, OSError), open(path) as file:
+            sizes.append(int(file.read()))
+    return min(size for size in sizes if size > 0) // 2
+
+
+LIMITS = {
+    "max_memory": Limit(_default_memory(), "Working memory, such as 500M or 8G"),
+    "max_table": Limit(1 << 24, "Entries in a rule's table"),
+    "max_formula": Limit(100_000, "Characters in a formula or landscape"),
+    "max_nesting": Limit(100, "Depth of brackets in a formula"),
+    "max_configurations": Limit(1 << 24, "Configurations that enumeration tries for one n"),
+    "max_period": Limit(1 << 20, "Longest period that is worked out term by term"),
+    "max_degree": Limit(1024, "Span of a linear rule, from its first cell to its last"),
+    "max_factor_bits": Limit(210, "Bits in the hardest number factored for a linear rule"),
+    "max_vertices": Limit(250_000, "Vertices in the paper's reversibility graph"),
+    "max_circuits": Limit(10_000, "Circuits, or paths, listed in the paper's method"),
+    "max_orphan_steps": Limit(1 << 37, "Steps spent looking for a shortest orphan"),
+}
+
+_changed: ContextVar[Mapping[str, int] | None] = ContextVar("revca_limits", default=None)
+
+
+def limit(name: str) -> int:
+    """The value of one limit that is now in force."""
+    changed = _changed.get()
+    return changed[name] if changed and name in changed else LIMITS[name].default
+
+
+@contextmanager
+def limits(**changes: int | str) -> Iterator[None]:
+    """Change limits for the length of a `with` block. docs/limits.md lists them.
+
+    >>> import revca
+    >>> with revca.limits(max_memory="500M", max_table=2**26):
+    ...     print(revca.sequence(45))
+    (10)*
+    """
+    for name in changes.keys() - LIMITS.keys():
+        raise InputError(f"there is no limit {quoted(name)}; the limits are {', '.join(LIMITS)}")
+    amounts = {name: _parse_amount(name, value) for name, value in changes.items()}
+    token = _changed.set({**(_changed.get() or {}), **amounts})
+    try:
+        yield
+    finally:
+        _changed.reset(token)
+
+
+def flag(name: str) -> str:
+    """The command-line spelling of a limit."""
+    return "--" + name.replace("_", "-")
+
+
+def exceeded(name: str, problem: str, advice: str = "") -> LimitError:
+    """The error for `problem`, naming the limit and how to raise it."""
+    value = format_bytes(limit(name)) if name == "max_memory" else f"{limit(name):,}"
+    return LimitError(
+        f"{problem}; the limit is {value}. Raise it with {flag(name)} "
+        f"(in Python, revca.limits({name}=...)). {advice}".rstrip()
+    )
+
+
+def require_memory(size: int, purpose: str, advice: str = "") -> None:
+    """Refuse, before allocating, work that needs `size` bytes."""
+    if size > limit("max_memory"):
+        raise exceeded("max_memory", f"{purpose} needs {format_bytes(size)} of memory", advice)
+
+
+def power_exceeds(base: int, exponent: int, bound: int) -> bool:
+    """Whether base**exponent > bound, without working out a huge power. The base is at least 2."""
+    return exponent > bound.bit_length() or base**exponent > bound
+
+
+def require_table(states: int, size: int) -> None:
+    """Refuse a table of states**size entries if it passes a limit."""
+    if power_exceeds(states, size, limit("max_table")):
+        raise exceeded(
+            "max_table",
+            f"a table for {states} states and size {size} has {states}**{size} entries",
+            "Linear rules need no table.",
+        )
+    require_memory(4 * states**size, "the rule's table")
+
+
+def format_bytes(size: int) -> str:
+    """
+    >>> format_bytes(1536), format_bytes(4 << 30)
+    ('1.5 KiB', '4 GiB')
+    """
+    if size >= 1 << 60:
+        return f"over 2**{size.bit_length() - 1} bytes"
+    power = min(len(_UNITS), max(size.bit_length() - 1, 0) // 10)
+    if power == 0:
+        return f"{size} bytes"
+    return f"{size / 1024**power:.1f}".removesuffix(".0") + f" {_UNITS[power - 1]}iB"
+
+
+def _parse_amount(name: str, value: int | str) -> int:
+    text = re.sub(r"[\s_,]", "", str(value)).upper()
+    amount = 0
+    if match := re.fullmatch(r"([0-9]{1,30}(?:\.[0-9]+)?(?:E[0-9]{1,2})?)(?:([KMGT])I?)?B?", text):
+        scale = 1024 ** (_UNITS.index(match[2]) + 1) if match[2] else 1
+        amount = int(float(match[1]) * scale)
+    elif match := re.fullmatch(r"([0-9]{1,3})(?:\*\*|\^)([0-9]{1,2})", text):
+        amount = int(match[1]) ** int(match[2])
+    if amount < 1:
+        example = "500M or 8G" if name == "max_memory" else "1000000 or 2**20"
+        raise InputError(
+            f"{flag(name)} takes a positive amount such as {example}, not {quoted(value)}"
+        )
+    return amount
