@@ -1,0 +1,152 @@
+"""Hot loops that run as plain Python on small inputs and under Numba on the rest.
+
+Importing Numba takes longer than answering for a small rule, and compiling takes seconds, so
+both wait until the work is worth it. From then on every kernel runs compiled, from a disk cache.
+
+Kernel source must mean the same in both worlds. Wrap array elements in `int` before arithmetic,
+since NumPy scalars keep their narrow type, and keep bit sets in `np.uint64` throughout.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from revca._model.progress import report
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# About how many inner steps a compiled kernel should take before returning to Python, where
+# progress is shown and Ctrl-C is heard.
+STEPS_PER_CALL = 1 << 26
+
+_FEWEST_THREADED_STEPS = 1 << 21
+_MOST_PLAIN_STEPS = 30_000
+_MOST_PLAIN_SECONDS = 0.15
+
+
+class _Policy:
+    def __init__(self) -> None:
+        self.plain_seconds = 0.0
+        self.compiling = False
+        self.forced: bool | None = None
+        self.unregistered: list[Callable[..., Any]] = []
+        self.lock = threading.Lock()
+
+
+_policy = _Policy()
+
+
+class Kernel(Generic[_P, _R]):
+    """A function with a plain and a compiled form."""
+
+    def __init__(self, function: Callable[_P, _R]) -> None:
+        self._function = function
+        self._compiled: Callable[_P, _R] | None = None
+        self.__doc__ = function.__doc__
+
+    def sized(self, steps: int) -> Callable[_P, _R]:
+        """The form that suits a call of about `steps` inner steps."""
+        if _policy.forced is False:
+            return self._function
+        if not (_policy.forced or _policy.compiling):
+            if steps <= _MOST_PLAIN_STEPS and _policy.plain_seconds <= _MOST_PLAIN_SECONDS:
+                return self._timed
+            _policy.compiling = True
+        return self._watched if steps > 2 * STEPS_PER_CALL else self.compiled
+
+    @property
+    def compiled(self) -> Callable[_P, _R]:
+        """The Numba form. It releases the GIL."""
+        if self._compiled is None:
+            report("Loading compiled code (slow only the first time)")
+            self._compiled = _compile(self._function)
+        return self._compiled
+
+    def _watched(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        """Run in a thread that Ctrl-C may abandon, since compiled code cannot be interrupted."""
+        from concurrent.futures import Future, wait
+
+        compiled, outcome = self.compiled, Future[_R]()
+
+        def work() -> None:
+            try:
+                outcome.set_result(compiled(*args, **kwargs))
+            except Exception as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        while wait([outcome], timeout=0.2).not_done:
+            report("Working")
+        return outcome.result()
+
+    def _timed(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        started = time.perf_counter()
+        result = self._function(*args, **kwargs)
+        _policy.plain_seconds += time.perf_counter() - started
+        return result
+
+
+def kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
+    """Declare a hot loop. Call it as `loop.sized(steps)(...)` or `loop.compiled(...)`."""
+    return Kernel(function)
+
+
+def helper(function: _F) -> _F:
+    """Let kernels call this function.
+
+    Keep it in its callers' file: Numba's cache notices changes to that file only.
+    """
+    _policy.unregistered.append(function)
+    return function
+
+
+def local_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_all_cores(work: Callable[[int, int], object], total: int, steps: int) -> None:
+    """Call work(start, stop) over range(total), in threads if its `steps` repay starting them."""
+    if steps < _FEWEST_THREADED_STEPS:
+        work(0, total)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    pieces = max(local_cores(), steps // STEPS_PER_CALL)
+    cuts = [total * piece // pieces for piece in range(pieces + 1)]
+    pool = ThreadPoolExecutor(local_cores())
+    try:
+        list(pool.map(work, cuts[:-1], cuts[1:]))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def forced(*, compiled: bool) -> Iterator[None]:
+    """Run every kernel in one form, whatever the size of its input."""
+    before, _policy.forced = _policy.forced, compiled
+    try:
+        yield
+    finally:
+        _policy.forced = before
+
+
+def _compile(function: _F) -> _F:
+    import numba
+    from numba.extending import register_jitable
+
+    with _policy.lock:
+        while _policy.unregistered:
+            register_jitable(error_model="numpy")(_policy.unregistered.pop())
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled: _F = numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # Neither the install folder nor the user's cache folder can be written.
+        compiled = numba.njit(**options)(function)
+    return compiled

@@ -1,0 +1,141 @@
+"""The algebraic method, for linear and affine rules over Z_s. It never builds a table.
+
+Such a rule is reversible exactly when it is so modulo each prime that divides s. On a ring, n
+fails exactly when the rule's polynomial shares a factor with x**n - 1.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import gcd
+
+import numpy as np
+
+from revca._methods.forward import forward
+from revca._methods.linear.edges import Band
+from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
+from revca._methods.linear.system import System
+from revca._model.arrays import Array
+from revca._model.boundary import Boundary
+from revca._model.errors import LimitError
+from revca._model.local import AffineMap
+from revca._model.residues import Residues
+from revca._model.rule import Rule
+from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence, from_classes, intersection
+
+_RING = Boundary("periodic")
+_NEVER = from_classes("", [Residues(1)])
+
+
+def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+    found, refusals = [], []
+    for prime in primes_of(rule.states):
+        try:
+            found.append(_sequence_mod(prime, rule, boundary))
+        except LimitError as refusal:
+            refusals.append(refusal)
+    if not refusals:
+        return intersection(found)
+    # Another prime may leave only finitely many n, and then no period is needed.
+    others = intersection(found)
+    if others.moduli == (1,):
+        terms = _terms(rule, boundary, others.preperiod)
+        return from_classes(terms, [Residues(1)])
+    known = _terms(rule, boundary, DEFAULT_TERMS)
+    raise LimitError(
+        f"{refusals[0]} What is known: the first {len(known)} terms are {known}, "
+        "and `revca check -n N` decides any one N."
+    )
+
+
+def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
+    local = _affine(rule)
+    for prime in primes_of(rule.states):
+        if boundary.is_ring:
+            polynomial, _ = reduced(local, prime)
+            if not polynomial or polynomial.gcd(x_to_the(n, polynomial) - 1).degree() > 0:
+                return False
+        elif not Band.of(local, rule.left, boundary, prime).is_reversible(n):
+            return False
+    return True
+
+
+def witnesses(rule: Rule, boundary: Boundary, n: int) -> tuple[Array, Array]:
+    """For an irreversible n: two rows with one image, and a row with no preimage."""
+    zeros = np.zeros((1, n), np.int64)
+    collision, (_, relation) = (
+        np.array(
+            list(islice(System(_affine(rule), rule.left, boundary, zeros, flip).solutions(0), 2))
+        )
+        for flip in (False, True)
+    )
+    # Every image obeys the relation, so changing one cell that it involves leaves them all.
+    orphan = forward(rule, boundary, collision[0])
+    cell = np.flatnonzero(relation)[0]
+    orphan[cell] = (int(orphan[cell]) + 1) % rule.states
+    return collision, orphan
+
+
+def preimages(rule: Rule, boundary: Boundary, targets: Array) -> list[tuple[int, Iterator[Array]]]:
+    """For each row of `targets`, how many rows step to it, and those rows."""
+    offset = forward(rule, boundary, np.zeros_like(targets[0])).astype(np.int64)
+    system = System(_affine(rule), rule.left, boundary, (targets - offset) % rule.states)
+    count = system.multiplicity
+    return [
+        (count if solvable else 0, system.solutions(side))
+        for side, solvable in enumerate(system.solvable)
+    ]
+
+
+def is_surjective(local: AffineMap) -> bool:
+    return gcd(local.states, *local.coefficients) == 1
+
+
+def is_injective(local: AffineMap) -> bool:
+    """On the infinite line: modulo each prime, the rule must read exactly one cell."""
+    return all(
+        sum(value % prime != 0 for value in local.coefficients) == 1
+        for prime in primes_of(local.states)
+    )
+
+
+def ring_inverse(rule: Rule, n: int) -> tuple[dict[int, int], int]:
+    """For a reversible n: the inverse's coefficients by offset mod n, and its constant."""
+    targets = np.zeros((2, n), np.int64)
+    targets[1, 0] = 1
+    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, _RING, targets))
+    response = (response - base) % rule.states
+    coefficients = {-int(cell) % n: int(response[cell]) for cell in np.flatnonzero(response)}
+    return coefficients, int(base[0])
+
+
+def line_inverse(rule: Rule) -> tuple[dict[int, int], int]:
+    """For an injective rule: the inverse's coefficients by offset, and its constant.
+
+    Modulo p**k the rule is a shift times (1 + a multiple of p), whose inverse is a geometric
+    series of k terms. A ring that is wide enough to hold it has the same inverse.
+    """
+    reach = 2 * rule.size * rule.states.bit_length()
+    coefficients, constant = ring_inverse(rule, 2 * reach + 1)
+    centred = {(offset + reach) % (2 * reach + 1) - reach: c for offset, c in coefficients.items()}
+    return centred, constant
+
+
+def _sequence_mod(prime: int, rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+    polynomial, _ = reduced(_affine(rule), prime)
+    if not polynomial:
+        return _NEVER
+    if not boundary.is_ring:
+        return Band.of(_affine(rule), rule.left, boundary, prime).sequence()
+    if not polynomial(1):
+        return _NEVER
+    factors = polynomial.factor()[1]
+    return from_classes("", [Residues(irreducible_order(factor)) for factor, _ in factors])
+
+
+def _terms(rule: Rule, boundary: Boundary, count: int) -> str:
+    return "".join("1" if is_reversible(rule, boundary, n) else "0" for n in range(1, count + 1))
+
+
+def _affine(rule: Rule) -> AffineMap:
+    assert rule._affine is not None
+    return rule._affine

@@ -1,0 +1,113 @@
+"""Polynomials over prime fields, and the order of x modulo them."""
+
+import subprocess
+import sys
+import tempfile
+from functools import lru_cache
+from math import lcm
+
+from flint import fmpz, fmpz_poly, nmod_poly
+
+from revca._model.limits import exceeded, limit
+from revca._model.local import AffineMap
+from revca._model.progress import report
+
+# FLINT cannot be interrupted, so longer jobs run in a process that can.
+_QUICK_BITS = 150
+_QUICK_PRIME_BITS = 600
+_FACTOR_SCRIPT = "import flint, sys; print(*(p for p, _ in flint.fmpz(sys.argv[1]).factor()))"
+
+
+def primes_of(number: int) -> list[int]:
+    return [int(prime) for prime, _ in fmpz(number).factor()]
+
+
+def reduced(local: AffineMap, prime: int) -> tuple[nmod_poly, int]:
+    """The coefficients mod `prime` with zeros dropped from both ends, and the first place kept."""
+    used = [place for place, value in enumerate(local.coefficients) if value % prime]
+    if not used:
+        return nmod_poly([], prime), 0
+    if used[-1] - used[0] > limit("max_degree"):
+        raise exceeded("max_degree", f"the linear rule spans {used[-1] - used[0]:,} cells")
+    return nmod_poly([c % prime for c in local.coefficients[used[0] : used[-1] + 1]], prime), used[
+        0
+    ]
+
+
+def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:
+    x = nmod_poly([0, 1], modulus.modulus()) % modulus
+    if exponent.bit_length() <= 256:
+        return x.pow_mod(exponent, modulus)
+    # A piece at a time, so that an exponent of a million digits can be interrupted.
+    power = x.pow_mod(0, modulus)
+    raw = exponent.to_bytes(-(-exponent.bit_length() // 256) * 32, "big")
+    for start in range(0, len(raw), 32):
+        report("Raising to the power n", start, len(raw))
+        piece = int.from_bytes(raw[start : start + 32], "big")
+        power = power.pow_mod(1 << 256, modulus) * x.pow_mod(piece, modulus) % modulus
+    return power
+
+
+def order(polynomial: nmod_poly) -> int:
+    """The least n >= 1 with x**n = 1 modulo a polynomial that x does not divide."""
+    prime, factors = int(polynomial.modulus()), polynomial.factor()[1]
+    scale = 1
+    while scale < max((repeats for _, repeats in factors), default=1):
+        scale *= prime
+    return scale * lcm(*(irreducible_order(factor) for factor, _ in factors))
+
+
+def irreducible_order(factor: nmod_poly) -> int:
+    """The order of x in the field that `factor` defines: a divisor of p**degree - 1."""
+    prime, degree = int(factor.modulus()), factor.degree()
+    found = prime**degree - 1
+    # Its cyclotomic parts are far easier to factor than the whole.
+    for divisor in (d for d in range(1, degree + 1) if degree % d == 0):
+        for part, _ in fmpz_poly.cyclotomic(divisor)(prime).factor_smooth(32):
+            rest = found
+            while rest % int(part) == 0:
+                rest //= int(part)
+            if x_to_the(rest, factor).is_one():
+                found = rest
+                continue
+            for small in _prime_factors(int(part), limit("max_factor_bits")):
+                while found % small == 0 and x_to_the(found // small, factor).is_one():
+                    found //= small
+    return int(found)
+
+
+@lru_cache(maxsize=4096)
+def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
+    """Every one is proved prime."""
+    bits, whole = number.bit_length(), fmpz(number)
+    if bits <= _QUICK_BITS:
+        found = primes_of(number)
+    elif whole.is_probable_prime():
+        found = [number]
+    elif bits > most_bits:
+        raise exceeded(
+            "max_factor_bits", f"the period depends on the factors of a {bits}-bit number"
+        )
+    else:
+        report(f"Factoring a {bits}-bit number")
+        found = [int(word) for word in _in_subprocess(_FACTOR_SCRIPT, number).split()]
+    if not all(map(_is_prime, found)):
+        raise ArithmeticError(f"FLINT took a composite factor of {number} for a prime")
+    return tuple(found)
+
+
+def _is_prime(number: int) -> bool:
+    if number.bit_length() <= _QUICK_PRIME_BITS:
+        return bool(fmpz(number).is_prime())
+    report(f"Proving a {number.bit_length()}-bit number prime")
+    script = "import flint, sys; print(int(flint.fmpz(sys.argv[1]).is_prime()))"
+    return _in_subprocess(script, number).strip() == "1"
+
+
+def _in_subprocess(script: str, number: int) -> str:
+    command = [sys.executable, "-P", "-c", script, str(fmpz(number))]
+    # FLINT's sieve keeps a scratch file, which some versions put in the working folder.
+    with tempfile.TemporaryDirectory() as folder:
+        return subprocess.run(
+            command, capture_output=True, text=True, check=True, cwd=folder
+        ).stdout

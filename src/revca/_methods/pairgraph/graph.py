@@ -1,0 +1,137 @@
+"""The part of a pair graph that survives trimming, as lists of edges."""
+
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from revca._methods.kernel import kernel
+from revca._methods.pairgraph import bits
+from revca._methods.pairgraph.matrix import PairSets
+from revca._model.arrays import Array
+from revca._model.errors import LimitError
+from revca._model.limits import require_memory
+from revca._model.progress import report
+
+# Peak use while components are found, merged and walked.
+BYTES_PER_VERTEX = 96
+_BYTES_PER_EDGE = 48
+
+
+class Graph(NamedTuple):
+    """The edges from v lead to targets[offsets[v]:offsets[v + 1]]."""
+
+    offsets: Array
+    targets: Array
+
+    @staticmethod
+    def from_edges(vertices: int, sources: Array, targets: Array) -> "Graph":
+        """The edges must be sorted by source."""
+        offsets = np.zeros(vertices + 1, np.int64)
+        np.cumsum(np.bincount(sources, minlength=vertices), out=offsets[1:])
+        return Graph(offsets, targets.astype(np.int32))
+
+    @property
+    def vertices(self) -> int:
+        return len(self.offsets) - 1
+
+    def sources(self) -> Array:
+        """The vertex that each edge leaves."""
+        return np.repeat(np.arange(self.vertices, dtype=np.int32), np.diff(self.offsets))
+
+
+class Core(NamedTuple):
+    """The strongly connected components that have a cycle through a pair off the diagonal."""
+
+    graph: Graph
+    pairs: Array
+    differs: Array
+    periods: Array
+    """For each vertex, the gcd of the cycle lengths in its component."""
+
+
+def core_of(sets: PairSets, matrix: Array, count: int) -> Core:
+    """The core among the `count` pairs of `matrix`."""
+    report(f"Finding components among {count:,} vertices")
+    graph, pairs = _listed(sets, matrix, count)
+    component, period = _components.sized(8 * (count + len(graph.targets)))(*graph)
+    one, other = np.divmod(pairs, len(matrix))
+    differs = one != other
+    wanted = np.zeros(len(period), np.bool_)
+    wanted[component[differs]] = True
+    kept = (wanted & (period > 0))[component]
+    sources, renumbered = graph.sources(), np.cumsum(kept, dtype=np.int32) - 1
+    inner = kept[sources] & (component[sources] == component[graph.targets])
+    graph = Graph.from_edges(
+        int(kept.sum()), renumbered[sources[inner]], renumbered[graph.targets[inner]]
+    )
+    return Core(graph, pairs[kept], differs[kept], period[component[kept]])
+
+
+def _listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
+    purpose = f"the pair graph's core of {count:,} vertices"
+    require_memory(sets.set_bytes + count * BYTES_PER_VERTEX, purpose)
+    if count >= 2**31:
+        raise LimitError(f"{purpose} is past the fixed limit of 2**31")
+    table, states = sets.automaton.tables[0], sets.automaton.states
+    pairs = bits.list_pairs.sized(matrix.size + 8 * count)(matrix, count)
+    link = bits.link_pairs.sized(4 * count * states**2)
+    offsets = np.zeros(count + 1, np.int64)
+    link(matrix, pairs, table, states, offsets, np.empty(0, np.int32))
+    edges = int(offsets[-1])
+    require_memory(sets.set_bytes + count * BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE, purpose)
+    targets = np.empty(edges, np.int32)
+    link(matrix, pairs, table, states, offsets, targets)
+    return Graph(offsets, targets), pairs
+
+
+@kernel
+def _components(offsets: Array, targets: Array) -> tuple[Array, Array]:
+    """Each vertex's strongly connected component (Tarjan), and each component's period.
+
+    A component is a subtree of the search, so its period is the gcd of depth[u] + 1 - depth[v]
+    over its edges (u, v). It is 0 where there is no cycle.
+    """
+    vertices = len(offsets) - 1
+    component = np.full(vertices, -1, np.int32)
+    order, low = np.full(vertices, -1, np.int32), np.empty(vertices, np.int32)
+    depth, path = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
+    # Visited vertices whose component is not yet known.
+    pending = np.empty(vertices, np.int32)
+    next_edge = offsets[:-1].copy()
+    visited = waiting = components = 0
+    for root in range(vertices):
+        if order[root] >= 0:
+            continue
+        level, path[0] = 0, root
+        while level >= 0:
+            vertex = int(path[level])
+            if order[vertex] < 0:
+                order[vertex] = low[vertex] = visited
+                depth[vertex], pending[waiting] = level, vertex
+                visited, waiting = visited + 1, waiting + 1
+            if next_edge[vertex] < offsets[vertex + 1]:
+                target = int(targets[next_edge[vertex]])
+                next_edge[vertex] += 1
+                if order[target] < 0:
+                    level += 1
+                    path[level] = target
+                elif component[target] < 0:
+                    low[vertex] = min(low[vertex], order[target])
+                continue
+            level -= 1
+            if low[vertex] == order[vertex]:
+                while component[vertex] < 0:
+                    waiting -= 1
+                    component[pending[waiting]] = components
+                components += 1
+            else:
+                low[path[level]] = min(low[path[level]], low[vertex])
+    period = np.zeros(components, np.int64)
+    for vertex in range(vertices):
+        own = component[vertex]
+        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            if period[own] != 1 and component[targets[edge]] == own:
+                slack = int(depth[vertex]) + 1 - int(depth[targets[edge]])
+                period[own] = gcd(int(period[own]), slack)
+    return component, period

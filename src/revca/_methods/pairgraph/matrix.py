@@ -1,0 +1,125 @@
+"""The whole pair graph, kept implicit: sets of its vertices are bit matrices."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from revca._methods.automaton import Automaton
+from revca._methods.kernel import STEPS_PER_CALL, on_all_cores
+from revca._methods.pairgraph import bits
+from revca._model.arrays import Array
+from revca._model.limits import require_memory
+from revca._model.progress import report, spans
+
+Pair = tuple[int, int]
+
+
+class PairSets:
+    """Makes and moves sets of pairs of windows, `held` of them at a time."""
+
+    def __init__(self, automaton: Automaton, held: int) -> None:
+        self.automaton = automaton
+        states, windows = automaton.states, automaton.windows
+        self.words = -(-windows // 64)
+        self.set_bytes = 8 * windows * self.words
+        mask_bytes = 8 * self.words * len(automaton.tables) * states**2
+        self.reserved = held * self.set_bytes + self.set_bytes // 8 + mask_bytes
+        require_memory(self.reserved, f"the pair graph of {windows:,}**2 vertices")
+        self.masks = _output_masks(automaton, self.words)
+        # With edges, the first `left` outputs belong to the rim.
+        self.pattern = np.roll(
+            automaton.pattern, 0 if automaton.boundary.is_ring else -automaton.left
+        )
+        self.stems = windows // states
+        bit_by_bit = 0 if states == 2 and self.words > 1 else windows
+        self.step_cost = windows * (self.words * states**2 + bit_by_bit + states**2)
+
+    def only(self, *pairs: Pair) -> Array:
+        matrix = np.zeros((self.automaton.windows, self.words), np.uint64)
+        for one, other in pairs:
+            matrix[one, other >> 6] |= np.uint64(1 << (other & 63))
+        return matrix
+
+    def alike(self, codes: Array) -> Array:
+        """The pairs of windows that have equal codes."""
+        return bits.equal_codes.sized(self.set_bytes // 8)(codes, self.words)
+
+    def everything(self) -> Array:
+        return self.alike(np.zeros(self.automaton.windows, np.int64))
+
+    def common(self, one: Array, other: Array) -> Pair | None:
+        found = bits.first_common.sized(self.set_bytes // 8)(one, other)
+        return found if found[0] >= 0 else None
+
+    def after(self, matrix: Array, origin: int, start: int, stop: int) -> Array:
+        """The set after the steps start .. stop - 1; `matrix` itself may be overwritten."""
+        spare = np.empty_like(matrix)
+        rule = (self.automaton.tables, self.masks, self.pattern, origin)
+        for first, last in spans("Walking the pair graph", stop - start, self._steps_per_call):
+            steps = (start + first, start + last)
+            if last - first == 1:
+                take = partial(bits.advance.sized(self._piece_cost), matrix, spare, *rule, steps)
+                self._over_stems(partial(_with_range, take))
+            else:
+                advance = bits.advance.sized(self.step_cost * (last - first))
+                advance(matrix, spare, *rule, steps, (0, self.stems))
+            if (last - first) % 2:
+                matrix, spare = spare, matrix
+        return matrix
+
+    def trim(self, matrix: Array, *, fully: bool) -> int:
+        """Remove pairs that lie on no endless walk, and count the rest.
+
+        Unless `fully`, it stops once a sweep costs more than listing the pairs it removes would.
+        """
+        enough = 0 if fully else self.step_cost // 256
+        count, idle, sweeps = size_of(matrix), 0, [bits.drop_stuck, bits.drop_unreached]
+        while idle < 2:
+            report(f"Trimming the pair graph ({count:,} vertices left)")
+            sweep = sweeps[0].sized(self._piece_cost)
+            self._over_stems(partial(sweep, matrix, self.automaton.tables[0], self.masks[0]))
+            before, count = count, size_of(matrix)
+            idle = idle + 1 if before - count <= enough else 0
+            if before - count <= max(enough, before // 8):
+                sweeps.reverse()
+        return count
+
+    @property
+    def _steps_per_call(self) -> int:
+        return STEPS_PER_CALL // self.step_cost if self.words < 64 else 1
+
+    @property
+    def _piece_cost(self) -> int:
+        return min(self.step_cost, STEPS_PER_CALL)
+
+    def _over_stems(self, work: Callable[[int, int], None]) -> None:
+        on_all_cores(work, self.stems, self.step_cost)
+
+
+def size_of(matrix: Array) -> int:
+    return int(np.bitwise_count(matrix).sum(dtype=np.int64))
+
+
+def holds(matrix: Array, pair: Pair) -> bool:
+    return bool(int(matrix[pair[0], pair[1] >> 6]) >> (pair[1] & 63) & 1)
+
+
+def diagonal(matrix: Array) -> tuple[tuple[Array, Array], Array]:
+    """The words of a matrix that hold its diagonal, and the bit in each."""
+    windows = np.arange(len(matrix))
+    return (windows, windows >> 6), np.uint64(1) << (windows & 63).astype(np.uint64)
+
+
+def _with_range(work: Callable[[Pair], None], start: int, stop: int) -> None:
+    work((start, stop))
+
+
+def _output_masks(automaton: Automaton, words: int) -> Array:
+    states = automaton.states
+    by_first_cell = automaton.tables.reshape(len(automaton.tables), states, -1)
+    masks = np.zeros((len(automaton.tables), states, states, 8 * words), np.uint8)
+    for output in range(states):
+        packed = np.packbits(by_first_cell == output, axis=-1, bitorder="little")
+        masks[:, output, :, : packed.shape[-1]] = packed
+    return masks.view("<u8").astype(np.uint64, copy=False)

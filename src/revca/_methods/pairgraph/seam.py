@@ -1,0 +1,81 @@
+"""Hybrids on a ring, where the pattern is cut at a seam and each step has its own edges.
+
+A closed walk must now begin at the seam, perhaps on the diagonal. So the graph has a second copy
+of the diagonal, for rows that have not yet differed; such walks start in the copy and must end
+in the diagonal itself.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from revca._methods.automaton import Automaton
+from revca._methods.pairgraph import orbit, trace
+from revca._methods.pairgraph.graph import Graph
+from revca._methods.pairgraph.spread import BATCH, Spread
+from revca._model.arrays import Array
+from revca._model.digits import format_digits
+from revca._model.limits import require_memory
+from revca._model.progress import spans
+from revca._model.sequence import ReversibilitySequence, from_cycle, intersection
+
+
+def sequence(automaton: Automaton) -> ReversibilitySequence:
+    return intersection(_sequence(spread) for spread, _ in _batches(automaton))
+
+
+def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+    for spread, goals in _batches(automaton):
+        frontier = orbit.jump(
+            spread.start, partial(_advance, spread, []), len(spread.pattern), n - 1
+        )
+        _, (arrived,) = spread.advance(frontier, n - 1, n)
+        if arrived >= 0:
+            one, other = divmod(int(goals[arrived]), automaton.windows)
+            return partial(trace.closed_walk, automaton, (one, other), n)
+    return None
+
+
+def _sequence(spread: Spread) -> ReversibilitySequence:
+    """1 for the n at which none of these sources has a closed walk."""
+    pieces: list[str] = []
+    period = orbit.follow(
+        spread.start, partial(_advance, spread, pieces), len(spread.pattern)
+    ).period
+    terms = "".join(pieces)
+    return from_cycle(terms[:-period], terms[-period:])
+
+
+def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop: int) -> Array:
+    frontier, arrivals = spread.advance(frontier, start, stop)
+    terms.append(format_digits(arrivals < 0, 2))
+    return frontier
+
+
+def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
+    graph, allowed = _graph(automaton)
+    windows = automaton.windows
+    one, other = np.triu_indices(windows)
+    goals = one * windows + other
+    sources = np.where(one == other, windows**2 + one, goals)
+    for start, stop in spans("Trying each start at the seam", len(goals), BATCH):
+        batch = slice(start, stop)
+        yield Spread(graph, sources[batch], goals[batch], allowed, automaton.pattern), goals[batch]
+
+
+def _graph(automaton: Automaton) -> tuple[Graph, Array]:
+    """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
+    states, windows, tables = automaton.states, automaton.windows, automaton.tables
+    vertices = windows**2 + windows
+    require_memory(vertices * states**2 * (80 + 4 * len(tables)), "the hybrid's pair graph")
+    sources, choice = np.divmod(np.arange(vertices * states**2), states**2)
+    one, other = np.divmod(sources, windows)
+    in_copy = one == windows
+    one = np.where(in_copy, other, one) * states + choice // states
+    other = other * states + choice % states
+    targets = np.where(in_copy & (one == other), windows, one % windows) * windows + other % windows
+    allowed = tables[:, one] == tables[:, other]
+    used = allowed.any(axis=0)
+    graph = Graph.from_edges(vertices, sources[used], targets[used])
+    return graph, np.ascontiguousarray(allowed[:, used])

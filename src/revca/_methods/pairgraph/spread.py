@@ -1,0 +1,107 @@
+"""Walks from many sources at once: each vertex holds a bit set of the sources that reach it."""
+
+import numpy as np
+
+from revca._methods.kernel import STEPS_PER_CALL, kernel
+from revca._methods.pairgraph.graph import Graph
+from revca._model.arrays import Array
+from revca._model.limits import require_memory
+from revca._model.progress import spans
+
+BATCH = 256
+_ZERO = np.uint64(0)
+
+
+class Spread:
+    """Watches for the walks from sources[i] to reach goals[i].
+
+    Step t may use edge e where allowed[pattern[t % len(pattern)], e].
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        sources: Array,
+        goals: Array,
+        allowed: Array | None = None,
+        pattern: Array | None = None,
+    ) -> None:
+        self.graph = graph
+        self.lanes = -(-len(sources) // 64)
+        require_memory(graph.vertices * (32 * self.lanes + 8), "walking the pair graph's core")
+        self.allowed = np.ones((1, len(graph.targets)), np.bool_) if allowed is None else allowed
+        self.pattern = np.zeros(1, np.int32) if pattern is None else pattern
+        self.start, self.goals = self._marks(sources), self._marks(goals)
+
+    def advance(self, frontier: Array, start: int, stop: int) -> tuple[Array, Array]:
+        """The frontier after steps start .. stop - 1, and for each a source that arrived, or -1."""
+        arrivals = np.empty(stop - start, np.int16)
+        cost = (len(self.graph.targets) + self.graph.vertices) * self.lanes
+        for first, last in spans("Walking the pair graph", stop - start, STEPS_PER_CALL // cost):
+            frontier = _advance.sized(cost * (last - first))(
+                *self.graph,
+                self.allowed,
+                self.pattern,
+                (start + first) % len(self.pattern),
+                self.goals,
+                frontier,
+                arrivals[first:last],
+            )
+        return frontier, arrivals
+
+    def _marks(self, vertices: Array) -> Array:
+        marks = np.zeros((self.graph.vertices, self.lanes), np.uint64)
+        index = np.arange(len(vertices))
+        marks[vertices, index >> 6] = np.uint64(1) << (index & 63).astype(np.uint64)
+        return marks
+
+
+@kernel
+def _advance(
+    offsets: Array,
+    targets: Array,
+    allowed: Array,
+    pattern: Array,
+    phase: int,
+    goals: Array,
+    frontier: Array,
+    arrivals: Array,
+) -> Array:
+    vertices, lanes = frontier.shape
+    # Only active vertices are touched, and `spare` is left all zero by each step.
+    spare, queued = np.zeros_like(frontier), np.zeros(vertices, np.bool_)
+    active, following = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
+    count = 0
+    for vertex in range(vertices):
+        for lane in range(lanes):
+            if frontier[vertex, lane]:
+                active[count] = vertex
+                count += 1
+                break
+    for step in range(len(arrivals)):
+        which, reached = pattern[(phase + step) % len(pattern)], 0
+        for index in range(count):
+            vertex = active[index]
+            for edge in range(offsets[vertex], offsets[vertex + 1]):
+                if allowed[which, edge]:
+                    target = targets[edge]
+                    if not queued[target]:
+                        queued[target], following[reached] = True, target
+                        reached += 1
+                    for lane in range(lanes):
+                        spare[target, lane] |= frontier[vertex, lane]
+            for lane in range(lanes):
+                frontier[vertex, lane] = _ZERO
+        frontier, spare, active, following, count = spare, frontier, following, active, reached
+        arrived = -1
+        for index in range(count):
+            vertex = active[index]
+            queued[vertex] = False
+            for lane in range(lanes):
+                home = frontier[vertex, lane] & goals[vertex, lane]
+                if home and arrived < 0:
+                    arrived = 64 * lane
+                    while home > np.uint64(1):
+                        home, arrived = home >> np.uint64(1), arrived + 1
+        arrivals[step] = arrived
+    return frontier

@@ -1,0 +1,6 @@
+"""The paper's method, which tests surjectivity with a subset construction.
+
+C. Wang, J. Ma, C. Wang, D. Lin and W. Chen, "Two Graphs: Resolving the Periodic Reversibility of
+One-dimensional Finite Cellular Automata". It shares no algorithm with the pair graph, so each
+checks the other. docs/errata.md lists where this code departs from the paper.
+"""

@@ -1,0 +1,141 @@
+"""The reversibility graph (Algorithm 1).
+
+A vertex is the set of windows in which a preimage of the outputs so far can end. On a ring each
+is paired with the window in which that preimage began. A vertex is negative when none of its
+windows fits the right edge, so a walk to it spells a Garden of Eden.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from revca._methods.twographs.subsets import Subsets
+from revca._model.arrays import Array
+from revca._model.boundary import Boundary
+from revca._model.digits import format_digits, words_as_cells
+from revca._model.limits import exceeded, limit, require_memory, require_table
+from revca._model.progress import report
+from revca._model.rule import Rule
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_ADVICE = "The default method (`revca sequence` without --method) needs no such graph."
+# With its edges, in Python and in NetworkX.
+_BYTES_PER_VERTEX = 1000
+_BYTES_PER_EDGE = 400
+
+
+@dataclass(frozen=True, repr=False)
+class ReversibilityGraph:
+    """Vertex 0 is the root; the others are numbered as Algorithm 1 meets them."""
+
+    states: int
+    width: int
+    on_ring: bool
+    successors: tuple[tuple[int, ...], ...]
+    """For each vertex, where the edge labelled with each output leads."""
+    depths: tuple[int, ...]
+    negative: tuple[int, ...]
+    sets: tuple[bytes, ...]
+    end: bytes
+
+    def __len__(self) -> int:
+        return len(self.successors)
+
+    def size_of(self, members: bytes) -> int:
+        return int(np.bitwise_count(np.frombuffer(members, np.uint8)).sum())
+
+    def words(self, members: bytes) -> list[str]:
+        """A set as the paper writes it. On a ring a word is a first window and a last one."""
+        rows = np.frombuffer(members, np.uint8).reshape(self.states**self.width, -1)
+        first, last = np.nonzero(np.unpackbits(rows, axis=1, bitorder="little").T)
+        length = self.width * (2 if self.on_ring else 1)
+        cells = words_as_cells(first * len(rows) + last, self.states, length)
+        return [format_digits(word, self.states) or "ε" for word in cells]
+
+    def simple(self) -> "nx.DiGraph[int]":
+        """Without labels, and with parallel edges merged."""
+        import networkx as nx
+
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from(range(len(self)))
+        graph.add_edges_from((u, v) for u, targets in enumerate(self.successors) for v in targets)
+        return graph
+
+
+def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
+    table, width = _widened(rule, boundary)
+    subsets = Subsets(table, rule.states)
+    root, end, end_of_one_cell = _ends(rule, boundary, width)
+    # Two mirrors do not tie a single cell to its neighbours, so depth 1 has its own end set.
+    last_tag = 0 if end_of_one_cell is None else 2
+    sets, tags, depths, successors = [root.tobytes()], [0], [0], []
+    each = root.nbytes + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
+    most = min(limit("max_vertices"), limit("max_memory") // each)
+    for vertex, targets in enumerate(subsets.explore(sets, tags, last_tag)):
+        if len(sets) > most:
+            require_memory(len(sets) * each, "the reversibility graph", _ADVICE)
+            raise exceeded("max_vertices", "the reversibility graph has too many vertices", _ADVICE)
+        if vertex % 256 == 0:
+            report("Building the reversibility graph", len(sets), most)
+        depths += [depths[vertex] + 1] * (len(sets) - len(depths))
+        successors.append(tuple(targets))
+    usual = int.from_bytes(end.tobytes())
+    ends = [
+        usual,
+        usual if end_of_one_cell is None else int.from_bytes(end_of_one_cell.tobytes()),
+        usual,
+    ]
+    negative = [v for v, tag in enumerate(tags) if not int.from_bytes(sets[v]) & ends[tag]]
+    return ReversibilityGraph(
+        rule.states,
+        width,
+        boundary.is_ring,
+        *(tuple(successors), tuple(depths), tuple(negative), tuple(sets)),
+        end.tobytes(),
+    )
+
+
+def _margin(rule: Rule, boundary: Boundary) -> int | None:
+    """For reflecting edges, the cells that a window needs on each side of an edge."""
+    if boundary.kind not in ("reflective", "mirror") or rule.size == 1:
+        return None
+    return max(rule.left, rule.right) + (boundary.kind == "mirror")
+
+
+def _widened(rule: Rule, boundary: Boundary) -> tuple[Array, int]:
+    """The table and the width of a window, with unused cells added to fill any margin."""
+    states, margin = rule.states, _margin(rule, boundary)
+    if margin is None:
+        return rule.table, rule.size - 1
+    require_table(states, 2 * margin + 1)
+    table = np.tile(rule.table, states ** (margin - rule.left))
+    return np.repeat(table, states ** (margin - rule.right)), 2 * margin
+
+
+def _ends(rule: Rule, boundary: Boundary, width: int) -> tuple[Array, Array, Array | None]:
+    """The root, the end set, and the end set for one cell if that differs."""
+    windows = rule.states**width
+    if boundary.is_ring:
+        require_memory(windows**2 * (2 + rule.states), "the reversibility graph", _ADVICE)
+        diagonal = np.packbits(np.eye(windows, dtype=np.bool_), axis=1, bitorder="little")
+        return diagonal, diagonal, None
+    require_memory(windows * (20 * width + 40 * rule.states), "the reversibility graph", _ADVICE)
+    cells = words_as_cells(np.arange(windows), rule.states, width)
+
+    def where(holds: Array) -> Array:
+        return np.asarray(holds.all(axis=1), np.uint8)
+
+    if _margin(rule, boundary) is None:
+        before, after = boundary.values
+        return where(cells[:, : rule.left] == before), where(cells[:, rule.left :] == after), None
+    if boundary.kind == "reflective":
+        return where(cells == cells[:, ::-1]), where(cells == cells[:, ::-1]), None
+    first, last = cells[:, 1:], cells[:, :-1]
+    return (
+        where(first == first[:, ::-1]),
+        where(last == last[:, ::-1]),
+        where(cells == cells[:, :1]),
+    )

@@ -1,0 +1,55 @@
+"""The subset construction behind Algorithm 1 and Amoroso's test."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from revca._model.arrays import Array
+
+_BLOCK_BYTES = 1 << 20
+
+
+class Subsets:
+    """Sets of windows, as arrays with a row a window.
+
+    A row is any number of bytes and is moved whole, so its bits can say where walks began.
+    """
+
+    def __init__(self, table: Array, states: int) -> None:
+        self.states = states
+        self.windows = len(table) // states
+        # A neighbourhood is a first cell and the window that it leads to.
+        self._before = (np.arange(len(table)) // states).reshape(states, -1)
+        self._outputs = table.reshape(states, -1)
+
+    def children(self, sets: Array) -> Array:
+        """For sets[i, window, :], the array [i, output, window, :] of where each output leads."""
+        children = np.zeros((len(sets), self.states, *sets.shape[1:]), np.uint8)
+        for before, outputs in zip(self._before, self._outputs, strict=True):
+            children[:, outputs, np.arange(self.windows)] |= sets[:, before]
+        return children
+
+    def explore(self, found: list[bytes], tags: list[int], last_tag: int) -> Iterator[list[int]]:
+        """Breadth first from found[0]: yield each set's children by number, appending new ones.
+
+        A child's tag is one more than its parent's, up to `last_tag`, and sets with different
+        tags are kept apart.
+        """
+        numbers: list[dict[bytes, int]] = [{} for _ in range(last_tag + 1)]
+        numbers[0][found[0]] = 0
+        done, size = 0, len(found[0])
+        while done < len(found):
+            block = found[done : done + max(_BLOCK_BYTES // (size * self.states), 1)]
+            sets = np.frombuffer(b"".join(block), np.uint8).reshape(len(block), self.windows, -1)
+            raw, step = self.children(sets).tobytes(), size * self.states
+            for start in range(0, len(raw), step):
+                tag, successors = min(tags[done] + 1, last_tag), []
+                for offset in range(start, start + step, size):
+                    child = raw[offset : offset + size]
+                    number = numbers[tag].setdefault(child, len(found))
+                    if number == len(found):
+                        found.append(child)
+                        tags.append(tag)
+                    successors.append(number)
+                done += 1
+                yield successors
