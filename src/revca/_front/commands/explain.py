@@ -1,0 +1,58 @@
+"""revca explain"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from revca._front import options
+from revca._front.derivation import derivation
+from revca._front.files import output_format
+from revca._front.pictures import GRAPH_FORMATS, draw, require_choices
+from revca._front.terminal import say, say_json
+from revca._front.text import aligned, describe_rule, describe_sequence, strong, wrapped
+from revca._model.sequence import DEFAULT_TERMS
+from revca._questions.explain import explain
+
+
+@options.with_limits("max_vertices", "max_circuits", "max_period")
+def command(
+    rule_text: options.RuleText,
+    states: options.States = None,
+    size: options.Size = None,
+    left: options.Left = None,
+    boundary: options.BoundaryName = "periodic",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save a page (.html) or the graphs (.svg, .png, .pdf, .dot, .graphml).",
+        ),
+    ] = None,
+    labels: Annotated[str, typer.Option(help="Label vertices by content or depth.")] = "content",
+    graph: Annotated[str, typer.Option(help="Draw both, reversibility or circuit.")] = "both",
+    as_json: options.Json = False,
+) -> None:
+    """Show why the sequence is what it is, by the paper's two graphs.
+
+    Example: revca explain 165 -b null -o 165.html
+    """
+    rule = options.read_rule(rule_text, states, size, left)
+    require_choices(labels=labels, graph=graph)
+    if output:
+        output_format(output, GRAPH_FORMATS)
+    found = explain(rule, boundary)
+    if output:
+        draw(found, output, labels=labels, graph=graph)
+    if as_json:
+        say_json({"rule": rule.as_dict(), "boundary": found.boundary, **found.as_dict()})
+        return
+    lines = describe_rule(rule)
+    for number, step in enumerate(derivation(found), 1):
+        lines += ["", strong(f"{number}. {step.title}")]
+        lines += [line for paragraph in step.paragraphs for line in wrapped(paragraph)]
+        lines += aligned(step.table) + wrapped(step.footnote)
+    lines += ["", *describe_sequence(found.sequence, found.boundary, DEFAULT_TERMS)]
+    say(*lines, *([f"Wrote {output}"] if output else []))

@@ -1,0 +1,92 @@
+"""revca sequence"""
+
+from typing import Annotated, Any
+
+import typer
+
+from revca._front import options
+from revca._front.terminal import say, say_json
+from revca._front.text import describe_rule, describe_sequence, strong, term_strip, wrapped
+from revca._model.digits import whole_number
+from revca._model.limits import power_exceeds
+from revca._model.rule import Rule
+from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
+from revca._questions.explain import explain
+from revca._questions.sequence import sequence
+from revca._questions.sequence import terms as first_terms
+
+_ALL = ("periodic", "null", "reflective")
+_QUICK_ENUMERATION = 1 << 16
+_UNPROVED = ("sequence", "preperiod", "period", "kind", "prefix", "moduli", "classes")
+
+
+@options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits")
+def command(
+    rule_text: options.RuleText,
+    states: options.States = None,
+    size: options.Size = None,
+    left: options.Left = None,
+    boundary: Annotated[
+        str,
+        typer.Option(
+            "--boundary",
+            "-b",
+            help="periodic, null, fixed:A,B, reflective, mirror, "
+            "or all (periodic, null and reflective).",
+        ),
+    ] = "periodic",
+    terms: Annotated[
+        int | None, typer.Option(metavar="K", help="How many terms to show (default 40).")
+    ] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            help="auto, pair-graph, linear, two-graphs, or enumerate (which gives terms only)."
+        ),
+    ] = "auto",
+    as_json: options.Json = False,
+) -> None:
+    """Find every n for which a rule is reversible.
+
+    Example: revca sequence 'x0 + (x1+1)*x2' -b all
+    """
+    rule = options.read_rule(rule_text, states, size, left)
+    if terms is not None:
+        whole_number(terms, "--terms", 0)
+    every = boundary.strip().lower() == "all"
+    names = _ALL if every else [options.boundary_name(boundary, rule)]
+    answers, lines = [], describe_rule(rule)
+    for name in names:
+        if method == "enumerate":
+            keys, text = _enumerated(rule, name, terms)
+        else:
+            found, note = _proved(rule, name, method)
+            count = DEFAULT_TERMS if terms is None else terms
+            keys = found.as_dict(count) | ({"note": note} if note else {})
+            text = [] if as_json else describe_sequence(found, name, count) + wrapped(note or "")
+        answers.append({"rule": rule.as_dict(), "boundary": name, **keys})
+        lines += ["", *text]
+    if as_json:
+        say_json(answers if every else answers[0])
+    else:
+        say(*lines)
+
+
+def _proved(rule: Rule, boundary: str, method: str) -> tuple[ReversibilitySequence, str | None]:
+    """The sequence, and a note if the paper's method had to go without its circuits."""
+    if method != "two-graphs":
+        return sequence(rule, boundary, method=method), None
+    explanation = explain(rule, boundary)
+    return explanation.sequence, explanation.note
+
+
+def _enumerated(rule: Rule, boundary: str, count: int | None) -> tuple[dict[str, Any], list[str]]:
+    """Terms alone: no run of them proves a period."""
+    if count is None:
+        count = 1
+        while not power_exceeds(rule.states, count + 1, _QUICK_ENUMERATION):
+            count += 1
+    terms = first_terms(rule, count, boundary, method="enumerate")
+    summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
+    keys = {**dict.fromkeys(_UNPROVED), "summary": summary, "terms": terms}
+    return keys, [strong(f"{boundary.capitalize()} boundary: {summary}"), *term_strip(terms)]

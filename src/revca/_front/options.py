@@ -1,0 +1,112 @@
+"""Arguments and flags that several commands share."""
+
+import inspect
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from revca._front.terminal import showing_progress
+from revca._front.textfile import read_argument
+from revca._model.boundary import Boundary
+from revca._model.digits import parse_decimal
+from revca._model.errors import InputError, LimitError, quoted
+from revca._model.limits import LIMITS, flag, format_bytes, limits
+from revca._model.rule import Rule
+
+_MOST_DIGITS = 1_000_000
+_RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting")
+# What the default method can run into.
+ENGINE_LIMITS = ("max_configurations", "max_period", "max_degree", "max_factor_bits")
+
+RuleText = Annotated[
+    str,
+    typer.Argument(
+        metavar="RULE",
+        help="45, 'x0 + (x1+1)*x2', table:00101101, 'landscape:0*10', linear:1,0,1, "
+        "totalistic:6, or a hybrid such as 90,150. @FILE or - reads it.",
+        show_default=False,
+    ),
+]
+ConfigurationText = Annotated[
+    str,
+    typer.Argument(
+        metavar="CONFIG",
+        help="One digit a cell, leftmost first. @FILE or - reads it.",
+        show_default=False,
+    ),
+]
+States = Annotated[int | None, typer.Option("--states", "-s", help="Number of states (default 2).")]
+Size = Annotated[
+    int | None, typer.Option("--size", "-m", help="Cells in the neighbourhood (default 3).")
+]
+Left = Annotated[
+    int | None, typer.Option("--left", "-l", help="Neighbours on the left (default (size-1)//2).")
+]
+BoundaryName = Annotated[
+    str, typer.Option("--boundary", "-b", help="periodic, null, fixed:A,B, reflective or mirror.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def read_rule(text: str, states: int | None, size: int | None, left: int | None) -> Rule:
+    """The rule that the RULE argument and its flags describe."""
+    return Rule.parse(read_argument(text), states, size, left)
+
+
+def boundary_name(text: str, rule: Rule) -> str:
+    """The usual name of the boundary that -b describes."""
+    return str(Boundary.parse(text, rule.states))
+
+
+def parse_count(text: str, name: str) -> int:
+    """A whole number, written out or as a sum of powers.
+
+    >>> parse_count("10**3 + 1", "-n"), parse_count("2^5-1", "-n"), parse_count("1e3", "-n")
+    (1001, 31, 1000)
+    """
+    compact = re.sub(r"_|(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", text.strip().lower())
+    term = r"([0-9]+)(?:\s*(\*\*|\^|e)\s*([0-9]+))?"
+    if not re.fullmatch(rf"[+-]?{term}(?:\s*[+-]\s*{term})*", compact):
+        raise InputError(f"{name} takes a whole number such as 12 or 10**100+1, not {quoted(text)}")
+    total = 0
+    for sign, digits, operator, power in re.findall(rf"([+-]?)\s*{term}", compact):
+        value, exponent = parse_decimal(digits), parse_decimal(power or "1")
+        scale, base = (value, 10) if operator == "e" else (1, value)
+        if exponent * (base.bit_length() - 1) > 3 * _MOST_DIGITS:
+            raise LimitError(f"{name} has over {_MOST_DIGITS:,} digits; this limit is fixed")
+        total += (-1 if sign == "-" else 1) * scale * base**exponent
+    return total
+
+
+def with_limits(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a flag for each limit on reading a rule and each of `names`, and progress."""
+    chosen = (*_RULE_LIMITS, *names)
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            given = {name: value for name in chosen if (value := arguments.pop(name)) is not None}
+            with limits(**given), showing_progress():
+                command(**arguments)
+
+        own = inspect.signature(command)
+        added = [_limit_parameter(name) for name in chosen]
+        run.__signature__ = own.replace(parameters=[*own.parameters.values(), *added])  # type: ignore[attr-defined]
+        run.__annotations__ = command.__annotations__ | {p.name: p.annotation for p in added}
+        return run
+
+    return decorate
+
+
+def _limit_parameter(name: str) -> inspect.Parameter:
+    default, meaning = LIMITS[name]
+    shown = format_bytes(default) if name == "max_memory" else f"{default:,}"
+    option = typer.Option(
+        flag(name), help=f"{meaning} (default {shown}).", metavar="N", rich_help_panel="Limits"
+    )
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option]
+    )

@@ -1,0 +1,1 @@
+"""One module a question: each picks a method and returns a value."""

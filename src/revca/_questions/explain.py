@@ -1,0 +1,151 @@
+"""Why is the sequence what it is? The paper's derivation, as a value."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from revca._methods.twographs.expression import Expression
+from revca._methods.twographs.graph import ReversibilityGraph, build
+from revca._model.boundary import Boundary
+from revca._model.errors import LimitError
+from revca._model.limits import limit
+from revca._model.rule import Rule, RuleLike, as_rule
+from revca._model.sequence import ReversibilitySequence
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from revca._methods.twographs.circuits import Circuit, Component
+    from revca._methods.twographs.theorem import Bound
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """The two graphs of a rule, and what follows from them. `revca.draw` saves them."""
+
+    rule: Rule
+    boundary: str
+    sequence: ReversibilitySequence
+    expressions: tuple[Expression, ...] | None
+    """Their values are exactly the irreversible n. None past the limit on circuits."""
+    note: str | None
+    """Says what a limit left out, if it did."""
+    _graph: ReversibilityGraph
+    _components: "tuple[Component, ...]"
+    _circuits: "tuple[Circuit, ...] | None"
+    _loop_bound: "Bound | None"
+    _coprime_bound: "Bound | None"
+
+    @property
+    def vertices(self) -> int:
+        """How many vertices the reversibility graph has."""
+        return len(self._graph)
+
+    @property
+    def negative(self) -> int:
+        """How many of them are negative."""
+        return len(self._graph.negative)
+
+    @property
+    def circuits(self) -> tuple[int, ...] | None:
+        """The sorted lengths of the elementary circuits, or None past the limit."""
+        return None if self._circuits is None else tuple(map(len, self._circuits))
+
+    @property
+    def sub_periods(self) -> tuple[int, ...]:
+        """The distinct sub-periods. The period divides their lcm."""
+        return tuple(sorted({part.sub_period for part in self._components}))
+
+    def reversibility_graph(self) -> "nx.MultiDiGraph[str]":
+        """Nodes v0 (the root), v1, ... have `content`, `depth` and `negative`; edges, `label`."""
+        import networkx as nx
+
+        source, negative = self._graph, set(self._graph.negative)
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        for vertex, (members, depth) in enumerate(zip(source.sets, source.depths, strict=True)):
+            content = " ".join(source.words(members))
+            graph.add_node(f"v{vertex}", content=content, depth=depth, negative=vertex in negative)
+        for vertex, targets in enumerate(source.successors):
+            for output, target in enumerate(targets):
+                graph.add_edge(f"v{vertex}", f"v{target}", label=output)
+        return graph
+
+    def circuit_graph(self) -> "nx.Graph[str]":
+        """Circuits c1, c2, ... with `length` and `vertices`, and the negative vertices."""
+        import networkx as nx
+
+        from revca._methods.twographs.circuits import circuit_graph_edges
+
+        if self._circuits is None:
+            raise LimitError(self.note)
+        graph: nx.Graph[str] = nx.Graph()
+        for vertex in self._graph.negative:
+            graph.add_node(f"v{vertex}", depth=self._graph.depths[vertex], negative=True)
+        for number, circuit in enumerate(self._circuits, 1):
+            vertices = " ".join(f"v{vertex}" for vertex in circuit)
+            graph.add_node(f"c{number}", length=len(circuit), vertices=vertices, negative=False)
+        graph.add_edges_from(circuit_graph_edges(self._circuits, self._graph.negative))
+        return graph
+
+    def as_dict(self) -> dict[str, Any]:
+        """The keys that `revca explain --json` gives for the derivation."""
+        circuits = self.circuits
+        return {
+            "vertices": self.vertices,
+            "negative": self.negative,
+            "circuits": None if circuits is None else list(circuits),
+            "sub_periods": list(self.sub_periods),
+            **self.sequence.as_dict(),
+            "note": self.note,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Explanation of {self.sequence}: {self.vertices:,} vertices, {self.negative:,} "
+            f"negative, sub-periods {list(self.sub_periods)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        # Jupyter asks the value itself, so this one import has to point up a layer.
+        from revca._front.pictures.page import notebook_view
+
+        return notebook_view(self)
+
+
+def explain(rule: RuleLike, boundary: str = "periodic") -> Explanation:
+    """Derive the sequence by the paper's method. The cost can be exponential in the table.
+
+    >>> found = explain("table:10100101", "null")
+    >>> found.vertices, found.negative, found.circuits, str(found.sequence)
+    (4, 1, (2, 2, 4), '(01)*')
+    """
+    from revca._methods.twographs import circuits, theorem
+
+    rule = as_rule(rule)
+    rule._only("the two-graphs method")
+    edge = Boundary.parse(boundary, rule.states)
+    graph = build(rule, edge)
+    simple = graph.simple()
+    parts = circuits.components(simple)
+    found = circuits.elementary_circuits(simple, parts)
+    to_negative = theorem.distances_to_negative(graph, simple)
+    expressions = None if found is None else theorem.expressions(graph, found, parts, to_negative)
+    return Explanation(
+        rule,
+        str(edge),
+        theorem.sequence(graph, parts, expressions),
+        expressions,
+        _note("circuits" if found is None else "simple paths") if expressions is None else None,
+        graph,
+        parts,
+        found,
+        theorem.loop_bound(graph, to_negative),
+        theorem.coprime_bound(graph, simple, found or (), to_negative),
+    )
+
+
+def _note(what: str) -> str:
+    return (
+        f"The reversibility graph has too many {what} to list: the limit is "
+        f"{limit('max_circuits'):,}, and --max-circuits raises it. The sequence is still exact; "
+        "it comes from the graph's components."
+    )

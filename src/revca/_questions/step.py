@@ -1,0 +1,89 @@
+"""Run the automaton, forwards or backwards."""
+
+from collections.abc import Iterator
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from revca._methods.forward import forward
+from revca._model.arrays import Array
+from revca._model.boundary import Boundary
+from revca._model.configuration import ConfigurationLike, parse_configuration
+from revca._model.digits import abbreviate, format_digits, whole_number
+from revca._model.errors import NotReversibleError
+from revca._model.limits import require_memory
+from revca._model.progress import report
+from revca._model.rule import Rule, RuleLike, as_rule
+from revca._questions.preimages import Undoer
+
+
+@overload
+def step(rule: RuleLike, configuration: str, steps: int = ..., boundary: str = ...) -> str: ...  # type: ignore[overload-overlap]
+@overload
+def step(
+    rule: RuleLike, configuration: ArrayLike, steps: int = ..., boundary: str = ...
+) -> Array: ...
+def step(
+    rule: RuleLike, configuration: ConfigurationLike, steps: int = 1, boundary: str = "periodic"
+) -> Any:
+    """The configuration after `steps` steps, or before them if `steps` is negative.
+
+    A digit string gives a string, and an array gives an array; a 2-D array is a batch of rows.
+    Going back from a row with no predecessor, or several, raises NotReversibleError.
+
+    >>> step(45, "00100"), step(45, "10101", steps=-1)
+    ('10101', '00100')
+    """
+    rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
+    cells = parse_configuration(configuration, rule.states)
+    for later in _run(rule, boundary, cells, steps):
+        cells = later
+    return format_digits(cells, rule.states) if isinstance(configuration, str) else cells
+
+
+def history(
+    rule: RuleLike, configuration: ConfigurationLike, steps: int, boundary: str = "periodic"
+) -> Array:
+    """The space-time diagram: entry t is the configuration t steps on, or t steps back.
+
+    >>> history(90, "00100", 2).tolist()
+    [[0, 0, 1, 0, 0], [0, 1, 0, 1, 0], [1, 0, 0, 0, 1]]
+    """
+    rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
+    cells = parse_configuration(configuration, rule.states)
+    require_memory((abs(steps) + 1) * cells.nbytes, "the space-time diagram")
+    rows = np.empty((abs(steps) + 1, *cells.shape), cells.dtype)
+    rows[0] = cells
+    for time, row in enumerate(_run(rule, boundary, cells, steps), 1):
+        rows[time] = row
+    return rows
+
+
+def _run(rule: Rule, boundary: str, cells: Array, steps: int) -> Iterator[Array]:
+    edge = Boundary.parse(boundary, rule.states)
+    undoer = Undoer(rule, edge) if steps < 0 else None
+    for time in range(1, abs(steps) + 1):
+        report("Stepping", time, abs(steps) if abs(steps) < 2**63 else None)
+        cells = _back(undoer, cells, time) if undoer else forward(rule, edge, cells)
+        yield cells
+
+
+def _back(undoer: Undoer, cells: Array, time: int) -> Array:
+    targets = np.atleast_2d(cells)
+    earlier = np.empty_like(targets)
+    for index, (count, rows) in enumerate(undoer.solve(targets)):
+        if count != 1:
+            text = format_digits(targets[index], undoer.rule.states)
+            name = text if len(text) <= 80 else "the configuration"
+            raise NotReversibleError(
+                f"at backward step {time}, {name}"
+                + (f" (row {index} of the batch)" if cells.ndim == 2 else "")
+                + (
+                    f" has several predecessors ({abbreviate(count)}); `revca preimages` lists them"
+                    if count
+                    else " has no predecessor: it is a Garden of Eden"
+                )
+            )
+        earlier[index] = next(iter(rows))
+    return earlier.reshape(cells.shape)
