@@ -6,6 +6,7 @@
 """
 
 from revca._front.pictures import draw, draw_history
+from revca._front.tables.batch import BatchRow, batch
 from revca._methods.twographs.expression import Expression
 from revca._model.errors import (
     InputError,
@@ -17,6 +18,7 @@ from revca._model.errors import (
 from revca._model.limits import limits
 from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
+from revca._questions.census import Census, census
 from revca._questions.check import Verdict, check, is_reversible
 from revca._questions.explain import Explanation, explain
 from revca._questions.inverse import Inverse, inverse
@@ -28,6 +30,8 @@ from revca._questions.step import history, step
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchRow",
+    "Census",
     "Explanation",
     "Expression",
     "InputError",
@@ -41,6 +45,8 @@ __all__ = [
     "ReversibilitySequence",
     "Rule",
     "Verdict",
+    "batch",
+    "census",
     "check",
     "draw",
     "draw_history",

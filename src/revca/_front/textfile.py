@@ -1,9 +1,12 @@
 """Reads text as people save it: the one place that decodes users' files."""
 
 import codecs
+import io
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import TextIO, cast
 
 from revca._model.errors import InputError, quoted
 from revca._model.limits import limit, require_memory
@@ -11,55 +14,99 @@ from revca._model.limits import limit, require_memory
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-def detect_encoding(head: bytes) -> str:
-    """The encoding of a file that starts with `head`."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if b"\0" in head:
-        return "utf-16-le" if head[1::2].count(0) >= head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+_NOT_TEXT = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
+    b"PAR1": "a Parquet file",
+    b"\x1f\x8b": "compressed",
+    b"{\\rtf": "rich text",
+    b"%PDF": "a PDF",
+}
+# Parsing holds several copies of the text.
+_COPIES = 16
 
 
 def read_argument(argument: str) -> str:
     """The argument itself, or the text behind `@FILE` or `-` (standard input)."""
     if argument != "-" and not argument.startswith("@"):
         return argument
-    name = "standard input" if argument == "-" else quoted(argument[1:], 200)
-    # Parsing holds several copies of the text.
-    most = limit("max_memory") // 16
-    try:
-        if argument == "-":
-            raw = _read_at_most(sys.stdin.buffer, most)
-        else:
-            with Path(argument[1:]).expanduser().open("rb") as file:
-                raw = _read_at_most(file, most)
-        require_memory(16 * len(raw), f"reading {name}")
-        text = raw.decode(detect_encoding(raw))
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is not text; save it as plain text in UTF-8") from None
-    lines = text.replace("\ufeff", "").rstrip("\x1a").splitlines()
-    text = "\n".join(line for line in lines if not line.lstrip().startswith("#")).strip()
+    path, kept, size = argument.removeprefix("@"), [], 0
+    with open_lines(path, None) as (lines, _):
+        for line in lines:
+            size += len(line) + 4
+            require_memory(_COPIES * size, f"reading {_name(path)}")
+            if not line.lstrip().startswith("#"):
+                kept.append(line)
+    text = "".join(kept).rstrip("\x1a").strip()
     if not text:
-        raise InputError(f"{name} is empty")
+        raise InputError(f"{_name(path)} is empty")
     return text[1:-1] if len(text) > 2 and text[0] == text[-1] == '"' else text
 
 
-def _read_at_most(file: BinaryIO, most: int) -> bytes:
-    """Read to the end, or stop just past `most` bytes."""
-    raw = bytearray()
-    while len(raw) <= most and (block := file.read(1 << 20)):
-        raw += block
-    return bytes(raw)
+@contextmanager
+def open_lines(path: str, encoding: str | None) -> Iterator[tuple[Iterator[str], list[str]]]:
+    """The lines of a file or of `-`, with their endings, and a list that collects remarks."""
+    with ExitStack() as stack:
+        try:
+            source = (
+                sys.stdin.buffer
+                if path == "-"
+                else stack.enter_context(Path(path).expanduser().open("rb"))
+            )
+            raw = io.BufferedReader(cast(io.RawIOBase, source))
+            stack.callback(raw.detach)
+            chosen = encoding or _detect(raw.peek(4096), _name(path))
+            file = io.TextIOWrapper(raw, chosen, "surrogateescape", newline="")
+            stack.callback(file.detach)
+        except OSError as error:
+            raise InputError(f"cannot read {_name(path)}: {error.strerror}") from None
+        except LookupError:
+            raise InputError(
+                f"{quoted(encoding)} is not an encoding; try cp1252 or utf-8"
+            ) from None
+        remarks: list[str] = []
+        yield _lines(file, _name(path), remarks), remarks
+
+
+def _name(path: str) -> str:
+    return "standard input" if path == "-" else quoted(path, 200)
+
+
+def _detect(head: bytes, name: str) -> str:
+    for start, what in _NOT_TEXT.items():
+        if head.startswith(start):
+            raise InputError(f"{name} is {what}, not plain text; save it as CSV or as text")
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 8:
+        return "utf-16-le" if odd >= even else "utf-16-be"
+    return "utf-8"
+
+
+def _lines(file: TextIO, name: str, remarks: list[str]) -> Iterator[str]:
+    """A line that is not valid in the file's encoding is taken to be in Windows-1252."""
+    number = 0
+    try:
+        while line := file.readline(limit("max_memory") // _COPIES + 1):
+            number += 1
+            require_memory(_COPIES * len(line), f"reading line {number} of {name}")
+            if "\0" in line:
+                raise UnicodeError
+            if not line.isascii():
+                line = line.removeprefix("\ufeff")
+                if any("\udc80" <= char <= "\udcff" for char in line):
+                    line = line.encode(file.encoding, "surrogateescape").decode("cp1252", "replace")
+                    remarks[:] = remarks or [
+                        f"line {number} is not {file.encoding.upper()} and was read as "
+                        "Windows-1252; if its letters look wrong, give --encoding"
+                    ]
+            yield line
+    except UnicodeError:
+        raise InputError(
+            f"{name} is damaged or is not text, near line {number + 1}; save it as UTF-8 text"
+        ) from None

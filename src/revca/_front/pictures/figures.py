@@ -11,7 +11,7 @@ from revca._front.text import counted, shortened
 from revca._methods.twographs.circuits import Component
 from revca._questions.explain import Explanation
 
-_MOST_COMPONENTS = 12
+_MOST_COMPONENTS = 9
 _DEPTH_BANDS = 4
 _MOST_WORDS = 16
 
@@ -24,7 +24,7 @@ class Room(NamedTuple):
     circuits: int
 
 
-FOR_READERS = Room(vertices=32, circuit_nodes=16, circuits=16)
+FOR_READERS = Room(vertices=32, circuit_nodes=16, circuits=10)
 FOR_PROGRAMS = Room(vertices=float("inf"), circuit_nodes=float("inf"), circuits=500)
 
 

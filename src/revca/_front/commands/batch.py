@@ -1,0 +1,139 @@
+"""revca batch"""
+
+import io
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from revca._front import options
+from revca._front.files import output_format, require_place
+from revca._front.tables import writing
+from revca._front.tables.batch import BatchRow, Defaults, answers, opened
+from revca._front.tables.reading import Table
+from revca._front.terminal import say
+from revca._front.text import counted
+from revca._model.atomic import replacing
+from revca._model.digits import whole_number
+from revca._model.errors import InputError, quoted
+from revca._model.progress import listening
+from revca._model.sequence import DEFAULT_TERMS
+
+_FORMATS = ("table", "csv", "tsv", "jsonl", "parquet")
+_ENDINGS = {"txt": "table", "json": "jsonl", "ndjson": "jsonl"} | {f: f for f in _FORMATS[1:]}
+
+
+@options.with_limits(*options.ENGINE_LIMITS)
+def command(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A rule a line, or CSV, TSV or JSON Lines with a rule column and optional "
+            "states, size, left and boundary, which override the flags. - reads standard input.",
+            show_default=False,
+        ),
+    ],
+    states: options.States = None,
+    size: options.Size = None,
+    left: options.Left = None,
+    boundary: options.BoundaryName = "periodic",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="Write .csv, .tsv, .jsonl, .parquet or .txt."
+        ),
+    ] = None,
+    form: Annotated[
+        str | None, typer.Option("--format", help="table, csv, tsv, jsonl or parquet.")
+    ] = None,
+    terms: Annotated[
+        int, typer.Option(metavar="K", help="Terms in JSON and Parquet.")
+    ] = DEFAULT_TERMS,
+    encoding: Annotated[
+        str | None, typer.Option(help="The file's code page, such as cp1251, if not detected.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON Lines.")] = False,
+) -> None:
+    """Find the sequence of every rule in a file.
+
+    Example: revca batch rules.csv -o answers.csv
+    """
+    defaults, form = Defaults.checked(states, size, left, boundary), _form(form, output, as_json)
+    whole_number(terms, "--terms", 0)
+    file = file if Path(file).exists() else file.removeprefix("@")
+    if output and output.is_file() and Path(file).exists() and output.samefile(file):
+        raise InputError("the output would replace the input; give -o another name")
+    tally = _Tally()
+    with opened(file, encoding) as (table, remarks), ExitStack() as stack:
+        rows = tally.watch(answers(table.records, defaults))
+        target = stack.enter_context(replacing(output)) if output else None
+        if target is None:
+            # Rows on the terminal are progress enough.
+            if sys.stdout.isatty():
+                stack.enter_context(listening(None))
+            _write_text(rows, table, sys.stdout, form, terms)
+        elif form == "parquet":
+            writing.write_parquet(rows, table, target, terms)
+        else:
+            # Excel needs the byte-order mark to recognise UTF-8.
+            text = io.TextIOWrapper(
+                target, "utf-8-sig" if form in ("csv", "tsv") else "utf-8", newline=""
+            )
+            stack.callback(text.detach)
+            _write_text(rows, table, text, form, terms)
+    sys.stdout.flush()
+    for remark in remarks:
+        say(f"revca: {remark}", error=True)
+    if output:
+        say(f"Wrote {counted(tally.rows, 'row')} to {output}", error=as_json)
+    if tally.failed:
+        say(f"revca: {tally.failed:,} of {counted(tally.rows, 'row')} not answered", error=True)
+        raise typer.Exit(min(tally.statuses))
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.rows = self.failed = 0
+        self.statuses: set[int] = set()
+
+    def watch(self, rows: Iterable[BatchRow]) -> Iterator[BatchRow]:
+        """Pass the rows on, reporting the bad ones."""
+        for row in rows:
+            self.rows += 1
+            if row.error:
+                say(f"revca: line {row.line}: {row.error}", error=True)
+                self.failed += 1
+                self.statuses.add(row.status)
+            yield row
+        if not self.rows:
+            raise InputError("the file has no rules")
+
+
+def _form(given: str | None, output: Path | None, as_json: bool) -> str:
+    if given is None and output and (output.suffix or not as_json):
+        return _ENDINGS[output_format(output, _ENDINGS)]
+    form = given or ("jsonl" if as_json else "table")
+    if form not in _FORMATS:
+        raise InputError(f"--format is one of {', '.join(_FORMATS)}, not {quoted(form)}")
+    if as_json and form != "jsonl":
+        raise InputError(f"--json contradicts --format {form}; give one of them")
+    if output:
+        require_place(output)
+    elif form == "parquet":
+        raise InputError("Parquet needs a file; give -o answers.parquet")
+    return form
+
+
+def _write_text(
+    rows: Iterable[BatchRow], table: Table, file: TextIO, form: str, terms: int
+) -> None:
+    if form == "jsonl":
+        writing.write_json_lines(rows, file, terms)
+    elif form == "table":
+        file.writelines(f"{line}\n" for line in writing.table_lines(rows, table))
+    else:
+        writing.write_csv(rows, table, file, "," if form == "csv" else "\t")

@@ -1,0 +1,1 @@
+"""Files of many rules: reading them, answering each, and writing the answers."""

@@ -1,0 +1,118 @@
+"""Writes a batch's answers as they come: a table, CSV, TSV, JSON Lines or Parquet."""
+
+import csv
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, BinaryIO, TextIO
+
+from revca._front.tables.batch import BatchRow
+from revca._front.tables.reading import Table
+from revca._front.text import shortened
+from revca._model.extras import import_extra
+
+_COLUMNS = (
+    *("line", "rule", "states", "size", "left", "boundary"),
+    *("sequence", "preperiod", "period", "kind", "summary", "error"),
+)
+_INTEGERS = ("line", "states", "size", "left", "preperiod")
+_ROWS_PER_GROUP = 8192
+_ROWS_MEASURED = 200
+# A spreadsheet shows and saves larger numbers in scientific notation.
+_ROUNDED_FROM = 10**11
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]+)?")
+
+
+def write_json_lines(rows: Iterable[BatchRow], file: TextIO, terms: int) -> None:
+    for row in rows:
+        file.write(json.dumps(row.as_dict(terms)) + "\n")
+
+
+def write_csv(rows: Iterable[BatchRow], table: Table, file: TextIO, delimiter: str) -> None:
+    """Safe to open in a spreadsheet. The terms are left out, as it would take them for a number."""
+    writer = csv.writer(file, delimiter=delimiter)
+    writer.writerow(map(_inert, _header(table)))
+    for row in rows:
+        cells = _cells(row, table)
+        if row.rule:
+            cells[1] = _spreadsheet_rule(row.rule.text, row.rule.is_hybrid)
+        elif row.text[:1].isdigit():
+            cells[1] = f"'{row.text}"
+        if row.sequence and row.sequence.period >= _ROUNDED_FROM:
+            cells[_COLUMNS.index("period")] = f"'{row.sequence.period}"
+        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in cells])
+
+
+def write_parquet(rows: Iterable[BatchRow], table: Table, file: BinaryIO, terms: int) -> None:
+    """The period is text, since it can pass 64 bits."""
+    arrow = import_extra("pyarrow", extra="parquet", purpose="writing Parquet")
+    parquet = import_extra("pyarrow.parquet", extra="parquet", purpose="writing Parquet")
+    names = [*_header(table), "terms"]
+    schema = arrow.schema((n, arrow.int64() if n in _INTEGERS else arrow.string()) for n in names)
+    cells = ([*_cells(row, table), row.sequence and row.sequence.terms(terms)] for row in rows)
+    with parquet.ParquetWriter(file, schema) as writer:
+        while group := list(islice(cells, _ROWS_PER_GROUP)):
+            writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))
+
+
+def table_lines(rows: Iterable[BatchRow], table: Table) -> Iterator[str]:
+    """For people. The first rows set the widths, so that the rest can stream."""
+    header = ["line", "rule", "s,m,l", "boundary", *table.columns, "sequence", "in words"]
+    cells = (_readable(row, table) for row in rows)
+    first = [[_printable(name) for name in header], *islice(cells, _ROWS_MEASURED)]
+    widths = [max(map(len, column)) for column in zip(*first, strict=True)]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in chain(first, cells))
+
+
+def _readable(row: BatchRow, table: Table) -> list[str]:
+    extra, rule = dict(row.extra), row.rule
+    return [
+        str(row.line),
+        _printable(rule.text if rule else row.text),
+        f"{rule.states},{rule.size},{rule.left}" if rule else "",
+        row.boundary or "",
+        *(_printable(_as_text(extra.get(name)) or "") for name in table.columns),
+        _printable(row.sequence.text or "") if row.sequence else "",
+        row.sequence.summary if row.sequence else "not answered",
+    ]
+
+
+def _printable(text: str) -> str:
+    return shortened("".join(char if char.isprintable() else " " for char in text), 40)
+
+
+def _header(table: Table) -> list[str]:
+    return [*_COLUMNS, *table.columns, *["other"] * table.open_ended]
+
+
+def _cells(row: BatchRow, table: Table) -> list[Any]:
+    rule, found, extra = row.rule, row.sequence, dict(row.extra)
+    cells: list[Any] = [row.line, row.text, *[None] * 9, row.error]
+    if rule and found:
+        cells[1:6] = rule.text, rule.states, rule.size, rule.left, row.boundary
+        cells[6:11] = found.text, found.preperiod, str(found.period), found.kind, found.summary
+    cells += [_as_text(extra.pop(name, None)) for name in table.columns]
+    return cells + [json.dumps(extra) if extra else None] * table.open_ended
+
+
+def _as_text(value: Any) -> str | None:
+    if isinstance(value, str):
+        # JSON can hold half of a surrogate pair, which UTF-8 cannot.
+        return value if value.isascii() else value.encode(errors="backslashreplace").decode()
+    return None if value is None else json.dumps(value)
+
+
+def _spreadsheet_rule(text: str, is_hybrid: bool) -> str:
+    """The same rule, spelled so that a spreadsheet leaves it alone."""
+    if is_hybrid:
+        return f"<{text}>"
+    if text.isdigit() and len(text) >= len(str(_ROUNDED_FROM)):
+        return f"code:{text}"
+    return f"0{text}" if text[0] in "+-" else text
+
+
+def _inert(text: str) -> str:
+    """An apostrophe in front keeps a cell from being run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text

@@ -1,0 +1,1 @@
+"""Sequences for whole spaces of rules, a shard at a time."""

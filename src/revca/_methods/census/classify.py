@@ -1,0 +1,191 @@
+"""The census's inner loop: the exact sequences of many small tables, compiled.
+
+Neighbouring tables differ in few entries, so the diamond and the collisions of one rule are
+tried first on the next, and usually still hold. A rule without a short diamond has its pair graph
+walked until the frontier repeats.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from revca._methods import pairgraph
+from revca._methods.automaton import Automaton
+from revca._methods.census.job import LARGEST_COMPILED_TABLE
+from revca._methods.census.layout import layout
+from revca._methods.kernel import helper, kernel
+from revca._model.arrays import Array
+from revca._model.boundary import Boundary
+from revca._model.rule import Rule
+from revca._model.sequence import ReversibilitySequence, from_cycle
+
+# A code holds the terms in its low bits, then their number, then the length of their cycle.
+_TERM_BITS = 50
+_LENGTH_BITS = 6
+_TOO_LONG = -1
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+
+def classify(
+    tables: Array, states: int, size: int, left: int, boundary: Boundary, *, surjective: bool
+) -> tuple[list[ReversibilitySequence], Array]:
+    """Some sequences, perhaps with repeats, and for each table the index of its own."""
+    codes = np.full(len(tables), _TOO_LONG)
+    if size > 1 and tables.shape[1] <= LARGEST_COMPILED_TABLE:
+        plan = layout(states, size, left, boundary)
+        diamonds = plan.diamonds[:0] if surjective else plan.diamonds
+        _classify.sized(tables.size * 32)(
+            tables, states, boundary.is_ring, *plan._replace(diamonds=diamonds), codes
+        )
+    distinct = np.unique(codes[codes != _TOO_LONG])
+    sequences, indices = [_decode(code) for code in distinct.tolist()], distinct.searchsorted(codes)
+    for row in np.flatnonzero(codes == _TOO_LONG):
+        indices[row] = len(sequences)
+        rule = Rule.from_table(tables[row], states, size, left)
+        sequences.append(pairgraph.sequence(Automaton.of(rule, boundary)))
+    return sequences, indices
+
+
+@lru_cache(maxsize=1 << 14)
+def _decode(code: int) -> ReversibilitySequence:
+    period, length = divmod(code >> _TERM_BITS, 1 << _LENGTH_BITS)
+    terms = "".join(str(code >> place & 1) for place in range(length))
+    return from_cycle(terms[:-period], terms[-period:])
+
+
+@helper
+def _encode(terms: int, length: int, period: int) -> int:
+    return terms | (length | period << _LENGTH_BITS) << _TERM_BITS
+
+
+@kernel
+def _classify(
+    tables: Array,
+    states: int,
+    on_ring: bool,
+    rows: Array,
+    starts: Array,
+    diamonds: Array,
+    hopeless: Array,
+    moves: Array,
+    left_rim: Array,
+    right_rim: Array,
+    codes: Array,
+) -> None:
+    longest = len(starts) - 2
+    # For each image: the search that last saw it, and the configuration that gave it.
+    seen = np.zeros(((starts[-1] - starts[-2]) // longest, 2), np.int64)
+    collisions = np.zeros((longest + 1, 2), np.int64)
+    multiples = np.zeros(longest + 1, np.int64)
+    for n in range(1, longest + 1):
+        for multiple in range(n, longest + 1, n):
+            multiples[n] |= (on_ring or multiple == n) << multiple
+    width = 0 if on_ring else left_rim.shape[1] + right_rim.shape[1]
+    searches = diamond = 0
+    for index in range(len(tables)):
+        table, found = tables[index], False
+        for _ in range(len(diamonds)):
+            found = True
+            for place in range(diamonds.shape[2]):
+                if table[diamonds[diamond, 0, place]] != table[diamonds[diamond, 1, place]]:
+                    found = False
+                    break
+            if found:
+                break
+            diamond = diamond + 1 if diamond + 1 < len(diamonds) else 0
+        terms = failed = length = 0
+        for n in range(1, int(hopeless[diamond]) if found else width):
+            if failed >> n & 1:
+                continue
+            one, other = int(collisions[n, 0]), int(collisions[n, 1])
+            collides = one != other
+            for cell in range(n):
+                if table[rows[one + cell]] != table[rows[other + cell]]:
+                    collides = False
+                    break
+            searches += 1
+            row = int(starts[n])
+            while not collides and row < starts[n + 1]:
+                image = 0
+                for cell in range(n):
+                    image = image * states + int(table[rows[row + cell]])
+                if seen[image, 0] == searches:
+                    collides, collisions[n, 0], collisions[n, 1] = True, seen[image, 1], row
+                seen[image, 0], seen[image, 1], row = searches, row, row + n
+            if collides:
+                failed |= int(multiples[n])
+            else:
+                terms, length = terms | 1 << (n - 1), n
+        if found:
+            codes[index] = _encode(terms, length + 1, 1)
+        else:
+            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms)
+
+
+@helper
+def _agree(table: Array, rim: Array, one: int, other: int) -> bool:
+    differences = 0
+    for place in range(rim.shape[1]):
+        differences += int(table[rim[one, place]] != table[rim[other, place]])
+    return differences == 0
+
+
+@helper
+def _walk(
+    table: Array,
+    states: int,
+    moves: Array,
+    left_rim: Array,
+    right_rim: Array,
+    width: int,
+    terms: int,
+) -> int:
+    """The code from the pair graph, given the terms below `width`, which is 0 on a ring.
+
+    On a ring each pair off the diagonal has a bit of its own, and must return to itself. With
+    edges one bit goes from rim to rim, and new walks split off the diagonal at every step.
+    """
+    windows = len(moves) // states
+    lanes = 1 if width else (windows * (windows - 1) // 2 + 63) // 64
+    frontier = np.zeros(windows * windows * lanes, np.uint64)
+    goals, splits = np.zeros_like(frontier), np.zeros_like(frontier)
+    edges = np.empty((len(moves) * len(moves), 2), np.int64)
+    count = sources = 0
+    for one in range(windows):
+        for other in range(windows):
+            vertex = (one * windows + other) * lanes
+            if width:
+                frontier[vertex] = one != other and _agree(table, left_rim, one, other)
+                goals[vertex] = _agree(table, right_rim, one, other)
+            elif one < other:
+                bit = _ONE << np.uint64(sources & 63)
+                frontier[vertex + (sources >> 6)] = goals[vertex + (sources >> 6)] = bit
+                sources += 1
+            after = one * states % windows * windows + other * states % windows
+            for x in range(states):
+                for y in range(states):
+                    if table[moves[one * states + x]] == table[moves[other * states + y]]:
+                        target = (after + x * windows + y) * lanes
+                        edges[count, 0], edges[count, 1] = vertex, target
+                        count += 1
+                        if width and one == other and x != y:
+                            splits[target] = _ONE
+    saved, saved_at, spare = frontier.copy(), width, np.empty_like(frontier)
+    for n in range(width, _TERM_BITS + 1):
+        arrived = changed = _ZERO
+        for place in range(len(frontier)):
+            arrived |= frontier[place] & goals[place]
+            spare[place] = splits[place]
+        if n and not arrived:
+            terms |= 1 << (n - 1)
+        for edge in range(count):
+            for lane in range(lanes):
+                spare[edges[edge, 1] + lane] |= frontier[edges[edge, 0] + lane]
+        frontier, spare = spare, frontier
+        for place in range(len(frontier)):
+            changed |= frontier[place] ^ saved[place]
+        if saved_at and not changed:
+            return _encode(terms, n, n + 1 - saved_at)
+        if (n + 1) & n == 0:
+            saved, saved_at = frontier.copy(), n + 1
+    return _TOO_LONG

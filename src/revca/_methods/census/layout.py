@@ -1,0 +1,78 @@
+"""What the classifier needs for one shape and boundary, as indices into any rule's table."""
+
+from functools import lru_cache
+from itertools import combinations, permutations, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from revca._model.arrays import Array
+from revca._model.boundary import Boundary
+from revca._model.digits import cells_as_words, words_as_cells
+
+
+class Layout(NamedTuple):
+    rows: Array
+    """The entries that each configuration reads, for n = 1, 2, ..., in a scattered order."""
+    starts: Array
+    """Where those of each n begin in `rows`."""
+    diamonds: Array
+    """Pairs of entry lists: a rule with equal outputs on the two has a diamond."""
+    hopeless: Array
+    """For each of them, the n from which every n is then irreversible."""
+    moves: Array
+    """The entry that each step of a window reads."""
+    left_rim: Array
+    """For each first window, the entries that the first cells read."""
+    right_rim: Array
+
+
+@lru_cache(maxsize=8)
+def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
+    right = size - 1 - left
+
+    def entries(cells: Array) -> Array:
+        return cells_as_words(sliding_window_view(cells, size, axis=-1), states).astype(np.uint8)
+
+    def read_by(cells: Array) -> Array:
+        constants = np.tile(boundary.values, (len(cells), 1))
+        sources = boundary.sources(cells.shape[1], left, right)
+        return entries(np.hstack([cells, constants])[:, sources])
+
+    def every(n: int) -> Array:
+        return words_as_cells(np.arange(states**n), states, n)
+
+    # A window must hold every cell that a mirror copies.
+    widened = boundary.kind == "mirror" and not (left and right)
+    width = size - 1 + widened
+    rng = np.random.default_rng(0)
+    rows = [rng.permutation(read_by(every(n))).ravel() for n in range(1, 2 * size + widened)]
+    diamonds = [entries(words) for words in _diamond_words(states, size - 1)]
+    hopeless = [2 * size - 1 + widened] * len(diamonds[0]) + [2 * size + widened] * len(diamonds[1])
+    # The shorter kind repeats its last entry, so that both fit one array.
+    diamonds[0] = np.pad(diamonds[0], ((0, 0), (0, 0), (0, 1)), "edge")
+    both_ends = read_by(np.tile(every(width), 2))
+    return Layout(
+        np.concatenate(rows),
+        np.cumsum([0, 0, *map(len, rows)]),
+        np.concatenate(diamonds),
+        np.array(hopeless),
+        entries(every(width + 1))[:, -1].copy(),
+        both_ends[:, : left + widened].copy(),
+        both_ends[:, 2 * width - right :].copy(),
+    )
+
+
+def _diamond_words(states: int, width: int) -> list[Array]:
+    """The pairs of words that differ in one cell, and in two, between equal windows."""
+    ends = words_as_cells(np.arange(states ** (2 * width)), states, 2 * width)
+    first = list(combinations(range(states), 2))
+    second = list(product(first, permutations(range(states), 2)))
+    found = []
+    for middles in (np.array(first)[:, :, None], np.array(second).swapaxes(1, 2)):
+        words = np.empty((len(middles), len(ends), 2, 2 * width + middles.shape[2]), np.uint8)
+        words[..., :width], words[..., -width:] = ends[:, None, :width], ends[:, None, width:]
+        words[..., width:-width] = middles[:, None]
+        found.append(words.reshape(-1, *words.shape[2:]))
+    return found
