@@ -5,59 +5,24 @@
 'reversible unless 2 divides n'
 """
 
-from revca._front.pictures import draw, draw_history
-from revca._front.tables.batch import BatchRow, batch
-from revca._methods.twographs.expression import Expression
-from revca._model.errors import (
-    InputError,
-    LimitError,
-    MissingExtraError,
-    NotReversibleError,
-    RevcaError,
-)
-from revca._model.limits import limits
-from revca._model.rule import Rule
-from revca._model.sequence import ReversibilitySequence
-from revca._questions.census import Census, census
-from revca._questions.check import Verdict, check, is_reversible
-from revca._questions.explain import Explanation, explain
-from revca._questions.inverse import Inverse, inverse
-from revca._questions.preimages import Preimages, preimages
-from revca._questions.properties import Properties, properties
-from revca._questions.sequence import sequence, terms
-from revca._questions.step import history, step
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "BatchRow",
-    "Census",
-    "Explanation",
-    "Expression",
-    "InputError",
-    "Inverse",
-    "LimitError",
-    "MissingExtraError",
-    "NotReversibleError",
-    "Preimages",
-    "Properties",
-    "RevcaError",
-    "ReversibilitySequence",
-    "Rule",
-    "Verdict",
-    "batch",
-    "census",
-    "check",
-    "draw",
-    "draw_history",
-    "explain",
-    "history",
-    "inverse",
-    "is_reversible",
-    "limits",
-    "preimages",
-    "properties",
-    "sequence",
-    "step",
-    "terms",
-]
+if TYPE_CHECKING:
+    from revca._api import *  # noqa: F403
+else:
+    # The names load on first use, so that the command loads only what one question needs.
+
+    def __getattr__(name: str) -> object:
+        import importlib
+
+        if name == "__all__" or not name.startswith("_"):
+            api = importlib.import_module("revca._api")
+            globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'revca' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__getattr__("__all__"), "__version__"]

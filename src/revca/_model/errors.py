@@ -1,5 +1,7 @@
 """Every error that revca raises on purpose."""
 
+BAD_INPUT, LIMIT_REACHED = 2, 3
+
 
 class RevcaError(Exception):
     """Base of all revca errors. The message names the cause and the cure."""
@@ -19,6 +21,10 @@ class MissingExtraError(RevcaError, ImportError):
 
 class LimitError(RevcaError):
     """The work would pass a stated limit."""
+
+
+def exit_status(error: RevcaError) -> int:
+    return LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT
 
 
 def quoted(text: object, room: int = 60) -> str:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from revca._front.tables.reading import Record, Table, read_table
 from revca._front.textfile import open_lines
 from revca._model.boundary import Boundary
-from revca._model.errors import InputError, LimitError, RevcaError, quoted
+from revca._model.errors import InputError, RevcaError, exit_status, quoted
 from revca._model.progress import report
 from revca._model.rule import Rule
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
@@ -107,7 +107,7 @@ def answers(records: Iterable[Record], defaults: Defaults) -> Iterator[BatchRow]
             rule, boundary = _question(record, defaults)
             found = sequence(rule, boundary)
         except RevcaError as error:
-            status = 3 if isinstance(error, LimitError) else 2
+            status = exit_status(error)
             yield BatchRow(record.line, text, None, None, None, str(error), status, extra)
         else:
             yield BatchRow(record.line, text, rule, boundary, found, None, 0, extra)

@@ -86,7 +86,7 @@ class _Ring:
         return None
 
     def periods(self) -> list[int]:
-        return [int(period) for period in np.unique(self.core.periods)]
+        return [int(period) for period in np.flatnonzero(np.bincount(self.core.periods))]
 
     def returns(self, period: int, most: int | None = None) -> _Returns:
         """The closed walks, up to length `most`, of a vertex whose component has this period."""

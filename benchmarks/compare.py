@@ -1,0 +1,90 @@
+"""Runs four methods side by side, checks that they agree, and records time and peak memory.
+
+    python benchmarks/compare.py [PLOT.svg]
+
+It prints a Markdown table and saves a plot. Each run has a process of its own. A method that
+gives up on one size is not tried on larger ones.
+"""
+
+import sys
+from itertools import combinations
+
+from baselines import SAT_SIZES, enumerated_terms, sat_terms, two_graphs_sequence
+from common import balanced, duration, generalised_chi, in_fresh_process, timed, warm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+import revca
+
+TIMEOUT = 60
+METHODS = ("default", "two-graphs", "enumeration to n = 24", "SAT to n = 64")
+FAMILIES = {
+    "random balanced, ring": ("periodic", (3, 4, 5, 6, 8, 12, 16, 20)),
+    "random balanced, null": ("null", (3, 4, 5, 6, 8, 12, 16, 20)),
+    "generalised chi, ring": ("periodic", (3, 4, 5, 6, 8, 10, 12, 14, 16)),
+}
+
+
+def measure(method, family, size):
+    """Seconds and terms; None for the terms if the method gave up."""
+    boundary = FAMILIES[family][0]
+    rule = revca.Rule.parse(generalised_chi(size)) if "chi" in family else balanced(size, seed=size)
+    if method in METHODS[2:]:
+        return timed(enumerated_terms if method == METHODS[2] else sat_terms, rule, boundary)
+    if method == "default":
+        seconds, found = warm(revca.sequence, rule, boundary)
+    else:
+        two_graphs_sequence(45, boundary)
+        seconds, found = timed(two_graphs_sequence, rule, boundary)
+    return seconds, found and found.terms(2 * SAT_SIZES)
+
+
+def compare(family):
+    """Yields each size, with (seconds, megabytes) for the methods that finished."""
+    running = list(METHODS)
+    for size in FAMILIES[family][1]:
+        costs, answers = {}, []
+        for method in list(running):
+            outcome = in_fresh_process(measure, method, family, size, timeout=TIMEOUT)
+            (seconds, terms), peak = outcome or ((None, None), None)
+            if terms is None:
+                running.remove(method)
+            else:
+                costs[method] = seconds, peak
+                answers.append(terms)
+        for one, other in combinations(answers, 2):
+            if not (one.startswith(other) or other.startswith(one)):
+                sys.exit(f"the methods disagree on {family}, size {size}: {answers}")
+        yield size, costs
+
+
+def plot(results, path):
+    figure = Figure(figsize=(10, 5.4), layout="constrained")
+    grid = figure.subplots(2, len(results), sharex="col", sharey="row")
+    for column, (family, rows) in zip(grid.T, results.items(), strict=True):
+        for index, axes in enumerate(column):
+            for method, marker in zip(METHODS, "os^D", strict=True):
+                points = [(size, costs[method][index]) for size, costs in rows if method in costs]
+                axes.semilogy(*zip(*points, strict=True), marker=marker, markersize=4, label=method)
+            axes.grid(alpha=0.3)
+        column[0].set_title(family, fontsize=11)
+        column[1].set_xlabel("size of the neighbourhood")
+        column[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    grid[0, 0].set_ylabel("seconds")
+    grid[1, 0].set_ylabel("peak memory, MB")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.savefig(path)
+
+
+if __name__ == "__main__":
+    print(f"| Rule | Size | {' | '.join(METHODS)} |\n|---|--:|{'---|' * len(METHODS)}")
+    results = {family: [] for family in FAMILIES}
+    for family, rows in results.items():
+        for size, costs in compare(family):
+            cells = [
+                f"{duration(costs[name][0])}, {costs[name][1]:.0f} MB" if name in costs else "-"
+                for name in METHODS
+            ]
+            print(f"| {'' if rows else family} | {size} | {' | '.join(cells)} |", flush=True)
+            rows.append((size, costs))
+    plot(results, sys.argv[1] if len(sys.argv) > 1 else "comparison.svg")

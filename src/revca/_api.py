@@ -1,0 +1,56 @@
+"""The public names, gathered from the layers that define them."""
+
+from revca._front.pictures import draw, draw_history
+from revca._front.tables.batch import BatchRow, batch
+from revca._methods.twographs.expression import Expression
+from revca._model.errors import (
+    InputError,
+    LimitError,
+    MissingExtraError,
+    NotReversibleError,
+    RevcaError,
+)
+from revca._model.limits import limits
+from revca._model.rule import Rule
+from revca._model.sequence import ReversibilitySequence
+from revca._questions.census import Census, census
+from revca._questions.check import Verdict, check, is_reversible
+from revca._questions.explain import Explanation, explain
+from revca._questions.inverse import Inverse, inverse
+from revca._questions.preimages import Preimages, preimages
+from revca._questions.properties import Properties, properties
+from revca._questions.sequence import sequence, terms
+from revca._questions.step import history, step
+
+__all__ = [
+    "BatchRow",
+    "Census",
+    "Explanation",
+    "Expression",
+    "InputError",
+    "Inverse",
+    "LimitError",
+    "MissingExtraError",
+    "NotReversibleError",
+    "Preimages",
+    "Properties",
+    "RevcaError",
+    "ReversibilitySequence",
+    "Rule",
+    "Verdict",
+    "batch",
+    "census",
+    "check",
+    "draw",
+    "draw_history",
+    "explain",
+    "history",
+    "inverse",
+    "is_reversible",
+    "limits",
+    "preimages",
+    "properties",
+    "sequence",
+    "step",
+    "terms",
+]
