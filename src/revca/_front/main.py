@@ -35,7 +35,9 @@ def _run(arguments: list[str]) -> None:
     # Exact counts and periods run to any number of digits.
     sys.set_int_max_str_digits(0)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # What goes to a file or a pipe should not depend on the locale.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     # Loading only the command that was asked for keeps start-up short.
     names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     build_app(names)(arguments or ["--help"], prog_name="revca")

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -25,6 +26,7 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
     b"%PDF": "a PDF",
 }
+_UNDECODED = re.compile("[\udc80-\udcff]")
 # Parsing holds several copies of the text.
 _COPIES = 16
 
@@ -83,30 +85,34 @@ def _detect(head: bytes, name: str) -> str:
         if head.startswith(mark):
             return encoding
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) // 8:
-        return "utf-16-le" if odd >= even else "utf-16-be"
+    if max(even, odd) > len(head) // 8 > min(even, odd) or (even or odd) == len(head) / 2 > 0:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > len(head) // 32 + 1:
+        raise InputError(f"{name} is not text; save it as CSV or as text")
     return "utf-8"
 
 
 def _lines(file: TextIO, name: str, remarks: list[str]) -> Iterator[str]:
-    """A line that is not valid in the file's encoding is taken to be in Windows-1252."""
+    """A byte that is not valid in the file's encoding is taken to be in Windows-1252."""
     number = 0
     try:
         while line := file.readline(limit("max_memory") // _COPIES + 1):
             number += 1
             require_memory(_COPIES * len(line), f"reading line {number} of {name}")
-            if "\0" in line:
-                raise UnicodeError
             if not line.isascii():
-                line = line.removeprefix("\ufeff")
-                if any("\udc80" <= char <= "\udcff" for char in line):
-                    line = line.encode(file.encoding, "surrogateescape").decode("cp1252", "replace")
-                    remarks[:] = remarks or [
+                line, guessed = _UNDECODED.subn(_as_windows_1252, line.removeprefix("\ufeff"))
+                if guessed and not remarks:
+                    remarks.append(
                         f"line {number} is not {file.encoding.upper()} and was read as "
                         "Windows-1252; if its letters look wrong, give --encoding"
-                    ]
-            yield line
+                    )
+            yield line.replace("\0", "")
     except UnicodeError:
         raise InputError(
-            f"{name} is damaged or is not text, near line {number + 1}; save it as UTF-8 text"
+            f"{name} is damaged, or is not {file.encoding.upper()}, near line {number + 1}; "
+            "save it as UTF-8 text"
         ) from None
+
+
+def _as_windows_1252(byte: re.Match[str]) -> str:
+    return byte[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -113,8 +113,6 @@ def _tables(rule: Rule) -> tuple[Array, Array]:
 
 
 def _ignores(tables: Array, states: int, *, leftmost: bool) -> bool:
-    if leftmost:
-        by_cell = tables.reshape(len(tables), states, -1)
-        return bool((by_cell == by_cell[:, :1]).all())
-    by_cell = tables.reshape(len(tables), -1, states)
-    return bool((by_cell == by_cell[:, :, :1]).all())
+    # Comparing bytes is several times quicker than NumPy's comparison on small tables.
+    by_cell = tables.reshape(len(tables), states, -1) if leftmost else tables.reshape(-1, states)
+    return by_cell[:, 1:].tobytes() == by_cell[:, :-1].tobytes()

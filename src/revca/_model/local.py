@@ -140,18 +140,21 @@ def affine_from_table(
     """The affine map with this table over `places`, if there is one."""
     constant = table.item(0)
     weights = [table.item(states**power) - constant for power in range(len(places))]
-    # A few entries turn away nearly every other rule before any array is made.
-    for word in range(len(table) - 1, max(len(table) - 5, 0), -1):
-        total = sum(weight * (word // states**power) for power, weight in enumerate(weights))
-        if (total + constant) % states != table.item(word):
-            return None
-    # The entries below states**(k + 1) follow from those below states**k.
-    for power, weight in enumerate(weights):
-        blocks = table[: states ** (power + 1)].reshape(states, -1)
-        for start, stop in spans("Testing for linearity", blocks.shape[1], _BLOCK // states):
-            rises = np.diff(blocks[:, start:stop].astype(np.int64), axis=0)
-            if ((rises - weight) % states).any():
+    # Three entries turn away most other rules before any array is made.
+    if len(places) > 1:
+        highest = constant + (states - 1) * sum(weights)
+        for back, less in ((1, 0), (2, weights[0]), (1 + states, weights[1])):
+            if table.item(-back) != (highest - less) % states:
                 return None
+    # The entries below states**(k + 1) follow from those below states**k.
+    expected = np.array([constant], table.dtype)
+    wide = np.int16 if states <= 256 else np.int64
+    for weight in weights:
+        rises = np.arange(states) * weight % states
+        sums = np.add.outer(rises.astype(wide), expected).ravel()
+        expected = (sums % states).astype(table.dtype)
+        if expected.tobytes() != table[: len(expected)].tobytes():
+            return None
     coefficients = [0] * size
     for place, weight in zip(reversed(places), weights, strict=True):
         coefficients[place] = weight

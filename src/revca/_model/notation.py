@@ -119,7 +119,8 @@ def _read_code(text: str, shape: Shape) -> Reading:
 
 def _read_bare(text: str, shape: Shape) -> Reading:
     """Digits with no prefix: a table if they can be one, else a number."""
-    if len(text) < _SHORTEST_BARE_TABLE and shape.size is None and text.isdigit():
+    shortest_table = _SHORTEST_BARE_TABLE if shape.size is None else 2 ** min(shape.size, 64)
+    if len(text) < shortest_table and text.isdigit():
         return _read_bare_number(text, shape)
     compact = re.sub(r"[\s_\\]", "", text)
     states = _bare_table_states(parse_digits(compact, "the table"), shape)

@@ -1,10 +1,11 @@
 """A cellular automaton's rule: one local map for all cells, or a hybrid of several."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import count, product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +22,8 @@ from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
 from revca._model.spelling import affine_formula, table_text
 
 _COMMAS_OF_ITS_OWN = re.compile(r"(?:landscape|linear)\s*:|[^=]*=|[0-9]+,[0-9]+e[+-]", re.I)
+# The forms of ASCII characters that East Asian keyboards type.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _ONE_CELL = frozen(np.zeros(1, np.int32))
 
 
@@ -56,7 +59,7 @@ class Rule:
         shape = Shape.checked(states, size, left)
         if not isinstance(text, str):
             return _uniform(read_number(whole_number(text, "a rule that is not text"), shape))
-        text = text.strip()
+        text = (text if text.isascii() else text.translate(_FULL_WIDTH)).strip()
         bracketed = text[:1] in ("<", "⟨", "〈") and text[-1] in ">⟩〉"
         if bracketed or re.fullmatch(r"\[[0-9\s,]*\]|\([0-9\s,]*,[0-9\s]*\)", text):
             text = text[1:-1].strip()
@@ -124,8 +127,9 @@ class Rule:
         items = rules.tolist() if isinstance(rules, np.ndarray) else list(rules)
         if not items:
             raise InputError("a hybrid needs at least one rule")
+        numbering: dict[Rule | str | int, int] = defaultdict(count().__next__)
         try:
-            numbering = {item: index for index, item in enumerate(dict.fromkeys(items))}
+            pattern = np.fromiter(map(numbering.__getitem__, items), np.int32, len(items))
         except TypeError:
             raise InputError("a hybrid is a flat list of numbers, texts or Rules") from None
         parts = []
@@ -135,7 +139,6 @@ class Rule:
                 parts.append(rule._only("a hybrid's cell"))
             except InputError as error:
                 raise InputError(f"cell {items.index(item) + 1} of the hybrid: {error}") from None
-        pattern = np.fromiter(map(numbering.__getitem__, items), np.int32, len(items))
         return _hybrid(parts, pattern)
 
     @staticmethod

@@ -57,7 +57,7 @@ class ReversibilitySequence:
         """The length of the shortest cycle."""
         return lcm(*(item.modulus for item in self._classes))
 
-    @property
+    @cached_property
     def kind(self) -> Kind:
         if self._classes == (Residues(1),):
             return "finitely-often" if self.prefix else "strictly-irreversible"
@@ -68,7 +68,7 @@ class ReversibilitySequence:
         """The answer in words."""
         return summarise(self.prefix, self._classes)
 
-    @property
+    @cached_property
     def moduli(self) -> tuple[int, ...] | None:
         """Past the prefix, n is irreversible exactly when one of these divides it.
 
@@ -103,6 +103,10 @@ class ReversibilitySequence:
 
     def as_dict(self, terms: int = DEFAULT_TERMS) -> dict[str, Any]:
         """The keys that `revca sequence --json` gives for the sequence."""
+        classes = [
+            {"modulus": modulus, "residues": list(residues)}
+            for modulus, residues in self.classes.items()
+        ]
         moduli = self.moduli
         return {
             "sequence": self.text,
@@ -113,10 +117,7 @@ class ReversibilitySequence:
             "terms": self.terms(terms),
             "prefix": self.prefix,
             "moduli": None if moduli is None else list(moduli),
-            "classes": [
-                {"modulus": modulus, "residues": list(residues)}
-                for modulus, residues in self.classes.items()
-            ],
+            "classes": classes,
         }
 
     def __contains__(self, n: int) -> bool:

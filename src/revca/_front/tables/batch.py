@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from os import PathLike, fspath
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -11,7 +12,9 @@ from typing import Any, NamedTuple
 from revca._front.tables.reading import Record, Table, read_table
 from revca._front.textfile import open_lines
 from revca._model.boundary import Boundary
+from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, RevcaError, exit_status, quoted
+from revca._model.limits import power_exceeds
 from revca._model.progress import report
 from revca._model.rule import Rule
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
@@ -119,11 +122,24 @@ def _question(record: Record, defaults: Defaults) -> tuple[Rule, str]:
         raise InputError(record.problem)
     if "rule" not in settings:
         raise InputError("the row has no rule")
-    shape = []
-    for name, default in zip(Shape._fields, defaults.shape, strict=True):
-        text = settings.get(name)
+    shape = _shape(tuple(map(settings.get, Shape._fields)), defaults.shape)
+    rule = Rule.parse(settings["rule"], *shape)
+    if rule.is_hybrid and re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text := settings["rule"]):
+        number = text.replace(",", "")
+        if power_exceeds(rule.states, rule.states**rule.size, parse_decimal(number)):
+            raise InputError(
+                f"{quoted(text)} is a hybrid, or one number to which a spreadsheet has added "
+                "thousands separators; put the hybrid between < and >, or remove the commas"
+            )
+    return rule, str(Boundary.parse(settings.get("boundary", defaults.boundary), rule.states))
+
+
+@lru_cache(maxsize=256)
+def _shape(texts: tuple[str | None, ...], defaults: Shape) -> tuple[int | None, ...]:
+    values = []
+    for name, text, default in zip(Shape._fields, texts, defaults, strict=True):
+        # Some locales write 2.0 as 2,0.
         if text is not None and not re.fullmatch(r"[0-9]{1,18}(,0{1,2})?", text):
             raise InputError(f"{name} must be a whole number, not {quoted(text)}")
-        shape.append(default if text is None else int(text.partition(",")[0]))
-    rule = Rule.parse(settings["rule"], *shape)
-    return rule, str(Boundary.parse(settings.get("boundary", defaults.boundary), rule.states))
+        values.append(default if text is None else int(text.partition(",")[0]))
+    return tuple(values)

@@ -12,6 +12,8 @@ from revca._model.errors import InputError, quoted
 
 SETTINGS = ("rule", "states", "size", "left", "boundary")
 _DELIMITERS = ",;\t|"
+# A spreadsheet's error values, such as #N/A and #VALUE!, are bad rows rather than comments.
+_COMMENT = re.compile(r'[\s"]*(?:#(?!N/A|[A-Z/0]+[!?])|//|```)')
 _HEAD_LINES = 50
 _LONGEST_CELL = 2**31 - 1
 
@@ -57,7 +59,7 @@ def read_table(lines: Iterator[str], ending: str) -> Table:
 
 
 def _is_blank(line: str) -> bool:
-    return not line.strip().strip(',;\t" \x1a') or line.lstrip(' \t"').startswith("#")
+    return not line.strip().strip(',;\t" \x1a') or bool(_COMMENT.match(line))
 
 
 def _key(name: str) -> str:
@@ -120,7 +122,8 @@ def _delimited_records(
         row = dict(zip(names, chain(cells, [""] * len(names)), strict=False))
         settings = _settings((name, row.pop(name)) for name in SETTINGS if name in row)
         rule = settings.get("rule", "")
-        comment = (rule or "".join(cells[:1])).lstrip().startswith("#")
+        comment = not any(map(str.strip, cells[1:])) and _COMMENT.match("".join(cells[:1]))
+        comment = comment or (names[0] == "rule" and _COMMENT.match(rule) and rule.strip("#"))
         if comment or rule.lower() == "rule" or not "".join(cells).strip().strip("\x1a"):
             continue
         problem = None

@@ -6,7 +6,8 @@ ends after about the square root of them, and a search that sees them all proves
 
 from collections.abc import Iterable
 from functools import lru_cache
-from math import gcd
+from math import gcd, log2
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,12 +16,15 @@ from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import words_as_cells
-from revca._model.limits import limit, power_exceeds, require_memory
+from revca._model.limits import limit, require_memory
 from revca._model.progress import report
 
 _NONE, _UNSETTLED = -1, -2
 _BYTES_PER_TRIAL = 64
-_LARGEST_SPACE = 1 << 62
+# Configurations are numbered in 64-bit integers.
+_LARGEST_SPACE_BITS = 61
+
+Settled: TypeAlias = dict[int, list[int] | None]
 
 
 def usual_trials(automaton: Automaton) -> int:
@@ -33,15 +37,16 @@ def affordable(trials: int) -> int:
     return min(max(trials, 256), 1 << 24, limit("max_memory") // _BYTES_PER_TRIAL)
 
 
-def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> dict[int, Array | None]:
+def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> Settled:
     """For each n, two configurations (as numbers) with one image, or None if there are none.
 
     The sizes must ascend. It stops at the first that `trials` configurations do not settle.
     """
     states = automaton.states
-    wanted = tuple(n for n in sizes if not power_exceeds(states, n, _LARGEST_SPACE))
+    longest = int(_LARGEST_SPACE_BITS / log2(states))
+    wanted = tuple([n for n in sizes if n <= longest])
     together = trials * sum(wanted) < STEPS_PER_CALL
-    settled: dict[int, Array | None] = {}
+    settled: Settled = {}
     for group in [wanted] if together and wanted else [(n,) for n in wanted]:
         if not together:
             report(f"Searching {group[0]} cells for a collision")
@@ -50,21 +55,21 @@ def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> dict[int,
         found = _search_each.sized(steps)(
             automaton.tables, automaton.pattern, states, automaton.size, plan, trials
         )
-        for n, pair in zip(group, found, strict=True):
+        for n, pair in zip(group, found.tolist(), strict=True):
             if pair[0] == _UNSETTLED:
                 return settled
             settled[n] = None if pair[0] == _NONE else pair
     return settled
 
 
-def settle_all(automaton: Automaton, sizes: range) -> dict[int, Array | None]:
+def settle_all(automaton: Automaton, sizes: range) -> Settled:
     """As `settle`, with as many trials as the largest n can need."""
     trials = automaton.states ** max(sizes, default=0)
     require_memory(trials * _BYTES_PER_TRIAL, "settling the rows shorter than the neighbourhood")
     return settle(automaton, sizes, trials)
 
 
-def as_rows(automaton: Automaton, pair: Array, n: int) -> Array:
+def as_rows(automaton: Automaton, pair: list[int], n: int) -> Array:
     """A collision from `settle` as two rows of cells."""
     return words_as_cells(pair, automaton.states, n)
 

@@ -12,7 +12,7 @@ from revca._model.limits import exceeded, limit, require_memory
 from revca._model.progress import report, spans
 
 # Making a set costs about as much as comparing this many pairs of them.
-_STEPS_PER_SET = 512
+_STEPS_PER_SET = 4096
 
 
 def is_surjective(table: Array, states: int) -> bool:

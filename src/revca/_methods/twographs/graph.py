@@ -73,11 +73,15 @@ def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
     last_tag = 0 if end_of_one_cell is None else 2
     sets, tags, depths, successors = [root.tobytes()], [0], [0], []
     each = root.nbytes + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
-    most = min(limit("max_vertices"), limit("max_memory") // each)
+    # The limit is there to bound time, so a vertex counts once for each kibibyte that it takes.
+    weight = -(-root.nbytes // 1024)
+    most = min(limit("max_vertices") // weight, limit("max_memory") // each)
     for vertex, targets in enumerate(subsets.explore(sets, tags, last_tag)):
         if len(sets) > most:
             require_memory(len(sets) * each, "the reversibility graph", _ADVICE)
-            raise exceeded("max_vertices", "the reversibility graph has too many vertices", _ADVICE)
+            problem = f"the reversibility graph has over {most:,} vertices"
+            problem += f", each so large that it counts as {weight:,}" * (weight > 1)
+            raise exceeded("max_vertices", problem, _ADVICE)
         if vertex % 256 == 0:
             report("Building the reversibility graph", len(sets), most)
         depths += [depths[vertex] + 1] * (len(sets) - len(depths))
