@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from revca._model.errors import BAD_INPUT, LIMIT_REACHED, RevcaError, exit_status
 
@@ -19,7 +20,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except MemoryError:
         _fail("the machine ran out of memory below --max-memory; free some", LIMIT_REACHED)
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        _leave_at_once()
+    except SystemExit as end:
+        if end.code == _INTERRUPTED:
+            _leave_at_once()
+        raise
     except BrokenPipeError:
         # Python flushes standard output once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -41,6 +46,13 @@ def _run(arguments: list[str]) -> None:
     # Loading only the command that was asked for keeps start-up short.
     names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     build_app(names)(arguments or ["--help"], prog_name="revca")
+
+
+def _leave_at_once() -> None:
+    """After Ctrl-C. Files and locks are closed by now, and threads may still be compiling."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(_INTERRUPTED)
 
 
 def _fail(message: str, status: int) -> None:

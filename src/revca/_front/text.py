@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 
 from revca._model.digits import abbreviate, format_digits, words_as_cells
-from revca._model.limits import power_exceeds
+from revca._model.limits import power_exceeds, require_memory
 from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
 
@@ -94,6 +94,7 @@ def describe_sequence(found: ReversibilitySequence, boundary: str, terms: int) -
 
 def term_strip(terms: str) -> list[str]:
     """Terms in tens, under the n at which each ten starts."""
+    require_memory(64 * len(terms), "showing the terms")
     shown = {"1": _styled("1", "1;32"), "0": _styled("0", "2")}
     per_line = 10 * max((_width() - 14) // 11, 1)
     lines = []

@@ -21,8 +21,8 @@ def table_text(table: Array, states: int) -> str:
     if len(table) > _LONGEST_NUMBER_TABLE and (digits := table_digits(table, states)):
         return digits
     number = format_decimal(number_of(table, states))
-    # Past ten states a bare number can be as long as a table, and so be ambiguous.
-    return f"code:{number}" if states > 10 else number
+    # With many states a number can be as long as the table, and so be ambiguous.
+    return f"code:{number}" if len(number) == len(table) else number
 
 
 def affine_formula(coefficients: Mapping[int, int], constant: int) -> str:

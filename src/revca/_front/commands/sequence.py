@@ -8,6 +8,7 @@ from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import describe_rule, describe_sequence, strong, term_strip, wrapped
 from revca._model.digits import whole_number
+from revca._model.errors import LimitError
 from revca._model.limits import power_exceeds
 from revca._model.rule import Rule
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
@@ -55,21 +56,35 @@ def command(
         whole_number(terms, "--terms", 0)
     every = boundary.strip().lower() == "all"
     names = _ALL if every else [options.boundary_name(boundary, rule)]
-    answers, lines = [], describe_rule(rule)
+    answers, lines, refusal = [], describe_rule(rule), None
     for name in names:
-        if method == "enumerate":
-            keys, text = _enumerated(rule, name, terms)
-        else:
-            found, note = _proved(rule, name, method)
-            count = DEFAULT_TERMS if terms is None else terms
-            keys = found.as_dict(count) | ({"note": note} if note else {})
-            text = [] if as_json else describe_sequence(found, name, count) + wrapped(note or "")
+        try:
+            keys, text = _answer(rule, name, method, terms, as_text=not as_json)
+        except LimitError as error:
+            if not every:
+                raise
+            refusal = LimitError(f"{name} boundary: {error}")
+            keys, text = {"error": str(error)}, [f"{name.capitalize()} boundary: not answered"]
         answers.append({"rule": rule.as_dict(), "boundary": name, **keys})
         lines += ["", *text]
     if as_json:
         say_json(answers if every else answers[0])
     else:
         say(*lines)
+    if refusal:
+        raise refusal
+
+
+def _answer(
+    rule: Rule, boundary: str, method: str, count: int | None, *, as_text: bool
+) -> tuple[dict[str, Any], list[str]]:
+    if method == "enumerate":
+        return _enumerated(rule, boundary, count)
+    found, note = _proved(rule, boundary, method)
+    count = DEFAULT_TERMS if count is None else count
+    if as_text:
+        return {}, describe_sequence(found, boundary, count) + wrapped(note or "")
+    return found.as_dict(count) | ({"note": note} if note else {}), []
 
 
 def _proved(rule: Rule, boundary: str, method: str) -> tuple[ReversibilitySequence, str | None]:

@@ -121,10 +121,10 @@ def _delimited_records(
             continue
         row = dict(zip(names, chain(cells, [""] * len(names)), strict=False))
         settings = _settings((name, row.pop(name)) for name in SETTINGS if name in row)
-        rule = settings.get("rule", "")
-        comment = not any(map(str.strip, cells[1:])) and _COMMENT.match("".join(cells[:1]))
-        comment = comment or (names[0] == "rule" and _COMMENT.match(rule) and rule.strip("#"))
-        if comment or rule.lower() == "rule" or not "".join(cells).strip().strip("\x1a"):
+        if (
+            _is_filler(cells, rule_first=names[0] == "rule")
+            or _key(settings.get("rule", "")) == "rule"
+        ):
             continue
         problem = None
         if "".join(cells[len(names) :]).strip():
@@ -133,6 +133,14 @@ def _delimited_records(
                 f"put quotes round any cell that holds {delimiter!r}"
             )
         yield Record(number, settings, row, problem)
+
+
+def _is_filler(cells: list[str], *, rule_first: bool) -> bool:
+    """A blank row or a comment. In another column, "#1" may well be data."""
+    if not "".join(cells).strip().strip("\x1a"):
+        return True
+    alone = not "".join(cells[1:]).strip()
+    return bool(_COMMENT.match(cells[0]) and (alone or (rule_first and cells[0].strip("# "))))
 
 
 def _json_records(lines: Iterable[str]) -> Iterator[Record]:

@@ -33,13 +33,16 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
             found.append(_sequence_mod(prime, rule, boundary))
         except LimitError as refusal:
             refusals.append(refusal)
-    if not refusals:
-        return intersection(found)
-    # Another prime may leave only finitely many n, and then no period is needed.
-    others = intersection(found)
-    if others.moduli == (1,):
-        terms = _terms(rule, boundary, others.preperiod)
-        return from_classes(terms, [Residues(1)])
+    try:
+        together = intersection(found)
+    except LimitError as refusal:
+        refusals.append(refusal)
+    else:
+        if not refusals:
+            return together
+        # One prime may leave only finitely many n, and then no period is needed.
+        if together.moduli == (1,):
+            return from_classes(_terms(rule, boundary, together.preperiod), [Residues(1)])
     known = _terms(rule, boundary, DEFAULT_TERMS)
     raise LimitError(
         f"{refusals[0]} What is known: the first {len(known)} terms are {known}, "

@@ -12,7 +12,7 @@ import numpy as np
 from flint import nmod_mat, nmod_poly
 
 from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
-from revca._methods.linear.polynomials import order, reduced, x_to_the
+from revca._methods.linear.polynomials import projective_order, reduced, x_to_the
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, format_digits
@@ -66,8 +66,8 @@ class Band(NamedTuple):
         return bool(self._as_matrix(conditions).det())
 
     def period_bound(self) -> int:
-        """A multiple of the period from `steady` on."""
-        return order(self.polynomial) if self.right > 0 else 1
+        """A multiple of the period from `steady` on: scaling a condition changes nothing."""
+        return projective_order(self.polynomial) if self.right > 0 else 1
 
     def sequence(self) -> ReversibilitySequence:
         period = self.period_bound()

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import tempfile
 from functools import lru_cache
-from math import lcm
+from math import gcd, lcm
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
@@ -48,13 +48,17 @@ def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:
     return power
 
 
-def order(polynomial: nmod_poly) -> int:
-    """The least n >= 1 with x**n = 1 modulo a polynomial that x does not divide."""
+def projective_order(polynomial: nmod_poly) -> int:
+    """The least n >= 1 with x**n constant modulo a polynomial that x does not divide."""
     prime, factors = int(polynomial.modulus()), polynomial.factor()[1]
     scale = 1
     while scale < max((repeats for _, repeats in factors), default=1):
         scale *= prime
-    return scale * lcm(*(irreducible_order(factor) for factor, _ in factors))
+    found = scale * lcm(*(irreducible_order(factor) for factor, _ in factors))
+    for small in primes_of(prime - 1):
+        while found % small == 0 and x_to_the(found // small, polynomial).degree() == 0:
+            found //= small
+    return found
 
 
 def irreducible_order(factor: nmod_poly) -> int:
@@ -65,8 +69,8 @@ def irreducible_order(factor: nmod_poly) -> int:
     for divisor in (d for d in range(1, degree + 1) if degree % d == 0):
         for part, _ in fmpz_poly.cyclotomic(divisor)(prime).factor_smooth(32):
             rest = found
-            while rest % int(part) == 0:
-                rest //= int(part)
+            while (common := gcd(rest, int(part))) > 1:
+                rest //= common
             if x_to_the(rest, factor).is_one():
                 found = rest
                 continue

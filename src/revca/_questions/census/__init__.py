@@ -51,14 +51,15 @@ def census(
     """
     from revca._questions.census.run import run
 
+    states, size = whole_number(states, "states"), whole_number(size, "size")
     left = Shape.checked(states, size, left).settle("the census", size)
     require_table(states, size)
     sizes = reversible_at if isinstance(reversible_at, Iterable) else [reversible_at]
     if numbers is not None and (not isinstance(numbers, range) or numbers.step != 1):
         raise InputError("numbers must be a range with step 1")
     job = Job(
-        states=int(states),
-        size=int(size),
+        states=states,
+        size=size,
         left=left,
         boundary=str(Boundary.parse(boundary, states)),
         only=only,

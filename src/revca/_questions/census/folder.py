@@ -12,7 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from revca._methods.census.job import Job
-from revca._methods.census.shard import Row, choose_split
+from revca._methods.census.shard import Row, choose_split, shards
 from revca._model.atomic import PARTIAL_ENDING, replacing
 from revca._model.digits import format_decimal
 from revca._model.errors import InputError, quoted
@@ -35,15 +35,16 @@ class Folder:
         self._arrow = import_extra("pyarrow", extra="parquet", purpose="a census folder")
         self._parquet = import_extra("pyarrow.parquet", extra="parquet", purpose="a census folder")
         self.split = self._stored_split() or choose_split(job)
+        self.shards = shards(job, self.split)
 
-    def record(self, shards: int, counts: dict[str, int] | None) -> None:
+    def record(self, counts: dict[str, int] | None) -> None:
         """Write the manifest; `counts` marks the census as complete."""
         manifest = {
             "format": FORMAT,
             "version": VERSION,
             "census": self._job,
             "split": self.split,
-            "shards": shards,
+            "shards": len(self.shards),
             "complete": counts is not None,
             "total": None if counts is None else sum(counts.values()),
             "counts": counts,
@@ -59,7 +60,7 @@ class Folder:
             columns = [table[name].to_pylist() for name in _COLUMNS]
             rows = list(map(Row, *columns))
             intact = (table.schema.metadata or {}).get(_DIGEST_KEY) == self._digest(index, rows)
-        except (OSError, KeyError, TypeError, ValueError, self._arrow.ArrowException):
+        except (OSError, LookupError, TypeError, ValueError, self._arrow.ArrowException):
             return None
         return rows if intact else None
 
@@ -78,8 +79,8 @@ class Folder:
         return self.path / f"shard-{index:05}.parquet"
 
     def _digest(self, index: int, rows: list[Row]) -> bytes:
-        """Ties the rows to their census and their place in it."""
-        text = json.dumps([self._job, self.split, index, rows], sort_keys=True)
+        """Ties the rows to their census and to the part of it that they cover."""
+        text = json.dumps([self._job, list(map(hex, self.shards[index])), rows], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest().encode()
 
     def _stored_split(self) -> int | None:

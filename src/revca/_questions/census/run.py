@@ -47,10 +47,10 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any) -> Census
     totals = _Totals(job, keep_rules=bool(job.listing) and path is None)
     with ExitStack() as stack:
         folder = None if path is None else stack.enter_context(folders.opened(path, job))
-        pending = dict(enumerate(shards(job, folder.split if folder else choose_split(job))))
+        pending = dict(enumerate(folder.shards if folder else shards(job, choose_split(job))))
         total = len(pending)
         if folder:
-            folder.record(total, None)
+            folder.record(None)
             for index in range(total):
                 report("Checking stored shards", index, total)
                 if (rows := folder.load(index)) is not None:
@@ -63,5 +63,5 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any) -> Census
             totals.add(index, rows)
         census = totals.result()
         if folder:
-            folder.record(total, census.counts)
+            folder.record(census.counts)
     return census

@@ -24,6 +24,7 @@ class Pool(NamedTuple):
     task: Callable[[Shard], list[Row]]
     threads: Callable[[], int]
     """How many shards can run at once. A cluster may grow and shrink."""
+    remote: bool = False
 
 
 @contextmanager
@@ -53,18 +54,8 @@ def cluster_pool(job: Job, client: Any) -> Iterator[Pool]:
                 ) from None
             client = stack.enter_context(opened)
         task = partial(run_shard, job, in_force=_limits())
-        try:
-            yield Pool(
-                client.get_executor(pure=False), task, lambda: sum(client.nthreads().values())
-            )
-        except RevcaError:
-            raise
-        except Exception as error:
-            raise RevcaError(
-                f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is "
-                "running and that every worker has this version of revca; with -o, run the "
-                "command again to resume"
-            ) from error
+        executor = client.get_executor(pure=False)
+        yield Pool(executor, task, lambda: sum(client.nthreads().values()), remote=True)
 
 
 def results(pool: Pool, shards: Mapping[int, Shard], total: int) -> Iterator[tuple[int, list[Row]]]:
@@ -82,6 +73,13 @@ def results(pool: Pool, shards: Mapping[int, Shard], total: int) -> Iterator[tup
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 done += 1
                 yield running.pop(future), future.result()
+    except Exception as error:
+        if isinstance(error, RevcaError) or not pool.remote:
+            raise
+        raise RevcaError(
+            f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is running "
+            "and that every worker has this version of revca; with -o, the same command resumes"
+        ) from error
     finally:
         for future in running:
             future.cancel()
