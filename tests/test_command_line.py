@@ -71,7 +71,8 @@ def test_all_boundaries(run):
 def test_text_opens_with_how_the_rule_was_read(run, line):
     command, *rest = line.split()
     outcome = run(command, "table:00001111", *rest)
-    assert outcome.out.startswith("Rule 15, read as a table")
+    assert outcome.out.startswith("Rule table:00001111, read as a table")
+    assert "Wolfram number 15" in outcome.out
     assert (outcome.status, outcome.err) == (0, "")
     assert "\x1b" not in outcome.out
 

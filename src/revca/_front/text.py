@@ -9,6 +9,7 @@ from revca._model.digits import abbreviate, format_digits, words_as_cells
 from revca._model.limits import power_exceeds, require_memory
 from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
+from revca._model.spelling import table_digits
 
 _LONGEST_SHOWN_TABLE = 32
 
@@ -44,13 +45,15 @@ def aligned(rows: list[list[str]]) -> list[str]:
 
 
 def reading_line(rule: Rule) -> str:
-    notation = rule._parts[0].notation
+    text, notation = rule.text, rule._parts[0].notation
     if rule.is_hybrid:
         notation = f"hybrid of {counted(len(rule._pattern), 'cell')}, repeated from the left"
     elif notation == "table":
-        notation = "table (highest neighbourhood first)"
+        number = f", Wolfram number {text}" if text.isdigit() and len(text) <= 20 else ""
+        text = table_digits(rule.table, rule.states) or text
+        notation = f"table (highest neighbourhood first{number})"
     return (
-        f"Rule {shortened(rule.text)}, read as a {notation}: {rule.states} states, "
+        f"Rule {shortened(text)}, read as a {notation}: {rule.states} states, "
         f"size {rule.size} ({rule.left} left, {rule.right} right)"
     )
 

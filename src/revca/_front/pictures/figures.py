@@ -1,7 +1,7 @@
 """What to show of each graph: labelled nodes and edges, condensed if there are too many."""
 
 from collections import Counter, defaultdict
-from math import ceil, sqrt
+from math import ceil, inf, sqrt
 from typing import NamedTuple
 
 import networkx as nx
@@ -21,11 +21,12 @@ class Room(NamedTuple):
 
     vertices: float
     circuit_nodes: float
+    circuit_edges: float
     circuits: int
 
 
-FOR_READERS = Room(vertices=32, circuit_nodes=16, circuits=10)
-FOR_PROGRAMS = Room(vertices=float("inf"), circuit_nodes=float("inf"), circuits=500)
+FOR_READERS = Room(vertices=32, circuit_nodes=24, circuit_edges=36, circuits=24)
+FOR_PROGRAMS = Room(vertices=inf, circuit_nodes=inf, circuit_edges=inf, circuits=500)
 
 
 class Figure(NamedTuple):
@@ -48,6 +49,7 @@ def figures(found: Explanation, labels: str, wanted: str, room: Room) -> list[Fi
     if wanted != "reversibility":
         count = len(found.circuits or ())
         whole = 0 < count <= room.circuits and count + found.negative <= room.circuit_nodes
+        whole = whole and len(found.circuit_graph().edges) <= room.circuit_edges
         chosen.append(_circuits(found) if whole else _condensed_circuits(found))
     return chosen
 

@@ -53,7 +53,6 @@ def _fill(part: Any, figure: Figure) -> None:
             fillcolor=_PALE_RED if node["negative"] else "white",
             peripheries=2 if node.get("root") else 1,
         )
-    nodes = figure.graph.nodes
     outputs: dict[tuple[str, str], list[str]] = defaultdict(list)
     for one, other, edge in figure.graph.edges(data=True):
         outputs[one, other] += [str(edge["label"])] if edge else []
@@ -61,14 +60,11 @@ def _fill(part: Any, figure: Figure) -> None:
         style = {"label": f" {','.join(labels)} "} if labels else {}
         if not figure.graph.is_directed():
             style["dir"] = "none"
-        elif "depth" in nodes[one] and nodes[other]["depth"] <= nodes[one]["depth"]:
-            # Only the edges that go deeper set the ranks, so each rank is one depth.
-            style["constraint"] = "false"
         part.add_edge(f"{figure.name}_{one}", f"{figure.name}_{other}", **style)
     if not figure.graph.is_directed():
         # Side by side, many components would make one very long row.
         groups = [
-            [name for name in nodes if name in group]
+            [name for name in figure.graph if name in group]
             for group in nx.connected_components(figure.graph)
         ]
         for above, below in zip(groups, groups[_ACROSS:], strict=False):

@@ -10,6 +10,7 @@ from revca._model.limits import require_memory
 _LONGEST_SIDE = 7.0
 _LARGEST_CELL = 0.22
 _MOST_RULED = 64
+_MOST_SHARP = 2000
 
 
 def diagram(rows: Array, states: int, backwards: bool, title: str, kind: str) -> bytes:
@@ -30,7 +31,7 @@ def diagram(rows: Array, states: int, backwards: bool, title: str, kind: str) ->
         vmin=0,
         vmax=max(states - 1, 1),
         extent=(0.5, cells + 0.5, first + times - 0.5, first - 0.5),
-        interpolation="none",
+        interpolation="nearest" if max(times, cells) <= _MOST_SHARP else "antialiased",
         aspect="auto" if max(times, cells) > _MOST_RULED else "equal",
     )
     if max(times, cells) <= _MOST_RULED:
@@ -42,7 +43,7 @@ def diagram(rows: Array, states: int, backwards: bool, title: str, kind: str) ->
     axes.set(xlabel="cell", ylabel="step")
     axes.set_title(title, fontsize=10, parse_math=False)
     file = io.BytesIO()
-    # At least one dot a cell, within reason.
-    dots = min(max(200, int(1 / side) + 1), 600)
+    # Several dots a cell, within reason, so that no viewer blurs them.
+    dots = min(max(200, int(8 / side)), 600)
     figure.savefig(file, format=kind, dpi=dots, bbox_inches="tight")
     return file.getvalue()
