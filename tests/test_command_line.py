@@ -118,6 +118,8 @@ def test_text_opens_with_how_the_rule_was_read(run, line):
         ("sequence 150 -b null --method pair-graph --max-period 1", 3, "--max-period"),
         ("sequence x0+x1+x2+x3+x4+x5+x6+x7+x8+x9+x10 --max-formula 20", 3, "--max-formula"),
         ("sequence " + "(" * 5000 + "x0" + ")" * 5000, 3, "--max-nesting"),
+        ("check x0+x1+x2 -n 99999 --max-memory 1M", 3, "n = 99999 is irreversible, but"),
+        ("check x0*x40 -n 30", 3, "--max-table"),
         ("check 45 -n 10**10**10", 2, "whole number"),
         ("check 45 -n 9**999999999", 3, "digits"),
         ("census -m 6", 3, "18,446,744,073,709,551,616 rules"),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from revca._model.digits import format_decimal
 from revca._model.progress import listening
 
 if TYPE_CHECKING:
@@ -85,4 +86,12 @@ def say(*lines: str, error: bool = False) -> None:
 
 
 def say_json(value: Any) -> None:
-    say(json.dumps(value))
+    if not isinstance(value, dict):
+        say(json.dumps(value))
+        return
+    # A count or an n can have a million digits, and Python's own conversion is quadratic.
+    members = (
+        f"{json.dumps(key)}: {format_decimal(item) if type(item) is int else json.dumps(item)}"
+        for key, item in value.items()
+    )
+    say("{" + ", ".join(members) + "}")

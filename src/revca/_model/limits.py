@@ -87,7 +87,11 @@ def exceeded(name: str, problem: str, advice: str = "") -> LimitError:
 def require_memory(size: int, purpose: str, advice: str = "") -> None:
     """Refuse, before allocating, work that needs `size` bytes."""
     if size > limit("max_memory"):
-        raise exceeded("max_memory", f"{purpose} needs {format_bytes(size)} of memory", advice)
+        amount = format_bytes(size)
+        needs = (
+            "more memory" if amount == format_bytes(limit("max_memory")) else f"{amount} of memory"
+        )
+        raise exceeded("max_memory", f"{purpose} needs {needs}", advice)
 
 
 def power_exceeds(base: int, exponent: int, bound: int) -> bool:
@@ -101,7 +105,7 @@ def require_table(states: int, size: int) -> None:
         raise exceeded(
             "max_table",
             f"a table for {states} states and size {size} has {states}**{size} entries",
-            "Linear rules need no table.",
+            "The default method needs no table for a linear rule.",
         )
     require_memory(4 * states**size, "the rule's table")
 

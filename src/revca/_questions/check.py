@@ -12,7 +12,7 @@ from revca._methods.forward import forward
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import format_digits, whole_number
-from revca._model.errors import InputError
+from revca._model.errors import InputError, LimitError
 from revca._model.rule import Rule, RuleLike, as_rule
 from revca._questions.choice import choose_method, enumeration_is_cheaper
 
@@ -82,7 +82,11 @@ def check(
     find = _disproof(rule, edge, n, method)
     if find is None or not witnesses or n > LONGEST_WITNESS:
         return Verdict(n, find is None)
-    collision, orphan = find()
+    try:
+        collision, orphan = find()
+    except LimitError as error:
+        advice = "--no-witness gives the verdict alone."
+        raise LimitError(f"n = {n} is irreversible, but {error} {advice}") from None
     images = forward(rule, edge, collision)
     if (images[0] != images[1]).any() or (collision[0] == collision[1]).all():
         raise AssertionError(f"a collision for {rule!r} at n = {n} did not replay")

@@ -1,7 +1,7 @@
 """Which method answers."""
 
 from revca._model.errors import InputError, quoted
-from revca._model.limits import power_exceeds
+from revca._model.limits import limit, power_exceeds
 from revca._model.rule import Rule
 
 _LARGE_TABLE = 1 << 16
@@ -22,4 +22,8 @@ def choose_method(rule: Rule, method: str, offered: tuple[str, ...]) -> str:
 
 def enumeration_is_cheaper(rule: Rule, n: int) -> bool:
     """Whether n cells have fewer configurations than a large rule has table entries."""
-    return n < rule.size - 1 and power_exceeds(rule.states, rule.size, _LARGE_TABLE)
+    return (
+        n < rule.size - 1
+        and power_exceeds(rule.states, rule.size, _LARGE_TABLE)
+        and not power_exceeds(rule.states, n, limit("max_configurations"))
+    )

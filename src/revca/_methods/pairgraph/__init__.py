@@ -35,7 +35,12 @@ def sequence(automaton: Automaton) -> ReversibilitySequence:
             return from_classes(terms, [Residues(1)])
     if not automaton.boundary.is_ring:
         return edges.sequence(automaton, hopeless)
-    return seam.sequence(automaton) if automaton.is_hybrid else ring.sequence(automaton)
+    if automaton.is_hybrid:
+        return seam.sequence(automaton)
+    # A collision of one cell repeats to fill any ring.
+    if search.settle(automaton, [1], search.usual_trials(automaton)).get(1):
+        return from_classes("", [Residues(1)])
+    return ring.sequence(automaton)
 
 
 def find_collision(automaton: Automaton, n: int) -> Collision | None:
@@ -47,7 +52,10 @@ def find_collision(automaton: Automaton, n: int) -> Collision | None:
     if n < automaton.width:
         settled = search.settle_all(automaton, range(n, n + 1))
     else:
-        settled = search.settle(automaton, [n], trials)
+        # Trying every configuration is worth it for as long as it beats trimming the graph.
+        whole = search.affordable(automaton.windows**2 // 512)
+        tried = trials if power_exceeds(automaton.states, n, whole) else max(trials, whole)
+        settled = search.settle(automaton, [n], tried)
     if settled:
         pair = settled[n]
         return None if pair is None else partial(search.as_rows, automaton, pair, n)

@@ -72,7 +72,7 @@ def _record(sets: PairSets, frontier: Array, origin: int, steps: int) -> tuple[l
     for step in range(steps + 1):
         report("Tracing a collision", step, steps)
         held += 32 * int(np.count_nonzero(frontier)) + _BYTES_PER_FRONTIER
-        require_memory(held, "tracing a collision", "--no-witness gives the verdict alone.")
+        require_memory(held, "tracing a collision")
         places = np.flatnonzero(frontier)
         packed = np.empty((len(places), 2), np.uint64)
         packed[:, 0], packed[:, 1] = places, frontier.ravel()[places]
