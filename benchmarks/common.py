@@ -18,8 +18,13 @@ def balanced(size, seed):
 
 
 def left_permutive(size, seed, states=2):
-    rows = np.tile(np.arange(states), (states ** (size - 1), 1))
-    return Rule.from_table(np.random.default_rng(seed).permuted(rows, axis=1).T.ravel(), states)
+    """One that is reversible on a ring of one cell, since the others take a shortcut."""
+    rng = np.random.default_rng(seed)
+    table = rng.permuted(np.tile(np.arange(states), (states ** (size - 1), 1)), axis=1).T
+    for state in range(states):
+        column = table[:, state * (table.shape[1] - 1) // (states - 1)]
+        column[:] = (column - column[state] + state) % states
+    return Rule.from_table(table.ravel(), states)
 
 
 def linear(size, seed):

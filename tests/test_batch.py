@@ -55,10 +55,12 @@ def test_saved_in_any_way(batch, content):
     assert [(r["rule"]["text"], r["sequence"], r["name"]) for r in lines(outcome)] == ANSWERS
 
 
-def test_a_code_page_is_never_guessed_silently(batch):
+def test_a_code_page_is_never_guessed_silently(batch, tmp_path):
     content = "rule,name\n45,Путь\n".encode("cp1251")
     assert "--encoding" in batch(content).err
     assert lines(batch(content, "--encoding", "cp1251", "--json"))[0]["name"] == "Путь"
+    with pytest.warns(UnicodeWarning, match="Windows-1252"):
+        list(revca.batch(tmp_path / "rules.csv"))
 
 
 def test_a_rule_a_line_gives_what_sequence_gives(batch, run):

@@ -187,6 +187,13 @@ def test_linear_rules_are_recognised_in_any_spelling(text, states):
     assert revca.properties(Rule.parse(text, states)).linear
 
 
+def test_linearity_that_a_limit_hid_shows_once_it_is_raised():
+    rule = Rule.parse("2*x0*x0 + " + "+".join(f"x{i}" for i in range(1, 9)), states=4)
+    with revca.limits(max_table=100), pytest.raises(LimitError):
+        revca.sequence(rule)
+    assert revca.properties(rule).linear
+
+
 def test_a_wide_rule_that_is_not_linear_is_not_taken_for_it():
     rule = Rule.parse("x0 + x1 + " + "*".join(f"x{i}" for i in range(2, 41)))
     with pytest.raises(LimitError, match="--max-table"):

@@ -1,70 +1,19 @@
-"""Output for people and for programs, and the progress line."""
+"""Output for people and for programs."""
 
 import json
 import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
+from revca._front.progress_line import ProgressLine
 from revca._model.digits import format_decimal
 from revca._model.progress import listening
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
-_QUIET_SECONDS = 0.4
-
-
-class _ProgressLine:
-    """One line on standard error that appears once work has proved slow, and leaves no trace."""
-
-    def __init__(self) -> None:
-        self.quiet_until = time.monotonic() + _QUIET_SECONDS
-        self.display: Progress | None = None
-        self.activity = ""
-
-    def __call__(self, activity: str, done: int, total: int | None) -> None:
-        if time.monotonic() < self.quiet_until and not activity.startswith("Loading"):
-            return
-        if self.display is None:
-            self.display = _new_display()
-            self.display.start()
-        if activity != self.activity:
-            for task in self.display.task_ids:
-                self.display.remove_task(task)
-            self.display.add_task(activity, total=total, completed=done)
-            self.activity = activity
-        self.display.update(self.display.task_ids[0], completed=done, total=total)
-
-    def clear(self) -> None:
-        self.quiet_until = time.monotonic() + _QUIET_SECONDS
-        if self.display is not None:
-            self.display.stop()
-            self.display, self.activity = None, ""
-
-
-_line = _ProgressLine()
-
-
-def _new_display() -> "Progress":
-    from rich import progress
-    from rich.console import Console
-
-    return progress.Progress(
-        progress.SpinnerColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
+_line = ProgressLine()
 
 
 @contextmanager

@@ -84,6 +84,7 @@ def _detect(head: bytes, name: str) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    # Without a mark, UTF-16 shows as zeros in every other byte.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 8 > min(even, odd) or (even or odd) == len(head) / 2 > 0:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, TypeVar
 import numpy as np
 
 from revca._model.arrays import Array
-from revca._model.limits import limit, power_exceeds
+from revca._model.limits import power_exceeds, require_table
 from revca._model.local import AffineMap, Cells, LocalMap, affine_from_table
 from revca._model.residues import prime_powers
 
@@ -83,8 +83,7 @@ class FormulaMap(LocalMap):
                 # Reduced polynomials are unique only for a prime number of states.
                 if (found := algebra.as_affine(terms, self.size)) or algebra.is_field:
                     return found
-            if power_exceeds(self.states, len(places), limit("max_table")):
-                return None
+            require_table(self.states, len(places))
         table = self.table if len(places) == self.size else self.tabulate(places)
         return affine_from_table(table, self.states, self.size, places)
 

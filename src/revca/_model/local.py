@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from revca._model.arrays import Array, cell_type, frozen
+from revca._model.errors import LimitError
 from revca._model.limits import require_table
 from revca._model.progress import spans
 
@@ -31,9 +32,16 @@ class LocalMap(ABC):
     @abstractmethod
     def _find_affine(self) -> "AffineMap | None": ...
 
-    @cached_property
+    @property
     def affine(self) -> "AffineMap | None":
-        """The same function as a weighted sum plus a constant, if it is one."""
+        """The same function as a weighted sum plus a constant, if that can be shown."""
+        try:
+            return self._settled_affine
+        except LimitError:
+            return None
+
+    @cached_property
+    def _settled_affine(self) -> "AffineMap | None":
         return self._find_affine()
 
     @cached_property

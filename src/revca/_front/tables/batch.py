@@ -1,6 +1,7 @@
 """The sequence of every rule in a file."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -80,8 +81,10 @@ def batch(
     The arguments fill in what a row leaves out. A bad row has an `error` and stops nothing.
     """
     defaults = Defaults.checked(states, size, left, boundary)
-    with opened(fspath(path), encoding) as (table, _):
+    with opened(fspath(path), encoding) as (table, remarks):
         yield from answers(table.records, defaults)
+    for remark in remarks:
+        warnings.warn(remark, UnicodeWarning, stacklevel=2)
 
 
 @contextmanager
