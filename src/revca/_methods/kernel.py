@@ -85,9 +85,9 @@ class Kernel(Generic[_P, _R]):
         return outcome.result()
 
     def _timed(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
-        started = time.perf_counter()
+        started = time.thread_time()
         result = self._function(*args, **kwargs)
-        _policy.plain_seconds += time.perf_counter() - started
+        _policy.plain_seconds += time.thread_time() - started
         return result
 
 
