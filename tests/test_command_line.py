@@ -138,6 +138,7 @@ def test_one_boundary_past_a_limit_loses_no_other(run):
     outcome = run("sequence", "x[-30]+x1+x30", "-b", "all", "--json")
     assert outcome.status == 3
     assert ["period" in item for item in json.loads(outcome.out)] == [True, False, False]
+    assert outcome.err.count("first 40 terms") == 2
 
 
 def test_raised_limits_are_honoured(run):

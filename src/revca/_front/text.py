@@ -12,6 +12,7 @@ from revca._model.sequence import ReversibilitySequence
 from revca._model.spelling import table_digits
 
 _LONGEST_SHOWN_TABLE = 32
+_LONGEST_SHOWN_SEQUENCE = 200
 
 
 def strong(text: str) -> str:
@@ -82,7 +83,8 @@ def table_lines(rule: Rule) -> list[str]:
 
 
 def sequence_line(found: ReversibilitySequence) -> str:
-    written = f"is {shortened(found.text, 200)}, with" if found.text else "has"
+    short = found.text and len(found.text) <= _LONGEST_SHOWN_SEQUENCE
+    written = f"is {found.text}, with" if short else "has"
     return f"sequence {written} preperiod {found.preperiod} and period {abbreviate(found.period)}"
 
 

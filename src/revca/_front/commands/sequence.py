@@ -56,14 +56,14 @@ def command(
         whole_number(terms, "--terms", 0)
     every = boundary.strip().lower() == "all"
     names = _ALL if every else [options.boundary_name(boundary, rule)]
-    answers, lines, refusal = [], describe_rule(rule), None
+    answers, lines, refusals = [], describe_rule(rule), []
     for name in names:
         try:
             keys, text = _answer(rule, name, method, terms, as_text=not as_json)
         except LimitError as error:
             if not every:
                 raise
-            refusal = LimitError(f"{name} boundary: {error}")
+            refusals.append(f"{name} boundary: {error}")
             keys, text = {"error": str(error)}, [f"{name.capitalize()} boundary: not answered"]
         answers.append({"rule": rule.as_dict(), "boundary": name, **keys})
         lines += ["", *text]
@@ -71,8 +71,8 @@ def command(
         say_json(answers if every else answers[0])
     else:
         say(*lines)
-    if refusal:
-        raise refusal
+    if refusals:
+        raise LimitError("\n".join(refusals))
 
 
 def _answer(
