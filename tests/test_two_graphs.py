@@ -11,8 +11,9 @@ from strategies import BOUNDARIES, TABLES, on_a_boundary, rules
 import revca
 from revca import Rule
 from revca._methods import pairgraph
-from revca._methods.automaton import RING, Automaton
+from revca._methods.automaton import Automaton
 from revca._methods.twographs import amoroso
+from revca._model.boundary import RING
 
 THEOREM_GETS_WRONG = [11220, 3899, 28740]
 

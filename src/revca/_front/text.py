@@ -45,6 +45,14 @@ def aligned(rows: list[list[str]]) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+def shape_text(states: int, size: int, left: int) -> str:
+    return f"{states} states, size {size} ({left} left, {size - 1 - left} right)"
+
+
+def picture_title(rule: Rule, boundary: str) -> str:
+    return f"Rule {shortened(rule.text)}, {boundary} boundary"
+
+
 def reading_line(rule: Rule) -> str:
     text, notation = rule.text, rule._parts[0].notation
     if rule.is_hybrid:
@@ -53,10 +61,8 @@ def reading_line(rule: Rule) -> str:
         number = f", Wolfram number {text}" if text.isdigit() and len(text) <= 20 else ""
         text = table_digits(rule.table, rule.states) or text
         notation = f"table (highest neighbourhood first{number})"
-    return (
-        f"Rule {shortened(text)}, read as a {notation}: {rule.states} states, "
-        f"size {rule.size} ({rule.left} left, {rule.right} right)"
-    )
+    shape = shape_text(rule.states, rule.size, rule.left)
+    return f"Rule {shortened(text)}, read as a {notation}: {shape}"
 
 
 def describe_rule(rule: Rule) -> list[str]:

@@ -10,13 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
+from revca._model.boundary import RING, Boundary
 from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.limits import require_memory, require_table
+from revca._model.local import with_unused_cells
 from revca._model.residues import shortest_cycle
 from revca._model.rule import Rule
-
-RING = Boundary("periodic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class Automaton:
             boundary = RING
         elif boundary.kind == "mirror" and left in (0, size - 1):
             require_memory(tables.nbytes * states, "widening the rule for a mirror")
-            tables = np.repeat(tables, states, axis=1) if left else np.tile(tables, states)
+            tables = with_unused_cells(tables, states, int(left == 0), int(left > 0))
             size, left = size + 1, max(left, 1)
         return Automaton(states, size, left, np.ascontiguousarray(tables), pattern, boundary, shift)
 
@@ -90,9 +89,7 @@ class Automaton:
             return code
         require_memory(len(first) * 40 * self.size, "working out the cells at the edges")
         ends = [words_as_cells(window, self.states, self.width) for window in (first, last)]
-        constants = np.tile(np.array(self.boundary.values, ends[0].dtype), (len(first), 1))
-        sources = self.boundary.sources(2 * self.width, self.left, self.right)
-        padded = np.hstack([*ends, constants])[:, sources]
+        padded = self.boundary.extend(np.hstack(ends), self.left, self.right)
         for offset, place in enumerate(places):
             table = self.tables[self.pattern[(site + offset) % len(self.pattern)]]
             words = cells_as_words(padded[:, place : place + self.size], self.states)

@@ -65,6 +65,14 @@ class Boundary:
         folded: Array = np.minimum(cells, period - repeated - cells)
         return folded
 
+    def extend(self, rows: Array, left: int, right: int) -> Array:
+        """Each row with its `left` and `right` cells beyond the edges."""
+        constants = np.tile(np.array(self.values, rows.dtype), (len(rows), 1))
+        return np.hstack([rows, constants])[:, self.sources(rows.shape[1], left, right)]
+
+
+RING = Boundary("periodic")
+
 
 @lru_cache(maxsize=64)
 def _parse(text: str, states: int) -> Boundary:

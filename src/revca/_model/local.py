@@ -133,6 +133,14 @@ class PaddedMap(LocalMap):
         return AffineMap(self.states, coefficients, inner.constant)
 
 
+def with_unused_cells(tables: Array, states: int, before: int, after: int) -> Array:
+    """The tables, along the last axis, of the same maps with cells added that they ignore."""
+    *others, entries = tables.shape
+    wider = np.empty((*others, states**before, entries, states**after), tables.dtype)
+    wider[...] = tables[..., None, :, None]
+    return wider.reshape(*others, -1)
+
+
 def neighbourhood_words(cells: Cells, states: int, size: int) -> Array:
     """Each neighbourhood as its index in a table."""
     words = cells(0).astype(np.int64)

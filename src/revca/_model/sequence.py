@@ -169,6 +169,16 @@ def from_cycle(prefix: str, cycle: str) -> ReversibilitySequence:
     return from_classes(prefix, [Residues.from_flags(np.roll(zeros, len(prefix) + 1))])
 
 
+def from_repeating(terms: str, period: int) -> ReversibilitySequence:
+    """The sequence that opens with `terms`, whose last `period` are proved to repeat."""
+    return from_cycle(terms[:-period], terms[-period:])
+
+
+def from_finite(terms: str) -> ReversibilitySequence:
+    """The sequence that opens with `terms`, after which every n is proved irreversible."""
+    return from_classes(terms, [Residues(1)])
+
+
 def intersection(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
     """1 exactly where all the sequences are 1."""
     parts = set(sequences)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from revca._methods import pairgraph
-from revca._methods.automaton import RING, Automaton
+from revca._methods.automaton import Automaton
 from revca._methods.debruijn.inverse import narrowest_inverse
+from revca._model.boundary import RING
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import LimitError, NotReversibleError
 from revca._model.limits import limit, power_exceeds, require_table
+from revca._model.local import with_unused_cells
 from revca._model.rule import Rule, RuleLike, as_rule
 from revca._model.shape import LARGEST_SIZE
 from revca._model.spelling import boolean_formula, table_digits
@@ -75,7 +75,7 @@ def inverse(rule: RuleLike, n: int | None = None) -> Inverse:
     table, width, offset = narrowest_inverse(automaton)
     before, after = max(offset, 0), max(1 - offset - width, 0)
     require_table(rule.states, before + width + after)
-    padded = np.repeat(np.tile(table, rule.states**before), rule.states**after)
+    padded = with_unused_cells(table, rule.states, before, after)
     undo = Rule.from_table(padded, rule.states, left=max(-offset, 0))
     return Inverse(
         undo, width, offset, boolean_formula(table, offset) if rule.states == 2 else None

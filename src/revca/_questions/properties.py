@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from revca._methods import pairgraph
-from revca._methods.automaton import RING, Automaton
+from revca._methods.automaton import Automaton
 from revca._methods.twographs import amoroso
 from revca._model.arrays import Array
+from revca._model.boundary import RING
 from revca._model.digits import format_digits
 from revca._model.errors import LimitError
 from revca._model.local import AffineMap

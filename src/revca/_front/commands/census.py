@@ -7,7 +7,7 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import aligned, counted, shortened, strong
+from revca._front.text import aligned, counted, shape_text, shortened, strong
 from revca._model.errors import InputError, quoted
 from revca._model.sequence import ReversibilitySequence
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES
@@ -130,8 +130,7 @@ def _parse_range(text: str) -> range:
 
 
 def _describe(found: Census, conditions: list[str]) -> list[str]:
-    right, examples = found.size - 1 - found.left, found.examples
-    shape = f"{found.states} states, size {found.size} ({found.left} left, {right} right)"
+    shape, examples = shape_text(found.states, found.size, found.left), found.examples
     digits = len(f"{found.total:,}")
     rows = [
         [

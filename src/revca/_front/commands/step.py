@@ -9,7 +9,7 @@ from revca._front import options
 from revca._front.files import output_format
 from revca._front.pictures import HISTORY_FORMATS, draw_history
 from revca._front.terminal import say, say_json
-from revca._front.text import counted, describe_rule, shortened, strong
+from revca._front.text import counted, describe_rule, picture_title, strong
 from revca._front.textfile import read_argument
 from revca._model.digits import format_digits
 from revca._questions.step import history, step
@@ -42,7 +42,7 @@ def command(
     if output:
         output_format(output, HISTORY_FORMATS)
         rows = history(rule, start, steps, boundary)
-        title = f"Rule {shortened(rule.text)}, {boundary} boundary"
+        title = picture_title(rule, boundary)
         draw_history(rows, output, states=rule.states, backwards=steps < 0, title=title)
         end = format_digits(rows[-1], rule.states)
     else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from revca._front.derivation import content
-from revca._front.text import counted, shortened
+from revca._front.text import counted, picture_title
 from revca._methods.twographs.circuits import Component
 from revca._questions.explain import Explanation
 
@@ -38,7 +38,7 @@ class Figure(NamedTuple):
 
 
 def title(found: Explanation) -> str:
-    return f"Rule {shortened(found.rule.text)}, {found.boundary} boundary"
+    return picture_title(found.rule, found.boundary)
 
 
 def figures(found: Explanation, labels: str, wanted: str, room: Room) -> list[Figure]:

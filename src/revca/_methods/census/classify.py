@@ -17,7 +17,7 @@ from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.rule import Rule
-from revca._model.sequence import ReversibilitySequence, from_cycle
+from revca._model.sequence import ReversibilitySequence, from_repeating
 
 # A code holds the terms in its low bits, then their number, then the length of their cycle.
 _TERM_BITS = 50
@@ -50,7 +50,7 @@ def classify(
 def _decode(code: int) -> ReversibilitySequence:
     period, length = divmod(code >> _TERM_BITS, 1 << _LENGTH_BITS)
     terms = "".join(str(code >> place & 1) for place in range(length))
-    return from_cycle(terms[:-period], terms[-period:])
+    return from_repeating(terms, period)
 
 
 @helper

@@ -36,9 +36,7 @@ def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
         return cells_as_words(sliding_window_view(cells, size, axis=-1), states).astype(np.uint8)
 
     def read_by(cells: Array) -> Array:
-        constants = np.tile(boundary.values, (len(cells), 1))
-        sources = boundary.sources(cells.shape[1], left, right)
-        return entries(np.hstack([cells, constants])[:, sources])
+        return entries(boundary.extend(cells, left, right))
 
     def every(n: int) -> Array:
         return words_as_cells(np.arange(states**n), states, n)

@@ -15,15 +15,20 @@ from revca._methods.linear.edges import Band
 from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
 from revca._methods.linear.system import System
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
+from revca._model.boundary import RING, Boundary
 from revca._model.errors import LimitError
 from revca._model.local import AffineMap
 from revca._model.residues import Residues
 from revca._model.rule import Rule
-from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence, from_classes, intersection
+from revca._model.sequence import (
+    DEFAULT_TERMS,
+    ReversibilitySequence,
+    from_classes,
+    from_finite,
+    intersection,
+)
 
-_RING = Boundary("periodic")
-_NEVER = from_classes("", [Residues(1)])
+_NEVER = from_finite("")
 
 
 def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
@@ -42,7 +47,7 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
             return together
         # One prime may leave only finitely many n, and then no period is needed.
         if together.moduli == (1,):
-            return from_classes(_terms(rule, boundary, together.preperiod), [Residues(1)])
+            return from_finite(_terms(rule, boundary, together.preperiod))
     known = _terms(rule, boundary, DEFAULT_TERMS)
     raise LimitError(
         f"{refusals[0]} What is known: the first {len(known)} terms are {known}, "
@@ -105,7 +110,7 @@ def ring_inverse(rule: Rule, n: int) -> tuple[dict[int, int], int]:
     """For a reversible n: the inverse's coefficients by offset mod n, and its constant."""
     targets = np.zeros((2, n), np.int64)
     targets[1, 0] = 1
-    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, _RING, targets))
+    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, RING, targets))
     response = (response - base) % rule.states
     coefficients = {-int(cell) % n: int(response[cell]) for cell in np.flatnonzero(response)}
     return coefficients, int(base[0])

@@ -18,28 +18,27 @@ from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._methods.pairgraph.trace import Collision
 from revca._model.arrays import Array
 from revca._model.limits import power_exceeds
-from revca._model.residues import Residues
-from revca._model.sequence import ReversibilitySequence, from_classes
+from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
 
 
 def sequence(automaton: Automaton) -> ReversibilitySequence:
     if automaton.size == 1:
         lossy = _first_lossy_cell(automaton)
-        return from_classes("1" * (lossy or 0), [] if lossy is None else [Residues(1)])
+        return from_classes("", []) if lossy is None else from_finite("1" * lossy)
     hopeless = None
     if not automaton.is_hybrid and (diamond := find_diamond(automaton)) is not None:
         hopeless = diamond.shape[1]
         settled = search.settle(automaton, range(1, hopeless), search.usual_trials(automaton))
         if len(settled) == hopeless - 1:
             terms = "".join(["1" if pair is None else "0" for pair in settled.values()])
-            return from_classes(terms, [Residues(1)])
+            return from_finite(terms)
     if not automaton.boundary.is_ring:
         return edges.sequence(automaton, hopeless)
     if automaton.is_hybrid:
         return seam.sequence(automaton)
     # A collision of one cell repeats to fill any ring.
     if search.settle(automaton, [1], search.usual_trials(automaton)).get(1):
-        return from_classes("", [Residues(1)])
+        return from_finite("")
     return ring.sequence(automaton)
 
 

@@ -11,8 +11,11 @@ from revca._methods.pairgraph import orbit, search, trace
 from revca._methods.pairgraph.bits import ALL_SPLITS
 from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._model.arrays import Array
-from revca._model.residues import Residues
-from revca._model.sequence import ReversibilitySequence, from_classes, from_cycle
+from revca._model.sequence import (
+    ReversibilitySequence,
+    from_finite,
+    from_repeating,
+)
 
 _CACHED_BYTES = 1 << 24
 
@@ -60,8 +63,8 @@ def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequenc
     most = None if hopeless is None else hopeless - width
     period = orbit.follow(walks.start(), advance, block, most).period
     if not period:
-        return from_classes("".join(terms), [Residues(1)])
-    return from_cycle("".join(terms[:-period]), "".join(terms[-period:]))
+        return from_finite("".join(terms))
+    return from_repeating("".join(terms), period)
 
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:

@@ -18,7 +18,11 @@ from revca._model.arrays import Array
 from revca._model.digits import format_digits
 from revca._model.limits import require_memory
 from revca._model.progress import spans
-from revca._model.sequence import ReversibilitySequence, from_cycle, intersection
+from revca._model.sequence import (
+    ReversibilitySequence,
+    from_repeating,
+    intersection,
+)
 
 
 def sequence(automaton: Automaton) -> ReversibilitySequence:
@@ -44,7 +48,7 @@ def _sequence(spread: Spread) -> ReversibilitySequence:
         spread.start, partial(_advance, spread, pieces), len(spread.pattern)
     ).period
     terms = "".join(pieces)
-    return from_cycle(terms[:-period], terms[-period:])
+    return from_repeating(terms, period)
 
 
 def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop: int) -> Array:

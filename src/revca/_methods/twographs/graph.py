@@ -15,6 +15,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import format_digits, words_as_cells
 from revca._model.limits import exceeded, limit, require_memory, require_table
+from revca._model.local import with_unused_cells
 from revca._model.progress import report
 from revca._model.rule import Rule
 
@@ -115,8 +116,8 @@ def _widened(rule: Rule, boundary: Boundary) -> tuple[Array, int]:
     if margin is None:
         return rule.table, rule.size - 1
     require_table(states, 2 * margin + 1)
-    table = np.tile(rule.table, states ** (margin - rule.left))
-    return np.repeat(table, states ** (margin - rule.right)), 2 * margin
+    table = with_unused_cells(rule.table, states, margin - rule.left, margin - rule.right)
+    return table, 2 * margin
 
 
 def _ends(rule: Rule, boundary: Boundary, width: int) -> tuple[Array, Array, Array | None]:

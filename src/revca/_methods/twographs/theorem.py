@@ -15,7 +15,11 @@ from revca._model.digits import abbreviate
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
 from revca._model.residues import Residues
-from revca._model.sequence import ReversibilitySequence, from_classes, from_cycle
+from revca._model.sequence import (
+    ReversibilitySequence,
+    from_classes,
+    from_repeating,
+)
 
 # The corollaries need any one bound, not the best, so only the shortest circuits are paired.
 _PAIRED_CIRCUITS = 24
@@ -138,6 +142,6 @@ def sequence(
             reached = np.flatnonzero(np.bincount(successors[reached].ravel()))
             terms.append("0" if negative[reached].any() else "1")
     if found is None:
-        return from_cycle("".join(terms[:-period]), "".join(terms[-period:]))
+        return from_repeating("".join(terms), period)
     classes = {Residues(item.step, 1 << item.constant % item.step) for item in found if item.step}
     return from_classes("".join(terms), classes)
