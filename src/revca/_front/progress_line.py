@@ -4,6 +4,8 @@ import time
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from revca._model.progress import COMPILING
+
 if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.live import Live
@@ -27,7 +29,7 @@ class ProgressLine:
             self._origins[activity] = now, done
         self._latest = activity, done, total
         # Compiling makes no further reports, so it is shown at once.
-        if self._live is None and (now >= self._quiet_until or activity.startswith("Loading")):
+        if self._live is None and (now >= self._quiet_until or activity == COMPILING):
             self._start()
 
     def clear(self) -> None:

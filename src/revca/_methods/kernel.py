@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from revca._model.progress import report
+from revca._model.progress import COMPILING, report
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -63,7 +63,7 @@ class Kernel(Generic[_P, _R]):
     def compiled(self) -> Callable[_P, _R]:
         """The Numba form. It releases the GIL."""
         if self._compiled is None:
-            report("Loading compiled code (slow only the first time)")
+            report(COMPILING)
             self._compiled = _compile(self._function)
         return self._compiled
 

@@ -30,6 +30,10 @@ _NAMED_NUMBER = re.compile(rf"(?:rule|wolfram|w|eca)?[\s#]*({_NUMBER})", re.I)
 _MODULUS = re.compile(r"\(?\s?\\?[bp]?mod\s*\{?([0-9]{1,10})\}?\s*\)?[\s$]*$", re.I)
 
 
+class _TooLargeError(InputError):
+    """A number has more digits than the rule has outputs."""
+
+
 class Reading(NamedTuple):
     """One rule as it was understood. Its `text` is None where the table says it all."""
 
@@ -100,7 +104,7 @@ def _require_fit(number: int, states: int, size: int, digits: Callable[[int], in
     while not _fits(number, states, digits(needed)):
         needed += 1
     if needed > size:
-        raise InputError(
+        raise _TooLargeError(
             f"{abbreviate(number)} is too large for {states} states and size {size}; the smallest "
             f"size that holds it is {needed} (-m {needed}). For more states give -s"
         )
@@ -150,9 +154,8 @@ def _read_bare(text: str, shape: Shape) -> Reading:
 def _read_bare_number(text: str, shape: Shape) -> Reading:
     try:
         return read_number(parse_decimal(text), shape)
-    except InputError as error:
-        states = shape.states or DEFAULT_STATES
-        if "too large" not in str(error) or int(max(text)) >= states:
+    except _TooLargeError as error:
+        if int(max(text)) >= (shape.states or DEFAULT_STATES):
             raise
         raise InputError(
             f"{error}. If it is a table, its {len(text):,} digits do not fill one: "

@@ -7,6 +7,9 @@ from typing import TypeAlias
 
 Listener: TypeAlias = Callable[[str, int, int | None], None]
 
+# The one activity that makes no further reports, however long it takes.
+COMPILING = "Loading compiled code (slow only the first time)"
+
 _listener: ContextVar[Listener | None] = ContextVar("revca_progress", default=None)
 
 

@@ -105,13 +105,14 @@ def _disproof(rule: Rule, boundary: Boundary, n: int, method: str) -> _Witnesses
         reversible = linear.is_reversible(rule, boundary, n)
         return None if reversible else partial(linear.witnesses, rule, boundary, n)
     if chosen == "enumerate" or (method == "auto" and enumeration_is_cheaper(rule, n)):
-        reversible = enumeration.is_reversible(rule, boundary, n)
-        return None if reversible else partial(enumeration.witnesses, rule, boundary, n)
+        images = enumeration.images(rule, boundary, n)
+        reversible = enumeration.is_bijection(images)
+        return None if reversible else partial(enumeration.witnesses, images, rule.states, n)
     automaton = Automaton.of(rule, boundary)
     if (collide := pairgraph.find_collision(automaton, n)) is None:
         return None
     if n < automaton.width:
-        return partial(enumeration.witnesses, rule, boundary, n)
+        return lambda: enumeration.witnesses(enumeration.images(rule, boundary, n), rule.states, n)
 
     def witnesses() -> tuple[Array, Array]:
         collision = collide()

@@ -55,4 +55,5 @@ def terms(rule: RuleLike, count: int, boundary: str = "periodic", *, method: str
         return sequence(rule, boundary, method=method).terms(count)
     edge = Boundary.parse(boundary, rule.states)
     enumeration.require_enumerable(rule.states, count)
-    return "".join(str(int(enumeration.is_reversible(rule, edge, n))) for n in range(1, count + 1))
+    images = (enumeration.images(rule, edge, n) for n in range(1, count + 1))
+    return "".join("1" if bijective else "0" for bijective in map(enumeration.is_bijection, images))

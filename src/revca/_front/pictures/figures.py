@@ -48,9 +48,11 @@ def figures(found: Explanation, labels: str, wanted: str, room: Room) -> list[Fi
         chosen.append(_reversibility(found, labels) if whole else _condensed_reversibility(found))
     if wanted != "reversibility":
         count = len(found.circuits or ())
-        whole = 0 < count <= room.circuits and count + found.negative <= room.circuit_nodes
-        whole = whole and len(found.circuit_graph().edges) <= room.circuit_edges
-        chosen.append(_circuits(found) if whole else _condensed_circuits(found))
+        few = 0 < count <= room.circuits and count + found.negative <= room.circuit_nodes
+        if few and len((graph := found.circuit_graph()).edges) <= room.circuit_edges:
+            chosen.append(_circuits(graph))
+        else:
+            chosen.append(_condensed_circuits(found))
     return chosen
 
 
@@ -68,8 +70,7 @@ def _reversibility(found: Explanation, labels: str) -> Figure:
     return Figure("reversibility", f"Reversibility graph, labelled by {labels}", graph)
 
 
-def _circuits(found: Explanation) -> Figure:
-    graph = found.circuit_graph()
+def _circuits(graph: "nx.Graph[str]") -> Figure:
     for name, node in graph.nodes(data=True):
         label = f"depth {node['depth']}" if node["negative"] else f"length {node['length']}"
         node.update(heading=name, label=label, round=not node["negative"])

@@ -7,7 +7,6 @@ import numpy as np
 
 from revca._methods.automaton import Automaton
 from revca._model.arrays import Array
-from revca._model.digits import words_as_cells
 from revca._model.limits import require_memory, require_table
 from revca._model.progress import report, spans
 
@@ -64,13 +63,13 @@ def _half(automaton: Automaton, steps: range, place: int, state: int, *, backwar
     Only walks with `state` in cell `place` count. Step t reads the cells t .. t + width.
     """
     states, windows = automaton.states, automaton.windows
-    cells = words_as_cells(np.arange(states * windows), states, automaton.size)
     gives = automaton.tables[0] == np.arange(states)[:, None]
     reached = np.ones((1, windows), np.bool_)
     for step in steps:
         usable = gives
         if 0 <= place - step < automaton.size:
-            usable = gives & (cells[:, place - step] == state)
+            weight = states ** (automaton.width - (place - step))
+            usable = gives & (np.arange(states * windows) // weight % states == state)
         if backwards:
             words = usable[:, None, :] & np.tile(reached, states)[None, :, :]
             reached = np.logical_or.reduce([words[..., cell::states] for cell in range(states)])

@@ -37,10 +37,10 @@ class Fibre:
         self._cost = (right - left + 1) * automaton.tables.shape[1]
         if automaton.boundary.is_ring:
             self._viable = self._leading_to(self._windows)
-            self._firsts = self._members(self._viable, 0)
+            self._firsts = self._members(0)
         else:
             self._viable = self._leading_to(self._lasts(self._windows))
-            firsts = self._members(self._viable, 0)
+            firsts = self._members(0)
             self._firsts = firsts[automaton.left_rim(firsts, firsts) == self._rims[0]]
 
     @cached_property
@@ -92,12 +92,12 @@ class Fibre:
         _mark_viable.sized(self._cost)(*self._course, viable)
         return viable
 
-    def _members(self, viable: Array, step: int) -> Array:
-        return np.flatnonzero(np.unpackbits(viable[step], bitorder="little"))
+    def _members(self, step: int) -> Array:
+        return np.flatnonzero(np.unpackbits(self._viable[step], bitorder="little"))
 
     def _follow(self, firsts: Array, start: int, stop: int, *, apart: bool) -> Array:
         tables, states, followed, outputs = self._course
-        ends = len(self._members(self._viable, stop))
+        ends = len(self._members(stop))
         # A surjective rule has as many walks as windows, however they pair up.
         room = len(self._windows)
         follow = _count_walks.sized((stop - start + 1) * states * max(len(firsts), ends) * 4)

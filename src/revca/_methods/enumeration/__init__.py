@@ -36,17 +36,17 @@ def images(rule: Rule, boundary: Boundary, n: int) -> Array:
     return found
 
 
-def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
-    return bool(np.bincount(images(rule, boundary, n), minlength=rule.states**n).all())
+def is_bijection(found: Array) -> bool:
+    """Whether these `images` miss nothing."""
+    return bool(np.bincount(found, minlength=len(found)).all())
 
 
-def witnesses(rule: Rule, boundary: Boundary, n: int) -> tuple[Array, Array]:
-    """For an irreversible n: two rows with one image, and a row with no preimage."""
-    found = images(rule, boundary, n)
+def witnesses(found: Array, states: int, n: int) -> tuple[Array, Array]:
+    """From the `images` of an irreversible n: two rows with one image, and a Garden of Eden."""
     counts = np.bincount(found, minlength=len(found))
     collision = np.flatnonzero(found == np.argmax(counts > 1))[:2]
     orphan = np.argmax(counts == 0)
-    return words_as_cells(collision, rule.states, n), words_as_cells(orphan, rule.states, n)
+    return words_as_cells(collision, states, n), words_as_cells(orphan, states, n)
 
 
 def preimages(

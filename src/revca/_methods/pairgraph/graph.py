@@ -13,7 +13,7 @@ from revca._model.errors import LimitError
 from revca._model.limits import require_memory
 from revca._model.progress import report
 
-# Peak use while components are found, merged and walked.
+# Peak use while components are found and walked.
 BYTES_PER_VERTEX = 96
 _BYTES_PER_EDGE = 48
 
