@@ -216,6 +216,8 @@ def _to_its_end(arguments):
 
 
 def batch():
+    # A first run fills Numba's cache, since compiling would swell the smaller run's memory.
+    in_fresh_process(batch_seconds, 20_000)
     (_, small), (seconds, large) = (in_fresh_process(batch_seconds, n) for n in (20_000, 200_000))
     rate = 200_000 / seconds
     measured = f"{rate:,.0f} a second; {large:.0f} MB, against {small:.0f} MB for a tenth"
