@@ -116,7 +116,6 @@ def test_the_text_implies_states_and_size(text, shape):
         ("45", {"left": 3}, "at most 2 cells on the left"),
         ("45", {"states": 1}, "at least 2"),
         ("45", {"size": 2.5}, "whole number"),
-        ("150R", {}, "reversible by construction"),
         ("1.00101E+15", {}, "spreadsheet"),
         ("1,00101E+15", {}, "spreadsheet"),
         ("-3", {}, "whole number from 0"),

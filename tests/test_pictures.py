@@ -65,7 +65,7 @@ def test_a_large_graph_is_condensed_and_says_so(graphviz, tmp_path):
 
 def test_rule_text_stays_text(graphviz, tmp_path):
     text = r"x0 & \neg x1 \oplus x2'"
-    found = revca.explain(f"<script>alert(1)</script> = {text}")
+    found = revca.explain(f"/* <script>alert(1)</script> */ {text}")
     revca.draw(found, tmp_path / "out.svg")
     assert f"Rule {text}, periodic boundary" in texts(tmp_path / "out.svg")
     revca.draw(found, tmp_path / "out.html")

@@ -11,8 +11,8 @@ from revca._model.errors import (
     RevcaError,
 )
 from revca._model.limits import limits
-from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
+from revca._notation.rule import Rule
 from revca._questions.census import Census, census
 from revca._questions.check import Verdict, check, is_reversible
 from revca._questions.explain import Explanation, explain

@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         _run(list(sys.argv[1:] if arguments is None else arguments))
     except RevcaError as error:
-        _fail(str(error), exit_status(error))
+        _fail("\n".join([str(error), *getattr(error, "__notes__", ())]), exit_status(error))
     except MemoryError:
         _fail("the machine ran out of memory below --max-memory; free some", LIMIT_REACHED)
     except KeyboardInterrupt:

@@ -2,19 +2,20 @@
 
 import inspect
 import re
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
-from revca._front.terminal import showing_progress
+from revca._front.terminal import say, showing_progress
 from revca._front.textfile import read_argument
-from revca._model.boundary import Boundary
 from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import LIMITS, flag, format_bytes, limits
-from revca._model.rule import Rule
+from revca._notation.rule import Rule
+from revca._notation.wolfram import radius_size
 
 _MOST_DIGITS = 1_000_000
 _RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting")
@@ -25,8 +26,9 @@ RuleText = Annotated[
     str,
     typer.Argument(
         metavar="RULE",
-        help="45, 'x0 + (x1+1)*x2', table:00101101, 'landscape:0*10', linear:1,0,1, "
-        "totalistic:6, or a hybrid such as 90,150. @FILE or - reads it.",
+        help="45, 'x0 + (x1+1)*x2', 'x0 ^= ~x1 & x2', 'x ^ (x >> 3)', table:00101101 (highest "
+        "neighbourhood first), lowest-first:10110100, 'landscape:0*10', '{45, 2, 1}', 37R, or a "
+        "hybrid such as 90,150 or 90/150:0101. @FILE or - reads it.",
         show_default=False,
     ),
 ]
@@ -34,7 +36,8 @@ ConfigurationText = Annotated[
     str,
     typer.Argument(
         metavar="CONFIG",
-        help="One digit a cell, leftmost first. @FILE or - reads it.",
+        help="One digit a cell, leftmost first; or 0xe7, 0b101, 8'hE7 or a list. "
+        "@FILE or - reads it.",
         show_default=False,
     ),
 ]
@@ -46,8 +49,21 @@ Left = Annotated[
     int | None, typer.Option("--left", "-l", help="Neighbours on the left (default (size-1)//2).")
 ]
 BoundaryName = Annotated[
-    str, typer.Option("--boundary", "-b", help="periodic, null, fixed:A,B, reflective or mirror.")
+    str | None,
+    typer.Option(
+        "--boundary", "-b", help="periodic (the default), null, fixed:A,B, reflective or mirror."
+    ),
 ]
+Cells = Annotated[
+    str | None,
+    typer.Option(
+        "-n",
+        "--cells",
+        metavar="N",
+        help="Number of cells or bits, such as 64 or 10**100, if nothing else implies it.",
+    ),
+]
+_Radius = Annotated[str | None, typer.Option(metavar="R", help="The same as --size 2R+1.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -56,9 +72,8 @@ def read_rule(text: str, states: int | None, size: int | None, left: int | None)
     return Rule.parse(read_argument(text), states, size, left)
 
 
-def boundary_name(text: str, rule: Rule) -> str:
-    """The usual name of the boundary that -b describes."""
-    return str(Boundary.parse(text, rule.states))
+def read_cells(text: str | None) -> int | None:
+    return None if text is None else parse_count(text, "-n")
 
 
 def parse_count(text: str, name: str) -> int:
@@ -82,18 +97,20 @@ def parse_count(text: str, name: str) -> int:
 
 
 def with_limits(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command a flag for each limit on reading a rule and each of `names`, and progress."""
+    """Give a command --radius, progress, and a flag for each limit on reading and in `names`."""
     chosen = (*_RULE_LIMITS, *names)
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
-        def run(**arguments: Any) -> None:
+        def run(radius: str | None, **arguments: Any) -> None:
+            arguments["size"] = _size(arguments["size"], radius)
             given = {name: value for name in chosen if (value := arguments.pop(name)) is not None}
-            with limits(**given), showing_progress():
+            with limits(**given), showing_progress(), warnings.catch_warnings():
+                warnings.showwarning = lambda text, *_, **__: say(f"revca: {text}", error=True)
                 command(**arguments)
 
         own = inspect.signature(command)
-        added = [_limit_parameter(name) for name in chosen]
+        added = [_parameter("radius", _Radius), *map(_limit_parameter, chosen)]
         run.__signature__ = own.replace(parameters=[*own.parameters.values(), *added])  # type: ignore[attr-defined]
         run.__annotations__ = command.__annotations__ | {p.name: p.annotation for p in added}
         return run
@@ -107,6 +124,24 @@ def _limit_parameter(name: str) -> inspect.Parameter:
     option = typer.Option(
         flag(name), help=f"{meaning} (default {shown}).", metavar="N", rich_help_panel="Limits"
     )
+    return _parameter(name, Annotated[str | None, option])
+
+
+def _parameter(name: str, annotation: Any) -> inspect.Parameter:
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option]
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
+
+
+def _size(size: int | None, radius: str | None) -> int | None:
+    if radius is None:
+        return size
+    if (implied := radius_size(radius.strip())) is None:
+        raise InputError(f"--radius takes a whole number such as 2, not {quoted(radius)}")
+    if implied % 2 == 0:
+        raise InputError(
+            f"--radius {radius} leaves open which side has the odd cell; give -m {implied} and -l"
+        )
+    if size not in (None, implied):
+        raise InputError(f"--radius {radius} is size {implied}, which contradicts -m {size}")
+    return implied

@@ -5,13 +5,22 @@ import textwrap
 
 import numpy as np
 
-from revca._model.digits import abbreviate, format_digits, words_as_cells
+from revca._model.arrays import Array
+from revca._model.digits import abbreviate, digits_of, format_digits, words_as_cells
+from revca._model.expression import FormulaMap
 from revca._model.limits import power_exceeds, require_memory
-from revca._model.rule import Rule
+from revca._model.local import AffineMap, LocalMap
 from revca._model.sequence import ReversibilitySequence
-from revca._model.spelling import table_digits
+from revca._model.structure import Cellular, Equations
+from revca._model.word import Word
+from revca._notation.configuration import Form
+from revca._notation.reading import Reading
+from revca._notation.rule import Rule, reading_of, rule_of, structure_of
+from revca._notation.spelling import program_text, table_digits
 
 _LONGEST_SHOWN_TABLE = 32
+_LONGEST_SHOWN_FORMULA = 400
+_WIDEST_SHOWN_ENDS = 40
 _LONGEST_SHOWN_SEQUENCE = 200
 
 
@@ -49,38 +58,97 @@ def shape_text(states: int, size: int, left: int) -> str:
     return f"{states} states, size {size} ({left} left, {size - 1 - left} right)"
 
 
-def picture_title(rule: Rule, boundary: str) -> str:
-    return f"Rule {shortened(rule.text)}, {boundary} boundary"
+def picture_title(rule: Rule, boundary: str | None) -> str:
+    return f"Rule {shortened(rule.text)}" + f", {boundary} boundary" * bool(boundary)
+
+
+def heading(boundary: str | None, *details: str) -> str:
+    """
+    >>> heading("null", "3 cells"), heading(None, "32 bits")
+    ('Null boundary, 3 cells', '32 bits')
+    """
+    text = ", ".join([f"{boundary} boundary"] * bool(boundary) + list(details))
+    return text[:1].upper() + text[1:]
+
+
+def counted_cells(rule: Rule, n: int) -> str:
+    return counted(n, "bit" if isinstance(structure_of(rule), Word) else "cell")
+
+
+def in_hex(rule: Rule, form: Form, cells: Array) -> str:
+    """A word formula's result in hex, to stand beside one that is written in another form."""
+    is_word = isinstance(structure_of(rule), Word)
+    return f" {form.hex.write(cells)}" if is_word and form.base != 16 else ""
 
 
 def reading_line(rule: Rule) -> str:
-    text, notation = rule.text, rule._parts[0].notation
-    if rule.is_hybrid:
-        notation = f"hybrid of {counted(len(rule._pattern), 'cell')}, repeated from the left"
-    elif notation == "table":
-        number = f", Wolfram number {text}" if text.isdigit() and len(text) <= 20 else ""
-        text = table_digits(rule.table, rule.states) or text
-        notation = f"table (highest neighbourhood first{number})"
+    """What was understood, in a normal form."""
+    reading, structure = reading_of(rule), structure_of(rule)
+    text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
-    return f"Rule {shortened(text)}, read as a {notation}: {shape}"
+    if not isinstance(structure, Cellular):
+        shape = "the highest bit is the leftmost cell"
+        if isinstance(structure, Equations):
+            shape = f"{rule.states} states, cell 0 leftmost"
+    elif reading.parts:
+        notation = f"hybrid of {counted(len(structure.pattern), 'cell')}, repeated from the left"
+        texts = [_normal_form(part) for part in reading.parts]
+        if reading.text or any(part.notation == "formula" for part in reading.parts):
+            text = ",".join([texts[index] for index in structure.pattern.tolist()])
+    elif notation == "formula":
+        text = _normal_form(reading)
+    elif notation.startswith("table"):
+        number = f", Wolfram number {text}" if text.isdigit() and len(text) <= 20 else ""
+        digits = table_digits(rule.table, rule.states)
+        if digits and notation != "table":
+            digits = "lowest-first:" + format_digits(rule.table, rule.states)
+        order = "highest" if notation == "table" else "lowest"
+        text, notation = digits or text, f"table ({order} neighbourhood first{number})"
+    room = 72 if text.partition(":")[2].isalnum() or text.isdigit() else _LONGEST_SHOWN_FORMULA
+    return f"Rule {shortened(text, room)}, read as a {notation}: {shape}"
+
+
+def _normal_form(reading: Reading) -> str:
+    local = reading.local
+    if isinstance(local, FormulaMap) and reading.notation == "formula":
+        return program_text(local.program, reading.structure.left)
+    return rule_of(reading).text
 
 
 def describe_rule(rule: Rule) -> list[str]:
     """The lines that open every answer: how the rule was read."""
-    if rule.is_hybrid or power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
-        return [reading_line(rule)]
-    return [reading_line(rule), *table_lines(rule)]
+    reading = reading_of(rule)
+    lines = [reading_line(rule)]
+    if isinstance(reading.structure, Cellular) and not reading.parts:
+        local = reading.local
+        if not power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
+            lines += _table_lines(local, rule.left)
+        elif not isinstance(local, FormulaMap | AffineMap) and rule.size <= _WIDEST_SHOWN_ENDS:
+            lines += _end_lines(local)
+    return lines + wrapped(reading.remark)
 
 
-def table_lines(rule: Rule) -> list[str]:
-    """Each neighbourhood, with its output under the cell that it replaces."""
-    words = np.arange(len(rule.table))[::-1]
-    tops = [
-        format_digits(row, rule.states) for row in words_as_cells(words, rule.states, rule.size)
+def _end_lines(local: LocalMap) -> list[str]:
+    """The first and last entries of a long table, which show whether its order is as meant."""
+    states, size = local.states, local.size
+    words = [states**size - 1, states**size - 2, states**size - 3, 2, 1, 0]
+    cells = np.array([digits_of(word, states, size)[::-1] for word in words])
+    outputs = local.evaluate(lambda place: cells[:, place])
+    entries = [
+        f"{format_digits(row, states)} -> {format_digits(output, states)}"
+        for row, output in zip(cells, outputs[:, None], strict=True)
     ]
-    outputs = format_digits(rule.table[words], rule.states)
-    bottoms = [(" " * rule.left + output).ljust(rule.size) for output in outputs]
-    across = 9 if rule.states == 3 else 8 if rule.size > 1 else 32
+    return [f"  {', '.join(entries[:3])}, ...", f"  ..., {', '.join(entries[3:])}"]
+
+
+def _table_lines(local: LocalMap, left: int) -> list[str]:
+    """Each neighbourhood, with its output under the cell that it replaces."""
+    states, size = local.states, local.size
+    words = np.arange(len(local.table))[::-1]
+    tops = [format_digits(row, states) for row in words_as_cells(words, states, size)]
+    outputs = format_digits(local.table[words], states)
+    bottoms = [(" " * left + output).ljust(size) for output in outputs]
+    across = 9 if states == 3 else 8 if size > 1 else 32
     return [
         f"  {' '.join(row[start : start + across])}".rstrip()
         for start in range(0, len(words), across)
@@ -94,10 +162,12 @@ def sequence_line(found: ReversibilitySequence) -> str:
     return f"sequence {written} preperiod {found.preperiod} and period {abbreviate(found.period)}"
 
 
-def describe_sequence(found: ReversibilitySequence, boundary: str, terms: int) -> list[str]:
+def describe_sequence(found: ReversibilitySequence, boundary: str | None, terms: int) -> list[str]:
     """The answer in words, the sequence, and its first terms."""
     return [
-        *map(strong, wrapped(f"{boundary.capitalize()} boundary: {found.summary}", indent="")),
+        *map(
+            strong, wrapped(f"{heading(boundary) or 'Words of n bits'}: {found.summary}", indent="")
+        ),
         f"  The {sequence_line(found)} ({found.kind}).",
         *term_strip(found.terms(terms)),
     ]

@@ -15,7 +15,7 @@ from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.limits import require_memory, require_table
 from revca._model.local import with_unused_cells
 from revca._model.residues import shortest_cycle
-from revca._model.rule import Rule
+from revca._notation.rule import Rule, cellular
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +100,15 @@ class Automaton:
 def _tables(rule: Rule) -> tuple[Array, Array]:
     """The rule's tables, one a row, and the shortest pattern of them."""
     require_table(rule.states, rule.size)
+    structure = cellular(rule)
+    assert structure
     if not rule.is_hybrid:
-        return np.array([rule.table]), np.zeros(1, np.int32)
-    require_memory(3 * len(rule._parts) * rule.states**rule.size, "the hybrid's tables")
+        return np.array([structure.maps[0].table]), np.zeros(1, np.int32)
+    require_memory(3 * len(structure.maps) * rule.states**rule.size, "the hybrid's tables")
     tables, spelling = np.unique(
-        [part.local.table for part in rule._parts], axis=0, return_inverse=True
+        [local.table for local in structure.maps], axis=0, return_inverse=True
     )
-    return tables, shortest_cycle(spelling.ravel()[rule._pattern]).astype(np.int32)
+    return tables, shortest_cycle(spelling.ravel()[structure.pattern]).astype(np.int32)
 
 
 def _ignores(tables: Array, states: int, *, leftmost: bool) -> bool:

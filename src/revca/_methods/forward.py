@@ -8,26 +8,49 @@ from revca._model.arrays import Array, cell_type
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
 from revca._model.local import Cells
-from revca._model.rule import Rule
+from revca._model.structure import Cellular, Equations
+from revca._notation.rule import Rule, structure_of
 
 _PAD_MODES = {"periodic": "wrap", "reflective": "symmetric", "mirror": "reflect"}
 
 
 def forward(rule: Rule, boundary: Boundary, cells: Array) -> Array:
     """The next configuration of each row; cells run along the last axis."""
-    n = cells.shape[-1]
+    structure, n = structure_of(rule), cells.shape[-1]
     require_memory(cells.size // n * (rule.size + 24 * n), "a step")
-    padded = _pad(cells, boundary, rule.left, rule.right)
     result = np.empty(cells.shape, cell_type(rule.states))
-    if len(rule._parts) == 1:
-        result[...] = rule._parts[0].local.evaluate(lambda place: padded[..., place : place + n])
-        return result
-    followed = np.resize(rule._pattern, n)
+    if isinstance(structure, Equations):
+        for site, local in enumerate(structure.maps):
+            result[..., site] = local.evaluate(lambda place: cells[..., place])
+    elif not isinstance(structure, Cellular):
+        result[...] = structure.run(cells.astype(np.uint8), np.bitwise_xor, np.bitwise_and)
+    elif structure.second_order:
+        previous, current = np.split(cells, 2, axis=-1)
+        _apply(structure, boundary, current, result[..., n // 2 :])
+        result[..., n // 2 :] = (result[..., n // 2 :] - previous.astype(np.int64)) % rule.states
+        result[..., : n // 2] = current
+    else:
+        _apply(structure, boundary, cells, result)
+    return result
+
+
+def second_order_back(rule: Rule, boundary: Boundary, cells: Array) -> Array:
+    """One step back of a second-order rule: a step on, with the two rows swapped."""
+    half = cells.shape[-1] // 2
+    return np.roll(forward(rule, boundary, np.roll(cells, half, axis=-1)), half, axis=-1)
+
+
+def _apply(structure: Cellular, boundary: Boundary, cells: Array, result: Array) -> None:
+    n = cells.shape[-1]
+    padded = _pad(cells, boundary, structure.left, structure.size - 1 - structure.left)
+    if len(structure.maps) == 1:
+        result[...] = structure.maps[0].evaluate(lambda place: padded[..., place : place + n])
+        return
+    followed = np.resize(structure.pattern, n)
     order = np.argsort(followed, kind="stable")
     for sites in np.split(order, np.flatnonzero(np.diff(followed[order])) + 1):
-        local = rule._parts[followed[sites[0]]].local
+        local = structure.maps[followed[sites[0]]]
         result[..., sites] = local.evaluate(_neighbours(padded, sites))
-    return result
 
 
 def _neighbours(padded: Array, sites: Array) -> Cells:

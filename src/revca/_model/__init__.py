@@ -1,1 +1,1 @@
-"""Values: rules, boundaries, sequences, limits and errors."""
+"""Values: local maps, boundaries, sequences, limits and errors."""

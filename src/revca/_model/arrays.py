@@ -1,9 +1,11 @@
-"""Array types that the layers share."""
+"""Arrays of cells."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from revca._model.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 
@@ -17,3 +19,26 @@ def frozen(array: Array) -> Array:
     """Mark an array read-only and return it."""
     array.flags.writeable = False
     return array
+
+
+def as_states(values: ArrayLike, states: int, what: str) -> Array:
+    """A fresh array of cells, checked to hold whole numbers from 0 to states - 1."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{what} must be a rectangular array of states") from None
+    if array.size == 0:
+        raise InputError(f"{what} is empty")
+    if array.dtype.kind not in "biuf" or (
+        array.dtype.kind == "f" and (array != np.floor(array)).any()
+    ):
+        raise InputError(f"{what} must hold whole numbers")
+    if array.min() < 0 or array.max() >= states:
+        place = int(np.argmax((array < 0) | (array >= states)))
+        raise InputError(
+            f"{what} has the value {array.flat[place]} at position {place + 1}, but the states "
+            f"are 0 to {states - 1}; for more states give -s/--states"
+        )
+    return np.array(array, dtype=cell_type(states), order="C")

@@ -3,20 +3,26 @@
 import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias, TypeVar
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array
 from revca._model.limits import power_exceeds, require_table
 from revca._model.local import AffineMap, Cells, LocalMap, affine_from_table
 from revca._model.residues import prime_powers
 
-# "cell" and "number" push a value; "power" and "not" change the top one; the rest join two.
-Operation = Literal["cell", "number", "power", "not", "add", "subtract", "multiply", "or"]
+# "cell" and "number" push a value; the next three change the top one; the rest join two.
+Operation = Literal["cell", "number", "power", "not", "negate", "add", "subtract", "multiply", "or"]
 Instruction: TypeAlias = tuple[Operation, int]
+ADD: Instruction = ("add", 0)
+MULTIPLY: Instruction = ("multiply", 0)
+OR: Instruction = ("or", 0)
+NOT: Instruction = ("not", 0)
 
-_Value = TypeVar("_Value")
 _Monomial: TypeAlias = frozenset[tuple[int, int]]
 _Polynomial: TypeAlias = dict[_Monomial, int]
 
@@ -38,17 +44,24 @@ class FormulaMap(LocalMap):
             kind = np.int64
             add, multiply = (lambda a, b: (a + b) % states), (lambda a, b: a * b % states)
         result = self._run(lambda i: cells(i).astype(kind), kind, add, multiply)
-        return np.asarray(result)
+        return np.broadcast_to(result, cells(0).shape)
+
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        return self._run(cell, algebra.constant, algebra.add, algebra.multiply)
+
+    @cached_property
+    def places(self) -> list[int]:
+        return sorted({place for operation, place in self.program if operation == "cell"})
 
     def _run(
         self,
-        cell: Callable[[int], _Value],
-        number: Callable[[int], _Value],
-        add: Callable[[_Value, _Value], _Value],
-        multiply: Callable[[_Value, _Value], _Value],
-    ) -> _Value:
+        cell: Callable[[int], Value],
+        number: Callable[[int], Value],
+        add: Callable[[Value, Value], Value],
+        multiply: Callable[[Value, Value], Value],
+    ) -> Value:
         """The program's value in any ring. Logic occurs only with two states."""
-        stack: list[_Value] = []
+        stack: list[Value] = []
         for operation, argument in self.program:
             if operation == "cell":
                 value = cell(argument)
@@ -56,6 +69,11 @@ class FormulaMap(LocalMap):
                 value = number(argument % self.states)
             elif operation == "not":
                 value = add(stack.pop(), number(1))
+            elif operation == "negate":
+                value = multiply(stack.pop(), number(self.states - 1))
+            elif operation == "or":
+                one = number(1)
+                value = add(multiply(add(stack.pop(), one), add(stack.pop(), one)), one)
             elif operation == "power":
                 base, value = stack.pop(), number(1)
                 for bit in f"{argument:b}":
@@ -66,15 +84,15 @@ class FormulaMap(LocalMap):
                 if operation == "subtract":
                     second = multiply(second, number(self.states - 1))
                 value = multiply(first, second) if operation == "multiply" else add(first, second)
-                if operation == "or":
-                    value = add(value, multiply(first, second))
             stack.append(value)
         return stack.pop()
 
     def _find_affine(self) -> AffineMap | None:
-        places = sorted({place for operation, place in self.program if operation == "cell"})
+        places = self.places
         if power_exceeds(self.states, len(places), _SMALL_TABLE):
-            algebra = _Algebra(self.states)
+            if self._bends():
+                return None
+            algebra = _Polynomials(self.states)
             try:
                 terms = self._run(algebra.cell, algebra.number, algebra.add, algebra.multiply)
             except _TooManyTermsError:
@@ -87,12 +105,32 @@ class FormulaMap(LocalMap):
         table = self.table if len(places) == self.size else self.tabulate(places)
         return affine_from_table(table, self.states, self.size, places)
 
+    def _bends(self) -> bool:
+        """Whether a few rows show f(a + b) + f(0) != f(a) + f(b), which no affine map has."""
+        rng, index = np.random.default_rng(0), {place: i for i, place in enumerate(self.places)}
+        a, b = rng.integers(self.states, size=(2, len(index), 16))
+        # A long product is 0 on nearly every row, so two rows are aimed at one.
+        a[:, 0], a[:, 1] = self.states - 1, self._likeliest_row(index)
+        rows = np.stack([(a + b) % self.states, 0 * a, a, b], axis=1)
+        outputs = self.evaluate(lambda place: rows[index.get(place, 0)]).astype(np.int64)
+        return bool(((outputs[0] + outputs[1] - outputs[2] - outputs[3]) % self.states).any())
+
+    def _likeliest_row(self, index: dict[int, int]) -> Array:
+        """Each cell is 0 if it is ever complemented, and else 1."""
+        row = np.ones(len(index), np.int64)
+        for one, other in pairwise(self.program):
+            if one[0] == "cell" and other in (("not", 0), ("number", 1)):
+                row[index[one[1]]] = 0
+            elif one == ("number", 1) and other[0] == "cell":
+                row[index[other[1]]] = 0
+        return row
+
 
 class _TooManyTermsError(Exception):
     pass
 
 
-class _Algebra:
+class _Polynomials:
     """Polynomials mod `states`. A monomial is a set of (place, exponent) pairs."""
 
     def __init__(self, states: int) -> None:

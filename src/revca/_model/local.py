@@ -1,12 +1,13 @@
 """Local maps: functions from a neighbourhood's cells to the next state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
+from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array, cell_type, frozen
 from revca._model.errors import LimitError
 from revca._model.limits import require_table
@@ -28,6 +29,15 @@ class LocalMap(ABC):
     @abstractmethod
     def evaluate(self, cells: Cells) -> Array:
         """The next states of many neighbourhoods at once."""
+
+    @abstractmethod
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        """The next state as a symbol, given a symbol for the cell at each place."""
+
+    @property
+    @abstractmethod
+    def places(self) -> Sequence[int]:
+        """In order, the places that it reads. Its value may not depend on them all."""
 
     @abstractmethod
     def _find_affine(self) -> "AffineMap | None": ...
@@ -60,7 +70,7 @@ class LocalMap(ABC):
         return table
 
     def _outputs(self, words: Array, weights: dict[int, int]) -> Array:
-        return self.evaluate(lambda place: words // weights[place] % self.states)
+        return self.evaluate(lambda place: words // weights.get(place, 1) % self.states)
 
 
 class TableMap(LocalMap):
@@ -71,6 +81,35 @@ class TableMap(LocalMap):
     def evaluate(self, cells: Cells) -> Array:
         outputs: Array = self.table[neighbourhood_words(cells, self.states, self.size)]
         return outputs
+
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        values = [algebra.constant(state) for state in range(self.states)]
+        for place, layer in zip(reversed(range(self.size)), self._layers, strict=True):
+            index = cell(place)
+            values = [algebra.choose(index, [values[i] for i in row]) for row in layer.tolist()]
+        return values[0]
+
+    @cached_property
+    def places(self) -> list[int]:
+        cubes = (self.table.reshape(self.states**i, self.states, -1) for i in range(self.size))
+        return [
+            place
+            for place, cube in enumerate(cubes)
+            # Most tables differ within their first entries, which spares a pass over the rest.
+            if any((part != part[:, :1]).any() for part in (cube[:16, :, :16], cube))
+        ]
+
+    @cached_property
+    def _layers(self) -> list[Array]:
+        """From the last place back, the distinct subtables, as rows that index the layer before."""
+        layers, numbers = [], self.table
+        for _ in range(self.size):
+            rows, numbers = numbers.reshape(-1, self.states), np.zeros(1, np.int64)
+            for column in rows.T:
+                keys = numbers * (int(column.max()) + 1) + column
+                _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
+            layers.append(rows[firsts])
+        return layers
 
     def _find_affine(self) -> "AffineMap | None":
         return affine_from_table(self.table, self.states, self.size, range(self.size))
@@ -92,44 +131,92 @@ class AffineMap(LocalMap):
                     total %= self.states
         return total % self.states
 
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        total = algebra.constant(self.constant)
+        for place in self.places:
+            weight = algebra.constant(self.coefficients[place])
+            total = algebra.add(total, algebra.multiply(weight, cell(place)))
+        return total
+
+    @cached_property
+    def places(self) -> list[int]:
+        return [place for place, coefficient in enumerate(self.coefficients) if coefficient]
+
     def _find_affine(self) -> "AffineMap":
         return self
 
 
 class TotalisticMap(LocalMap):
-    """The next state is outputs[sum of the cells]."""
+    """The next state is outputs[sum of the cells, each times its weight]."""
 
-    def __init__(self, states: int, size: int, outputs: Array) -> None:
-        super().__init__(states, size)
+    def __init__(self, states: int, weights: Sequence[int], outputs: Array) -> None:
+        super().__init__(states, len(weights))
+        self.weights = tuple(weights)
         self.outputs = outputs
 
     def evaluate(self, cells: Cells) -> Array:
-        outputs: Array = self.outputs[sum(cells(i).astype(np.int64) for i in range(self.size))]
+        total = np.zeros(cells(0).shape, np.int64)
+        for place in self.places:
+            total += cells(place) * np.int64(self.weights[place])
+        outputs: Array = self.outputs[total]
         return outputs
 
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        # values[t] is the next state if the cells not yet dealt with add up to t.
+        values = [algebra.constant(state) for state in self.outputs.tolist()]
+        for place in reversed(self.places):
+            index, weight = cell(place), self.weights[place]
+            most = weight * (self.states - 1)
+            values = [
+                algebra.choose(index, values[total : total + most + 1 : weight])
+                for total in range(len(values) - most)
+            ]
+        return values[0]
+
+    @cached_property
+    def places(self) -> list[int]:
+        return [place for place, weight in enumerate(self.weights) if weight]
+
     def _find_affine(self) -> AffineMap | None:
+        if set(self.weights) != {1}:
+            return affine_from_table(self.table, self.states, self.size, range(self.size))
         rises: Array = np.mod(np.diff(self.outputs.astype(np.int64)), self.states)
         if (rises != rises[0]).any():
             return None
         return AffineMap(self.states, [int(rises[0])] * self.size, int(self.outputs[0]))
 
 
-class PaddedMap(LocalMap):
-    """`inner` with unused cells added: `before` of them on its left, the rest on its right."""
+class MovedMap(LocalMap):
+    """`inner` in a neighbourhood of another size, where its place p is now moves[p]."""
 
-    def __init__(self, inner: LocalMap, before: int, size: int) -> None:
+    def __init__(self, inner: LocalMap, moves: Mapping[int, int], size: int) -> None:
         super().__init__(inner.states, size)
         self.inner = inner
-        self.before = before
+        self.moves = moves
+
+    @staticmethod
+    def padded(inner: LocalMap, before: int, size: int) -> LocalMap:
+        """With unused cells added: `before` of them on its left, and the rest on its right."""
+        if inner.size == size:
+            return inner
+        return MovedMap(inner, {place: place + before for place in inner.places}, size)
 
     def evaluate(self, cells: Cells) -> Array:
-        return self.inner.evaluate(lambda place: cells(place + self.before))
+        return self.inner.evaluate(lambda place: cells(self.moves.get(place, 0)))
+
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        return self.inner.compute(algebra, lambda place: cell(self.moves.get(place, 0)))
+
+    @cached_property
+    def places(self) -> list[int]:
+        return sorted(self.moves[place] for place in self.inner.places)
 
     def _find_affine(self) -> AffineMap | None:
-        if (inner := self.inner.affine) is None:
+        if (inner := self.inner._settled_affine) is None:
             return None
-        after = self.size - self.before - inner.size
-        coefficients = (0,) * self.before + inner.coefficients + (0,) * after
+        coefficients = [0] * self.size
+        for place in inner.places:
+            coefficients[self.moves[place]] = inner.coefficients[place]
         return AffineMap(self.states, coefficients, inner.constant)
 
 

@@ -11,9 +11,10 @@ from revca._methods.debruijn.eden import garden_of_eden
 from revca._methods.forward import forward
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
-from revca._model.digits import format_digits, whole_number
-from revca._model.errors import InputError, LimitError
-from revca._model.rule import Rule, RuleLike, as_rule
+from revca._model.digits import format_digits
+from revca._model.errors import LimitError
+from revca._notation.rule import Rule, RuleLike, as_rule, is_second_order
+from revca._questions.arguments import boundary_of, cells_of
 from revca._questions.choice import choose_method, enumeration_is_cheaper
 
 LONGEST_WITNESS = 100_000
@@ -49,7 +50,7 @@ class Verdict:
 
 
 def is_reversible(
-    rule: RuleLike, n: int | None = None, boundary: str = "periodic", *, method: str = "auto"
+    rule: RuleLike, n: int | None = None, boundary: str | None = None, *, method: str = "auto"
 ) -> bool:
     """Whether the n-cell automaton is a bijection. For a hybrid, n defaults to its length.
 
@@ -62,7 +63,7 @@ def is_reversible(
 def check(
     rule: RuleLike,
     n: int | None = None,
-    boundary: str = "periodic",
+    boundary: str | None = None,
     *,
     method: str = "auto",
     witnesses: bool = True,
@@ -75,10 +76,9 @@ def check(
     Verdict(n=2, reversible=False, collision=('00', '10'), image='11', garden_of_eden='01')
     """
     rule = as_rule(rule)
-    edge = Boundary.parse(boundary, rule.states)
-    if n is None and not rule.is_hybrid:
-        raise InputError("give the number of cells with -n; only a hybrid implies it")
-    n = whole_number(len(rule._pattern) if n is None else n, "the number of cells", 1)
+    edge, n = boundary_of(rule, boundary), cells_of(rule, n)
+    if is_second_order(rule):
+        return Verdict(n, True)
     find = _disproof(rule, edge, n, method)
     if find is None or not witnesses or n > LONGEST_WITNESS:
         return Verdict(n, find is None)

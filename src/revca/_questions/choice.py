@@ -2,7 +2,7 @@
 
 from revca._model.errors import InputError, quoted
 from revca._model.limits import limit, power_exceeds
-from revca._model.rule import Rule
+from revca._notation.rule import Rule, affine_map
 
 _LARGE_TABLE = 1 << 16
 
@@ -10,10 +10,10 @@ _LARGE_TABLE = 1 << 16
 def choose_method(rule: Rule, method: str, offered: tuple[str, ...]) -> str:
     """Check the user's choice, and resolve "auto" to "linear" or "pair-graph"."""
     if method == "auto":
-        return "linear" if rule._affine else "pair-graph"
+        return "linear" if affine_map(rule) else "pair-graph"
     if method not in offered:
         raise InputError(f"{quoted(method)} is not a method here; use auto, {', '.join(offered)}")
-    if method == "linear" and not rule._affine:
+    if method == "linear" and not affine_map(rule):
         raise InputError(
             "the linear method needs one linear or affine rule for all cells; leave out --method"
         )

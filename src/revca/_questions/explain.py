@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph, build
-from revca._model.boundary import Boundary
 from revca._model.errors import LimitError
 from revca._model.limits import limit
-from revca._model.rule import Rule, RuleLike, as_rule
 from revca._model.sequence import ReversibilitySequence
+from revca._notation.rule import Rule, RuleLike, as_rule, uniform_map
+from revca._questions.arguments import boundary_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -111,7 +111,7 @@ class Explanation:
         return notebook_view(self)
 
 
-def explain(rule: RuleLike, boundary: str = "periodic") -> Explanation:
+def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     """Derive the sequence by the paper's method. The cost can be exponential in the table.
 
     >>> found = explain("table:10100101", "null")
@@ -121,8 +121,8 @@ def explain(rule: RuleLike, boundary: str = "periodic") -> Explanation:
     from revca._methods.twographs import circuits, theorem
 
     rule = as_rule(rule)
-    rule._only("the two-graphs method")
-    edge = Boundary.parse(boundary, rule.states)
+    uniform_map(rule, "the two-graphs method")
+    edge = boundary_of(rule, boundary)
     graph = build(rule, edge)
     simple = graph.simple()
     parts = circuits.components(simple)

@@ -11,9 +11,10 @@ from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import LimitError, NotReversibleError
 from revca._model.limits import limit, power_exceeds, require_table
 from revca._model.local import with_unused_cells
-from revca._model.rule import Rule, RuleLike, as_rule
 from revca._model.shape import LARGEST_SIZE
-from revca._model.spelling import boolean_formula, table_digits
+from revca._notation.linear import affine_reading
+from revca._notation.rule import Rule, RuleLike, affine_map, as_rule, rule_of, uniform_map
+from revca._notation.spelling import boolean_formula, table_digits
 
 _LONGEST_TABLE = 1 << 16
 
@@ -32,7 +33,7 @@ class Inverse:
 
     @property
     def table(self) -> str | None:
-        """The rule as `table:` digits, or None past 65,536 of them."""
+        """The rule as `table:` digits, highest neighbourhood first, or None past 65,536 of them."""
         rule = self.rule
         if power_exceeds(rule.states, rule.size, _LONGEST_TABLE):
             return None
@@ -61,10 +62,10 @@ def inverse(rule: RuleLike, n: int | None = None) -> Inverse:
     'x[-1] + x1 + x2'
     """
     rule = as_rule(rule)
-    rule._only("inverse")
+    uniform_map(rule, "inverse")
     if n is not None:
         n = whole_number(n, "the number of cells", 1)
-    if rule._affine:
+    if affine_map(rule):
         return _linear_inverse(rule, n)
     automaton = Automaton.of(rule, RING)
     if (found := pairgraph.sequence(automaton)).kind != "strictly-reversible":
@@ -85,8 +86,9 @@ def inverse(rule: RuleLike, n: int | None = None) -> Inverse:
 def _linear_inverse(rule: Rule, n: int | None) -> Inverse:
     from revca._methods import linear
 
-    assert rule._affine is not None
-    if linear.is_injective(rule._affine):
+    local = affine_map(rule)
+    assert local
+    if linear.is_injective(local):
         coefficients, constant = linear.line_inverse(rule)
     elif n is None:
         raise _no_inverse(
@@ -106,7 +108,7 @@ def _linear_inverse(rule: Rule, n: int | None) -> Inverse:
         coefficients, constant = linear.ring_inverse(rule, n)
         coefficients = _unrolled(coefficients, n)
     first, last = min(coefficients), max(coefficients)
-    undo = Rule._from_affine(coefficients, constant, rule.states)
+    undo = rule_of(affine_reading(coefficients, constant, rule.states))
     formula = undo.text if len(undo.text) <= limit("max_formula") else None
     return Inverse(undo, last - first + 1, first, formula)
 

@@ -9,13 +9,15 @@ from typing import Any
 from revca._methods import enumeration
 from revca._methods.automaton import Automaton
 from revca._methods.debruijn.preimages import Fibre
+from revca._methods.forward import second_order_back
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
-from revca._model.configuration import ConfigurationLike, parse_configuration
-from revca._model.digits import abbreviate, format_digits, whole_number
+from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, quoted
 from revca._model.limits import power_exceeds, require_memory
-from revca._model.rule import Rule, RuleLike, as_rule
+from revca._notation.configuration import ConfigurationLike, Form
+from revca._notation.rule import Rule, RuleLike, affine_map, as_rule, is_second_order
+from revca._questions.arguments import boundary_name, boundary_of, configuration_of
 from revca._questions.choice import enumeration_is_cheaper
 
 DEFAULT_LISTED = 20
@@ -26,14 +28,14 @@ _SMALL_TABLE = 64
 class Preimages:
     """The configurations that step to `configuration`. Iterating lists them lazily.
 
-    They come as digit strings if the configuration was given as one, and else as arrays.
+    They come in the form that the configuration was given in, as those of `step` do.
     """
 
     rule: Rule
-    boundary: str
+    boundary: str | None
     configuration: str
     count: int
-    _as_text: bool = field(compare=False)
+    _form: Form = field(compare=False)
 
     @property
     def is_garden_of_eden(self) -> bool:
@@ -44,31 +46,34 @@ class Preimages:
 
     def __iter__(self) -> Iterator[Any]:
         for row in self._rows():
-            yield format_digits(row, self.rule.states) if self._as_text else row
+            yield self._form.returned(row)
 
     def as_dict(self, limit: int = DEFAULT_LISTED) -> dict[str, Any]:
         """The keys that `revca preimages --json` gives, with at most `limit` listed."""
         listed = min(whole_number(limit, "the limit", 0), self.count)
         require_memory(listed * (4 * len(self.configuration) + 100), "listing the preimages")
+        rows = list(islice(self._rows(), listed))
         return {
             "count": self.count,
             "garden_of_eden": self.is_garden_of_eden,
-            "preimages": [
-                format_digits(row, self.rule.states) for row in islice(self._rows(), listed)
-            ],
+            "preimages": list(map(self._form.plain.write, rows)),
+            "hex": list(map(self._form.hex.write, rows)) if self.rule.states == 2 else None,
         }
 
     def __repr__(self) -> str:
         return f"<Preimages of {quoted(self.configuration)}: {abbreviate(self.count)}>"
 
     def _rows(self) -> Iterator[Array]:
-        target = parse_configuration(self.configuration, self.rule.states)
-        edge = Boundary.parse(self.boundary, self.rule.states)
-        yield from Undoer(self.rule, edge).rows(target)
+        target, _ = configuration_of(self.rule, self.configuration, None)
+        yield from Undoer(self.rule, boundary_of(self.rule, self.boundary)).rows(target)
 
 
 def preimages(
-    rule: RuleLike, configuration: ConfigurationLike, boundary: str = "periodic"
+    rule: RuleLike,
+    configuration: ConfigurationLike,
+    boundary: str | None = None,
+    *,
+    n: int | None = None,
 ) -> Preimages:
     """Count the predecessors exactly, in time linear in n apart from the count's own digits.
 
@@ -79,13 +84,12 @@ def preimages(
     ['0010', '0111', '1000', '1101']
     """
     rule = as_rule(rule)
-    edge = Boundary.parse(boundary, rule.states)
-    target = parse_configuration(configuration, rule.states)
+    edge = boundary_of(rule, boundary)
+    target, form = configuration_of(rule, configuration, n)
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
     ((count, _),) = Undoer(rule, edge).solve(target[None])
-    text = format_digits(target, rule.states)
-    return Preimages(rule, str(edge), text, count, isinstance(configuration, str))
+    return Preimages(rule, boundary_name(rule, boundary), form.plain.write(target), count, form)
 
 
 class Undoer:
@@ -94,10 +98,12 @@ class Undoer:
     def __init__(self, rule: Rule, boundary: Boundary) -> None:
         self.rule = rule
         self.boundary = boundary
-        self.algebraic = power_exceeds(rule.states, rule.size, _SMALL_TABLE) and rule._affine
+        self.algebraic = power_exceeds(rule.states, rule.size, _SMALL_TABLE) and affine_map(rule)
 
     def solve(self, targets: Array) -> Iterable[tuple[int, Iterable[Array]]]:
         """For each row, its number of preimages and a lazy listing."""
+        if is_second_order(self.rule):
+            return [(1, [row]) for row in second_order_back(self.rule, self.boundary, targets)]
         if self.algebraic:
             from revca._methods import linear
 
@@ -109,7 +115,7 @@ class Undoer:
 
     def rows(self, target: Array) -> Iterable[Array]:
         """The listing alone, which can be much cheaper than the count."""
-        if self.algebraic or self._too_short(len(target)):
+        if is_second_order(self.rule) or self.algebraic or self._too_short(len(target)):
             ((_, rows),) = self.solve(target[None])
             return rows
         return Fibre(self._automaton, target)

@@ -14,7 +14,7 @@ from revca._model.boundary import RING
 from revca._model.digits import format_digits
 from revca._model.errors import LimitError
 from revca._model.local import AffineMap
-from revca._model.rule import RuleLike, as_rule
+from revca._notation.rule import RuleLike, as_rule, uniform_map
 
 # Amoroso's tree has at most 2**windows nodes.
 _MOST_WINDOWS_FOR_AMOROSO = 16
@@ -50,9 +50,8 @@ def properties(rule: RuleLike) -> Properties:
     (False, '01010')
     """
     rule = as_rule(rule)
-    rule._only("properties")
-    if rule._affine:
-        return _of_affine(rule._affine)
+    if affine := uniform_map(rule, "properties").affine:
+        return _of_affine(affine)
     states, table, automaton = rule.states, rule.table, Automaton.of(rule, RING)
     balanced = bool((np.bincount(table, minlength=states) * states == len(table)).all())
     left, right = _permutes(table.reshape(states, -1).T), _permutes(table.reshape(-1, states))

@@ -2,11 +2,11 @@
 
 from revca._methods import enumeration, pairgraph
 from revca._methods.automaton import Automaton
-from revca._model.boundary import Boundary
 from revca._model.digits import whole_number
 from revca._model.errors import InputError
-from revca._model.rule import RuleLike, as_rule
 from revca._model.sequence import ReversibilitySequence
+from revca._notation.rule import RuleLike, as_rule, is_second_order
+from revca._questions.arguments import boundary_of
 from revca._questions.choice import choose_method
 from revca._questions.explain import explain
 
@@ -14,7 +14,7 @@ _METHODS = ("pair-graph", "linear", "two-graphs", "enumerate")
 
 
 def sequence(
-    rule: RuleLike, boundary: str = "periodic", *, method: str = "auto"
+    rule: RuleLike, boundary: str | None = None, *, method: str = "auto"
 ) -> ReversibilitySequence:
     """The proved reversibility of the n-cell automaton, for every n at once.
 
@@ -28,7 +28,9 @@ def sequence(
     '(101)*'
     """
     rule = as_rule(rule)
-    edge = Boundary.parse(boundary, rule.states)
+    edge = boundary_of(rule, boundary)
+    if is_second_order(rule):
+        return ReversibilitySequence.parse("(1)*")
     method = choose_method(rule, method, _METHODS)
     if method == "pair-graph":
         return pairgraph.sequence(Automaton.of(rule, edge))
@@ -44,7 +46,7 @@ def sequence(
     )
 
 
-def terms(rule: RuleLike, count: int, boundary: str = "periodic", *, method: str = "auto") -> str:
+def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: str = "auto") -> str:
     """The terms for n = 1 to `count`. Here `method` may also be "enumerate".
 
     >>> terms(45, 6, method="enumerate")
@@ -53,7 +55,7 @@ def terms(rule: RuleLike, count: int, boundary: str = "periodic", *, method: str
     rule, count = as_rule(rule), whole_number(count, "the number of terms", 0)
     if method != "enumerate":
         return sequence(rule, boundary, method=method).terms(count)
-    edge = Boundary.parse(boundary, rule.states)
+    edge = boundary_of(rule, boundary)
     enumeration.require_enumerable(rule.states, count)
     images = (enumeration.images(rule, edge, n) for n in range(1, count + 1))
     return "".join("1" if bijective else "0" for bijective in map(enumeration.is_bijection, images))

@@ -8,24 +8,50 @@ from numpy.typing import ArrayLike
 
 from revca._methods.forward import forward
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
-from revca._model.configuration import ConfigurationLike, parse_configuration
 from revca._model.digits import abbreviate, format_digits, whole_number
 from revca._model.errors import NotReversibleError
 from revca._model.limits import require_memory
 from revca._model.progress import report
-from revca._model.rule import Rule, RuleLike, as_rule
+from revca._notation.configuration import ConfigurationLike
+from revca._notation.rule import Rule, RuleLike, as_rule
+from revca._questions.arguments import boundary_of, configuration_of
 from revca._questions.preimages import Undoer
 
 
 @overload
-def step(rule: RuleLike, configuration: str, steps: int = ..., boundary: str = ...) -> str: ...  # type: ignore[overload-overlap]
+def step(  # type: ignore[overload-overlap]
+    rule: RuleLike,
+    configuration: str,
+    steps: int = ...,
+    boundary: str | None = ...,
+    *,
+    n: int | None = ...,
+) -> str: ...
 @overload
 def step(
-    rule: RuleLike, configuration: ArrayLike, steps: int = ..., boundary: str = ...
+    rule: RuleLike,
+    configuration: int,
+    steps: int = ...,
+    boundary: str | None = ...,
+    *,
+    n: int | None = ...,
+) -> int: ...
+@overload
+def step(
+    rule: RuleLike,
+    configuration: ArrayLike,
+    steps: int = ...,
+    boundary: str | None = ...,
+    *,
+    n: int | None = ...,
 ) -> Array: ...
 def step(
-    rule: RuleLike, configuration: ConfigurationLike, steps: int = 1, boundary: str = "periodic"
+    rule: RuleLike,
+    configuration: ConfigurationLike,
+    steps: int = 1,
+    boundary: str | None = None,
+    *,
+    n: int | None = None,
 ) -> Any:
     """The configuration after `steps` steps, or before them if `steps` is negative.
 
@@ -36,14 +62,19 @@ def step(
     ('10101', '00100')
     """
     rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
-    cells = parse_configuration(configuration, rule.states)
+    cells, form = configuration_of(rule, configuration, n)
     for later in _run(rule, boundary, cells, steps):
         cells = later
-    return format_digits(cells, rule.states) if isinstance(configuration, str) else cells
+    return form.returned(cells)
 
 
 def history(
-    rule: RuleLike, configuration: ConfigurationLike, steps: int, boundary: str = "periodic"
+    rule: RuleLike,
+    configuration: ConfigurationLike,
+    steps: int,
+    boundary: str | None = None,
+    *,
+    n: int | None = None,
 ) -> Array:
     """The space-time diagram: entry t is the configuration t steps on, or t steps back.
 
@@ -51,17 +82,18 @@ def history(
     [[0, 0, 1, 0, 0], [0, 1, 0, 1, 0], [1, 0, 0, 0, 1]]
     """
     rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
-    cells = parse_configuration(configuration, rule.states)
+    cells, form = configuration_of(rule, configuration, n)
     require_memory((abs(steps) + 1) * cells.nbytes, "the space-time diagram")
     rows = np.empty((abs(steps) + 1, *cells.shape), cells.dtype)
     rows[0] = cells
     for time, row in enumerate(_run(rule, boundary, cells, steps), 1):
         rows[time] = row
-    return rows
+    diagram: Array = form.array.returned(rows)
+    return diagram
 
 
-def _run(rule: Rule, boundary: str, cells: Array, steps: int) -> Iterator[Array]:
-    edge = Boundary.parse(boundary, rule.states)
+def _run(rule: Rule, boundary: str | None, cells: Array, steps: int) -> Iterator[Array]:
+    edge = boundary_of(rule, boundary)
     undoer = Undoer(rule, edge) if steps < 0 else None
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps) if abs(steps) < 2**63 else None)

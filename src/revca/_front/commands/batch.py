@@ -62,7 +62,10 @@ def command(
 
     Example: revca batch rules.csv -o answers.csv
     """
-    defaults, form = Defaults.checked(states, size, left, boundary), _form(form, output, as_json)
+    defaults, form = (
+        Defaults.checked(states, size, left, boundary or "periodic"),
+        _form(form, output, as_json),
+    )
     whole_number(terms, "--terms", 0)
     file = file if Path(file).exists() else file.removeprefix("@")
     if output and output.is_file() and Path(file).exists() and output.samefile(file):

@@ -92,7 +92,7 @@ def command(
         DEFAULT_STATES if states is None else states,
         DEFAULT_SIZE if size is None else size,
         left,
-        boundary,
+        boundary or "periodic",
         only=only,
         reversible_at=[options.parse_count(part, "--reversible-at") for part in sizes],
         nonlinear=nonlinear,

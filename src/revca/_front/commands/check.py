@@ -6,7 +6,8 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import counted, describe_rule, strong
+from revca._front.text import counted, describe_rule, heading, strong
+from revca._questions.arguments import boundary_name
 from revca._questions.check import LONGEST_WITNESS, Verdict, check
 
 
@@ -25,7 +26,7 @@ def command(
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: options.BoundaryName = "periodic",
+    boundary: options.BoundaryName = None,
     method: Annotated[str, typer.Option(help="auto, pair-graph, linear or enumerate.")] = "auto",
     witness: Annotated[bool, typer.Option(help="Find a collision and a Garden of Eden.")] = True,
     as_json: options.Json = False,
@@ -35,7 +36,7 @@ def command(
     Example: revca check 45 -n 6
     """
     rule = options.read_rule(rule_text, states, size, left)
-    boundary = options.boundary_name(boundary, rule)
+    boundary = boundary_name(rule, boundary)
     n = None if cells is None else options.parse_count(cells, "-n")
     verdict = check(rule, n, boundary, method=method, witnesses=witness)
     if as_json:
@@ -44,9 +45,9 @@ def command(
         say(*describe_rule(rule), "", *_describe(verdict, boundary))
 
 
-def _describe(verdict: Verdict, boundary: str) -> list[str]:
+def _describe(verdict: Verdict, boundary: str | None) -> list[str]:
     answer = "reversible" if verdict.reversible else "irreversible"
-    lines = [strong(f"{boundary.capitalize()} boundary, {counted(verdict.n, 'cell')}: {answer}")]
+    lines = [strong(f"{heading(boundary, counted(verdict.n, 'cell'))}: {answer}")]
     if verdict.collision:
         lines += [
             f"  collision       {verdict.collision[0]}",

@@ -21,7 +21,7 @@ def command(
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: options.BoundaryName = "periodic",
+    boundary: options.BoundaryName = None,
     output: Annotated[
         Path | None,
         typer.Option(

@@ -7,9 +7,10 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import describe_rule, shortened, strong
+from revca._front.text import counted_cells, describe_rule, heading, in_hex, shortened, strong
 from revca._front.textfile import read_argument
 from revca._model.digits import abbreviate, format_decimal, whole_number
+from revca._questions.arguments import configuration_of
 from revca._questions.preimages import DEFAULT_LISTED, preimages
 
 
@@ -17,10 +18,11 @@ from revca._questions.preimages import DEFAULT_LISTED, preimages
 def command(
     rule_text: options.RuleText,
     configuration: options.ConfigurationText,
+    cells: options.Cells = None,
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: options.BoundaryName = "periodic",
+    boundary: options.BoundaryName = None,
     limit: Annotated[int, typer.Option(metavar="K", help="List at most K.")] = DEFAULT_LISTED,
     as_json: options.Json = False,
 ) -> None:
@@ -30,18 +32,17 @@ def command(
     """
     rule = options.read_rule(rule_text, states, size, left)
     whole_number(limit, "--limit", 0)
-    found = preimages(rule, read_argument(configuration), boundary)
+    row, form = configuration_of(rule, read_argument(configuration), options.read_cells(cells))
+    found = preimages(rule, form.array.returned(row), boundary)
     if as_json:
         say_json({"rule": rule.as_dict(), "boundary": found.boundary, **found.as_dict(limit)})
         return
     answer = f"{format_decimal(found.count)} preimage{'s' * (found.count != 1)}"
     if found.is_garden_of_eden:
         answer += ": it is a Garden of Eden"
-    heading = (
-        f"{found.boundary.capitalize()} boundary: {shortened(found.configuration)} has {answer}"
-    )
-    say(*describe_rule(rule), "", strong(heading))
-    for row in islice(found, min(limit, found.count, 2**62)):
-        say(f"  {row}")
+    where = heading(found.boundary) or counted_cells(rule, len(row))
+    say(*describe_rule(rule), "", strong(f"{where}: {shortened(form.write(row))} has {answer}"))
+    for earlier in islice(found, min(limit, found.count, 2**62)):
+        say(f"  {form.write(earlier.ravel())}{in_hex(rule, form, earlier.ravel())}")
     if found.count > limit:
         say(f"  ... and {abbreviate(found.count - limit)} more; --limit lists more")

@@ -6,12 +6,13 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import describe_rule, describe_sequence, strong, term_strip, wrapped
+from revca._front.text import describe_rule, describe_sequence, heading, strong, term_strip, wrapped
 from revca._model.digits import whole_number
 from revca._model.errors import LimitError
 from revca._model.limits import power_exceeds
-from revca._model.rule import Rule
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
+from revca._notation.rule import Rule
+from revca._questions.arguments import boundary_name
 from revca._questions.explain import explain
 from revca._questions.sequence import sequence
 from revca._questions.sequence import terms as first_terms
@@ -28,14 +29,14 @@ def command(
     size: options.Size = None,
     left: options.Left = None,
     boundary: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--boundary",
             "-b",
             help="periodic, null, fixed:A,B, reflective, mirror, "
             "or all (periodic, null and reflective).",
         ),
-    ] = "periodic",
+    ] = None,
     terms: Annotated[
         int | None, typer.Option(metavar="K", help="How many terms to show (default 40).")
     ] = None,
@@ -54,8 +55,8 @@ def command(
     rule = options.read_rule(rule_text, states, size, left)
     if terms is not None:
         whole_number(terms, "--terms", 0)
-    every = boundary.strip().lower() == "all"
-    names = _ALL if every else [options.boundary_name(boundary, rule)]
+    every = (boundary or "").strip().lower() == "all"
+    names = _ALL if every else [boundary_name(rule, boundary)]
     answers, lines, refusals = [], describe_rule(rule), []
     for name in names:
         try:
@@ -64,7 +65,7 @@ def command(
             if not every:
                 raise
             refusals.append(f"{name} boundary: {error}")
-            keys, text = {"error": str(error)}, [f"{name.capitalize()} boundary: not answered"]
+            keys, text = {"error": str(error)}, [f"{heading(name)}: not answered"]
         answers.append({"rule": rule.as_dict(), "boundary": name, **keys})
         lines += ["", *text]
     if as_json:
@@ -76,7 +77,7 @@ def command(
 
 
 def _answer(
-    rule: Rule, boundary: str, method: str, count: int | None, *, as_text: bool
+    rule: Rule, boundary: str | None, method: str, count: int | None, *, as_text: bool
 ) -> tuple[dict[str, Any], list[str]]:
     if method == "enumerate":
         return _enumerated(rule, boundary, count)
@@ -87,7 +88,9 @@ def _answer(
     return found.as_dict(count) | ({"note": note} if note else {}), []
 
 
-def _proved(rule: Rule, boundary: str, method: str) -> tuple[ReversibilitySequence, str | None]:
+def _proved(
+    rule: Rule, boundary: str | None, method: str
+) -> tuple[ReversibilitySequence, str | None]:
     """The sequence, and a note if the paper's method had to go without its circuits."""
     if method != "two-graphs":
         return sequence(rule, boundary, method=method), None
@@ -95,7 +98,9 @@ def _proved(rule: Rule, boundary: str, method: str) -> tuple[ReversibilitySequen
     return explanation.sequence, explanation.note
 
 
-def _enumerated(rule: Rule, boundary: str, count: int | None) -> tuple[dict[str, Any], list[str]]:
+def _enumerated(
+    rule: Rule, boundary: str | None, count: int | None
+) -> tuple[dict[str, Any], list[str]]:
     """Terms alone: no run of them proves a period."""
     if count is None:
         count = 1
@@ -104,4 +109,4 @@ def _enumerated(rule: Rule, boundary: str, count: int | None) -> tuple[dict[str,
     terms = first_terms(rule, count, boundary, method="enumerate")
     summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
     keys = {**dict.fromkeys(_UNPROVED), "summary": summary, "terms": terms}
-    return keys, [strong(f"{boundary.capitalize()} boundary: {summary}"), *term_strip(terms)]
+    return keys, [strong(f"{heading(boundary)}: {summary}"), *term_strip(terms)]

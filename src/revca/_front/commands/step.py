@@ -9,9 +9,9 @@ from revca._front import options
 from revca._front.files import output_format
 from revca._front.pictures import HISTORY_FORMATS, draw_history
 from revca._front.terminal import say, say_json
-from revca._front.text import counted, describe_rule, picture_title, strong
+from revca._front.text import counted, describe_rule, heading, in_hex, picture_title, strong
 from revca._front.textfile import read_argument
-from revca._model.digits import format_digits
+from revca._questions.arguments import boundary_name, configuration_of
 from revca._questions.step import history, step
 
 
@@ -19,11 +19,14 @@ from revca._questions.step import history, step
 def command(
     rule_text: options.RuleText,
     configuration: options.ConfigurationText,
+    cells: options.Cells = None,
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: options.BoundaryName = "periodic",
-    steps: Annotated[int, typer.Option(metavar="T", help="How many; below 0 runs backwards.")] = 1,
+    boundary: options.BoundaryName = None,
+    steps: Annotated[
+        str, typer.Option(metavar="T", help="How many, such as 5 or 10**30; below 0 runs back.")
+    ] = "1",
     output: Annotated[
         Path | None,
         typer.Option(
@@ -37,27 +40,33 @@ def command(
     Example: revca step 45 0010011 --steps -3
     """
     rule = options.read_rule(rule_text, states, size, left)
-    boundary = options.boundary_name(boundary, rule)
-    start = read_argument(configuration)
+    boundary, count = boundary_name(rule, boundary), options.parse_count(steps, "--steps")
+    row, form = configuration_of(rule, read_argument(configuration), options.read_cells(cells))
+    start = form.array.returned(row)
     if output:
         output_format(output, HISTORY_FORMATS)
-        rows = history(rule, start, steps, boundary)
+        rows = history(rule, start, count, boundary)
         title = picture_title(rule, boundary)
-        draw_history(rows, output, states=rule.states, backwards=steps < 0, title=title)
-        end = format_digits(rows[-1], rule.states)
+        draw_history(rows, output, states=rule.states, backwards=count < 0, title=title)
+        end = rows[-1].ravel()
     else:
-        end = step(rule, start, steps, boundary)
+        end = step(rule, start, count, boundary).ravel()
     if as_json:
         say_json(
-            {"rule": rule.as_dict(), "boundary": boundary, "steps": steps, "configuration": end}
+            {
+                "rule": rule.as_dict(),
+                "boundary": boundary,
+                "steps": count,
+                "configuration": form.plain.write(end),
+                "hex": form.hex.write(end) if rule.states == 2 else None,
+            }
         )
         return
-    moved = f"{counted(abs(steps), 'step')} {'back' if steps < 0 else 'on'}"
-    written = [f"Wrote {output}"] if output else []
+    moved = f"{counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
     say(
         *describe_rule(rule),
         "",
-        *written,
-        strong(f"{boundary.capitalize()} boundary, {moved}:"),
-        end,
+        *[f"Wrote {output}"] * bool(output),
+        strong(f"{heading(boundary, moved)}:{in_hex(rule, form, end)}"),
+        form.write(end),
     )

@@ -11,10 +11,10 @@ from revca._front.derivation import Step, derivation
 from revca._front.pictures import render
 from revca._front.pictures.figures import FOR_READERS, Figure, figures, title
 from revca._front.text import counted, reading_line, sequence_line
-from revca._model.configuration import parse_configuration
 from revca._model.digits import ALPHABET, words_as_cells
 from revca._model.errors import MissingExtraError
-from revca._model.rule import Rule
+from revca._notation.configuration import parse_row
+from revca._notation.rule import Rule
 from revca._questions.check import check
 from revca._questions.explain import Explanation
 
@@ -112,7 +112,7 @@ def _collision(found: Explanation) -> list[str]:
     verdict = check(rule, n, found.boundary)
     assert verdict.collision and verdict.image and verdict.garden_of_eden
     one, other, image, orphan = (
-        parse_configuration(row, rule.states)
+        parse_row(row, rule.states)[0]
         for row in (*verdict.collision, verdict.image, verdict.garden_of_eden)
     )
     rows = [

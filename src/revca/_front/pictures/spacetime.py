@@ -13,20 +13,20 @@ _MOST_RULED = 64
 _MOST_SHARP = 2000
 
 
-def diagram(rows: Array, states: int, backwards: bool, title: str, kind: str) -> bytes:
+def diagram(rows: Array, states: int, first: int, title: str, kind: str) -> bytes:
+    """The top row is step `first`."""
     import_extra("matplotlib", extra="draw", purpose="drawing a space-time diagram")
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
     require_memory(80 * rows.size, "the space-time diagram")
     times, cells = rows.shape
-    first = 1 - times if backwards else 0
     side = min(_LARGEST_CELL, _LONGEST_SIDE / max(times, cells))
     size = (max(cells * side, 1.5), max(times * side, 0.5))
     figure = Figure(figsize=size)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.imshow(
-        rows[::-1] if backwards else rows,
+        rows,
         cmap="Greys",
         vmin=0,
         vmax=max(states - 1, 1),

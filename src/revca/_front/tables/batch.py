@@ -17,9 +17,9 @@ from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, RevcaError, exit_status, quoted
 from revca._model.limits import power_exceeds
 from revca._model.progress import report
-from revca._model.rule import Rule
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._model.shape import MOST_STATES, Shape
+from revca._notation.rule import Rule
 from revca._questions.sequence import sequence
 
 _OWN_NAMES = frozenset(

@@ -16,8 +16,8 @@ from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
-from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence, from_repeating
+from revca._notation.rule import Rule
 
 # A code holds the terms in its low bits, then their number, then the length of their cycle.
 _TERM_BITS = 50

@@ -17,9 +17,9 @@ from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import digits_of, words_as_cells
 from revca._model.limits import limits, require_memory
-from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
-from revca._model.spelling import table_text
+from revca._notation.rule import Rule
+from revca._notation.spelling import table_text
 
 # A sample's draws come in blocks of this many table entries. Changing it changes every sample.
 _SAMPLE_ENTRIES = 1 << 16

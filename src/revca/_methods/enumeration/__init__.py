@@ -10,7 +10,7 @@ from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, cells_as_words, words_as_cells
 from revca._model.limits import exceeded, limit, power_exceeds, require_memory
 from revca._model.progress import spans
-from revca._model.rule import Rule
+from revca._notation.rule import Rule
 
 _BLOCK = 1 << 14
 

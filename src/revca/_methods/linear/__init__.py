@@ -19,7 +19,6 @@ from revca._model.boundary import RING, Boundary
 from revca._model.errors import LimitError
 from revca._model.local import AffineMap
 from revca._model.residues import Residues
-from revca._model.rule import Rule
 from revca._model.sequence import (
     DEFAULT_TERMS,
     ReversibilitySequence,
@@ -27,6 +26,7 @@ from revca._model.sequence import (
     from_finite,
     intersection,
 )
+from revca._notation.rule import Rule, affine_map
 
 _NEVER = from_finite("")
 
@@ -145,5 +145,6 @@ def _terms(rule: Rule, boundary: Boundary, count: int) -> str:
 
 
 def _affine(rule: Rule) -> AffineMap:
-    assert rule._affine is not None
-    return rule._affine
+    local = affine_map(rule)
+    assert local
+    return local

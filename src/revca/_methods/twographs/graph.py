@@ -17,7 +17,7 @@ from revca._model.digits import format_digits, words_as_cells
 from revca._model.limits import exceeded, limit, require_memory, require_table
 from revca._model.local import with_unused_cells
 from revca._model.progress import report
-from revca._model.rule import Rule
+from revca._notation.rule import Rule
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -1,0 +1,212 @@
+"""Turns the tokens of a formula over cells into a program, if all who read it would agree."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from revca._model.errors import InputError, quoted
+from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
+from revca._model.shape import DEFAULT_STATES, Shape
+from revca._notation.cells import Cell, Index
+from revca._notation.span import Span
+from revca._notation.spelling import program_text
+from revca._notation.syntax import postfix, ranking
+from revca._notation.tokens import EXAMPLE, Token
+
+_PAPER = ranking("mod", "| || or", "+ - ^ xor ⊕", "& && and", "== !=", "* %")
+_C = ranking("mod", "|| or", "xor ⊕", "&& and", "|", "^", "&", "== !=", "+ -", "* %")
+_PYTHON = ranking("mod", "|| or", "xor", "&& and", "== !=", "|", "^ ⊕", "&", "+ -", "* %")
+
+# What each operator adds for every operand but the first, and then what it adds once.
+_STEPS: dict[str, tuple[list[Instruction], list[Instruction]]] = {
+    **dict.fromkeys(("+", "⊕", "^", "xor", "!="), ([ADD], [])),
+    **dict.fromkeys(("*", "&", "&&", "and"), ([MULTIPLY], [])),
+    **dict.fromkeys(("|", "||", "or"), ([OR], [])),
+    **dict.fromkeys(("==", "xnor"), ([ADD], [NOT])),
+    **dict.fromkeys(("~", "!", "'"), ([], [NOT])),
+    "-": ([("subtract", 0)], []),
+    "nand": ([MULTIPLY], [NOT]),
+    "nor": ([OR], [NOT]),
+    "implies": ([], [NOT, MULTIPLY, NOT]),
+    "negate": ([], [("negate", 0)]),
+    "keep": ([], []),
+}
+_ANY_STATES = {"cell", "number", "power", "+", "⊕", "-", "*", "negate", "keep", "%", "mod"}
+_MOST_COMPARED_CELLS = 16
+
+
+class Arithmetic(NamedTuple):
+    program: list[Instruction]
+    """Its cells are the indices as typed."""
+    states: int
+    cells: list[Token]
+
+
+def read_arithmetic(span: Span, tokens: list[Token], states: int | None) -> Arithmetic:
+    """A closing `mod 3` sets the states."""
+    if stray := next((token for token in tokens if token.kind == "name"), None):
+        raise span.error(
+            stray.at,
+            f"{quoted(stray.text)} has no index, and is no operator; cells are written x0, x1, "
+            f"x[-1] or a_{{i+1}}, or p, q, r. {EXAMPLE}",
+        )
+    (label, first, ranks), *others = _readings(tokens)
+    ordered = postfix(span, first, ranks)
+    states = _states(span, ordered, states)
+    program = _program(span, ordered, states)
+    for other_label, other, ranks in others:
+        rival = _program(span, postfix(span, other, ranks), states)
+        if not _same_function(program, rival):
+            raise InputError(
+                f"{quoted(span.text)} is ambiguous. {label} it is "
+                f"{quoted(program_text(program), 120)}, and {other_label} it is "
+                f"{quoted(program_text(rival), 120)}; write the one that you mean"
+            )
+    return Arithmetic(program, states, [token for token in first if token.kind == "cell"])
+
+
+def _readings(tokens: list[Token]) -> Iterator[tuple[str, list[Token], Mapping[str, int]]]:
+    """The documented reading, and then each other that somebody could mean."""
+    kinds, products = _rivalled(tokens), list(_with_coefficients(tokens))
+    yield "In a paper", products, _PAPER
+    if kinds & {"==", "!=", "&&"}:
+        yield "in C", products, _C
+    if kinds & {"==", "!="}:
+        yield "in Python", products, _PYTHON
+    has_coefficients = any(
+        a.kind == "number" and b.kind == "cell" and b.at == a.at + len(a.text)
+        for a, b in pairwise(tokens)
+    )
+    if len(products) != len(tokens) and not has_coefficients:
+        yield "with 0x as hex", tokens, _PAPER
+    if len(powers := list(_with_powers(products))) != len(products):
+        yield "with ^ as a power", powers, _PAPER
+
+
+def _rivalled(tokens: list[Token]) -> set[str]:
+    """The operators that share a pair of brackets with another, so that their rank matters."""
+    found: set[str] = set()
+    groups: list[list[str]] = [[]]
+    for token in tokens:
+        if token.kind == "(":
+            groups.append([])
+        elif token.kind == ")" and len(groups) > 1:
+            groups.pop()
+        elif token.kind in _PAPER:
+            groups[-1].append(token.kind)
+            found.update(groups[-1][-2:] if len(groups[-1]) > 1 else ())
+    return found
+
+
+def _with_coefficients(tokens: list[Token]) -> Iterator[Token]:
+    """0x1 as 0 times x1."""
+    for token in tokens:
+        if token.kind == "number" and token.text[:2].lower() == "0x" and token.text[2:].isdigit():
+            yield Token("number", token.at, "0", 0)
+            index = Index(int(token.text[2:][:20]))
+            yield Token("cell", token.at + 1, token.text[1:], Cell("x", index))
+        else:
+            yield token
+
+
+def _with_powers(tokens: list[Token]) -> Iterator[Token]:
+    """x0^2 as a square, since nobody takes the exclusive or with 2."""
+    taken = False
+    for token, after in zip(tokens, [*tokens[1:], None], strict=False):
+        if taken:
+            taken = False
+        elif token.text == "^" and after and after.kind == "number" and after.value > 1:
+            yield Token("power", token.at, token.text, min(after.value, 2))
+            taken = True
+        else:
+            yield token
+
+
+def _states(span: Span, ordered: list[Token], given: int | None) -> int:
+    if ordered[-1].kind not in ("mod", "%") or ordered[-2].kind != "number":
+        return given or DEFAULT_STATES
+    states: int = ordered[-2].value
+    if states < 2:
+        raise span.error(ordered[-2].at, "the modulus is the number of states, so at least 2")
+    Shape.checked(states, None, None)
+    if given not in (None, states):
+        raise InputError(f"the formula is mod {states}, which contradicts -s {given}")
+    return states
+
+
+def _program(span: Span, ordered: list[Token], states: int) -> list[Instruction]:
+    program: list[Instruction] = []
+    for before, token in pairwise([ordered[0], *ordered]):
+        kind = token.kind
+        if states > 2 and kind not in _ANY_STATES:
+            raise span.error(
+                token.at,
+                f"with {states} states '^' is ambiguous: write ** for a power, or + for a sum"
+                if token.text == "^"
+                else f"it is logic, which needs two states; with {states} use +, -, * and **",
+            )
+        if token.value == "chained":
+            raise span.error(
+                token.at,
+                "comparisons in a row are ambiguous: write (a == b) == c as C reads them, "
+                "or (a == b) & (b == c) as Python does",
+            )
+        if kind in ("mod", "%"):
+            if before.kind != "number" or before.value != states:
+                raise span.error(
+                    token.at,
+                    "a modulus is a number, and applies to the whole formula, as in (x0 + x1) % 3",
+                )
+            program.pop()
+        elif kind == "cell":
+            program.append(("cell", token.value.place.offset))
+        elif kind in ("number", "power"):
+            program.append(("number" if kind == "number" else "power", token.value))
+        else:
+            each, once = _STEPS[kind]
+            program += each * ((token.value or 1) - 1) + once
+    if any(token.kind in ("==", "!=") for token in ordered):
+        _require_plain_comparisons(span, ordered)
+    return program
+
+
+def _require_plain_comparisons(span: Span, ordered: list[Token]) -> None:
+    """Whole numbers and parities compare alike only if the two sides are within 1 of each other."""
+    bounds: list[tuple[int, int]] = []
+    for token in ordered:
+        kind, low, high = token.kind, 0, 1
+        count = 0 if kind in ("cell", "number") else 1 if kind == "power" else token.value or 1
+        operands = [bounds.pop() for _ in range(count)]
+        (c, d), (a, b) = (*operands, (0, 0), (0, 0))[:2]
+        if kind == "number":
+            low = high = token.value
+        elif kind in ("+", "keep"):
+            low, high = a + c, b + d
+        elif kind in ("-", "negate", "==", "!="):
+            low, high = a - d, b - c
+        elif kind == "*":
+            low, *_, high = sorted((a * c, a * d, b * c, b * d))
+        elif kind == "power" and (c < 0 or d > 1):
+            low, high = -2, 2
+        if kind in ("==", "!="):
+            if low < -1 or high > 1:
+                raise span.error(
+                    token.at,
+                    "it is ambiguous whether this compares whole numbers or parities. For "
+                    "parities write ^ in place of +; to count cells, use totalistic: or a table",
+                )
+            low, high = 0, 1
+        bounds.append((low, high) if max(-low, high) < 1 << 30 else (-(1 << 30), 1 << 30))
+
+
+def _same_function(one: list[Instruction], other: list[Instruction]) -> bool:
+    """For two states. False also where there are too many cells to tell."""
+    if program_text(one) == program_text(other):
+        return True
+    offsets = sorted({value for operation, value in one + other if operation == "cell"})
+    if len(offsets) > _MOST_COMPARED_CELLS:
+        return False
+    first, second = (FormulaMap(2, 1, program).tabulate(offsets) for program in (one, other))
+    return np.array_equal(first, second)

@@ -1,0 +1,173 @@
+"""Rows of cells as users give them. Where a row is a number, its leftmost cell is the highest."""
+
+import re
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from revca._model.arrays import Array, as_states
+from revca._model.digits import (
+    ALPHABET,
+    abbreviate,
+    digits_of,
+    format_decimal,
+    format_digits,
+    number_of,
+    parse_decimal,
+    parse_digits,
+)
+from revca._model.errors import InputError, quoted
+from revca._model.limits import power_exceeds, require_memory
+from revca._notation.lists import BRACKETS, parse_list
+
+ConfigurationLike: TypeAlias = str | int | ArrayLike
+
+_WHAT = "the configuration"
+_BASES = {"x": 16, "h": 16, "b": 2, "d": 10}
+_DIGITS = {16: r"[0-9a-f]+", 2: r"[01]+", 10: r"[0-9]+"}
+
+
+class Form(NamedTuple):
+    """How a configuration was given, so that answers can come in the same way."""
+
+    states: int
+    kind: str = "digits"
+    """Or "list", "number", "int" or "array"."""
+    prefix: str = ""
+    """A number's 0x or 8'h, or a list's brackets."""
+    base: int = 10
+    rows: int = 1
+    """2 for a second-order rule, whose rows lie end to end."""
+
+    def write(self, cells: Array) -> str:
+        return "/".join(map(self._write_row, np.split(cells, self.rows)))
+
+    def returned(self, cells: Array) -> Any:
+        """As Python's functions give it. Commas come back only inside braces."""
+        if self.kind == "array":
+            return cells if self.rows == 1 else cells.reshape(*cells.shape[:-1], self.rows, -1)
+        if self.kind == "int":
+            return number_of(cells[::-1], self.states)
+        return (self.plain if self.kind == "list" and self.prefix != "{}" else self).write(cells)
+
+    @property
+    def plain(self) -> "Form":
+        return Form(self.states, rows=self.rows)
+
+    @property
+    def array(self) -> "Form":
+        return Form(self.states, "array", rows=self.rows)
+
+    @property
+    def hex(self) -> "Form":
+        return Form(self.states, "number", "0x", 16, self.rows)
+
+    def _write_row(self, cells: Array) -> str:
+        if self.kind == "list":
+            gap = ", " if self.prefix else ","
+            return self.prefix[:1] + gap.join(map(str, cells.tolist())) + self.prefix[1:]
+        if self.kind != "number" or self.base == 2:
+            return self.prefix + format_digits(cells, self.states)
+        number = number_of(cells[::-1], 2)
+        if self.base == 10:
+            return self.prefix + format_decimal(number)
+        return f"{self.prefix}{number:0{-(-len(cells) // 4)}x}"
+
+
+def parse_configuration(
+    given: ConfigurationLike, states: int, n: int | None = None, rows: int = 1
+) -> tuple[Array, Form]:
+    """One configuration or a batch of them, along the last axis, and the form that it came in."""
+    if isinstance(given, str):
+        texts = given.split("/") if rows > 1 else [given]
+        parsed = [parse_row(text, states, n) for text in texts]
+        if [len(cells) for cells, _ in parsed] != [len(parsed[0][0])] * rows:
+            raise InputError(
+                "a second-order rule takes two rows of one length, as PREVIOUS/CURRENT: "
+                "for example 0000/0100"
+            )
+        return np.concatenate([cells for cells, _ in parsed]), parsed[-1][1]._replace(rows=rows)
+    if isinstance(given, int | np.integer) and rows == 1:
+        if n is None:
+            raise InputError(f"{_WHAT} is a number, so give its number of cells as n=")
+        return _from_number(int(given), states, n, _WHAT), Form(states, "int")
+    cells = as_states(given, states, _WHAT)
+    if rows > 1:
+        if cells.ndim not in (2, 3) or cells.shape[-2] != rows:
+            raise InputError("a second-order rule takes an array of two rows: previous, current")
+        cells = cells.reshape(*cells.shape[:-2], -1)
+    if cells.ndim not in (1, 2):
+        raise InputError(f"{_WHAT} must be a digit string, a row of cells or a 2-D array of rows")
+    _require_length(cells.shape[-1] // rows, n, _WHAT)
+    return cells, Form(states, "array", rows=rows)
+
+
+def parse_row(
+    text: str, states: int, n: int | None = None, what: str = _WHAT
+) -> tuple[Array, Form]:
+    """
+    >>> [parse_row(text, 2, 4)[0].tolist() for text in ("0x5", "4'b101", "5", "{0, 1, 0, 1}")]
+    [[0, 1, 0, 1], [0, 1, 0, 1], [0, 1, 0, 1], [0, 1, 0, 1]]
+    """
+    text = text.strip()
+    if re.fullmatch(r"[0-9][.,][0-9]+[eE]\+[0-9]+", text):
+        raise InputError(
+            f"{what} is in scientific notation: a spreadsheet has rounded it. "
+            "Format the cell as text and enter it again"
+        )
+    if states == 2 and (number := _parse_number(text, n, what)):
+        return number
+    brackets = ends if (ends := text[:1] + text[-1:]) in BRACKETS else ""
+    if "," in text or brackets or states > len(ALPHABET):
+        values = parse_list(text.removesuffix(","), what)
+        form = Form(states, "list", brackets)
+    else:
+        values, form = parse_digits(text, what), Form(states)
+    if states == 2 and values.max(initial=0) > 1 and form.kind == "digits":
+        what += " (a number needs 0x or -n)"
+    cells = as_states(values, states, what)
+    _require_length(len(cells), n, what)
+    return cells, form
+
+
+def _parse_number(text: str, n: int | None, what: str) -> tuple[Array, Form] | None:
+    if marked := re.match(r"0([xb])|([0-9]{1,18})\s*['’]([hbd])", text, re.I):
+        letter = (marked[1] or marked[3]).lower()
+        base, digits = _BASES[letter], re.sub(r"[\s_]", "", text[marked.end() :]).lower()
+        if not re.fullmatch(_DIGITS[base], digits):
+            raise InputError(f"{what} is {quoted(text)}, which is not a number in base {base}")
+        if marked[2]:
+            _require_length(int(marked[2]), n, what)
+        length = int(marked[2]) if marked[2] else n or len(digits) * (base - 1).bit_length()
+        form = Form(2, "number", f"{length}'{letter}" if marked[2] else f"0{letter}", base)
+        value = parse_decimal(digits) if base == 10 else int(digits, base)
+        return _from_number(value, 2, length, what), form
+    if n is None or not re.fullmatch(r"[0-9][0-9_]*", text):
+        return None
+    digits = text.replace("_", "")
+    if max(digits) <= "1":
+        if len(digits) == n:
+            return None
+        if "1" in digits[:-1] and len(digits) < n:
+            shown = digits if len(digits) <= 40 else "DIGITS"
+            raise InputError(
+                f"{quoted(text)} is shorter than {abbreviate(n)} cells, and could be binary or "
+                f"decimal; write 0b{shown} or {abbreviate(n)}'d{shown}"
+            )
+        _require_length(max(len(digits), n), n, what)
+    return _from_number(parse_decimal(digits), 2, n, what), Form(2, "number")
+
+
+def _from_number(value: int, states: int, n: int, what: str) -> Array:
+    require_memory(8 * n, f"a row of {abbreviate(n)} cells")
+    if value < 0 or n < 1 or not power_exceeds(states, n, value):
+        raise InputError(
+            f"{what} is the number {abbreviate(value)}, but {n:,} cells hold 0 to {states}**{n} - 1"
+        )
+    return digits_of(value, states, n)[::-1].copy()
+
+
+def _require_length(length: int, n: int | None, what: str) -> None:
+    if n is not None and length != n:
+        raise InputError(f"{what} has {length:,} cells, which contradicts n = {abbreviate(n)}")

@@ -1,0 +1,130 @@
+"""A formula over a cell's neighbours, as typed or pasted from a paper or a program."""
+
+import re
+
+from revca._model.errors import InputError, quoted
+from revca._model.expression import ADD, MULTIPLY, OR, FormulaMap, Instruction
+from revca._model.shape import check_size
+from revca._notation.arithmetic import read_arithmetic
+from revca._notation.cells import Cell, Index, parse_index
+from revca._notation.reading import Reading
+from revca._notation.span import Span
+from revca._notation.spelling import formula_text
+from revca._notation.statements import Statement, groups
+from revca._notation.tokens import EXAMPLE, Token, tokenise
+
+_ASSIGNMENTS: dict[str, Instruction] = {
+    **dict.fromkeys("+^⊕", ADD),
+    **dict.fromkeys("*&", MULTIPLY),
+    "-": ("subtract", 0),
+    "|": OR,
+}
+
+
+def read_formula(statement: Statement, tokens: list[Token], states: int | None) -> Reading:
+    """`tokens` are those of the statement's body."""
+    target, operator, body = statement
+    program, states, mentions = read_arithmetic(body, tokens, states)
+    cells = [(body, token) for token in mentions]
+    if operator:
+        assert target
+        updated = updated_cell(target, operator, states)
+        cells.insert(0, (target, updated))
+        program = [("cell", updated.value.place.offset), *program, _ASSIGNMENTS[operator]]
+    if not cells:
+        raise InputError(f"{quoted(body.source.typed)} names no cell. {EXAMPLE}")
+    require_one_row(cells)
+    first: Cell = cells[0][1].value
+    if not operator:
+        _require_formula(body, tokens, first)
+    _require_own_cell(statement, cells)
+    offsets = [token.value.place.offset for _, token in cells]
+    # The letters p, q and r are the three cells of an elementary rule, used or not.
+    offsets += [0] if all(token.value.name for _, token in cells) else [-1, 1]
+    left = -min(offsets)
+    shifted = [(op, value + left if op == "cell" else value) for op, value in program]
+    local = FormulaMap(states, check_size(left + max(offsets) + 1), shifted)
+    # What was typed stands for the rule if it means the same without the name before it.
+    as_typed = not operator and not first.time and "//" not in body.source.typed
+    text = " ".join(body.typed.split()) if as_typed else formula_text(local, left)
+    ring = next((token.value.place.modulus for _, token in cells if token.value.place.modulus), "")
+    remark = f"Indices are read without their mod {ring}: -n and -b say where the row wraps."
+    return Reading.uniform(local, left, "formula", text)._replace(remark=remark * bool(ring))
+
+
+def updated_cell(target: Span, operator: str, states: int) -> Token:
+    """The x0 of `x0 ^= ...`."""
+    tokens = tokenise(target, word=False)
+    if [token.kind for token in tokens] != ["cell"]:
+        raise target.error(0, f"{operator}= updates one cell, such as x0; to name a rule, use =")
+    if operator not in _ASSIGNMENTS or (states > 2 and operator in "^&|"):
+        raise target.error(
+            len(target.text),
+            f"{operator}= needs two states, and a cell cannot be shifted; use +=, -= or *=",
+        )
+    return tokens[0]
+
+
+def require_one_row(cells: list[tuple[Span, Token]]) -> None:
+    """All the cells must have one name, one kind of index, and one time."""
+    seen: dict[str, tuple[object, str]] = {}
+    for span, token in cells:
+        cell: Cell = token.value
+        letter, ring = cell.place.letter, cell.place.modulus
+        own = cell.name.lower() in ("x", "")
+        traits = {
+            "name": "x" if own else cell.name,
+            "time": cell.time or "none",
+            "letter": letter or None,
+            "modulus": ring or None,
+            # x0 may stand beside x_i, but in code x[0] beside x[i] is one fixed cell.
+            "kind of index": bool(letter)
+            if not own or (cell.square and _could_be_fixed(cell))
+            else None,
+        }
+        for trait, value in traits.items():
+            if value is not None and seen.setdefault(trait, (value, token.text))[0] != value:
+                cure = "cells are written x0, x1, x[-1] and so on, all in one way"
+                if trait == "time":
+                    cure = "a rule reads one row. For a second-order rule, write it like 37R"
+                raise span.error(
+                    token.at, f"its {trait} differs from that of {quoted(seen[trait][1])}; {cure}"
+                )
+
+
+def _could_be_fixed(cell: Cell) -> bool:
+    return bool(cell.place.letter) or cell.place.offset >= 0
+
+
+def _require_formula(body: Span, tokens: list[Token], first: Cell) -> None:
+    """R30, b4 and f(45) are more likely a rule's number than a cell."""
+    bare = body.text.isalnum() or (len(tokens) == 1 and not first.place.letter)
+    if bare and any(t.kind == "cell" and t.value.name.lower() not in ("x", "") for t in tokens):
+        raise body.error(
+            0,
+            "it could be a rule's number or a cell; write the number as 45 or 0x2d, "
+            "or the cell as x0, x1, x[-1] and so on",
+        )
+
+
+def _require_own_cell(statement: Statement, cells: list[tuple[Span, Token]]) -> None:
+    """What is assigned to must be the cell at offset 0, at the time after the others'."""
+    target, operator, body = statement
+    first: Cell = cells[0][1].value
+    marks: list[Index | None] = [first.place] if operator else []
+    if target and not operator:
+        marks = [parse_index(target.text[a + 1 : b - 1]) for a, b in groups(target.text)]
+        marks = [mark for mark in marks if mark and mark.letter == first.place.letter != ""]
+    if target and any(mark and mark.offset for mark in marks):
+        raise target.error(
+            0,
+            "it is ambiguous whether offsets count from this cell or from index 0. Write the "
+            "formula for index 0, as in x0 ^= x[-1] or y_i = x_{i-1} + x_i",
+        )
+    clock = first.time.letter if first.time else "t"
+    if clock != "t" and not (
+        target and re.search(rf"\b{clock} ?[+-] ?1|\^\W?{clock}", target.text)
+    ):
+        raise body.error(
+            cells[0][1].at, f"{clock} could be a time or a value; mark times with t, or drop them"
+        )

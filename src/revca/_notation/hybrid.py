@@ -1,0 +1,101 @@
+"""Hybrids: one rule a cell, as a list or as a vector of 90s and 150s."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from itertools import count
+from typing import TypeVar
+
+import numpy as np
+
+from revca._model.arrays import Array, frozen
+from revca._model.digits import format_digits
+from revca._model.errors import InputError
+from revca._model.limits import power_exceeds
+from revca._model.local import MovedMap
+from revca._model.shape import Shape, check_size
+from revca._model.structure import Cellular
+from revca._notation.configuration import parse_row
+from revca._notation.numbers import read_number
+from revca._notation.reading import Reading
+from revca._notation.span import Span
+from revca._notation.spelling import LONGEST_NUMBER_TABLE, shaped_text, table_text
+
+_Item = TypeVar("_Item", bound=Hashable)
+
+
+def read_hybrid(items: Sequence[_Item], read: Callable[[_Item], Reading]) -> Reading:
+    """Each distinct item is read once, and widened to the neighbourhood that holds them all."""
+    if not items:
+        raise InputError("a hybrid needs at least one rule")
+    numbering: dict[_Item, int] = defaultdict(count().__next__)
+    try:
+        pattern = np.fromiter(map(numbering.__getitem__, items), np.int32, len(items))
+    except TypeError:
+        raise InputError("a hybrid is a flat list of numbers, texts or Rules") from None
+    parts = []
+    for item in numbering:
+        try:
+            parts.append(_as_part(read(item)))
+        except InputError as error:
+            error.args = (f"cell {items.index(item) + 1} of the hybrid: {error}",)
+            raise
+    return parts[0] if len(items) == 1 else _joined(parts, pattern)
+
+
+def read_vector(span: Span, shape: Shape) -> Reading:
+    """`90/150:0101`, where 1 stands for rule 150. Pattern generators have null edges."""
+    if shape.states not in (None, 2):
+        raise InputError(f"a 90/150 vector has two states, which contradicts -s {shape.states}")
+    bits, form = parse_row(span.text, 2, None, "the 90/150 vector")
+    parts = [read_number(number, Shape(2, 3, 1)) for number in (90, 150)]
+    used, pattern = parts, bits
+    if bits.min() == bits.max():
+        used, pattern = [parts[bits[0]]], 0 * bits
+    # Hex digits give the length only to within four cells, and a question may have to say so.
+    text = form.write(bits) if form.prefix == "0x" else format_digits(bits, 2)
+    hybrid = _joined(used, pattern.astype(np.int32))
+    return hybrid._replace(text=f"90/150:{text}", boundary="null")
+
+
+def require_whole_vector(reading: Reading, n: int) -> None:
+    """Cutting 90/150:0x16 to 5 cells keeps its first five bits, but its last may be meant."""
+    if (reading.text or "").startswith("90/150:0x") and 0 < (reading.cells or 0) - n < 4:
+        raise InputError(
+            f"the 90/150 vector has {reading.cells:,} cells, so n = {n:,} is ambiguous. For its "
+            f"last {n:,} bits write 90/150:{n}'hDIGITS; for its first, write them in binary"
+        )
+
+
+def hybrid_text(hybrid: Reading) -> str:
+    """Each rule so that it reads the same whether or not the hybrid's shape is applied to it."""
+    structure, texts = hybrid.structure, []
+    assert isinstance(structure, Cellular)
+    for part, local in zip(hybrid.parts, structure.maps, strict=True):
+        if part.notation == "formula" and part.text:
+            texts.append(part.text)
+        elif not power_exceeds(local.states, local.size, LONGEST_NUMBER_TABLE) or (
+            local is part.local and part.text is None
+        ):
+            texts.append(table_text(local.table, local.states))
+        else:
+            texts.append(shaped_text(part.local, part.structure.left))
+    listed = ",".join([texts[index] for index in structure.pattern.tolist()])
+    could_be_table = all(text.isdigit() and len(text) == 1 for text in texts)
+    return f"hybrid:{listed}" if could_be_table else listed
+
+
+def _as_part(reading: Reading) -> Reading:
+    structure = reading.structure
+    if not isinstance(structure, Cellular) or structure.second_order or len(structure.pattern) > 1:
+        raise InputError(f"a cell follows one first-order rule, not a {reading.notation}")
+    return reading.parts[0] if reading.parts else reading
+
+
+def _joined(parts: list[Reading], pattern: Array) -> Reading:
+    if len({part.local.states for part in parts}) > 1:
+        raise InputError("the rules of a hybrid must have the same number of states; give -s")
+    left = max(part.structure.left for part in parts)
+    size = check_size(left + max(part.local.size - part.structure.left for part in parts))
+    maps = tuple(MovedMap.padded(part.local, left - part.structure.left, size) for part in parts)
+    structure = Cellular(maps, frozen(pattern), left)
+    return Reading(structure, "hybrid", parts=tuple(parts), cells=len(pattern))

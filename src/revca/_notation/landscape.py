@@ -1,0 +1,43 @@
+"""A landscape: flip the starred cell wherever one of the patterns matches."""
+
+import re
+
+from revca._model.errors import InputError, quoted
+from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
+from revca._model.limits import exceeded, limit
+from revca._model.shape import Shape, check_size
+from revca._notation.reading import Reading
+from revca._notation.span import Span
+
+PATTERN = re.compile(r"[01-]*+\*[01-]*+")
+
+
+def read_landscape(span: Span, shape: Shape) -> Reading:
+    if len(span.text) > limit("max_formula"):
+        raise exceeded("max_formula", f"the landscape has {len(span.text):,} characters")
+    if shape.states not in (None, 2):
+        raise InputError(f"a landscape has two states, which contradicts -s {shape.states}")
+    patterns = "".join(span.text.split()).replace("∗", "*").split(",")
+    for pattern in patterns:
+        if not PATTERN.fullmatch(pattern):
+            raise InputError(
+                f"{quoted(pattern)} is not a landscape pattern: it takes one * among "
+                "0, 1 and -, as in landscape:0*10"
+            )
+    left = max(pattern.index("*") for pattern in patterns)
+    size = check_size(left + max(len(pattern) - pattern.index("*") for pattern in patterns))
+    program: list[Instruction] = [("cell", left)]
+    for number, pattern in enumerate(patterns):
+        program += _matches(pattern, left - pattern.index("*")) + [OR] * (number > 0)
+    local = FormulaMap(2, size, [*program, ADD])
+    return Reading.uniform(local, left, "landscape", "landscape:" + ",".join(patterns))
+
+
+def _matches(pattern: str, first: int) -> list[Instruction]:
+    program: list[Instruction] = []
+    for place, wanted in enumerate(pattern, first):
+        if wanted in "01":
+            joined = bool(program)
+            program += [("cell", place), NOT] if wanted == "0" else [("cell", place)]
+            program += [MULTIPLY] * joined
+    return program or [("number", 1)]

@@ -1,0 +1,37 @@
+"""A linear rule given by its coefficients, from left to right."""
+
+import re
+from collections.abc import Mapping
+
+from revca._model.errors import InputError, quoted
+from revca._model.limits import limit
+from revca._model.local import AffineMap
+from revca._model.shape import DEFAULT_STATES, Shape
+from revca._notation.lists import list_items
+from revca._notation.reading import Reading
+from revca._notation.span import Span
+from revca._notation.spelling import shaped_text
+
+
+def read_linear(span: Span, shape: Shape) -> Reading:
+    items = list_items(span.text)
+    if not all(re.fullmatch(r"[+-]?[0-9]{1,30}", item) for item in items):
+        raise InputError(
+            "linear: takes whole numbers between commas, as in linear:1,0,1, "
+            f"not {quoted(span.text)}"
+        )
+    left = shape.settle("the list of coefficients", len(items))
+    local = AffineMap(shape.states or DEFAULT_STATES, [int(item) for item in items])
+    spelled = "linear:" + ",".join(map(str, local.coefficients))
+    return Reading.uniform(local, left, "list of coefficients", spelled)
+
+
+def affine_reading(coefficients: Mapping[int, int], constant: int, states: int) -> Reading:
+    """The rule with these coefficients, by offset from the cell."""
+    first, last = min(*coefficients, 0), max(*coefficients, 0)
+    local = AffineMap(states, [coefficients.get(i, 0) for i in range(first, last + 1)], constant)
+    text = shaped_text(local, -first)
+    if len(text) > limit("max_formula") and not constant:
+        text = "linear:" + ",".join(map(str, local.coefficients))
+        return Reading.uniform(local, -first, "list of coefficients", text)
+    return Reading.uniform(local, -first, "formula", text)

@@ -1,0 +1,203 @@
+"""The one place that tells which notation a text is in. Its reader then takes all of the text."""
+
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from revca._model.digits import format_decimal, number_of
+from revca._model.errors import InputError, quoted
+from revca._model.shape import Shape, exact_log
+from revca._model.structure import Cellular
+from revca._notation import numbers, tables
+from revca._notation.hybrid import read_hybrid, read_vector
+from revca._notation.landscape import read_landscape
+from revca._notation.linear import read_linear
+from revca._notation.lists import BRACKETS, list_items
+from revca._notation.reading import Reading
+from revca._notation.span import Span
+from revca._notation.statements import Statement, items, statements
+from revca._notation.wolfram import is_wolfram_list, read_wolfram
+
+_PREFIX = re.compile(r"([a-z]++(?:[-_ ]first)?|[0-9]++/[0-9]++)\s*+:(?!=)", re.I)
+_NAMED_NUMBER = re.compile(rf"(?:rule|wolfram|w|eca)?[\s#]*+({numbers.NUMBER})\s*+(r?)", re.I)
+_SHORTEST_AMBIGUOUS_LIST = 8
+
+
+def read_rule(text: str, shape: Shape) -> Reading:
+    """Read a rule in any notation, in time about linear in the text."""
+    if text.isascii() and text.isdigit():
+        return tables.read_bare(text, shape)
+    reading = _read(Span.of(text), shape)
+    structure = reading.structure
+    shape.settle(f"the {reading.notation}", structure.size, structure.left)
+    return reading
+
+
+def read_part(text: str, shape: Shape) -> Reading:
+    """One rule of a hybrid. If it has a shape of its own, `shape` may be wider."""
+    return _read(Span.of(text), shape)
+
+
+def _read(span: Span, shape: Shape) -> Reading:
+    if span.text[:1] in ("<", "⟨", "〈") and span.text[-1] in ">⟩〉":
+        span = span.cut(1, -1)
+    prefix = _PREFIX.match(span.text)
+    if prefix and _reader_of(prefix):
+        return _read_value(span.cut(0, len(span.text.removesuffix(";"))), shape)
+    found = statements(span)
+    if not found:
+        found = [Statement(None, "", span.cut(0, 0))]
+    if len(found) > 1 or found[0].operator:
+        return _read_statements(found, shape)
+    return _read_value(found[0].body, shape, found[0].target)
+
+
+def _read_value(span: Span, shape: Shape, name: Span | None = None) -> Reading:
+    """What stands after any name."""
+    text = span.text
+    if not text:
+        raise InputError("the rule is empty; give a number such as 45, or a formula")
+    if prefix := _PREFIX.match(text):
+        return _read_prefixed(span, prefix, shape)
+    numbers.refuse_lookalikes(text)
+    if name and text[0] in "<⟨〈" and text[-1] in ">⟩〉":
+        return _read_value(span.cut(1, -1), shape)
+    if re.fullmatch(r"\[[0-9\s,]*+\]|\((?=.*,)[0-9\s,]*+\)", text, re.S):
+        _refuse_bit_list(text)
+        return _read_value(span.cut(1, -1), shape)
+    if len(listed := items(text)) > 1:
+        return _read_list(listed, shape)
+    if is_wolfram_list(text):
+        return read_wolfram(span, shape)
+    if re.fullmatch(r"[0-9][0-9\s_\\]*+", text):
+        return tables.read_bare(text, shape)
+    if number := _NAMED_NUMBER.fullmatch(text):
+        reading = numbers.read_number(numbers.parse_number(number[1]), shape)
+        return _second_order(reading) if number[2] else reading
+    if tables.is_bare_table(text, shape):
+        return tables.read_table(span, shape)
+    return _read_statements([Statement(name, "", span)], shape)
+
+
+def _read_statements(found: list[Statement], shape: Shape) -> Reading:
+    """A formula, equations or a word formula: it depends on whether the variables have indices."""
+    # Most rules are numbers, which need none of these.
+    from revca._notation.equations import read_equations
+    from revca._notation.formula import read_formula
+    from revca._notation.tokens import moves_bits, tokenise
+    from revca._notation.words import read_word
+
+    first = found[0]
+    if len(found) > 1 and _PREFIX.match(first.body.text):
+        return read_equations(found, shape.states)
+    is_word = any(moves_bits(body) or op[:1] in tuple("<>⋘⋙") for _, op, body in found)
+    if not is_word:
+        tokens = tokenise(first.body, word=False)
+        updated = tokenise(first.target, word=False) if first.target and first.operator else []
+        kinds = {token.kind for token in tokens + updated}
+        is_word = "name" in kinds and "cell" not in kinds
+    if is_word:
+        reading = read_word(found)
+        if shape.states not in (None, 2):
+            raise InputError(f"a word formula has two states, which contradicts -s {shape.states}")
+        return reading
+    if len(found) > 1:
+        return read_equations(found, shape.states)
+    return read_formula(first, tokens, shape.states)
+
+
+def _reader_of(prefix: re.Match[str]) -> Callable[[Span, Shape], Reading] | None:
+    return _READERS.get(re.sub(r"[_ ]", "-", prefix[1].lower()))
+
+
+def _read_prefixed(span: Span, prefix: re.Match[str], shape: Shape) -> Reading:
+    if not (reader := _reader_of(prefix)):
+        known = ", ".join(f"{name}:" for name in _READERS)
+        raise InputError(f"{quoted(prefix[1] + ':')} is not a notation; use one of {known}")
+    rest = span.cut(prefix.end())
+    listed = items(rest.text) if reader in _IN_LISTS and "," in rest.text else []
+    # One entry is too short for a table, so table:0,1,1,0 is a list and table:0110,6 a hybrid.
+    shortest = (shape.states or 2) if reader is tables.read_table else 0
+    if len(listed) > 1 and len(listed[0].strip()) >= shortest:
+        return _read_list(items(span.text), shape)
+    return reader(rest, shape)
+
+
+def _read_list(listed: list[str], shape: Shape, *, outright: bool = False) -> Reading:
+    distinct = {item.strip() for item in set(listed)}
+    if any(item.lower().startswith("linear") for item in distinct):
+        for item, after in pairwise(listed):
+            if re.match(r"\s*linear\s*:\s*[^[({\s]", item, re.I) and re.fullmatch(
+                r"[-+\s\d]+", after
+            ):
+                raise InputError(
+                    f"in a hybrid it is ambiguous where {quoted(item.strip())} ends; put its "
+                    "coefficients in brackets, as in linear:[1,0,1]"
+                )
+    reading = read_hybrid(listed, lambda item: read_part(item, shape))
+    if not outright and _could_be_table(distinct, len(listed)):
+        shown = ",".join(item.strip() for item in listed) if len(listed) <= 16 else "LIST"
+        warnings.warn(
+            f"{shown} was read as a hybrid of the rules with these numbers; hybrid:{shown} says "
+            f"so outright. {_other_readings(shown, bits=distinct <= {'0', '1'})}",
+            stacklevel=2,
+        )
+    return reading
+
+
+def _could_be_table(distinct: set[str], length: int) -> bool:
+    if not distinct <= set("0123456789"):
+        return False
+    states = int(max(distinct)) + 1
+    return states <= 2 or (exact_log(length, states) or 0) > 1
+
+
+def _other_readings(shown: str, *, bits: bool) -> str:
+    return (
+        f"For a table write table:{shown} (highest neighbourhood first) or lowest-first:{shown}"
+        + f"; for a vector of 90s and 150s, 90/150:{shown}; for coefficients, linear:{shown}" * bits
+    )
+
+
+def _refuse_bit_list(text: str) -> None:
+    listed = list_items(text) if text[0] == "[" else []
+    if len(listed) >= _SHORTEST_AMBIGUOUS_LIST and set(listed) <= {"0", "1"}:
+        shown = ",".join(listed) if len(listed) <= 16 else "LIST"
+        raise InputError(
+            f"{quoted(text)} is ambiguous. {_other_readings(shown, bits=True)}; "
+            f"for a hybrid of rules 0 and 1, hybrid:{shown}"
+        )
+
+
+def _read_outright(span: Span, shape: Shape) -> Reading:
+    if nested := re.search(r"hybrid\s*+:", span.text, re.I):
+        raise span.error(nested.start(), "a hybrid cannot hold another; write one flat list")
+    if span.text[:1] + span.text[-1:] in (*BRACKETS, "<>", "⟨⟩") and len(items(span.text)) == 1:
+        inside = items(span.cut(1, -1).text)
+        if len(inside) > 1 or span.text[0] in "<⟨":
+            span = span.cut(1, -1)
+    return _read_list(items(span.text), shape, outright=True)
+
+
+def _second_order(first: Reading) -> Reading:
+    assert isinstance(first.structure, Cellular)
+    text = format_decimal(number_of(first.local.table, first.local.states)) + "R"
+    remark = "The next row is this rule's output minus the previous row."
+    structure = replace(first.structure, second_order=True)
+    return Reading(structure, "second-order rule", text, remark=remark)
+
+
+_READERS: dict[str, Callable[[Span, Shape], Reading]] = {
+    "code": numbers.read_code,
+    "table": tables.read_table,
+    "lowest-first": tables.read_lowest_first,
+    "landscape": read_landscape,
+    "linear": read_linear,
+    "totalistic": numbers.read_totalistic,
+    "hybrid": _read_outright,
+    "90/150": read_vector,
+}
+# These may open a hybrid; the others have commas of their own.
+_IN_LISTS = (numbers.read_code, numbers.read_totalistic, tables.read_table)

@@ -1,0 +1,286 @@
+"""The public face of a rule, and the functions by which the rest of revca sees behind it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from revca._model.arrays import Array, as_states
+from revca._model.digits import number_of, whole_number
+from revca._model.errors import InputError, LimitError, quoted
+from revca._model.limits import require_memory, require_table
+from revca._model.local import AffineMap, LocalMap, TableMap
+from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
+from revca._model.structure import Cellular, Structure
+from revca._notation.hybrid import hybrid_text, read_hybrid
+from revca._notation.numbers import read_number
+from revca._notation.reader import read_part, read_rule
+from revca._notation.reading import Reading
+from revca._notation.spelling import shaped_text, table_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rule:
+    """A rule over `states` states that reads `size` cells, `left` of them left of the cell.
+
+    Make one with `parse`, `from_table`, `from_function` or `hybrid`. Rules are equal when they
+    have the same states, size and left, and the same outputs.
+
+    >>> chi = Rule.parse("x0 + (x1+1)*x2")
+    >>> chi.size, chi.left, chi.number
+    (3, 0, 210)
+    >>> chi == Rule.parse(210, left=0)
+    True
+    """
+
+    states: int
+    size: int
+    left: int
+    _reading: Reading
+
+    @staticmethod
+    def parse(
+        text: str | int,
+        states: int | None = None,
+        size: int | None = None,
+        left: int | None = None,
+    ) -> "Rule":
+        """Read a Wolfram number, or text in any notation of docs/rules.md.
+
+        `states`, `size` and `left` default to what the text implies, and else to 2, 3 and
+        (size - 1) // 2. `table:` gives the highest neighbourhood's output first, and
+        `lowest-first:` the lowest's, as `from_table` does.
+
+        Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
+        and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
+
+        >>> Rule.parse("left ^ (center | right)") == Rule.parse("table:00011110") == Rule.parse(30)
+        True
+        """
+        shape = Shape.checked(states, size, left)
+        if isinstance(text, str):
+            return rule_of(read_rule(text, shape))
+        return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
+
+    @staticmethod
+    def from_table(
+        table: ArrayLike,
+        states: int | None = None,
+        size: int | None = None,
+        left: int | None = None,
+    ) -> "Rule":
+        """The rule with f(w) = table[w], the leftmost cell of w being most significant.
+
+        So f(0,...,0) comes first, as in `lowest-first:`. `table:` has the opposite order.
+        An array with one axis a cell works too. Without `states`, there are as few as fit.
+
+        >>> Rule.from_table([0, 1, 1, 1, 1, 0, 0, 0]).number
+        30
+        """
+        shape = Shape.checked(states, size, left)
+        values = as_states(table, shape.states or 2**31 - 1, "the table")
+        found = shape.states or _fewest_states(values, shape.size)
+        power = exact_log(values.size, found)
+        if power is None or (values.ndim > 1 and set(values.shape) != {found}):
+            raise InputError(
+                f"a table for {found} states has a power of {found} entries, in one row or with "
+                f"one axis a cell; this one has the shape {values.shape}. The lowest neighbourhood "
+                "comes first"
+            )
+        require_table(found, power)
+        local = TableMap(found, power, as_states(values.ravel(), found, "the table"))
+        return rule_of(Reading.uniform(local, shape.settle("the table", power), "table"))
+
+    @staticmethod
+    def from_function(
+        function: Callable[..., Any],
+        states: int = DEFAULT_STATES,
+        size: int = DEFAULT_SIZE,
+        left: int | None = None,
+    ) -> "Rule":
+        """The rule that calls `function` with the neighbourhood's cells, leftmost first.
+
+        >>> Rule.from_function(lambda p, q, r: p ^ (q | r)).number
+        30
+        """
+        Shape.checked(states, size, left).settle("the function", size)
+        require_table(states, size)
+        require_memory(20 * states**size, "the rule's table")
+        outputs = [function(*cells) for cells in product(range(states), repeat=size)]
+        return Rule.from_table(outputs, states, size, left)
+
+    @staticmethod
+    def hybrid(
+        rules: "Iterable[Rule | str | int]",
+        states: int | None = None,
+        size: int | None = None,
+        left: int | None = None,
+    ) -> "Rule":
+        """One rule a cell, repeated to fill the lattice.
+
+        >>> Rule.hybrid([90, 150, 90]).text
+        '90,150,90'
+        """
+        items = rules.tolist() if isinstance(rules, np.ndarray) else list(rules)
+        shape = Shape.checked(states, size, left)
+
+        def read(item: "Rule | str | int") -> Reading:
+            if isinstance(item, str):
+                return read_part(item, shape)
+            return (item if isinstance(item, Rule) else Rule.parse(item, *shape))._reading
+
+        hybrid = rule_of(read_hybrid(items, read))
+        if not any(isinstance(item, Rule) for item in items):
+            shape.settle("the hybrid", hybrid.size, hybrid.left)
+        return hybrid
+
+    @property
+    def right(self) -> int:
+        """The number of neighbours on the right."""
+        return self.size - 1 - self.left
+
+    @property
+    def is_hybrid(self) -> bool:
+        structure = self._reading.structure
+        return isinstance(structure, Cellular) and len(structure.pattern) > 1
+
+    @cached_property
+    def text(self) -> str:
+        """The rule in a notation that parses back, given its states, size and left."""
+        reading = self._reading
+        if reading.text is not None:
+            return reading.text
+        return hybrid_text(reading) if reading.parts else table_text(self.table, self.states)
+
+    @property
+    def table(self) -> Array:
+        """The read-only outputs, with f(0,...,0) first as in `from_table` and unlike `table:`."""
+        return uniform_map(self, "Rule.table").table
+
+    @property
+    def number(self) -> int:
+        """The Wolfram number."""
+        return number_of(self.table, self.states)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The `rule` object of the command line's JSON."""
+        return {"states": self.states, "size": self.size, "left": self.left, "text": self.text}
+
+    def __eq__(self, other: object) -> bool:
+        return self._identity == other._identity if isinstance(other, Rule) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return (
+            f"Rule.parse({quoted(self.text, 200)}, states={self.states}, size={self.size}, "
+            f"left={self.left})"
+        )
+
+    @cached_property
+    def _identity(self) -> tuple[object, ...]:
+        structure, parts = self._reading.structure, self._reading.parts or [self._reading]
+        if not isinstance(structure, Cellular):
+            return self.states, self.text
+        keys = list(map(_outputs_key, structure.maps, parts))
+        cells = tuple(keys[index] for index in structure.pattern.tolist())
+        return self.states, self.size, self.left, cells, structure.second_order
+
+
+RuleLike: TypeAlias = Rule | str | int
+
+
+def as_rule(rule: RuleLike) -> Rule:
+    """What every question accepts: a Rule, its text or a Wolfram number."""
+    if isinstance(rule, list | tuple | np.ndarray):
+        raise InputError(
+            "a list is ambiguous as a rule; "
+            "use Rule.from_table (lowest neighbourhood first) or Rule.hybrid"
+        )
+    return rule if isinstance(rule, Rule) else Rule.parse(rule)
+
+
+def rule_of(reading: Reading) -> Rule:
+    structure = reading.structure
+    return Rule(structure.states, structure.size, structure.left, reading)
+
+
+def uniform_rule(local: LocalMap, left: int) -> Rule:
+    """A rule that revca derives for its own use."""
+    return rule_of(Reading.uniform(local, left, "table"))
+
+
+def reading_of(rule: Rule) -> Reading:
+    return rule._reading
+
+
+def structure_of(rule: Rule) -> Structure:
+    return rule._reading.structure
+
+
+def cellular(rule: Rule) -> Cellular | None:
+    """Its structure, if it is a first-order cellular automaton, hybrid or not."""
+    structure = rule._reading.structure
+    return structure if isinstance(structure, Cellular) and not structure.second_order else None
+
+
+def is_second_order(rule: Rule) -> bool:
+    structure = rule._reading.structure
+    return isinstance(structure, Cellular) and structure.second_order
+
+
+def only_map(rule: Rule) -> LocalMap | None:
+    """The local map that every cell follows, if there is one."""
+    structure = cellular(rule)
+    return structure.maps[0] if structure and len(structure.maps) == 1 else None
+
+
+def affine_map(rule: Rule) -> AffineMap | None:
+    """The affine map that every cell follows, if there is one."""
+    local = only_map(rule)
+    return local.affine if local else None
+
+
+def uniform_map(rule: Rule, asker: str) -> LocalMap:
+    """As `only_map`, with an error that names `asker` and says why there is none."""
+    if (local := only_map(rule)) and not rule.is_hybrid:
+        return local
+    notation = rule._reading.notation
+    reason = "; give one rule for all cells"
+    if notation == "second-order rule":
+        reason = (
+            ", which reads two rows. It is reversible by construction, for every n and boundary: "
+            "the same rule undoes it once the two rows are swapped. Drop the R for the first-order "
+            "rule"
+        )
+    raise InputError(
+        f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
+        "preimages and cycles"
+    )
+
+
+def _outputs_key(local: LocalMap, part: Reading) -> object:
+    """Equal for equal functions, except that one too wide for a table goes by its normal form."""
+    if affine := local.affine:
+        return affine.coefficients, affine.constant
+    try:
+        return local.table.tobytes()
+    except LimitError:
+        return shaped_text(part.local, part.structure.left)
+
+
+def _fewest_states(values: Array, size: int | None) -> int:
+    if values.ndim > 1:
+        return max(int(values.shape[0]), DEFAULT_STATES)
+    fewest = max(int(values.max()) + 1, DEFAULT_STATES)
+    powers = [size] if size else range(values.size.bit_length(), 1, -1)
+    roots = (round(values.size ** (1 / power)) for power in powers)
+    return next((s for s in roots if s >= fewest and exact_log(values.size, s)), fewest)

@@ -1,0 +1,213 @@
+"""Splits a formula into tokens. Every character goes into one, or is pointed at."""
+
+import re
+from typing import Any, NamedTuple
+
+from revca._model.digits import parse_decimal
+from revca._model.limits import exceeded, limit
+from revca._notation.cells import LETTERS, POSITIONS, Cell, Index, parse_index, scan_cell
+from revca._notation.span import Span
+
+# Each operator's other spellings. Those that languages rank differently are kept apart.
+_SPELLINGS = {
+    "|": "bitor",
+    "||": "",
+    "or": "∨",
+    "^": "bitxor",
+    "xor": "⊻",
+    "⊕": "⨁",
+    "+": "",
+    "-": "",
+    "&": "bitand",
+    "&&": "",
+    "and": "∧",
+    "*": "· ⋅ ∙ • × ∗",
+    "==": "",
+    "!=": "≠",
+    "%": "",
+    "mod": "",
+    "~": "¬ ∼ not",
+    "!": "",
+    "'": "",
+    "<<": "shl leftshift",
+    ">>": "shr rightshift",
+    "rotl": "rol <<< ⋘ leftrotate rotate_left",
+    "rotr": "ror ⋙ rightrotate rotate_right",
+    "(": "[ {",
+    ")": "] }",
+    ",": "",
+    **dict.fromkeys(("nand", "nor", "xnor", "implies"), ""),
+}
+KINDS = {text: kind for kind, others in _SPELLINGS.items() for text in (kind, *others.split())}
+MOVES = ("<<", ">>", "rotl", "rotr")
+EXAMPLE = "A rule is a number such as 45, or a formula such as x[-1] + x0*x1"
+
+_REFUSED = {
+    ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. "
+    "Write x >> k for the shift, or rotr(x,k) for the rotation",
+    "<=": "'<=' is a comparison, or an assignment in a hardware language. "
+    "Assign with =; only == and != compare",
+    **dict.fromkeys(
+        ("<", ">", ">=", "=>", "≤", "≥"), "only == and != compare; for a < b write ~a & b"
+    ),
+    "**": "** takes a whole number, as in x0**2",
+    "/": "there is no division; multiply by the inverse mod the number of states",
+    "?": "there is no conditional; for c ? a : b write (c & a) | (~c & b)",
+    "=": "= cannot stand inside brackets; to compare, write ==",
+}
+_SYMBOLS = sorted({*(t for t in KINDS if not t[0].isalpha()), *_REFUSED}, key=len)
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|[0-9]+)(?:[uU][lL]{0,2}\b|[lL]{1,2}[uU]?\b)?)"
+    r"|(?:\*\*\s*(?P<power>[0-9]+|\([0-9]+\)|\{[0-9]+\})|\^\{(?P<raised>[2-9]|[1-9][0-9]+)\})"
+    r"|\(\s*+(?i:mod)\s*+\{?(?P<modulus>[0-9]+)\}?\s*+\)"
+    rf"|(?P<symbol>{'|'.join(map(re.escape, reversed(_SYMBOLS)))})"
+    rf"|(?P<name>\\?{LETTERS}+|_\w))"
+)
+_MOVED = re.compile(r"(?:\^|\*\*)\s*(?:\{\s*([0-9]+)\s*\}|([0-9]+))\s*(?=[({\[])")
+_MOVE = re.compile(
+    "|".join(
+        rf"\b{text}\b" if text[0].isalpha() else text
+        for text, kind in KINDS.items()
+        if kind in MOVES
+    ),
+    re.I,
+)
+_IDENTIFIER = re.compile(r"\\?\w+(?:(?:\.|->)\w+)*")
+_NAME_PART = re.compile(rf"(?:[._]|->){LETTERS}+|[0-9]++(?=\[)")
+# Letters and logic need no spaces: qr, pandq, notx0, px1.
+_RUN_TOGETHER = re.compile(
+    r"(?:xor|and|not|or|[pqr])++(?=(?:x[ijk]?|x[ijk]x.*|x_[ijk]x.*)?$)", re.I
+)
+_PIECE = re.compile(r"xor|and|not|or|[pqr]", re.I)
+_NUMBER_AFTER_CELL = re.compile(r"\(\s*[0-9]+\s*\)|\[\s*[0-9]+\s*\]|\^\{(?:[01]|\([0-9]+\))\}")
+_SHORT_CELL = re.compile(r"x(?:_(?=.x))?([ijk])(?![a-wyz_0-9\[])", re.I)
+
+
+class Token(NamedTuple):
+    kind: str
+    """An operator's usual spelling, or "number", "cell", "name", "power" or "moved"."""
+    at: int
+    text: str
+    value: Any = None
+
+
+def moves_bits(span: Span) -> bool:
+    """Whether the text shifts or rotates, as only a word formula does."""
+    return bool(_MOVE.search(span.text))
+
+
+def tokenise(span: Span, *, word: bool) -> list[Token]:
+    """In a `word` formula a name is a variable, whatever digits it ends in."""
+    text, at, tokens = span.text, 0, list[Token]()
+    if len(text) > limit("max_formula"):
+        raise exceeded("max_formula", f"the formula has {len(text):,} characters")
+    while at < len(text):
+        if not (match := _TOKEN.match(text, at)):
+            at = len(text) - len(text[at:].lstrip())
+            raise span.error(at, f"it is not part of any formula. {EXAMPLE}")
+        group = match.lastgroup or ""
+        typed, at = match[0].lstrip(), match.end()
+        start = at - len(typed)
+        if group == "symbol":
+            if typed in _REFUSED:
+                raise span.error(start, _REFUSED[typed])
+            tokens.append(Token(KINDS[typed], start, typed))
+        elif group == "number":
+            tokens.append(Token("number", start, typed, _number(typed)))
+        elif group == "modulus":
+            value = parse_decimal(match[group])
+            tokens += [Token("mod", start, typed), Token("number", start, match[group], value)]
+        elif group != "name":
+            if len(digits := match[group].strip("({})")) > 20:
+                raise span.error(start, "the exponent has over 20 digits; reduce it")
+            tokens.append(Token("power", start, typed, int(digits)))
+        elif word:
+            at = _add_word_name(tokens, text, start)
+        else:
+            at = _add_cell_name(tokens, span, start, typed)
+    return tokens
+
+
+def _number(typed: str) -> int:
+    digits = typed.lower().rstrip("ul").replace("_", "")
+    return parse_decimal(digits) if digits.isdigit() else int(digits, 0)
+
+
+def _add_word_name(tokens: list[Token], text: str, start: int) -> int:
+    match = _IDENTIFIER.match(text, start)
+    assert match
+    kind = KINDS.get(match[0].lower(), "name")
+    if kind in MOVES and (moved := _MOVED.match(text, match.end())):
+        amount = parse_decimal(moved[1] or moved[2])
+        tokens.append(Token("moved", start, match[0], (kind, amount)))
+        return moved.end()
+    tokens.append(Token(kind, start, match[0]))
+    return match.end()
+
+
+def _add_cell_name(tokens: list[Token], span: Span, start: int, name: str) -> int:
+    """Add the tokens that the letters at `start` open, and return where they end."""
+    text, end = span.text, start + len(name)
+    if kind := KINDS.get(name.lower()):
+        tokens.append(Token(kind, start, name))
+        return end
+    if short := _SHORT_CELL.match(text, start):
+        if sign := re.match(r"[+-][0-9]+", text[short.end() : short.end() + 20]):
+            raise span.error(
+                start,
+                f"it is ambiguous: for a neighbour write x_{{{short[1]}{sign[0]}}}, "
+                "and for a sum put spaces around the sign",
+            )
+        tokens.append(Token("cell", start, short[0], Cell("x", Index(0, short[1].lower()))))
+        return short.end()
+    end = _name_end(text, start, end)
+    name = text[start:end]
+    together = _RUN_TOGETHER.match(name)
+    positional = name.lower() in POSITIONS or together
+    found = scan_cell(text, "q" if positional else name, end)
+    # q_i is a cell, and an array may be called rx.
+    is_array = found and found[0].square and found[0].place.letter and name.strip("pqr") in "x"
+    if together and not (is_array or (found and len(name) == 1)):
+        for piece in _PIECE.finditer(text, start, start + together.end()):
+            tokens.append(_positional(piece[0], piece.start()))
+        return start + together.end()
+    if not found:
+        tokens.append(_positional(name, start) if positional else Token("name", start, name))
+        return end
+    cell, end = found
+    if _NUMBER_AFTER_CELL.match(text, end):
+        raise span.error(
+            end, "it is ambiguous: drop it if it marks a time, or write * or + before a number"
+        )
+    tokens.append(Token("cell", start, text[start:end], cell._replace(name=name)))
+    return end
+
+
+def _name_end(text: str, start: int, end: int) -> int:
+    """Past the rest of a name such as old_row or s1, but not of x_i or the x_i of x_ix_j."""
+    stem = text[start:end]
+    while part := _NAME_PART.match(text, end):
+        rest = part[0][2:]
+        indexed = re.match(r"[\w\[{(]", text[part.end() : part.end() + 1])
+        if part[0][0] == "_" and (
+            (not rest and not _opens_index(text, part.end()))
+            or (rest and (not indexed or (rest == stem and text[part.end()] != "[")))
+        ):
+            break
+        if part[0].isdigit() and not _opens_index(text, part.end()):
+            break
+        end = part.end()
+    return end
+
+
+def _opens_index(text: str, at: int) -> bool:
+    """Whether text[at:] opens like [i+1], and not like [t] or a factor."""
+    inner = re.match(r"\[([^][]+)\]", text[at : at + 200])
+    index = parse_index(inner[1]) if inner else None
+    return bool(index and index.letter and index.letter not in ("t", *POSITIONS))
+
+
+def _positional(name: str, at: int) -> Token:
+    if (offset := POSITIONS.get(name.lower())) is None:
+        return Token(KINDS[name.lower()], at, name)
+    return Token("cell", at, name, Cell("", Index(offset)))
