@@ -1,7 +1,6 @@
 """The public names, gathered from the layers that define them."""
 
 from revca._front.pictures import draw, draw_history
-from revca._front.tables.batch import BatchRow, batch
 from revca._methods.twographs.expression import Expression
 from revca._model.errors import (
     InputError,
@@ -13,6 +12,7 @@ from revca._model.errors import (
 from revca._model.limits import limits
 from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
+from revca._questions.batch import BatchRow, batch
 from revca._questions.census import Census, census
 from revca._questions.check import Verdict, check, is_reversible
 from revca._questions.explain import Explanation, explain

@@ -1,14 +1,18 @@
 """The entry point: how every way of ending becomes an exit status, with no traceback."""
 
+import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NoReturn
 
+from revca._front.files import discard
 from revca._model.errors import BAD_INPUT, LIMIT_REACHED, RevcaError, exit_status
 
 _INTERRUPTED = 130
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -24,13 +28,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except SystemExit as end:
         if end.code == _INTERRUPTED:
             _leave_at_once()
+        # Typer and Rich each turn a closed pipe into status 1.
+        if isinstance(end.__context__, BrokenPipeError):
+            _leave_unread()
         raise
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(0)
+        _leave_unread()
     except OSError as error:
-        _fail(f"{error.filename or 'input or output'}: {error.strerror or error}", BAD_INPUT)
+        # Files are written through `replacing`, which names them.
+        unnamed = "standard output" if error.errno in _NO_ROOM else "input or output"
+        _fail(f"{error.filename or unnamed}: {error.strerror or error}", BAD_INPUT)
 
 
 def _run(arguments: list[str]) -> None:
@@ -55,6 +62,17 @@ def _leave_at_once() -> None:
     os._exit(_INTERRUPTED)
 
 
+def _leave_unread() -> NoReturn:
+    """The reader has seen enough, as `head` does."""
+    discard(sys.stdout)
+    discard(sys.stderr)
+    sys.exit(0)
+
+
 def _fail(message: str, status: int) -> None:
-    print(f"revca: {message}", file=sys.stderr)
+    for stream, text in ((sys.stdout, ""), (sys.stderr, f"revca: {message}\n")):
+        try:
+            print(text, end="", file=stream, flush=True)
+        except OSError:
+            discard(stream)
     sys.exit(status)

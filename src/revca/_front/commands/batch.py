@@ -1,6 +1,8 @@
 """revca batch"""
 
 import io
+import os
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -9,11 +11,11 @@ from typing import Annotated, TextIO
 
 import typer
 
+from revca._files.records import Table
+from revca._files.textfile import TextFile, status_of
 from revca._front import options
-from revca._front.files import output_format, require_place
+from revca._front.files import discard, output_format, require_place
 from revca._front.tables import writing
-from revca._front.tables.batch import BatchRow, Defaults, answers, opened
-from revca._front.tables.reading import Table
 from revca._front.terminal import say
 from revca._front.text import counted
 from revca._model.atomic import replacing
@@ -21,6 +23,7 @@ from revca._model.digits import whole_number
 from revca._model.errors import InputError, quoted
 from revca._model.progress import listening
 from revca._model.sequence import DEFAULT_TERMS
+from revca._questions.batch import BatchRow, Defaults, answers, opened
 
 _FORMATS = ("table", "csv", "tsv", "jsonl", "parquet")
 _ENDINGS = {"txt": "table", "json": "jsonl", "ndjson": "jsonl"} | {f: f for f in _FORMATS[1:]}
@@ -40,7 +43,12 @@ def command(
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: options.BoundaryName = "periodic",
+    boundary: Annotated[
+        str | None,
+        typer.Option(
+            "--boundary", "-b", help="periodic (default), null, fixed:A,B, reflective or mirror."
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -62,19 +70,21 @@ def command(
 
     Example: revca batch rules.csv -o answers.csv
     """
-    defaults, form = Defaults.checked(states, size, left, boundary), _form(form, output, as_json)
+    defaults, form = Defaults(states, size, left, boundary).checked(), _form(form, output, as_json)
     whole_number(terms, "--terms", 0)
-    file = file if Path(file).exists() else file.removeprefix("@")
-    if output and output.is_file() and Path(file).exists() and output.samefile(file):
-        raise InputError("the output would replace the input; give -o another name")
+    file = file if os.path.exists(file) else file.removeprefix("@")
     tally = _Tally()
-    with opened(file, encoding) as (table, remarks), ExitStack() as stack:
-        rows = tally.watch(answers(table.records, defaults))
+    with opened(file, encoding) as (table, source), ExitStack() as stack:
+        _require_apart(source, output)
+        rows = tally.watch(answers(table, defaults, source.remarks), source.remarks)
         target = stack.enter_context(replacing(output)) if output else None
         if target is None:
             # Rows on the terminal are progress enough.
             if sys.stdout.isatty():
                 stack.enter_context(listening(None))
+            # CSV brings its own line ends.
+            if form in ("csv", "tsv") and isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(newline="")
             _write_text(rows, table, sys.stdout, form, terms)
         elif form == "parquet":
             writing.write_parquet(rows, table, target, terms)
@@ -86,12 +96,10 @@ def command(
             stack.callback(text.detach)
             _write_text(rows, table, text, form, terms)
     sys.stdout.flush()
-    for remark in remarks:
-        say(f"revca: {remark}", error=True)
     if output:
         say(f"Wrote {counted(tally.rows, 'row')} to {output}", error=as_json)
     if tally.failed:
-        say(f"revca: {tally.failed:,} of {counted(tally.rows, 'row')} not answered", error=True)
+        _complain(f"{tally.failed:,} of {counted(tally.rows, 'row')} not answered")
         raise typer.Exit(min(tally.statuses))
 
 
@@ -100,22 +108,51 @@ class _Tally:
         self.rows = self.failed = 0
         self.statuses: set[int] = set()
 
-    def watch(self, rows: Iterable[BatchRow]) -> Iterator[BatchRow]:
-        """Pass the rows on, reporting the bad ones."""
+    def watch(self, rows: Iterable[BatchRow], remarks: list[Warning]) -> Iterator[BatchRow]:
+        """Pass the rows on, reporting the bad ones, and each remark as it comes."""
         for row in rows:
+            while remarks:
+                _complain(str(remarks.pop(0)))
             self.rows += 1
             if row.error:
-                say(f"revca: line {row.line}: {row.error}", error=True)
+                _complain(f"line {row.line}: {row.error}")
                 self.failed += 1
                 self.statuses.add(row.status)
             yield row
+        for remark in remarks:
+            _complain(str(remark))
         if not self.rows:
             raise InputError("the file has no rules")
 
 
+def _complain(message: str) -> None:
+    try:
+        say(f"revca: {message}", error=True)
+    except BrokenPipeError:
+        # The answers are still wanted.
+        discard(sys.stderr)
+
+
+def _require_apart(source: TextFile, output: Path | None) -> None:
+    """Compare the open files, since one file has many names, and standard input has none."""
+    if output is None:
+        target = status_of(sys.stdout)
+    else:
+        path = os.path.expanduser(output)
+        target = os.stat(path) if os.path.exists(path) else None
+    same = source.status and target and os.path.samestat(source.status, target)
+    if same and target and stat.S_ISREG(target.st_mode):
+        raise InputError("the output would overwrite the input; give it another name")
+
+
 def _form(given: str | None, output: Path | None, as_json: bool) -> str:
-    if given is None and output and (output.suffix or not as_json):
-        return _ENDINGS[output_format(output, _ENDINGS)]
+    if given is None and output:
+        if not as_json:
+            return _ENDINGS[output_format(output, _ENDINGS)]
+        if output.suffix.lower() in (".csv", ".tsv", ".parquet"):
+            raise InputError(
+                f"--json contradicts -o {quoted(output, 200)}; end it in .jsonl, or drop --json"
+            )
     form = given or ("jsonl" if as_json else "table")
     if form not in _FORMATS:
         raise InputError(f"--format is one of {', '.join(_FORMATS)}, not {quoted(form)}")

@@ -1,1 +1,1 @@
-"""Files of many rules: reading them, answering each, and writing the answers."""
+"""Writes the answers to a batch."""

@@ -2,15 +2,15 @@
 
 import csv
 import json
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, BinaryIO, TextIO
 
-from revca._front.tables.batch import BatchRow
-from revca._front.tables.reading import Table
+from revca._files.records import Table
+from revca._files.spreadsheet import ROUNDED_DIGITS, guarded
 from revca._front.text import shortened
 from revca._model.extras import import_extra
+from revca._questions.batch import BatchRow
 
 _COLUMNS = (
     *("line", "rule", "states", "size", "left", "boundary"),
@@ -19,10 +19,8 @@ _COLUMNS = (
 _INTEGERS = ("line", "states", "size", "left", "preperiod")
 _ROWS_PER_GROUP = 8192
 _ROWS_MEASURED = 200
-# A spreadsheet shows and saves larger numbers in scientific notation.
-_ROUNDED_FROM = 10**11
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
-_PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]+)?")
+# pandas reads these as missing. Its list has case, but nothing is lost by guarding more.
+_MISSING = frozenset(("na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#na", "#n/a n/a"))
 
 
 def write_json_lines(rows: Iterable[BatchRow], file: TextIO, terms: int) -> None:
@@ -33,16 +31,16 @@ def write_json_lines(rows: Iterable[BatchRow], file: TextIO, terms: int) -> None
 def write_csv(rows: Iterable[BatchRow], table: Table, file: TextIO, delimiter: str) -> None:
     """Safe to open in a spreadsheet. The terms are left out, as it would take them for a number."""
     writer = csv.writer(file, delimiter=delimiter)
-    writer.writerow(map(_inert, _header(table)))
+    writer.writerow(map(guarded, _header(table)))
     for row in rows:
         cells = _cells(row, table)
         if row.rule:
             cells[1] = _spreadsheet_rule(row.rule.text, row.rule.is_hybrid)
-        elif row.text[:1].isdigit():
-            cells[1] = f"'{row.text}"
-        if row.sequence and row.sequence.period >= _ROUNDED_FROM:
-            cells[_COLUMNS.index("period")] = f"'{row.sequence.period}"
-        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in cells])
+        else:
+            cells[1:5] = map(_verbatim, cells[1:5])
+        # Both are the same boundary to revca, but pandas reads only the first as missing.
+        cells[5] = "Null" if str(cells[5]).lower() == "null" else _verbatim(cells[5])
+        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in cells])
 
 
 def write_parquet(rows: Iterable[BatchRow], table: Table, file: BinaryIO, terms: int) -> None:
@@ -51,10 +49,17 @@ def write_parquet(rows: Iterable[BatchRow], table: Table, file: BinaryIO, terms:
     parquet = import_extra("pyarrow.parquet", extra="parquet", purpose="writing Parquet")
     names = [*_header(table), "terms"]
     schema = arrow.schema((n, arrow.int64() if n in _INTEGERS else arrow.string()) for n in names)
-    cells = ([*_cells(row, table), row.sequence and row.sequence.terms(terms)] for row in rows)
+    cells = (_typed(row, table, terms) for row in rows)
     with parquet.ParquetWriter(file, schema) as writer:
         while group := list(islice(cells, _ROWS_PER_GROUP)):
             writer.write_table(arrow.table(list(zip(*group, strict=True)), schema=schema))
+
+
+def _typed(row: BatchRow, table: Table, terms: int) -> list[Any]:
+    cells = _cells(row, table)
+    # A bad row's shape may be text, which its error quotes.
+    cells[2:5] = [cell if isinstance(cell, int) else None for cell in cells[2:5]]
+    return [*cells, row.sequence and row.sequence.terms(terms)]
 
 
 def table_lines(rows: Iterable[BatchRow], table: Table) -> Iterator[str]:
@@ -84,35 +89,46 @@ def _printable(text: str) -> str:
 
 
 def _header(table: Table) -> list[str]:
-    return [*_COLUMNS, *table.columns, *["other"] * table.open_ended]
+    return [*_COLUMNS, *map(_encodable, table.columns), *["other"] * table.open_ended]
 
 
 def _cells(row: BatchRow, table: Table) -> list[Any]:
     rule, found, extra = row.rule, row.sequence, dict(row.extra)
-    cells: list[Any] = [row.line, row.text, *[None] * 9, row.error]
+    cells: list[Any] = [row.line, *[None] * 10, row.error and _encodable(row.error)]
     if rule and found:
         cells[1:6] = rule.text, rule.states, rule.size, rule.left, row.boundary
         cells[6:11] = found.text, found.preperiod, str(found.period), found.kind, found.summary
+    else:
+        asked = {"text": row.text, **dict(row.asked)}
+        values = map(asked.get, ("text", *_COLUMNS[2:6]))
+        cells[1:6] = [_encodable(value) if isinstance(value, str) else value for value in values]
     cells += [_as_text(extra.pop(name, None)) for name in table.columns]
     return cells + [json.dumps(extra) if extra else None] * table.open_ended
 
 
 def _as_text(value: Any) -> str | None:
     if isinstance(value, str):
-        # JSON can hold half of a surrogate pair, which UTF-8 cannot.
-        return value if value.isascii() else value.encode(errors="backslashreplace").decode()
+        return _encodable(value)
     return None if value is None else json.dumps(value)
+
+
+def _encodable(text: str) -> str:
+    """JSON can hold half of a surrogate pair, which UTF-8 cannot."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
 def _spreadsheet_rule(text: str, is_hybrid: bool) -> str:
     """The same rule, spelled so that a spreadsheet leaves it alone."""
     if is_hybrid:
         return f"<{text}>"
-    if text.isdigit() and len(text) >= len(str(_ROUNDED_FROM)):
+    if text.isdigit() and len(text) >= ROUNDED_DIGITS:
         return f"code:{text}"
     return f"0{text}" if text[0] in "+-" else text
 
 
-def _inert(text: str) -> str:
-    """An apostrophe in front keeps a cell from being run as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+def _verbatim(setting: int | str | None) -> int | str | None:
+    """A setting that may be mistaken, spelled so that no program turns it into a valid one."""
+    if not isinstance(setting, str):
+        return setting
+    risky = setting.startswith(tuple("0123456789.+-'")) or setting.lower() in _MISSING
+    return f"'{setting}" if risky else setting

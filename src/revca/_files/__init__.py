@@ -1,0 +1,1 @@
+"""Reads users' files: bytes to lines, and lines to records of text. It knows no notation."""

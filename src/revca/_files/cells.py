@@ -1,0 +1,85 @@
+"""Splits lines into cells in bounded memory, going on after a stray quotation mark."""
+
+import importlib.util
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from revca._files.textfile import Overlong, most_characters
+from revca._model.errors import InputError, LimitError, RevcaError
+from revca._model.limits import exceeded
+
+Line = tuple[int, str]
+"""A line's number, and its text."""
+
+_STRAY_QUOTE = "a quotation mark is out of place or not closed"
+# What holding one more line costs, in characters.
+_LINE_COST = 8
+
+
+def _own_csv() -> Any:
+    """A second instance of the csv module's core, as each has one limit on a cell's length."""
+    spec = importlib.util.find_spec("_csv")
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.field_size_limit(2**31 - 1)
+    return module
+
+
+_csv = _own_csv()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    problem: RevcaError | None = None
+    salvaged: bool = False
+    """Whether it came after an unclosed quotation mark, and so may be part of a cell."""
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, whatever its quotation marks."""
+    reader = _csv.reader([line.strip("\r\n")], delimiter=delimiter, skipinitialspace=True)
+    return next(reader) or [""]
+
+
+def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
+    """A quoted cell may span lines. If it goes wrong, its later lines are read again."""
+    for line in lines:
+        taken = [line]
+        while taken:
+            row = _row(taken, lines, delimiter)
+            yield row
+            again = taken[1:] if row.problem else []
+            # Only the last may open a cell of many lines, which keeps the time linear.
+            for swallowed in again[:-1]:
+                yield _row([swallowed], iter(()), delimiter)._replace(salvaged=True)
+            taken = again[-1:]
+
+
+def _row(taken: list[Line], rest: Iterator[Line], delimiter: str) -> Row:
+    """The row that starts at the one line in `taken`, which gains any more that are read."""
+    number, text = taken[0]
+    if isinstance(text, Overlong):
+        return Row(number, [], text.error)
+    if '"' not in text:
+        return Row(number, [cell.lstrip(" ") for cell in text.rstrip("\r\n").split(delimiter)])
+    source = _continued(taken, rest)
+    try:
+        reader = _csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+        return Row(number, next(reader) or [""])
+    except _csv.Error:
+        return Row(number, [], InputError(_STRAY_QUOTE))
+    except LimitError as error:
+        return Row(number, [], error)
+
+
+def _continued(taken: list[Line], rest: Iterator[Line]) -> Iterator[str]:
+    yield taken[0][1]
+    room = most_characters() - len(taken[0][1])
+    for line in rest:
+        taken.append(line)
+        room -= len(line[1]) + _LINE_COST
+        if room < 0 or isinstance(line[1], Overlong):
+            raise exceeded("max_memory", f"{_STRAY_QUOTE}, or its cell needs more memory")
+        yield line[1]

@@ -1,0 +1,98 @@
+"""Reads CSV and its kin, below a header."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, repeat
+
+from revca._files.cells import Line, Row, rows
+from revca._files.header import Header, setting_places
+from revca._files.records import COMMENT, SETTINGS, Record, Table, key, settings_of, unclear
+from revca._files.spreadsheet import unguarded
+from revca._model.errors import InputError, quoted
+
+_DECIMAL_COMMA = re.compile(r"[0-9]+,0{1,2}")
+
+
+def read_delimited(header: Header, lines: Iterator[Line]) -> Table:
+    names: list[str] = []
+    for place, cell in enumerate(header.cells, 1):
+        name = key(cell) if key(cell) in SETTINGS else unguarded(cell.strip())
+        if name in names and name in SETTINGS:
+            raise InputError(f"line {header.line}: two columns are headed {name!r}; rename one")
+        while name in names or not name:
+            name = f"{name or 'column'}_{place}"
+        names.append(name)
+    # A spreadsheet pads every row to its widest, so unnamed last columns are usually empty.
+    while not header.cells[len(names) - 1].strip():
+        names.pop()
+    columns = [name for name in names if name not in SETTINGS]
+    return Table(columns, False, _records(names, header.delimiter, lines), "boundary" in names)
+
+
+def under_new_header(line: int) -> InputError:
+    return unclear(f"line {line} starts another table; give each a file, with its header on top")
+
+
+def decimal_comma(rule: str) -> InputError | None:
+    """The error for a rule such as 45,0, for use where commas may be decimal points."""
+    if not _DECIMAL_COMMA.fullmatch(rule):
+        return None
+    return unclear(
+        f"{quoted(rule)} is a hybrid, or one number with a decimal comma; "
+        f"write <{rule}> or {rule.partition(',')[0]}"
+    )
+
+
+def _records(names: list[str], delimiter: str, lines: Iterator[Line]) -> Iterator[Record]:
+    places = setting_places(names)
+    other_header = 0
+    for row in rows(lines, delimiter):
+        if row.problem:
+            yield Record(row.line, {}, {}, row.problem)
+        elif _is_filler(row.cells, rule_first=names[0] == "rule"):
+            continue
+        elif _is_header(row.cells, names):
+            if not COMMENT.match(row.cells[0]):
+                other_header = 0 if setting_places(row.cells) == places else row.line
+        else:
+            extra = dict(zip(names, chain(row.cells, repeat("")), strict=False))
+            settings = settings_of((name, extra.pop(name)) for name in places.values())
+            problem = (
+                under_new_header(other_header)
+                if other_header
+                else _problem(row, len(names), settings, delimiter)
+            )
+            yield Record(row.line, settings, {n: unguarded(c) for n, c in extra.items()}, problem)
+
+
+def _problem(row: Row, width: int, settings: dict[str, str], delimiter: str) -> InputError | None:
+    if "".join(row.cells[width:]).strip():
+        return unclear(
+            f"{quoted(delimiter.join(row.cells))} has {len(row.cells)} cells but the header has "
+            f"{width}; put quotes round any cell that holds {delimiter!r}"
+        )
+    if row.salvaged and len(row.cells) < width:
+        return unclear("it may be part of the cell whose quotation mark is not closed")
+    if "," in settings.get("rule", "") and (
+        delimiter != "," or any("," in settings.get(name, "") for name in SETTINGS[1:4])
+    ):
+        return decimal_comma(settings["rule"])
+    return None
+
+
+def _is_filler(cells: list[str], *, rule_first: bool) -> bool:
+    """A blank row, a ruled line or a comment. In another column, "#1" may well be data."""
+    text = "".join(cells).strip().strip("\x1a")
+    if not text or ("---" in text and not text.strip("-: ")):
+        return True
+    alone = not "".join(cells[1:]).strip()
+    return bool(COMMENT.match(cells[0]) and (alone or (rule_first and cells[0].strip("# "))))
+
+
+def _is_header(cells: list[str], names: list[str]) -> bool:
+    """As where files have been joined. A data row may have "rule" in a column of text."""
+    text = "".join(cells).lower()
+    if "rule" not in text or "rule" not in map(key, cells):
+        return False
+    own = key("".join(cells[names.index("rule") :][:1]))
+    return own in SETTINGS or not re.search(r"[0-9]", text)

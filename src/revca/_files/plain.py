@@ -1,0 +1,76 @@
+"""Reads a list of rules, one a line."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from revca._files.cells import Line, rows, split
+from revca._files.delimited import decimal_comma, under_new_header
+from revca._files.header import as_header
+from revca._files.records import PADDING, Record, is_blank, key, settings_of
+from revca._files.textfile import Overlong
+from revca._model.errors import InputError, quoted
+
+# Lines never hold this, so each is one cell, which may be in quotes.
+_NO_DELIMITER = "\0"
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|^<[^<>]*>$")
+_DEEPEST = 100
+
+
+def plain_records(lines: Iterable[Line], *, headed: bool) -> Iterator[Record]:
+    """A `headed` list is a table of one column, which a spreadsheet may have saved."""
+    other_header = 0
+    for row in rows(map(_trimmed, lines), _NO_DELIMITER):
+        if row.problem:
+            yield Record(row.line, {}, {}, row.problem)
+        elif is_blank(text := row.cells[0]):
+            continue
+        elif (header := as_header(row.line, text)) and not header.is_doubtful:
+            other_header = row.line if len(header.cells) > 1 else 0
+            if other_header:
+                yield Record(row.line, {}, {}, under_new_header(other_header))
+        else:
+            problem = decimal_comma(text) if headed else None
+            problem = under_new_header(other_header) if other_header else problem
+            yield Record(row.line, settings_of([("rule", text)]), {}, problem)
+
+
+def require_one_column(lines: Iterable[str], has_columns: bool) -> None:
+    """Refuse a table that lacks a rule column, as its rows would pass for hybrids."""
+    for line in lines:
+        if _names_columns(line) or (has_columns and _has_cells(line)):
+            raise InputError(
+                f"the file has columns, as in {quoted(line)}, but none is headed 'rule'. "
+                "Add a header row; a rule with commas goes in quotes"
+            )
+
+
+def _trimmed(line: Line) -> Line:
+    """Without a spreadsheet's padding. One semicolon after a statement belongs to the rule."""
+    number, text = line
+    if isinstance(text, Overlong):
+        return line
+    if is_blank(text) and text.strip() != '"':
+        return number, "\n"
+    text = text.strip()
+    bare = text.rstrip(PADDING)
+    return number, (text if "=" in bare and text == f"{bare};" and bare[-1] != '"' else bare) + "\n"
+
+
+def _names_columns(line: str) -> bool:
+    names = ("states", "size", "boundary", "rules", "rule number", "rule_number")
+    return any(
+        len(cells := split(line.rstrip(PADDING), mark)) > 1
+        and any(key(cell) in names for cell in cells)
+        for mark in ",;\t"
+    )
+
+
+def _has_cells(line: str) -> bool:
+    """Whether it has a delimiter outside quotes and brackets, other than between statements."""
+    text = re.sub(r'^"[^"]*"?', "", line).rstrip(PADDING)
+    for _ in range(_DEEPEST):
+        text, found = _BRACKETED.subn("", text)
+        if not found:
+            break
+    statements = all("=" in part for part in text.split(";"))
+    return bool(re.search(r"[,\t]" if statements else r"[,;\t]", text))

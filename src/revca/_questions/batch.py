@@ -1,0 +1,256 @@
+"""The sequence of every rule in a file."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import lru_cache
+from os import PathLike, fspath
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from revca._files.lookalikes import require_no_lookalike
+from revca._files.records import Record, Table, require_clear
+from revca._files.table import read_table
+from revca._files.textfile import TextFile, open_text
+from revca._model.boundary import Boundary
+from revca._model.digits import parse_decimal
+from revca._model.errors import InputError, RevcaError, exit_status, quoted
+from revca._model.limits import LIMITS, limit, limits, power_exceeds
+from revca._model.progress import report
+from revca._model.rule import Rule
+from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
+from revca._model.shape import MOST_STATES, Shape
+from revca._questions.sequence import sequence
+
+_OWN_NAMES = frozenset(
+    ("line", "error", "other", *ReversibilitySequence.parse("(1)*").as_dict(0).keys())
+)
+
+
+@dataclass(frozen=True)
+class BatchRow:
+    """One row of a batch: its sequence, or the error that it gave."""
+
+    line: int
+    text: str
+    """The rule as the file has it."""
+    rule: Rule | None
+    boundary: str | None
+    sequence: ReversibilitySequence | None
+    error: str | None
+    status: int
+    """The exit status that this row alone would give."""
+    extra: tuple[tuple[str, Any], ...]
+    """The row's other columns. A name that revca's output also uses gets `input_` in front."""
+    asked: tuple[tuple[str, int | str], ...] = ()
+    """For a row with an error, what is known of its text, states, size, left and boundary."""
+
+    def as_dict(self, terms: int = DEFAULT_TERMS) -> dict[str, Any]:
+        """The row's JSON line."""
+        if self.rule is None or self.sequence is None:
+            rule = {"text": self.text, **dict(self.asked)}
+            boundary = {"boundary": rule.pop("boundary")} if "boundary" in rule else {}
+            answer: dict[str, Any] = {"rule": rule, **boundary, "error": self.error}
+        else:
+            answer = {"rule": self.rule.as_dict(), "boundary": self.boundary}
+            answer |= self.sequence.as_dict(terms)
+        return {"line": self.line, **answer, **dict(self.extra)}
+
+
+class Defaults(NamedTuple):
+    """For rows that do not say. None stands for a value that was not given."""
+
+    states: int | None
+    size: int | None
+    left: int | None
+    boundary: str | None
+
+    def checked(self) -> "Defaults":
+        if self.boundary is not None:
+            Boundary.parse(self.boundary, MOST_STATES)
+        return Defaults(*Shape.checked(self.states, self.size, self.left), self.boundary)
+
+
+def batch(
+    path: str | PathLike[str],
+    states: int | None = None,
+    size: int | None = None,
+    left: int | None = None,
+    boundary: str | None = None,
+    *,
+    encoding: str | None = None,
+) -> Iterator[BatchRow]:
+    r"""Answer each row of a file in turn, without holding the file in memory.
+
+    Args:
+        path: A file, or "-" for standard input. It has a rule a line, or is CSV, TSV or JSON
+            Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`.
+        states, size, left: For rows that leave them out, as in `Rule.parse`.
+        boundary: For rows that leave it out: "periodic", "null", "fixed:A,B", "reflective" or
+            "mirror". With None, such a row is periodic.
+        encoding: A code page such as "cp1251". UTF-8, UTF-16 and UTF-32 need none.
+
+    Yields:
+        A `BatchRow` for each row. One that is bad, or reaches a limit, has an `error` and stops
+        nothing. The limits in force at this call last until the final row.
+
+    Raises:
+        InputError: On asking for a row, if an argument is bad or the file as a whole cannot be
+            read: it is missing, is not text, or has columns but none for the rule.
+
+    Warns:
+        UnicodeWarning: If the encoding had to be guessed.
+        UserWarning: If a boundary is blank, or a skipped line seems to give a setting.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "rules.csv")
+    ...     _ = path.write_text("rule,boundary\n45,periodic\n150,null\n300,null\n")
+    ...     for row in batch(path):
+    ...         print(row.line, row.sequence, row.status)
+    2 (10)* 0
+    3 (101)* 0
+    4 None 2
+    """
+    changed = {name: limit(name) for name in LIMITS if limit(name) != LIMITS[name].default}
+    return _under_limits(_rows(path, Defaults(states, size, left, boundary), encoding), changed)
+
+
+def _under_limits(
+    rows: Generator[BatchRow, None, None], changed: dict[str, int]
+) -> Iterator[BatchRow]:
+    """Work out each row under the `changed` limits, except where the reader has set its own."""
+    with closing(rows):
+        while True:
+            lapsed = {
+                name: changed[name] for name in changed if limit(name) == LIMITS[name].default
+            }
+            with limits(**lapsed) if lapsed else nullcontext():
+                row = next(rows, None)
+            if row is None:
+                return
+            yield row
+
+
+def _rows(
+    path: str | PathLike[str], defaults: Defaults, encoding: str | None
+) -> Generator[BatchRow, None, None]:
+    defaults = defaults.checked()
+    with opened(fspath(path), encoding) as (table, file):
+        for row in answers(table, defaults, file.remarks):
+            _warn(file.remarks)
+            yield row
+        _warn(file.remarks)
+
+
+def _warn(remarks: list[Warning]) -> None:
+    while remarks:
+        warnings.warn(remarks.pop(0), stacklevel=4)
+
+
+@contextmanager
+def opened(path: str, encoding: str | None) -> Iterator[tuple[Table, TextFile]]:
+    """The file's table, with its columns named as the output will name them."""
+    with open_text(path, encoding) as file:
+        table = read_table(file, PurePath(path).suffix.lower())
+        yield table._replace(columns=[_output_name(name) for name in table.columns]), file
+
+
+def _output_name(column: str) -> str:
+    """Repeating the prefix keeps the names apart when revca's own output is read again."""
+    clashes = column in _OWN_NAMES or (
+        column.startswith("input_") and re.sub(r"^(input_)+", "", column) in _OWN_NAMES
+    )
+    return f"input_{column}" if clashes else column
+
+
+def answers(table: Table, defaults: Defaults, remarks: list[Warning]) -> Iterator[BatchRow]:
+    """Answer each record. `remarks` gains a warning if a boundary seems to have been lost."""
+    expected, first_blank, watching = table.has_boundary_column, None, defaults.boundary is None
+    for count, record in enumerate(table.records):
+        if count % 64 == 0:
+            report(f"Answering rules ({count:,} done)")
+        row = _answer(record, defaults)
+        if "boundary" in record.settings:
+            expected = True
+        elif row.boundary and not first_blank:
+            first_blank = row
+        if watching and expected and first_blank:
+            watching = False
+            remarks.append(
+                UserWarning(
+                    f"line {first_blank.line} is the first to leave its boundary blank, and was "
+                    f"answered as {first_blank.boundary}. pandas turns null into a blank; "
+                    "give -b to say what a blank means"
+                )
+            )
+        yield row
+
+
+def _answer(record: Record, defaults: Defaults) -> BatchRow:
+    text = record.settings.get("rule", "")
+    extra = tuple((_output_name(name), value) for name, value in record.extra.items())
+    asked = _given(record, defaults)
+    try:
+        rule, boundary = _question(record, asked)
+        asked = {**rule.as_dict(), "boundary": boundary}
+        found = sequence(rule, boundary)
+    except RevcaError as error:
+        status, known = exit_status(error), tuple(asked.items())
+        return BatchRow(record.line, text, None, None, None, str(error), status, extra, known)
+    return BatchRow(record.line, text, rule, boundary, found, None, 0, extra)
+
+
+def _given(record: Record, defaults: Defaults) -> dict[str, Any]:
+    """The settings that the row or the defaults give. What should be a number may be text."""
+    given = {}
+    for name, default in zip(Defaults._fields, defaults, strict=True):
+        if text := record.settings.get(name):
+            given[name] = _as_number(text) if name in Shape._fields else text
+        elif default is not None:
+            given[name] = default
+    return given
+
+
+def _question(record: Record, given: dict[str, Any]) -> tuple[Rule, str]:
+    require_clear(record)
+    if "rule" not in record.settings:
+        raise InputError("the row has no rule")
+    for name in Shape._fields:
+        if isinstance(given.get(name), str):
+            raise InputError(f"{name} must be a whole number, not {quoted(given[name])}")
+    rule = Rule.parse(record.settings["rule"], *map(given.get, Shape._fields))
+    _refuse_thousands(record.settings["rule"], rule)
+    boundary = str(Boundary.parse(given.get("boundary") or "periodic", rule.states))
+    require_no_lookalike(record, rule, boundary)
+    return rule, boundary
+
+
+def _refuse_thousands(text: str, rule: Rule) -> None:
+    if rule.is_hybrid and re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+        number = text.replace(",", "")
+        if power_exceeds(rule.states, rule.states**rule.size, parse_decimal(number)):
+            raise InputError(
+                f"{quoted(text)} is a hybrid, or one number to which a spreadsheet has added "
+                "thousands separators; put the hybrid between < and >, or remove the commas"
+            )
+
+
+@lru_cache(maxsize=256)
+def _as_number(text: str) -> int | str:
+    """A whole number as any locale or cell format shows it, or else the text.
+
+    >>> [_as_number(text) for text in ("3", "3,0", "1.20E+01", "３", "3.5", "1,000")]
+    [3, 3, 12, 3, '3.5', '1,000']
+    """
+    plain = unicodedata.normalize("NFKC", text)
+    if whole := re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", plain):
+        return int(whole[1])
+    # Beyond three digits, scientific notation may have been rounded.
+    if re.fullmatch(r"[0-9](?:[.,][0-9]+)?[eE]\+?0*[0-2]", plain):
+        number = float(plain.replace(",", "."))
+        return int(number) if number.is_integer() else text
+    return text
