@@ -4,7 +4,8 @@ Importing Numba takes longer than answering for a small rule, and compiling take
 both wait until the work is worth it. From then on every kernel runs compiled, from a disk cache.
 
 Kernel source must mean the same in both worlds. Wrap array elements in `int` before arithmetic,
-since NumPy scalars keep their narrow type, and keep bit sets in `np.uint64` throughout.
+since NumPy scalars keep their narrow type. Compiled, `int` gives 64 signed bits, so results must
+fit in those. Keep bit sets in `np.uint64` throughout, and never pass a full one to `int`.
 """
 
 import os
@@ -137,16 +138,10 @@ def forced(*, compiled: bool) -> Iterator[None]:
 
 
 def _compile(function: _F) -> _F:
-    import numba
-    from numba.extending import register_jitable
+    from revca._methods.compiler import compile_kernel, register_helper
 
     with _policy.lock:
         while _policy.unregistered:
-            register_jitable(error_model="numpy")(_policy.unregistered.pop())
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        compiled: _F = numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        # Neither the install folder nor the user's cache folder can be written.
-        compiled = numba.njit(**options)(function)
+            register_helper(_policy.unregistered.pop())
+    compiled: _F = compile_kernel(function)
     return compiled

@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 
 from revca._front.pictures.figures import Figure
+from revca._front.pictures.fontconfig import without_font_warnings
 from revca._model.extras import import_extra
 
 _PALE_RED = "#fdecea"
@@ -38,7 +39,9 @@ def picture(figures: list[Figure], kind: str, title: str | None) -> bytes:
         _fill(part, figure)
     if kind == "dot":
         return str(canvas.string()).encode()
-    return bytes(canvas.draw(format=kind, prog="dot", args="-Gdpi=200" if kind == "png" else ""))
+    with without_font_warnings():
+        drawn = canvas.draw(format=kind, prog="dot", args="-Gdpi=200" if kind == "png" else "")
+    return bytes(drawn)
 
 
 def _fill(part: Any, figure: Figure) -> None:

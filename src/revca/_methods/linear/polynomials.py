@@ -1,21 +1,18 @@
 """Polynomials over prime fields, and the order of x modulo them."""
 
-import subprocess
-import sys
-import tempfile
 from functools import lru_cache
 from math import gcd, lcm
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
+from revca._methods.linear.child import in_child
 from revca._model.limits import exceeded, limit
 from revca._model.local import AffineMap
 from revca._model.progress import report
 
-# FLINT cannot be interrupted, so longer jobs run in a process that can.
+# Longer jobs run in a process of their own.
 _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
-_FACTOR_SCRIPT = "import flint, sys; print(*(p for p, _ in flint.fmpz(sys.argv[1]).factor()))"
 
 
 def primes_of(number: int) -> list[int]:
@@ -93,8 +90,8 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
             "max_factor_bits", f"the period depends on the factors of a {bits}-bit number"
         )
     else:
-        report(f"Factoring a {bits}-bit number")
-        found = [int(word) for word in _in_subprocess(_FACTOR_SCRIPT, number).split()]
+        primes = in_child("*(p for p, _ in n.factor())", number, f"Factoring a {bits}-bit number")
+        found = [int(word) for word in primes.split()]
     if not all(map(_is_prime, found)):
         raise ArithmeticError(f"FLINT took a composite factor of {number} for a prime")
     return tuple(found)
@@ -103,15 +100,5 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
 def _is_prime(number: int) -> bool:
     if number.bit_length() <= _QUICK_PRIME_BITS:
         return bool(fmpz(number).is_prime())
-    report(f"Proving a {number.bit_length()}-bit number prime")
-    script = "import flint, sys; print(int(flint.fmpz(sys.argv[1]).is_prime()))"
-    return _in_subprocess(script, number).strip() == "1"
-
-
-def _in_subprocess(script: str, number: int) -> str:
-    command = [sys.executable, "-P", "-c", script, str(fmpz(number))]
-    # FLINT's sieve keeps a scratch file, which some versions put in the working folder.
-    with tempfile.TemporaryDirectory() as folder:
-        return subprocess.run(
-            command, capture_output=True, text=True, check=True, cwd=folder
-        ).stdout
+    activity = f"Proving a {number.bit_length()}-bit number prime"
+    return in_child("int(n.is_prime())", number, activity).strip() == "1"
