@@ -64,7 +64,7 @@ def settings_of(cells: Iterable[tuple[str, str]]) -> dict[str, str]:
     for name, cell in cells:
         text = cell.strip()
         if not text.isalnum():
-            text = re.sub(r'^="(.*)"$', r"\1", text.strip("\ufeff\u200b")).removeprefix("'")
+            text = re.sub(r'^="(.*)"$', r"\1", text.strip("\ufeff\u200b")).lstrip("'")
             text = re.sub(r"^([0-9]{1,11})\.0{1,2}$", r"\1", text)
         if text:
             settings[name] = text

@@ -17,7 +17,9 @@ from revca._model.errors import InputError, quoted
 _HEAD_LINES = 50
 # A line that gives a setting, or is one number.
 _WORTH_READING = re.compile(
-    r'[\s#/"]*(?:boundary(?: conditions?)?|states|size|left)[ "]*[:=,;\t]\s*\S+|[0-9]+', re.I
+    r'[\s#/"]*(?:boundary(?: conditions?)?|states|size|left)[ "]*[:=,;\t][\s"]*'
+    r'(?:fixed:\S+|\w+"?)|[0-9]+',
+    re.I,
 )
 
 

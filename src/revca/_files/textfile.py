@@ -60,9 +60,13 @@ def open_text(path: str, encoding: str | None) -> Iterator[TextFile]:
                 if path == "-"
                 else stack.enter_context(open(os.path.expanduser(path), "rb"))
             )
-            raw = io.BufferedReader(cast(io.RawIOBase, source))
-            stack.callback(raw.detach)
-            chosen = encoding or _detect(raw.peek(4096), name)
+            # A second buffer would wait to be filled, holding up the rows that a pipe has sent.
+            if isinstance(source, io.BufferedReader):
+                raw = source
+            else:
+                raw = io.BufferedReader(cast(io.RawIOBase, source))
+                stack.callback(raw.detach)
+            chosen = encoding or _detect(raw.peek(4096)[:4096], name)
             file = io.TextIOWrapper(raw, chosen, "surrogateescape", newline="")
             stack.callback(file.detach)
         except OSError as error:

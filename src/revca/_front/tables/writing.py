@@ -130,5 +130,5 @@ def _verbatim(setting: int | str | None) -> int | str | None:
     """A setting that may be mistaken, spelled so that no program turns it into a valid one."""
     if not isinstance(setting, str):
         return setting
-    risky = setting.startswith(tuple("0123456789.+-'")) or setting.lower() in _MISSING
+    risky = setting.startswith(tuple("0123456789.+-")) or setting.lower() in _MISSING
     return f"'{setting}" if risky else setting
