@@ -20,7 +20,9 @@ from revca._notation.wolfram import radius_size
 _MOST_DIGITS = 1_000_000
 _RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting")
 # What the default method can run into.
-ENGINE_LIMITS = ("max_configurations", "max_period", "max_degree", "max_factor_bits")
+ONE_N_LIMITS = ("max_nodes", "max_conflicts", "max_configurations", "max_period", "max_degree")
+ENGINE_LIMITS = (*ONE_N_LIMITS, "max_factor_bits")
+UNDOING_LIMITS = ("max_nodes", "max_conflicts", "max_solutions", "max_configurations")
 
 RuleText = Annotated[
     str,

@@ -71,6 +71,10 @@ def heading(boundary: str | None, *details: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def stated(boundary: str | None, answer: str) -> str:
+    return f"{heading(boundary)}: {answer}" if boundary else heading(None, answer)
+
+
 def counted_cells(rule: Rule, n: int) -> str:
     return counted(n, "bit" if isinstance(structure_of(rule), Word) else "cell")
 
@@ -165,9 +169,7 @@ def sequence_line(found: ReversibilitySequence) -> str:
 def describe_sequence(found: ReversibilitySequence, boundary: str | None, terms: int) -> list[str]:
     """The answer in words, the sequence, and its first terms."""
     return [
-        *map(
-            strong, wrapped(f"{heading(boundary) or 'Words of n bits'}: {found.summary}", indent="")
-        ),
+        *map(strong, wrapped(stated(boundary, found.summary), indent="")),
         f"  The {sequence_line(found)} ({found.kind}).",
         *term_strip(found.terms(terms)),
     ]

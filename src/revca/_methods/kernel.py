@@ -28,12 +28,15 @@ STEPS_PER_CALL = 1 << 26
 _FEWEST_THREADED_STEPS = 1 << 21
 _MOST_PLAIN_STEPS = 30_000
 _MOST_PLAIN_SECONDS = 0.15
+_PATIENT_STEPS = 2_000_000
+_PATIENT_SECONDS = 1.5
 
 
 class _Policy:
     def __init__(self) -> None:
         self.plain_seconds = 0.0
         self.compiling = False
+        self.patient = False
         self.forced: bool | None = None
         self.unregistered: list[Callable[..., Any]] = []
         self.lock = threading.Lock()
@@ -48,14 +51,24 @@ class Kernel(Generic[_P, _R]):
     def __init__(self, function: Callable[_P, _R]) -> None:
         self._function = function
         self._compiled: Callable[_P, _R] | None = None
+        self._vectorised: Callable[_P, _R] | None = None
         self.__doc__ = function.__doc__
+
+    def vectorised(self, function: Callable[_P, _R]) -> Callable[_P, _R]:
+        """Declare the same loop in NumPy, which is quick enough to run `patiently` at any size."""
+        self._vectorised = function
+        return function
 
     def sized(self, steps: int) -> Callable[_P, _R]:
         """The form that suits a call of about `steps` inner steps."""
         if _policy.forced is False:
-            return self._function
-        if not (_policy.forced or _policy.compiling):
-            if steps <= _MOST_PLAIN_STEPS and _policy.plain_seconds <= _MOST_PLAIN_SECONDS:
+            return self._plain
+        if not is_compiling():
+            most_steps, most_seconds = _MOST_PLAIN_STEPS, _MOST_PLAIN_SECONDS
+            if _policy.patient:
+                most_steps = steps if self._vectorised else _PATIENT_STEPS
+                most_seconds = _PATIENT_SECONDS
+            if steps <= most_steps and _policy.plain_seconds <= most_seconds:
                 return self._timed
             _policy.compiling = True
         return self._watched if steps > 2 * STEPS_PER_CALL else self.compiled
@@ -85,9 +98,13 @@ class Kernel(Generic[_P, _R]):
             report("Working")
         return outcome.result()
 
+    @property
+    def _plain(self) -> Callable[_P, _R]:
+        return self._vectorised if _policy.patient and self._vectorised else self._function
+
     def _timed(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
         started = time.thread_time()
-        result = self._function(*args, **kwargs)
+        result = self._plain(*args, **kwargs)
         _policy.plain_seconds += time.thread_time() - started
         return result
 
@@ -104,6 +121,21 @@ def helper(function: _F) -> _F:
     """
     _policy.unregistered.append(function)
     return function
+
+
+def is_compiling() -> bool:
+    """Whether Numba's start-up has been paid for."""
+    return _policy.compiling if _policy.forced is None else _policy.forced
+
+
+@contextmanager
+def patiently() -> Iterator[None]:
+    """Put off compiling for longer, in work that is mostly not done by kernels."""
+    before, _policy.patient = _policy.patient, True
+    try:
+        yield
+    finally:
+        _policy.patient = before
 
 
 def local_cores() -> int:

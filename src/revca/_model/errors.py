@@ -23,6 +23,10 @@ class LimitError(RevcaError):
     """The work would pass a stated limit."""
 
 
+class TimeLimitError(LimitError):
+    """The timeout has passed, so no other method is worth trying."""
+
+
 def exit_status(error: RevcaError) -> int:
     return LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT
 

@@ -34,6 +34,9 @@ LIMITS = {
     "max_formula": Limit(100_000, "Characters in a formula or landscape"),
     "max_nesting": Limit(100, "Depth of brackets in a formula"),
     "max_configurations": Limit(1 << 24, "Configurations that enumeration tries for one n"),
+    "max_nodes": Limit(1 << 20, "Nodes in the symbolic pair graph"),
+    "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),
+    "max_solutions": Limit(10_000, "Preimages that the SAT solver counts one by one"),
     "max_period": Limit(1 << 20, "Longest period that is worked out term by term"),
     "max_degree": Limit(1024, "Span of a linear rule, from its first cell to its last"),
     "max_factor_bits": Limit(210, "Bits in the hardest number factored for a linear rule"),
@@ -68,6 +71,13 @@ def limits(**changes: int | str) -> Iterator[None]:
         yield
     finally:
         _changed.reset(token)
+
+
+@contextmanager
+def capped(**caps: int) -> Iterator[None]:
+    """Lower some limits for a brief attempt."""
+    with limits(**{name: min(cap, limit(name)) for name, cap in caps.items()}):
+        yield
 
 
 def flag(name: str) -> str:

@@ -3,14 +3,19 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
+_F = TypeVar("_F", bound=Callable[..., Any])
 Listener: TypeAlias = Callable[[str, int, int | None], None]
 
 # The one activity that makes no further reports, however long it takes.
 COMPILING = "Loading compiled code (slow only the first time)"
 
 _listener: ContextVar[Listener | None] = ContextVar("revca_progress", default=None)
+
+
+def timed(function: _F) -> _F:
+    return function
 
 
 def report(activity: str, done: int = 0, total: int | None = None) -> None:

@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from math import lcm
 from typing import Any, Literal
@@ -38,6 +38,8 @@ class ReversibilitySequence:
 
     prefix: str
     _classes: tuple[Residues, ...]
+    method: str | None = field(default=None, compare=False)
+    """The one that proved it."""
 
     @staticmethod
     def parse(text: str) -> "ReversibilitySequence":
@@ -118,6 +120,7 @@ class ReversibilitySequence:
             "prefix": self.prefix,
             "moduli": None if moduli is None else list(moduli),
             "classes": classes,
+            "method": self.method,
         }
 
     def __contains__(self, n: int) -> bool:
@@ -188,6 +191,11 @@ def intersection(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySeq
     return from_classes("".join(map(min, columns)), classes)
 
 
+def proved_by(found: ReversibilitySequence, method: str | None) -> ReversibilitySequence:
+    short = found.preperiod < 64 and found.period < 64
+    return _proved_by_cached(found, method) if short else replace(found, method=method)
+
+
 def _minimal(terms: str, irreversible: tuple[Residues, ...]) -> ReversibilitySequence:
     classes = canonical(irreversible)
     zeros = np.frombuffer(terms.encode(), np.uint8) == ord("0")
@@ -197,3 +205,4 @@ def _minimal(terms: str, irreversible: tuple[Residues, ...]) -> ReversibilitySeq
 
 # Most rules share a handful of short sequences.
 _minimal_cached = lru_cache(maxsize=4096)(_minimal)
+_proved_by_cached = lru_cache(maxsize=4096)(lambda found, method: replace(found, method=method))

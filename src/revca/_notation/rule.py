@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from revca._model.arrays import Array, as_states
+from revca._model.boundary import Boundary
 from revca._model.digits import number_of, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import require_memory, require_table
 from revca._model.local import AffineMap, LocalMap, TableMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
 from revca._model.structure import Cellular, Structure
+from revca._model.word import Word, as_automaton
 from revca._notation.hybrid import hybrid_text, read_hybrid
 from revca._notation.numbers import read_number
 from revca._notation.reader import read_part, read_rule
@@ -214,8 +216,8 @@ def rule_of(reading: Reading) -> Rule:
 
 
 def uniform_rule(local: LocalMap, left: int) -> Rule:
-    """A rule that revca derives for its own use."""
-    return rule_of(Reading.uniform(local, left, "table"))
+    """A rule that revca derives for its own use, and never shows."""
+    return rule_of(Reading.uniform(local, left, "part of a rule", ""))
 
 
 def reading_of(rule: Rule) -> Reading:
@@ -247,6 +249,14 @@ def affine_map(rule: Rule) -> AffineMap | None:
     """The affine map that every cell follows, if there is one."""
     local = only_map(rule)
     return local.affine if local else None
+
+
+def statement_rules(rule: Rule) -> list[tuple[Rule, Boundary]]:
+    """For a word formula whose statements are all automata, those. Else it is empty."""
+    word = rule._reading.structure
+    parts = list(map(as_automaton, word.statements)) if isinstance(word, Word) else []
+    found = [(uniform_rule(part[0], part[1]), part[2]) for part in parts if part]
+    return found if len(found) == len(parts) else []
 
 
 def uniform_map(rule: Rule, asker: str) -> LocalMap:

@@ -1,29 +1,20 @@
 """Is the rule reversible at this n, and if not, what shows it?"""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
-from revca._methods import enumeration, pairgraph
-from revca._methods.automaton import Automaton
-from revca._methods.debruijn.eden import garden_of_eden
-from revca._methods.forward import forward
-from revca._model.arrays import Array
-from revca._model.boundary import Boundary
-from revca._model.digits import format_digits
-from revca._model.errors import LimitError
-from revca._notation.rule import Rule, RuleLike, as_rule, is_second_order
+from revca._methods.circuit.circuit import Circuit
+from revca._model.digits import abbreviate, format_digits
+from revca._model.errors import LimitError, TimeLimitError, quoted
+from revca._model.progress import timed
+from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import boundary_of, cells_of
-from revca._questions.choice import choose_method, enumeration_is_cheaper
+from revca._questions.disproof import Disproof, decide, garden_of_eden
 
 LONGEST_WITNESS = 100_000
-_METHODS = ("pair-graph", "linear", "enumerate")
-
-_Witnesses = Callable[[], tuple[Array, Array]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """The answer for one n. The witnesses are None if it is reversible or n > 100,000."""
 
@@ -33,7 +24,10 @@ class Verdict:
     """Two configurations that both step to `image`."""
     image: str | None = None
     garden_of_eden: str | None = None
-    """A configuration that nothing steps to."""
+    """A configuration that nothing steps to. None also where `note` says why."""
+    method: str | None = field(default=None, compare=False)
+    """The one that decided."""
+    note: str | None = None
 
     def __bool__(self) -> bool:
         return self.reversible
@@ -46,13 +40,23 @@ class Verdict:
             "collision": self.collision and list(self.collision),
             "image": self.image,
             "garden_of_eden": self.garden_of_eden,
+            "method": self.method,
+            "note": self.note,
         }
+
+    def __repr__(self) -> str:
+        image, orphan = (row and quoted(row, 80) for row in (self.image, self.garden_of_eden))
+        pair = self.collision and f"({', '.join(quoted(row, 80) for row in self.collision)})"
+        return (
+            f"Verdict(n={abbreviate(self.n)}, reversible={self.reversible}, collision={pair}, "
+            f"image={image}, garden_of_eden={orphan})"
+        )
 
 
 def is_reversible(
     rule: RuleLike, n: int | None = None, boundary: str | None = None, *, method: str = "auto"
 ) -> bool:
-    """Whether the n-cell automaton is a bijection. For a hybrid, n defaults to its length.
+    """Whether the rule is a bijection on n cells. The arguments and errors are those of `check`.
 
     >>> is_reversible(45, 10**100 + 1), is_reversible("90,150,90,150", boundary="null")
     (True, True)
@@ -60,6 +64,7 @@ def is_reversible(
     return check(rule, n, boundary, method=method, witnesses=False).reversible
 
 
+@timed
 def check(
     rule: RuleLike,
     n: int | None = None,
@@ -68,54 +73,48 @@ def check(
     method: str = "auto",
     witnesses: bool = True,
 ) -> Verdict:
-    """As `is_reversible`, with a collision and a Garden of Eden found in time linear in n.
+    """Decide one n, and if it is irreversible find a collision and a Garden of Eden.
 
-    `method` is "auto", "pair-graph", "linear" or "enumerate".
+    Args:
+        rule: A `Rule`, its text or a Wolfram number.
+        n: The number of cells, or of a word's bits. A hybrid or equations imply it.
+        boundary: "periodic", "null", "fixed:A,B", "reflective" or "mirror". None means periodic,
+            or null for a 90/150 vector. A word formula takes none.
+        method: "auto", "symbolic", "sat", "pair-graph", "linear" or "enumerate".
+        witnesses: False gives the verdict alone. Each collision is replayed before it is returned.
+
+    Raises:
+        InputError: If an argument is bad, or the method does not suit the rule.
+        LimitError: If no method decides it within the `limits`.
 
     >>> check(45, 2)
     Verdict(n=2, reversible=False, collision=('00', '10'), image='11', garden_of_eden='01')
     """
     rule = as_rule(rule)
-    edge, n = boundary_of(rule, boundary), cells_of(rule, n)
-    if is_second_order(rule):
-        return Verdict(n, True)
-    find = _disproof(rule, edge, n, method)
-    if find is None or not witnesses or n > LONGEST_WITNESS:
-        return Verdict(n, find is None)
+    circuit = Circuit(rule, boundary_of(rule, boundary), cells_of(rule, n))
+    method, disproof = decide(circuit, method)
+    if disproof is None or not witnesses or circuit.n > LONGEST_WITNESS:
+        return Verdict(circuit.n, disproof is None, method=method)
     try:
-        collision, orphan = find()
+        return _witnessed(circuit, disproof, method)
     except LimitError as error:
         advice = "--no-witness gives the verdict alone."
-        raise LimitError(f"n = {n} is irreversible, but {error} {advice}") from None
-    images = forward(rule, edge, collision)
+        raise type(error)(f"n = {circuit.n} is irreversible, but {error} {advice}") from None
+
+
+def _witnessed(circuit: Circuit, disproof: Disproof, method: str) -> Verdict:
+    collision = disproof.collision()
+    images = circuit.step(collision)
     if (images[0] != images[1]).any() or (collision[0] == collision[1]).all():
-        raise AssertionError(f"a collision for {rule!r} at n = {n} did not replay")
-    one, other, image, eden = (
-        format_digits(row, rule.states) for row in (*collision, images[0], orphan)
+        raise AssertionError(f"a collision for {circuit.rule!r} at n = {circuit.n} did not replay")
+    orphan = note = None
+    try:
+        orphan = format_digits(garden_of_eden(circuit, disproof, images[0]), circuit.states)
+    except TimeLimitError:
+        raise
+    except LimitError as error:
+        note = f"A Garden of Eden exists, but finding one takes counting, and {error}"
+    one, other, image = (format_digits(row, circuit.states) for row in (*collision, images[0]))
+    return Verdict(
+        circuit.n, False, (min(one, other), max(one, other)), image, orphan, method, note
     )
-    return Verdict(n, False, (min(one, other), max(one, other)), image, eden)
-
-
-def _disproof(rule: Rule, boundary: Boundary, n: int, method: str) -> _Witnesses | None:
-    """None if n is reversible; else a function that gives the witnesses."""
-    chosen = choose_method(rule, method, _METHODS)
-    if chosen == "linear":
-        from revca._methods import linear
-
-        reversible = linear.is_reversible(rule, boundary, n)
-        return None if reversible else partial(linear.witnesses, rule, boundary, n)
-    if chosen == "enumerate" or (method == "auto" and enumeration_is_cheaper(rule, n)):
-        images = enumeration.images(rule, boundary, n)
-        reversible = enumeration.is_bijection(images)
-        return None if reversible else partial(enumeration.witnesses, images, rule.states, n)
-    automaton = Automaton.of(rule, boundary)
-    if (collide := pairgraph.find_collision(automaton, n)) is None:
-        return None
-    if n < automaton.width:
-        return lambda: enumeration.witnesses(enumeration.images(rule, boundary, n), rule.states, n)
-
-    def witnesses() -> tuple[Array, Array]:
-        collision = collide()
-        return collision, garden_of_eden(automaton, forward(rule, boundary, collision[0]))
-
-    return witnesses

@@ -7,7 +7,7 @@ from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph, build
 from revca._model.errors import LimitError
 from revca._model.limits import limit
-from revca._model.sequence import ReversibilitySequence
+from revca._model.sequence import ReversibilitySequence, proved_by
 from revca._notation.rule import Rule, RuleLike, as_rule, uniform_map
 from revca._questions.arguments import boundary_of
 
@@ -132,7 +132,7 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     return Explanation(
         rule,
         str(edge),
-        theorem.sequence(graph, parts, expressions),
+        proved_by(theorem.sequence(graph, parts, expressions), "two-graphs"),
         expressions,
         _note("circuits" if found is None else "simple paths") if expressions is None else None,
         graph,

@@ -1,27 +1,22 @@
 """Which configurations step to this one?"""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from revca._methods import enumeration
-from revca._methods.automaton import Automaton
-from revca._methods.debruijn.preimages import Fibre
-from revca._methods.forward import second_order_back
+from revca._methods.circuit.circuit import Circuit
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, quoted
-from revca._model.limits import power_exceeds, require_memory
+from revca._model.limits import require_memory
+from revca._model.progress import timed
 from revca._notation.configuration import ConfigurationLike, Form
-from revca._notation.rule import Rule, RuleLike, affine_map, as_rule, is_second_order
+from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import boundary_name, boundary_of, configuration_of
-from revca._questions.choice import enumeration_is_cheaper
+from revca._questions.undoer import Undoer
 
 DEFAULT_LISTED = 20
-_SMALL_TABLE = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,9 +60,12 @@ class Preimages:
 
     def _rows(self) -> Iterator[Array]:
         target, _ = configuration_of(self.rule, self.configuration, None)
-        yield from Undoer(self.rule, boundary_of(self.rule, self.boundary)).rows(target)
+        edge = boundary_of(self.rule, self.boundary)
+        if self.count:
+            yield from Undoer(Circuit.around(self.rule, edge, target)).rows(target)
 
 
+@timed
 def preimages(
     rule: RuleLike,
     configuration: ConfigurationLike,
@@ -75,7 +73,14 @@ def preimages(
     *,
     n: int | None = None,
 ) -> Preimages:
-    """Count the predecessors exactly, in time linear in n apart from the count's own digits.
+    """Count the configurations that step to this one exactly, and list them lazily.
+
+    The arguments are those of `step`, for one configuration. With a table or a symbolic machine,
+    it takes time linear in n, apart from the count's own digits.
+
+    Raises:
+        InputError: If an argument is bad.
+        LimitError: If no method counts them within the `limits`.
 
     >>> found = preimages(90, "0110")
     >>> found.count, list(found)
@@ -88,41 +93,5 @@ def preimages(
     target, form = configuration_of(rule, configuration, n)
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
-    ((count, _),) = Undoer(rule, edge).solve(target[None])
+    count = Undoer(Circuit.around(rule, edge, target)).count(target)
     return Preimages(rule, boundary_name(rule, boundary), form.plain.write(target), count, form)
-
-
-class Undoer:
-    """Finds preimages under one rule and boundary, by the method that suits them."""
-
-    def __init__(self, rule: Rule, boundary: Boundary) -> None:
-        self.rule = rule
-        self.boundary = boundary
-        self.algebraic = power_exceeds(rule.states, rule.size, _SMALL_TABLE) and affine_map(rule)
-
-    def solve(self, targets: Array) -> Iterable[tuple[int, Iterable[Array]]]:
-        """For each row, its number of preimages and a lazy listing."""
-        if is_second_order(self.rule):
-            return [(1, [row]) for row in second_order_back(self.rule, self.boundary, targets)]
-        if self.algebraic:
-            from revca._methods import linear
-
-            return linear.preimages(self.rule, self.boundary, targets)
-        if self._too_short(targets.shape[1]):
-            return enumeration.preimages(self.rule, self.boundary, targets)
-        fibres = (Fibre(self._automaton, target) for target in targets)
-        return ((fibre.count, fibre) for fibre in fibres)
-
-    def rows(self, target: Array) -> Iterable[Array]:
-        """The listing alone, which can be much cheaper than the count."""
-        if is_second_order(self.rule) or self.algebraic or self._too_short(len(target)):
-            ((_, rows),) = self.solve(target[None])
-            return rows
-        return Fibre(self._automaton, target)
-
-    @cached_property
-    def _automaton(self) -> Automaton:
-        return Automaton.of(self.rule, self.boundary)
-
-    def _too_short(self, n: int) -> bool:
-        return enumeration_is_cheaper(self.rule, n) or n < self._automaton.width

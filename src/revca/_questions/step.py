@@ -1,21 +1,26 @@
 """Run the automaton, forwards or backwards."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from revca._methods.circuit.circuit import Circuit
 from revca._methods.forward import forward
 from revca._model.arrays import Array
 from revca._model.digits import abbreviate, format_digits, whole_number
-from revca._model.errors import NotReversibleError
-from revca._model.limits import require_memory
+from revca._model.errors import LimitError, NotReversibleError
+from revca._model.limits import capped, require_memory
 from revca._model.progress import report
 from revca._notation.configuration import ConfigurationLike
 from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import boundary_of, configuration_of
-from revca._questions.preimages import Undoer
+from revca._questions.choice import BRIEF
+from revca._questions.undoer import Undoer
+
+_NONE = " has no predecessor: it is a Garden of Eden"
 
 
 @overload
@@ -94,7 +99,7 @@ def history(
 
 def _run(rule: Rule, boundary: str | None, cells: Array, steps: int) -> Iterator[Array]:
     edge = boundary_of(rule, boundary)
-    undoer = Undoer(rule, edge) if steps < 0 else None
+    undoer = Undoer(Circuit.around(rule, edge, cells)) if steps < 0 else None
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps) if abs(steps) < 2**63 else None)
         cells = _back(undoer, cells, time) if undoer else forward(rule, edge, cells)
@@ -104,18 +109,20 @@ def _run(rule: Rule, boundary: str | None, cells: Array, steps: int) -> Iterator
 def _back(undoer: Undoer, cells: Array, time: int) -> Array:
     targets = np.atleast_2d(cells)
     earlier = np.empty_like(targets)
-    for index, (count, rows) in enumerate(undoer.solve(targets)):
-        if count != 1:
-            text = format_digits(targets[index], undoer.rule.states)
-            name = text if len(text) <= 80 else "the configuration"
+    for index, rows in enumerate(undoer.first_two(targets)):
+        if len(rows) != 1:
+            text = format_digits(targets[index], undoer.circuit.states)
             raise NotReversibleError(
-                f"at backward step {time}, {name}"
+                f"at backward step {time}, {text if len(text) <= 80 else 'the configuration'}"
                 + (f" (row {index} of the batch)" if cells.ndim == 2 else "")
-                + (
-                    f" has several predecessors ({abbreviate(count)}); `revca preimages` lists them"
-                    if count
-                    else " has no predecessor: it is a Garden of Eden"
-                )
+                + (_several(undoer, targets[index]) if rows else _NONE)
             )
-        earlier[index] = next(iter(rows))
+        earlier[index] = rows[0]
     return earlier.reshape(cells.shape)
+
+
+def _several(undoer: Undoer, target: Array) -> str:
+    count = ""
+    with suppress(LimitError), capped(**BRIEF):
+        count = f" ({abbreviate(undoer.count(target))})"
+    return f" has several predecessors{count}; `revca preimages` lists them"

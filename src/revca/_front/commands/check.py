@@ -1,33 +1,32 @@
 """revca check"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import counted, describe_rule, heading, strong
+from revca._front.text import counted_cells, describe_rule, heading, strong, wrapped
+from revca._model.word import Word
+from revca._notation.configuration import parse_row
+from revca._notation.rule import structure_of
 from revca._questions.arguments import boundary_name
 from revca._questions.check import LONGEST_WITNESS, Verdict, check
 
+_WITNESSES = ("collision", "image", "garden_of_eden")
 
-@options.with_limits("max_configurations", "max_period", "max_degree")
+
+@options.with_limits(*options.ONE_N_LIMITS)
 def command(
     rule_text: options.RuleText,
-    cells: Annotated[
-        str | None,
-        typer.Option(
-            "-n",
-            "--cells",
-            metavar="N",
-            help="Number of cells, such as 64 or 10**100. A hybrid implies it.",
-        ),
-    ] = None,
+    cells: options.Cells = None,
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
     boundary: options.BoundaryName = None,
-    method: Annotated[str, typer.Option(help="auto, pair-graph, linear or enumerate.")] = "auto",
+    method: Annotated[
+        str, typer.Option(help="auto, symbolic, sat, pair-graph, linear or enumerate.")
+    ] = "auto",
     witness: Annotated[bool, typer.Option(help="Find a collision and a Garden of Eden.")] = True,
     as_json: options.Json = False,
 ) -> None:
@@ -37,25 +36,35 @@ def command(
     """
     rule = options.read_rule(rule_text, states, size, left)
     boundary = boundary_name(rule, boundary)
-    n = None if cells is None else options.parse_count(cells, "-n")
-    verdict = check(rule, n, boundary, method=method, witnesses=witness)
+    verdict = check(rule, options.read_cells(cells), boundary, method=method, witnesses=witness)
+    keys = verdict.as_dict()
+    if isinstance(structure_of(rule), Word):
+        keys["hex"] = {name: _in_hex(keys[name]) for name in _WITNESSES}
     if as_json:
-        say_json({"rule": rule.as_dict(), "boundary": boundary, **verdict.as_dict()})
-    else:
-        say(*describe_rule(rule), "", *_describe(verdict, boundary))
+        say_json({"rule": rule.as_dict(), "boundary": boundary, **keys})
+        return
+    answer = "reversible" if verdict else "irreversible"
+    title = strong(f"{heading(boundary, counted_cells(rule, verdict.n))}: {answer}")
+    say(*describe_rule(rule), "", title, *_evidence(verdict, keys.get("hex")))
 
 
-def _describe(verdict: Verdict, boundary: str | None) -> list[str]:
-    answer = "reversible" if verdict.reversible else "irreversible"
-    lines = [strong(f"{heading(boundary, counted(verdict.n, 'cell'))}: {answer}")]
-    if verdict.collision:
-        lines += [
-            f"  collision       {verdict.collision[0]}",
-            f"             and  {verdict.collision[1]}",
-            f"  both step to    {verdict.image}",
-            f"  Garden of Eden  {verdict.garden_of_eden}",
-            "Replay them with `revca step` and `revca preimages`.",
-        ]
-    elif not verdict.reversible and verdict.n > LONGEST_WITNESS:
-        lines.append(f"Witnesses are given for up to {LONGEST_WITNESS:,} cells.")
-    return lines
+def _in_hex(rows: str | list[str] | None) -> Any:
+    if isinstance(rows, str):
+        cells, form = parse_row(rows, 2)
+        return form.hex.write(cells)
+    return rows and list(map(_in_hex, rows))
+
+
+def _evidence(verdict: Verdict, in_hex: dict[str, Any] | None) -> list[str]:
+    if not verdict.collision:
+        unshown = not verdict.reversible and verdict.n > LONGEST_WITNESS
+        return [f"Witnesses are given for up to {LONGEST_WITNESS:,} cells."] * unshown
+    (one, other), image, orphan = map((in_hex or verdict.as_dict()).__getitem__, _WITNESSES)
+    flag = f", with -n {verdict.n}" if in_hex and verdict.n % 4 else ""
+    return [
+        f"  collision       {one}",
+        f"             and  {other}",
+        f"  both step to    {image}",
+        *([f"  Garden of Eden  {orphan}"] if orphan else wrapped(verdict.note or "")),
+        f"Replay them with `revca step` and `revca preimages`{flag}.",
+    ]

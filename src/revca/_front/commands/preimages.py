@@ -14,7 +14,7 @@ from revca._questions.arguments import configuration_of
 from revca._questions.preimages import DEFAULT_LISTED, preimages
 
 
-@options.with_limits("max_configurations")
+@options.with_limits(*options.UNDOING_LIMITS)
 def command(
     rule_text: options.RuleText,
     configuration: options.ConfigurationText,

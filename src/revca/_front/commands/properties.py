@@ -6,7 +6,7 @@ from revca._front.text import aligned, describe_rule, strong, wrapped
 from revca._questions.properties import properties
 
 
-@options.with_limits("max_orphan_steps")
+@options.with_limits("max_nodes", "max_conflicts", "max_orphan_steps")
 def command(
     rule_text: options.RuleText,
     states: options.States = None,

@@ -1,30 +1,35 @@
 """revca sequence"""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import describe_rule, describe_sequence, heading, strong, term_strip, wrapped
-from revca._model.digits import whole_number
+from revca._front.text import (
+    describe_rule,
+    describe_sequence,
+    stated,
+    strong,
+    term_strip,
+    wrapped,
+)
+from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import LimitError
-from revca._model.limits import power_exceeds
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._notation.rule import Rule
 from revca._questions.arguments import boundary_name
-from revca._questions.explain import explain
-from revca._questions.sequence import sequence
-from revca._questions.sequence import terms as first_terms
+from revca._questions.check import is_reversible
+from revca._questions.findings import Partial, findings
 
 _ALL = ("periodic", "null", "reflective")
-_QUICK_ENUMERATION = 1 << 16
-_UNPROVED = ("sequence", "preperiod", "period", "kind", "prefix", "moduli", "classes")
 
 
 @options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits")
 def command(
     rule_text: options.RuleText,
+    cells: options.Cells = None,
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
@@ -43,7 +48,7 @@ def command(
     method: Annotated[
         str,
         typer.Option(
-            help="auto, pair-graph, linear, two-graphs, or enumerate (which gives terms only)."
+            help="auto, symbolic, pair-graph, linear, two-graphs, or enumerate (terms only)."
         ),
     ] = "auto",
     as_json: options.Json = False,
@@ -57,17 +62,18 @@ def command(
         whole_number(terms, "--terms", 0)
     every = (boundary or "").strip().lower() == "all"
     names = _ALL if every else [boundary_name(rule, boundary)]
-    answers, lines, refusals = [], describe_rule(rule), []
+    n, answers, lines, refusals = options.read_cells(cells), [], describe_rule(rule), []
     for name in names:
         try:
-            keys, text = _answer(rule, name, method, terms, as_text=not as_json)
+            keys, text = _answer(rule, name, method, terms, n)
+            lines += [] if as_json else ["", *text()]
         except LimitError as error:
             if not every:
                 raise
             refusals.append(f"{name} boundary: {error}")
-            keys, text = {"error": str(error)}, [f"{heading(name)}: not answered"]
+            keys = {"error": str(error)}
+            lines += ["", stated(name, "not answered")]
         answers.append({"rule": rule.as_dict(), "boundary": name, **keys})
-        lines += ["", *text]
     if as_json:
         say_json(answers if every else answers[0])
     else:
@@ -77,36 +83,32 @@ def command(
 
 
 def _answer(
-    rule: Rule, boundary: str | None, method: str, count: int | None, *, as_text: bool
-) -> tuple[dict[str, Any], list[str]]:
-    if method == "enumerate":
-        return _enumerated(rule, boundary, count)
-    found, note = _proved(rule, boundary, method)
-    count = DEFAULT_TERMS if count is None else count
-    if as_text:
-        return {}, describe_sequence(found, boundary, count) + wrapped(note or "")
-    return found.as_dict(count) | ({"note": note} if note else {}), []
+    rule: Rule, boundary: str | None, method: str, count: int | None, n: int | None
+) -> tuple[dict[str, Any], Callable[[], list[str]]]:
+    """The JSON keys, and a function that gives the text."""
+    note = None
+    if method == "two-graphs":
+        from revca._questions.explain import explain
 
+        explanation = explain(rule, boundary)
+        found: ReversibilitySequence | Partial = explanation.sequence
+        note = explanation.note
+    else:
+        found = findings(rule, boundary, method, count, n)
+    shown = DEFAULT_TERMS if count is None else count
+    keys = found.as_dict(shown) | ({"note": note} if note else {})
+    if n is not None and "n" not in keys:
+        keys |= {"n": n, "reversible": is_reversible(rule, n, boundary)}
 
-def _proved(
-    rule: Rule, boundary: str | None, method: str
-) -> tuple[ReversibilitySequence, str | None]:
-    """The sequence, and a note if the paper's method had to go without its circuits."""
-    if method != "two-graphs":
-        return sequence(rule, boundary, method=method), None
-    explanation = explain(rule, boundary)
-    return explanation.sequence, explanation.note
+    def text() -> list[str]:
+        if isinstance(found, Partial):
+            lines = [strong(stated(boundary, found.summary)), *term_strip(found.terms or "")]
+        else:
+            lines = describe_sequence(found, boundary, shown) + wrapped(note or "")
+        if n is not None and not (isinstance(found, Partial) and found.n):
+            lines.append(
+                f"  At n = {abbreviate(n)} it is {'' if keys['reversible'] else 'ir'}reversible."
+            )
+        return lines
 
-
-def _enumerated(
-    rule: Rule, boundary: str | None, count: int | None
-) -> tuple[dict[str, Any], list[str]]:
-    """Terms alone: no run of them proves a period."""
-    if count is None:
-        count = 1
-        while not power_exceeds(rule.states, count + 1, _QUICK_ENUMERATION):
-            count += 1
-    terms = first_terms(rule, count, boundary, method="enumerate")
-    summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
-    keys = {**dict.fromkeys(_UNPROVED), "summary": summary, "terms": terms}
-    return keys, [strong(f"{heading(boundary)}: {summary}"), *term_strip(terms)]
+    return keys, text

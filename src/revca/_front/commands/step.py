@@ -15,7 +15,7 @@ from revca._questions.arguments import boundary_name, configuration_of
 from revca._questions.step import history, step
 
 
-@options.with_limits("max_configurations")
+@options.with_limits(*options.UNDOING_LIMITS)
 def command(
     rule_text: options.RuleText,
     configuration: options.ConfigurationText,

@@ -15,21 +15,22 @@ from revca._notation.rule import Rule
 _BLOCK = 1 << 14
 
 
-def require_enumerable(states: int, n: int) -> None:
+def require_enumerable(states: int, n: int, bytes_each: int = 24) -> None:
     if power_exceeds(states, n, limit("max_configurations")):
         shown = abbreviate(n)
         raise exceeded(
             "max_configurations",
             f"enumerating {shown} cells means {states}**{shown} configurations",
-            "The default method does not enumerate them.",
         )
-    require_memory(24 * states**n, f"enumerating {n} cells")
+    require_memory(bytes_each * states**n, f"enumerating {n} cells")
 
 
-def images(rule: Rule, boundary: Boundary, n: int) -> Array:
+def images(
+    rule: Rule, boundary: Boundary, n: int, bytes_each: int = 24, kind: type = np.int64
+) -> Array:
     """The image of each n-cell configuration, both read as numbers in base `states`."""
-    require_enumerable(rule.states, n)
-    found = np.empty(rule.states**n, np.int64)
+    require_enumerable(rule.states, n, bytes_each)
+    found = np.empty(rule.states**n, kind)
     for start, stop in spans(f"Enumerating {n} cells", len(found), _BLOCK):
         cells = words_as_cells(np.arange(start, stop), rule.states, n)
         found[start:stop] = cells_as_words(forward(rule, boundary, cells), rule.states)
@@ -49,12 +50,9 @@ def witnesses(found: Array, states: int, n: int) -> tuple[Array, Array]:
     return words_as_cells(collision, states, n), words_as_cells(orphan, states, n)
 
 
-def preimages(
-    rule: Rule, boundary: Boundary, targets: Array
-) -> Iterator[tuple[int, Iterator[Array]]]:
-    """For each row of `targets`, how many rows step to it, and those rows in order."""
+def preimages(found: Array, states: int, targets: Array) -> Iterator[tuple[int, Iterator[Array]]]:
+    """From the `images`: for each row of `targets`, how many step to it, and those in order."""
     n = targets.shape[1]
-    found = images(rule, boundary, n)
-    for target in cells_as_words(targets, rule.states):
+    for target in cells_as_words(targets, states):
         words = np.flatnonzero(found == target)
-        yield len(words), (words_as_cells(word, rule.states, n) for word in words)
+        yield len(words), (words_as_cells(word, states, n) for word in words)

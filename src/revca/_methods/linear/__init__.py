@@ -13,14 +13,13 @@ import numpy as np
 from revca._methods.forward import forward
 from revca._methods.linear.edges import Band
 from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
-from revca._methods.linear.system import System
+from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.errors import LimitError
 from revca._model.local import AffineMap
 from revca._model.residues import Residues
 from revca._model.sequence import (
-    DEFAULT_TERMS,
     ReversibilitySequence,
     from_classes,
     from_finite,
@@ -48,11 +47,7 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
         # One prime may leave only finitely many n, and then no period is needed.
         if together.moduli == (1,):
             return from_finite(_terms(rule, boundary, together.preperiod))
-    known = _terms(rule, boundary, DEFAULT_TERMS)
-    raise LimitError(
-        f"{refusals[0]} What is known: the first {len(known)} terms are {known}, "
-        "and `revca check -n N` decides any one N."
-    )
+    raise refusals[0]
 
 
 def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
@@ -67,26 +62,25 @@ def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
     return True
 
 
-def witnesses(rule: Rule, boundary: Boundary, n: int) -> tuple[Array, Array]:
-    """For an irreversible n: two rows with one image, and a row with no preimage."""
-    zeros = np.zeros((1, n), np.int64)
-    collision, (_, relation) = (
-        np.array(
-            list(islice(System(_affine(rule), rule.left, boundary, zeros, flip).solutions(0), 2))
-        )
-        for flip in (False, True)
-    )
-    # Every image obeys the relation, so changing one cell that it involves leaves them all.
-    orphan = forward(rule, boundary, collision[0])
-    cell = np.flatnonzero(relation)[0]
+def collision(rule: Rule, boundary: Boundary, n: int) -> Array:
+    """For an irreversible n: two rows with one image."""
+    system = system_of(_affine(rule), rule.left, boundary, np.zeros((1, n), np.int64))
+    return np.array(list(islice(system.solutions(0), 2)))
+
+
+def garden_of_eden(rule: Rule, boundary: Boundary, image: Array) -> Array:
+    """For an irreversible n. Every image obeys a relation, which one changed cell breaks."""
+    zeros = np.zeros((1, len(image)), np.int64)
+    _, relation = islice(system_of(_affine(rule), rule.left, boundary, zeros, True).solutions(0), 2)
+    orphan, cell = image.copy(), np.flatnonzero(relation)[0]
     orphan[cell] = (int(orphan[cell]) + 1) % rule.states
-    return collision, orphan
+    return orphan
 
 
 def preimages(rule: Rule, boundary: Boundary, targets: Array) -> list[tuple[int, Iterator[Array]]]:
     """For each row of `targets`, how many rows step to it, and those rows."""
     offset = forward(rule, boundary, np.zeros_like(targets[0])).astype(np.int64)
-    system = System(_affine(rule), rule.left, boundary, (targets - offset) % rule.states)
+    system = system_of(_affine(rule), rule.left, boundary, (targets - offset) % rule.states)
     count = system.multiplicity
     return [
         (count if solvable else 0, system.solutions(side))

@@ -21,24 +21,17 @@ from revca._model.progress import spans
 class System:
     """The equations A x = b for several right-hand sides b, given as the rows of `sides`.
 
-    A is the linear part of the rule, or its transpose.
+    A comes as the rows, columns and values of its entries, which may repeat. Time is n times the
+    square of its bandwidth. A ring's matrix is banded once it is `folded` in half.
     """
 
     def __init__(
-        self,
-        local: AffineMap,
-        left: int,
-        boundary: Boundary,
-        sides: Array,
-        transposed: bool = False,
+        self, states: int, entries: tuple[Array, Array, Array], sides: Array, *, folded: bool
     ) -> None:
-        self.states, n = local.states, sides.shape[1]
-        # Folding a ring in half makes its matrix banded.
+        self.states, n = states, sides.shape[1]
         sites = np.arange(n)
-        self._place = np.minimum(2 * sites, 2 * (n - sites) - 1) if boundary.is_ring else sites
-        rows, columns, values = _entries(local, left, boundary, n)
-        if transposed:
-            rows, columns = columns, rows
+        self._place = np.minimum(2 * sites, 2 * (n - sites) - 1) if folded else sites
+        rows, columns, values = entries
         columns = self._place[columns]
         firsts = np.full(n, n - 1)
         np.minimum.at(firsts, rows, columns)
@@ -87,8 +80,11 @@ class System:
                 return
 
 
-def _entries(local: AffineMap, left: int, boundary: Boundary, n: int) -> tuple[Array, Array, Array]:
-    """The matrix as rows, columns and values; an entry may come in several parts."""
+def system_of(
+    local: AffineMap, left: int, boundary: Boundary, sides: Array, transposed: bool = False
+) -> System:
+    """For the linear part of a rule, or its transpose."""
+    n = sides.shape[1]
     places = np.flatnonzero(local.coefficients)
     require_memory(64 * n * (len(places) + 1), "the linear system")
     sources = boundary.sources(n, left, local.size - 1 - left)
@@ -96,7 +92,9 @@ def _entries(local: AffineMap, left: int, boundary: Boundary, n: int) -> tuple[A
     columns = sources[rows + np.tile(places, n)]
     values = np.tile(np.array(local.coefficients, np.int64)[places], n)
     inside = columns < n
-    return rows[inside], columns[inside], values[inside]
+    rows, columns = (columns, rows) if transposed else (rows, columns)
+    entries = rows[inside], columns[inside], values[inside]
+    return System(local.states, entries, sides, folded=boundary.is_ring)
 
 
 @kernel

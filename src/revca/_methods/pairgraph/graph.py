@@ -41,34 +41,35 @@ class Graph(NamedTuple):
 
 
 class Core(NamedTuple):
-    """The strongly connected components that have a cycle through a pair off the diagonal."""
+    """The strongly connected components that have a cycle through a marked vertex."""
 
     graph: Graph
-    pairs: Array
-    differs: Array
+    labels: Array
+    """What each vertex was before the rest were dropped."""
+    marked: Array
+    """Entered with the first row's cell below the second's. Every closed walk on which the rows
+    differ has such a vertex, once the rows are swapped if need be."""
     periods: Array
     """For each vertex, the gcd of the cycle lengths in its component."""
 
 
-def core_of(sets: PairSets, matrix: Array, count: int) -> Core:
-    """The core among the `count` pairs of `matrix`."""
-    report(f"Finding components among {count:,} vertices")
-    graph, pairs = _listed(sets, matrix, count)
-    component, period = _components.sized(8 * (count + len(graph.targets)))(*graph)
-    one, other = np.divmod(pairs, len(matrix))
-    differs = one != other
+def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
+    """In time linear in the graph."""
+    report(f"Finding components among {graph.vertices:,} vertices")
+    component, period = _components.sized(8 * (graph.vertices + len(graph.targets)))(*graph)
     wanted = np.zeros(len(period), np.bool_)
-    wanted[component[differs]] = True
+    wanted[component[marked]] = True
     kept = (wanted & (period > 0))[component]
     sources, renumbered = graph.sources(), np.cumsum(kept, dtype=np.int32) - 1
     inner = kept[sources] & (component[sources] == component[graph.targets])
     graph = Graph.from_edges(
         int(kept.sum()), renumbered[sources[inner]], renumbered[graph.targets[inner]]
     )
-    return Core(graph, pairs[kept], differs[kept], period[component[kept]])
+    return Core(graph, labels[kept], marked[kept], period[component[kept]])
 
 
-def _listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
+def listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
+    """The graph on the `count` pairs of `matrix`, and each vertex as a * windows + b."""
     purpose = f"the pair graph's core of {count:,} vertices"
     require_memory(sets.set_bytes + count * BYTES_PER_VERTEX, purpose)
     if count >= 2**31:

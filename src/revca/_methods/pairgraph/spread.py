@@ -105,3 +105,34 @@ def _advance(
                         home, arrived = home >> np.uint64(1), arrived + 1
         arrivals[step] = arrived
     return frontier
+
+
+@_advance.vectorised
+def _advance_all(
+    offsets: Array,
+    targets: Array,
+    allowed: Array,
+    pattern: Array,
+    phase: int,
+    goals: Array,
+    frontier: Array,
+    arrivals: Array,
+) -> Array:
+    """Every vertex copies its first predecessor, and then joins any others."""
+    assert allowed.all()
+    order = np.argsort(targets, kind="stable")
+    sources, heads = Graph(offsets, targets).sources()[order], targets[order]
+    ranks = np.arange(len(heads)) - np.searchsorted(heads, heads)
+    # A spare last row, always empty, is the first predecessor of a vertex that has none.
+    firsts = np.full(len(frontier) + 1, len(frontier))
+    firsts[heads[ranks == 0]] = sources[ranks == 0]
+    joins, starts = np.unique(heads[ranks > 0], return_index=True)
+    others, homes = sources[ranks > 0], np.flatnonzero(goals.any(axis=1))
+    frontier, wanted = np.vstack([frontier, np.zeros_like(frontier[:1])]), goals[homes]
+    for step in range(len(arrivals)):
+        before, frontier = frontier, frontier.take(firsts, axis=0)
+        if len(joins):
+            frontier[joins] |= np.bitwise_or.reduceat(before.take(others, axis=0), starts)
+        home = np.bitwise_or.reduce(frontier.take(homes, axis=0) & wanted)
+        arrivals[step] = int.from_bytes(home.astype("<u8").tobytes(), "little").bit_length() - 1
+    return frontier[:-1]

@@ -1,0 +1,30 @@
+"""What a SAT solver can prove of a local map for every n at once, with no table."""
+
+from revca._methods.circuit import sat
+from revca._methods.circuit.gates import Gates
+from revca._model.local import LocalMap
+
+
+def is_permutive(local: LocalMap, place: int) -> bool:
+    """Whether changing the cell at `place` alone always changes the output."""
+    return sat.collision(_open_row(local, 1), differing=[place]) is None
+
+
+def diamond_length(local: LocalMap) -> int | None:
+    """A length from which every row has a collision, under every boundary, if one is found.
+
+    It looks for two words that differ only in a few middle cells, and have the same outputs.
+    """
+    width, differing = local.size - 1, 1
+    while differing <= 2 * local.size:
+        middle = range(width, width + differing)
+        if sat.collision(_open_row(local, width + differing), differing=middle) is not None:
+            return 2 * width + differing
+        differing *= 4
+    return None
+
+
+def _open_row(local: LocalMap, outputs: int) -> Gates:
+    gates = Gates(local.states, outputs + local.size - 1)
+    gates.outputs = [local.compute(gates, gates.inputs[i:].__getitem__) for i in range(outputs)]
+    return gates

@@ -1,0 +1,67 @@
+"""The image of every configuration, quickly: with two states, a gate acts on 64 rows at once."""
+
+from typing import Any
+
+import numpy as np
+
+from revca._methods import enumeration
+from revca._methods.circuit.circuit import Circuit
+from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
+from revca._model.arrays import Array
+from revca._model.limits import require_memory
+from revca._model.local import TableMap
+from revca._model.progress import spans
+from revca._model.structure import Cellular, Equations
+from revca._notation.rule import structure_of
+
+_BLOCK_BITS = 18
+_MOST_BYTES = 1 << 26
+# Looking a larger table up is quicker than running its gates.
+_LARGEST_TABLE = 1 << 10
+
+
+def all_images(circuit: Circuit, bytes_each: int = 24) -> Array:
+    """As `enumeration.images`, in 32 bits where they fit. The caller needs `bytes_each` a row."""
+    n, structure = circuit.width, structure_of(circuit.rule)
+    enumeration.require_enumerable(circuit.states, n, bytes_each)
+    kind = np.uint32 if circuit.states**n <= 1 << 32 else np.int64
+    maps = structure.maps if isinstance(structure, Cellular | Equations) else ()
+    looked_up = any(isinstance(m, TableMap) and len(m.table) > _LARGEST_TABLE for m in maps)
+    if circuit.states > 2 or looked_up or not 6 <= n <= 32:
+        return enumeration.images(circuit.rule, circuit.boundary, n, bytes_each, kind)
+    gates, images = circuit.gates, np.empty(1 << n, "<u4")
+    wires = gates.needed()
+    bits = max(min(n, _BLOCK_BITS, (8 * _MOST_BYTES // len(wires)).bit_length()), 6)
+    require_memory(len(wires) << bits - 3, "stepping every configuration")
+    rows = np.arange(1 << bits)
+    lowest = [
+        np.packbits(rows >> bit & 1, bitorder="little").view(np.uint64) for bit in range(bits)
+    ]
+    for start, stop in spans(f"Stepping all rows of {n} cells", len(images), len(rows)):
+        highest = [np.uint64(-(start >> bit & 1) % 2**64) for bit in range(bits, n)]
+        outputs = _run(gates, wires, [*lowest, *highest][::-1])[::-1]
+        octets = images[start:stop].view(np.uint8).reshape(-1, 4)
+        for octet in range(4):
+            total = np.zeros(len(rows) // 8, np.uint64)
+            for bit, output in enumerate(outputs[8 * octet : 8 * octet + 8]):
+                packed = np.broadcast_to(output, len(rows) // 64).copy().view(np.uint8)
+                total |= np.unpackbits(packed, bitorder="little").view(np.uint64) << np.uint64(bit)
+            octets[:, octet] = total.view(np.uint8)
+    return images
+
+
+def _run(gates: Gates, wires: list[int], inputs: list[Any]) -> list[Any]:
+    values: dict[int, Any] = {}
+    for wire in wires:
+        operation, a, b, c = gates.gates[wire]
+        if operation == CONSTANT:
+            values[wire] = np.uint64(-a % 2**64)
+        elif operation == INPUT:
+            values[wire] = inputs[a]
+        elif operation == ADD:
+            values[wire] = values[a] ^ values[b]
+        elif operation == MULTIPLY:
+            values[wire] = values[a] & values[b]
+        else:
+            values[wire] = values[c] ^ (values[a] & (values[b] ^ values[c]))
+    return [values[wire] for wire in gates.outputs]

@@ -1,0 +1,181 @@
+"""Affine maps at one n. Such a map is a bijection when its matrix has full rank mod each prime."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
+from revca._model.arrays import Array, cell_type
+from revca._model.digits import digits_of
+from revca._model.limits import require_memory
+from revca._model.local import AffineMap
+from revca._model.progress import report
+from revca._model.residues import prime_powers
+
+if TYPE_CHECKING:
+    from revca._methods.linear.system import System
+
+
+class Affine(NamedTuple):
+    """x -> matrix @ x + constant, mod `states`."""
+
+    states: int
+    matrix: Array
+    constant: Array
+
+
+def affine_of_cells(
+    maps: Sequence[AffineMap | None], pattern: Array, sources: Array, values: tuple[int, int]
+) -> Affine:
+    """For a hybrid of affine rules; `sources` and `values` are its boundary's. See `require_room`."""
+    rows = [local for local in maps if local]
+    states, n = rows[0].states, len(sources) - rows[0].size + 1
+    terms = [(np.array(m.places, np.int64), [m.coefficients[p] for p in m.places]) for m in rows]
+    matrix, constant = np.empty((n, n), cell_type(states)), np.empty(n, cell_type(states))
+    for site, which in enumerate(np.resize(pattern, n).tolist()):
+        places, weights = terms[which]
+        row = np.zeros(n + 2, np.int64)
+        np.add.at(row, sources[site + places], np.array(weights, np.int64))
+        matrix[site] = row[:n] % states
+        beyond = sum(int(weight) * value for weight, value in zip(row[n:], values, strict=True))
+        constant[site] = (rows[which].constant + beyond) % states
+    return Affine(states, matrix, constant)
+
+
+def affine_of_gates(gates: Gates) -> Affine | None:
+    """None if a gate multiplies two variables or chooses by one."""
+    n, states, wires = len(gates.inputs), gates.states, gates.needed()
+    for operation, a, b, _ in map(gates.gates.__getitem__, wires):
+        scales = CONSTANT in (gates.gates[a][0], gates.gates[b][0]) if operation == MULTIPLY else 0
+        if operation not in (ADD, CONSTANT, INPUT) and not scales:
+            return None
+    require_room(n, states)
+    rows = _bit_rows(gates, wires) if states == 2 else _rows(gates, wires)
+    return Affine(states, rows[:, :n], rows[:, n])
+
+
+def _bit_rows(gates: Gates, wires: list[int]) -> Array:
+    """Each output's coefficients, then its constant. With two states only sums are left."""
+    n, forms = len(gates.inputs), dict[int, int]()
+    require_memory(len(wires) * n // 8, "the map's matrix")
+    for wire in wires:
+        operation, a, b, _ = gates.gates[wire]
+        forms[wire] = (
+            forms[a] ^ forms[b] if operation == ADD else 1 << a if operation == INPUT else a << n
+        )
+    return np.array([digits_of(forms[wire], 2, n + 1) for wire in gates.outputs])
+
+
+def _rows(gates: Gates, wires: list[int]) -> Array:
+    n, forms = len(gates.inputs), dict[int, Array]()
+    require_memory(8 * len(wires) * n, "the map's matrix")
+    for wire in wires:
+        operation, a, b, _ = gates.gates[wire]
+        if operation == ADD:
+            form = forms[a] + forms[b]
+        elif operation == MULTIPLY:
+            scale, other = (a, b) if gates.gates[a][0] == CONSTANT else (b, a)
+            form = forms[scale][n] * forms[other]
+        else:
+            form = np.zeros(n + 1, np.int64)
+            form[a if operation == INPUT else n] = 1 if operation == INPUT else a
+        forms[wire] = form % gates.states
+    return np.array([forms[wire] for wire in gates.outputs], cell_type(gates.states))
+
+
+def require_room(n: int, states: int) -> None:
+    require_memory(n * n * (4 if states == 2 else 64), "the map's matrix")
+
+
+def collision(affine: Affine) -> Array | None:
+    """Two rows with one image, or None if there are none. It takes n**3 steps at worst."""
+    for prime in prime_powers(affine.states):
+        if (lost := _null_vector(affine.matrix, prime)) is not None:
+            return np.array([0 * lost, lost * (affine.states // prime)], cell_type(affine.states))
+    return None
+
+
+def garden_of_eden(affine: Affine) -> Array:
+    """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
+    relations = (_null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
+    cell = np.flatnonzero(next(found for found in relations if found is not None))[0]
+    orphan = affine.constant.copy()
+    orphan[cell] = (int(orphan[cell]) + 1) % affine.states
+    return orphan
+
+
+def solve(affine: Affine, targets: Array) -> "BitSystem | System":
+    """The equations of the rows that step to each of `targets`."""
+    sides = (targets.astype(np.int64) - affine.constant) % affine.states
+    if affine.states == 2:
+        return BitSystem(affine.matrix, sides)
+    from revca._methods.linear.system import System
+
+    rows, columns = np.nonzero(affine.matrix)
+    values = affine.matrix[rows, columns].astype(np.int64)
+    corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
+    return System(affine.states, (rows, columns, values), sides, folded=corners)
+
+
+def inverse(affine: Affine) -> Affine:
+    """Of a bijection."""
+    n, states = len(affine.matrix), affine.states
+    targets = np.vstack([np.eye(n, dtype=np.int64) + affine.constant, np.zeros(n, np.int64)])
+    system = solve(affine, targets % states)
+    columns = np.array([next(system.solutions(side)) for side in range(n + 1)])
+    return Affine(states, columns[:n].T, columns[n])
+
+
+def _null_vector(matrix: Array, prime: int) -> Array | None:
+    n = len(matrix)
+    if prime == 2:
+        kernel = BitSystem(matrix, matrix[:0]).kernel
+        return digits_of(kernel[0], 2, n).astype(np.int64) if kernel else None
+    from flint import nmod_mat
+
+    basis, nullity = nmod_mat(n, n, matrix.ravel().tolist(), prime).nullspace()
+    return np.array([int(basis[row, 0]) for row in range(n)]) if nullity else None
+
+
+class BitSystem:
+    """Gaussian elimination mod 2 on Python's integers, which needs no compiling.
+
+    A vector has an image in its high n bits, and in its low n a row with that image.
+    """
+
+    def __init__(self, matrix: Array, sides: Array) -> None:
+        self._n = n = len(matrix)
+        self._pivots: dict[int, int] = {}
+        self.kernel: list[int] = []
+        for cell, column in enumerate(_as_integers(matrix.T)):
+            if cell % 256 == 255:
+                report("Reducing the matrix", cell, n)
+            if (vector := self._reduced(column << n | 1 << cell)) >> n:
+                self._pivots[vector.bit_length()] = vector
+            else:
+                self.kernel.append(vector)
+        self._rests = [self._reduced(side << n) for side in _as_integers(sides)]
+        self.solvable = np.array([not rest >> n for rest in self._rests])
+        self.multiplicity = 1 << len(self.kernel)
+
+    def solutions(self, side: int) -> Iterator[Array]:
+        """In the order of a Gray code. For a side of zeros, zero comes first."""
+        row = self._rests[side]
+        for number in count(1) if self.solvable[side] else ():
+            yield digits_of(row, 2, self._n)
+            if number == self.multiplicity:
+                return
+            row ^= self.kernel[(number & -number).bit_length() - 1]
+
+    def _reduced(self, vector: int) -> int:
+        pivot_at = self._pivots.get
+        while pivot := pivot_at(vector.bit_length()):
+            vector ^= pivot
+        return vector
+
+
+def _as_integers(rows: Array) -> list[int]:
+    packed = np.packbits(np.asarray(rows & 1, np.uint8), axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
