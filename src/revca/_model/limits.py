@@ -37,6 +37,7 @@ LIMITS = {
     "max_nodes": Limit(1 << 20, "Nodes in the symbolic pair graph"),
     "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),
     "max_solutions": Limit(10_000, "Preimages that the SAT solver counts one by one"),
+    "max_inverse": Limit(1 << 20, "Configurations that a non-linear inverse is read off"),
     "max_period": Limit(1 << 20, "Longest period that is worked out term by term"),
     "max_degree": Limit(1024, "Span of a linear rule, from its first cell to its last"),
     "max_factor_bits": Limit(210, "Bits in the hardest number factored for a linear rule"),

@@ -46,6 +46,11 @@ class Word:
                 f"for a word of {n:,}; give -n {widest.bit_length()} or more, or shorten it"
             )
 
+    def confined(self, n: int) -> "Word":
+        """With a mask after each statement that would set bits past n in a wider word."""
+        mask: Statement = (("mask", (1 << n) - 1), ("multiply", 0))
+        return Word(tuple(part + mask * _spills(part) for part in self.statements))
+
     def run(self, cells: Array, add: _Join, multiply: _Join) -> Array:
         """The next word, with its bits along the last axis. 0 and 1 stand for themselves."""
         n, one = cells.shape[-1], np.ones(1, cells.dtype)
@@ -113,6 +118,18 @@ def _offsets(statement: Statement) -> list[int]:
         elif operation != "mask":
             pending += [moved, moved]
     return found[::-1]
+
+
+def _spills(statement: Statement) -> bool:
+    stack: list[bool] = []
+    for operation, amount in statement:
+        if operation in ("add", "multiply", "or"):
+            stack.append((all if operation == "multiply" else any)([stack.pop(), stack.pop()]))
+        elif operation in ("word", "mask"):
+            stack.append(False)
+        elif operation == "not" or (operation == "shift" and amount > 0):
+            stack[-1] = True
+    return stack.pop()
 
 
 def _shifted(bits: Array, amount: int) -> Array:

@@ -11,7 +11,7 @@ from revca._model.expression import ADD, FormulaMap, Instruction
 from revca._model.limits import limit
 from revca._model.local import AffineMap, LocalMap, MovedMap, TotalisticMap
 from revca._model.structure import Equations
-from revca._model.word import Statement, Word
+from revca._model.word import Operation, Statement, Word
 
 LONGEST_NUMBER_TABLE = 256
 
@@ -111,19 +111,21 @@ def formula_text(local: FormulaMap, left: int) -> str:
     return program_text(program, left)
 
 
+def as_formula(local: AffineMap) -> FormulaMap:
+    program: list[Instruction] = []
+    for place in local.places:
+        weight = local.coefficients[place]
+        term: list[Instruction] = [("number", weight), ("cell", place), ("multiply", 0)]
+        program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
+    if local.constant or not program:
+        program += [("number", local.constant), ADD] if program else [("number", local.constant)]
+    return FormulaMap(local.states, local.size, program)
+
+
 def shaped_text(local: LocalMap, left: int) -> str:
     """Any map, in a notation that gives its shape and has no comma outside brackets."""
     if isinstance(local, AffineMap):
-        program: list[Instruction] = []
-        for place in local.places:
-            weight = local.coefficients[place]
-            term: list[Instruction] = [("number", weight), ("cell", place), ("multiply", 0)]
-            program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
-        if local.constant or not program:
-            program += (
-                [("number", local.constant), ADD] if program else [("number", local.constant)]
-            )
-        local = FormulaMap(local.states, local.size, program)
+        local = as_formula(local)
     if isinstance(local, FormulaMap):
         return formula_text(local, left)
     places = list(range(local.size))
@@ -154,6 +156,25 @@ def word_text(word: Word) -> str:
     """The normal form of a word formula."""
     texts = list(map(statement_text, word.statements))
     return texts[0] if len(texts) == 1 else "; ".join(f"x = {text}" for text in texts)
+
+
+def portable_code(word: Word, n: int) -> str:
+    """Statements for both C and Python, if each shift or rotation is of the word itself.
+
+    >>> portable_code(Word(((("word", 0), ("rotate", 3)),)), 8)
+    'x = ((x << 3) | (x >> 5)) & 0xff;'
+    """
+    statements = []
+    for statement in word.statements:
+        steps: list[tuple[Operation, int]] = []
+        for operation, amount in statement:
+            if operation == "rotate":
+                steps += [("shift", amount % n), ("word", 0), ("shift", amount % n - n), ("or", 0)]
+            else:
+                steps.append((operation, amount))
+        statements.append(tuple(steps))
+    confined = Word(tuple(statements)).confined(n)
+    return " ".join(f"x = {statement_text(statement)};" for statement in confined.statements)
 
 
 def statement_text(statement: Statement) -> str:

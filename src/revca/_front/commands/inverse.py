@@ -1,49 +1,70 @@
 """revca inverse"""
 
-from typing import Annotated
-
-import typer
-
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import aligned, counted, describe_rule, strong
-from revca._questions.inverse import inverse
+from revca._front.text import aligned, counted, counted_cells, describe_rule, strong
+from revca._notation.rule import only_map, reading_of
+from revca._questions.arguments import boundary_name
+from revca._questions.inverse import Inverse, inverse
+
+_LONGEST_SPARE_TABLE = 300
 
 
-@options.with_limits("max_degree")
+@options.with_limits(*options.ENGINE_LIMITS, "max_inverse")
 def command(
     rule_text: options.RuleText,
-    cells: Annotated[
-        str | None,
-        typer.Option(
-            "-n", "--cells", metavar="N", help="Invert a linear rule on a ring of N cells."
-        ),
-    ] = None,
+    cells: options.Cells = None,
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
+    boundary: options.BoundaryName = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the rule that undoes a rule.
+    """Find the rule that undoes a rule: on the infinite line, or with -n for N cells.
 
-    Example: revca inverse 'x0 + x19 + x28' -n 64
+    Example: revca inverse 'x ^ (x >> 10)' -n 32
     """
     rule = options.read_rule(rule_text, states, size, left)
-    n = None if cells is None else options.parse_count(cells, "-n")
-    found = inverse(rule, n)
+    boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
+    n = reading_of(rule).cells if n is None else n
+    found = inverse(rule, n, boundary)
     if as_json:
-        say_json({**found.as_dict(), "original": rule.as_dict(), "n": n})
+        say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
         return
-    undo, where = found.rule, "" if n is None else f" on a ring of {counted(n, 'cell')}"
-    span = f"offsets {found.offset} to {found.offset + found.width - 1}"
+    undo, facts = found.rule, [f"degree {found.degree}"] * (found.degree is not None)
+    if boundary == "periodic" and only_map(rule):
+        where = "" if n is None else f" on a ring of {counted(n, 'cell')}"
+        facts[:0] = (
+            f"width {found.width}",
+            f"offsets {found.offset} to {found.offset + found.width - 1}",
+        )
+        lines = _spellings(found)
+    else:
+        where = f" on {counted_cells(rule, n or 0)}" + f", {boundary} boundary" * bool(boundary)
+        lines = [f"  {line}" for line in undo.text.split("; ")]
+        lines += ["With no function to define, for C or Python:", f"  {found.code}"] * _differs(
+            found
+        )
+    say(
+        *describe_rule(rule), "", strong(f"Inverse{where}: {', '.join(facts)}".rstrip(": ")), *lines
+    )
+
+
+def _differs(found: Inverse) -> bool:
+    """Whether the word formula as it stands would not run in both languages."""
+    return bool(found.code) and found.code not in (f"{found.formula};", f"x = {found.formula};")
+
+
+def _spellings(found: Inverse) -> list[str]:
+    undo = found.rule
     spellings = {"rule": undo.text, "formula": found.formula, "table": found.table}
     if undo.text in (found.formula, found.table):
         del spellings["rule"]
+    if (
+        found.formula
+        and undo.text == found.formula
+        and len(found.table or "") > _LONGEST_SPARE_TABLE
+    ):
+        del spellings["table"]
     rows = [[name, text] for name, text in spellings.items() if text]
-    rows.append(["flags", f"-s {undo.states} -m {undo.size} -l {undo.left}"])
-    say(
-        *describe_rule(rule),
-        "",
-        strong(f"Inverse{where}: width {found.width}, {span}"),
-        *aligned(rows),
-    )
+    return aligned([*rows, ["flags", f"-s {undo.states} -m {undo.size} -l {undo.left}"]])

@@ -29,7 +29,7 @@ class Affine(NamedTuple):
 def affine_of_cells(
     maps: Sequence[AffineMap | None], pattern: Array, sources: Array, values: tuple[int, int]
 ) -> Affine:
-    """For a hybrid of affine rules; `sources` and `values` are its boundary's. See `require_room`."""
+    """For a hybrid of affine rules, given its boundary's `sources` and `values`."""
     rows = [local for local in maps if local]
     states, n = rows[0].states, len(sources) - rows[0].size + 1
     terms = [(np.array(m.places, np.int64), [m.coefficients[p] for p in m.places]) for m in rows]
