@@ -140,7 +140,8 @@ def test_a_list_keeps_each_rule_whole(read, name):
 
 
 def test_one_column_from_a_spreadsheet(read):
-    rows = read('rule\n"x0 +\nx1"\n"90,150",,\n45;\n', "rules.csv")
+    rows = read('rule\n"x0 +\nx1"\n"90,150",,\n45;\n"x0,\nx1"\n', "rules.csv")
+    assert rows.pop().rule.is_hybrid
     assert [(row.line, row.rule.text) for row in rows] == [(2, "x0 + x1"), (4, "90,150"), (5, "45")]
 
 
@@ -181,7 +182,7 @@ def test_a_blank_boundary_gets_a_warning(run, read, tmp_path, content):
         read(content)
     assert [warning.filename for warning in caught] == [__file__]
     outcome = run("batch", tmp_path / "rules.txt")
-    assert (outcome.status, outcome.err.count("blank, and was answered as periodic")) == (0, 1)
+    assert (outcome.status, outcome.err.count("blank, which was taken as periodic")) == (0, 1)
     with warnings.catch_warnings(action="error"):
         assert read(content, boundary="null")[0].boundary == "null"
         assert read("rule,size\n150,3\n")[0].boundary == "periodic"

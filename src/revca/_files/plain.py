@@ -19,7 +19,7 @@ _DEEPEST = 100
 def plain_records(lines: Iterable[Line], *, headed: bool) -> Iterator[Record]:
     """A `headed` list is a table of one column, which a spreadsheet may have saved."""
     other_header = 0
-    for row in rows(map(_trimmed, lines), _NO_DELIMITER):
+    for row in rows(_unpadded(lines), _NO_DELIMITER):
         if row.problem:
             yield Record(row.line, {}, {}, row.problem)
         elif is_blank(text := row.cells[0]):
@@ -44,16 +44,26 @@ def require_one_column(lines: Iterable[str], has_columns: bool) -> None:
             )
 
 
-def _trimmed(line: Line) -> Line:
-    """Without a spreadsheet's padding. One semicolon after a statement belongs to the rule."""
-    number, text = line
-    if isinstance(text, Overlong):
-        return line
-    if is_blank(text) and text.strip() != '"':
-        return number, "\n"
-    text = text.strip()
+def _unpadded(lines: Iterable[Line]) -> Iterator[Line]:
+    """Each line without a spreadsheet's padding, unless it ends inside a quoted cell."""
+    in_cell = False
+    for number, text in lines:
+        if isinstance(text, Overlong):
+            in_cell = False
+            yield number, text
+            continue
+        if text.count('"') % 2:
+            in_cell = not in_cell and text.lstrip().startswith('"')
+        elif not in_cell and is_blank(text):
+            continue
+        yield number, (text if in_cell else _trimmed(text.strip()))
+
+
+def _trimmed(text: str) -> str:
+    """One semicolon after a statement belongs to the rule."""
     bare = text.rstrip(PADDING)
-    return number, (text if "=" in bare and text == f"{bare};" and bare[-1] != '"' else bare) + "\n"
+    is_statement = "=" in bare and text == f"{bare};" and not bare.endswith('"')
+    return text if is_statement else bare
 
 
 def _names_columns(line: str) -> bool:

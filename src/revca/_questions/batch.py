@@ -169,25 +169,27 @@ def _output_name(column: str) -> str:
 
 def answers(table: Table, defaults: Defaults, remarks: list[Warning]) -> Iterator[BatchRow]:
     """Answer each record. `remarks` gains a warning if a boundary seems to have been lost."""
-    expected, first_blank, watching = table.has_boundary_column, None, defaults.boundary is None
+    expected, watching = table.has_boundary_column, defaults.boundary is None
+    first_blank: tuple[int, int | str] | None = None
     for count, record in enumerate(table.records):
         if count % 64 == 0:
             report(f"Answering rules ({count:,} done)")
         row = _answer(record, defaults)
         if "boundary" in record.settings:
             expected = True
-        elif row.boundary and not first_blank:
-            first_blank = row
+        elif not first_blank and (taken := row.boundary or dict(row.asked).get("boundary")):
+            first_blank = row.line, taken
         if watching and expected and first_blank:
             watching = False
-            remarks.append(
-                UserWarning(
-                    f"line {first_blank.line} is the first to leave its boundary blank, and was "
-                    f"answered as {first_blank.boundary}. pandas turns null into a blank; "
-                    "give -b to say what a blank means"
-                )
-            )
+            remarks.append(_blank_boundary(*first_blank))
         yield row
+
+
+def _blank_boundary(line: int, taken: object) -> UserWarning:
+    return UserWarning(
+        f"line {line} is the first to leave its boundary blank, which was taken as {taken}. "
+        "pandas turns null into a blank; give -b to say what a blank means"
+    )
 
 
 def _answer(record: Record, defaults: Defaults) -> BatchRow:
