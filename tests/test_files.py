@@ -27,6 +27,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
+    # With a buffer, a failed write may show only as Python exits.
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     Path("a.csv").write_text("rule\n45\n")
 
 

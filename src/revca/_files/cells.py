@@ -46,6 +46,11 @@ def split(line: str, delimiter: str) -> list[str]:
 def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
     """A quoted cell may span lines. If it goes wrong, its later lines are read again."""
     for line in lines:
+        number, text = line
+        if '"' not in text and not isinstance(text, Overlong):
+            cells = text.rstrip("\r\n").split(delimiter)
+            yield Row(number, [cell.lstrip(" ") for cell in cells] if " " in text else cells)
+            continue
         taken = [line]
         while taken:
             row = _row(taken, lines, delimiter)
@@ -62,8 +67,6 @@ def _row(taken: list[Line], rest: Iterator[Line], delimiter: str) -> Row:
     number, text = taken[0]
     if isinstance(text, Overlong):
         return Row(number, [], text.error)
-    if '"' not in text:
-        return Row(number, [cell.lstrip(" ") for cell in text.rstrip("\r\n").split(delimiter)])
     source = _continued(taken, rest)
     try:
         reader = _csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)

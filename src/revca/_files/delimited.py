@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, repeat
 
 from revca._files.cells import Line, Row, rows
 from revca._files.header import Header, setting_places
@@ -44,29 +43,32 @@ def decimal_comma(rule: str) -> InputError | None:
 
 
 def _records(names: list[str], delimiter: str, lines: Iterator[Line]) -> Iterator[Record]:
-    places = setting_places(names)
-    other_header = 0
+    places, width = setting_places(names), len(names)
+    others = [(place, name) for place, name in enumerate(names) if place not in places]
+    rule_place, other_header = names.index("rule"), 0
     for row in rows(lines, delimiter):
         if row.problem:
             yield Record(row.line, {}, {}, row.problem)
-        elif _is_filler(row.cells, rule_first=names[0] == "rule"):
             continue
-        elif _is_header(row.cells, names):
-            if not COMMENT.match(row.cells[0]):
-                other_header = 0 if setting_places(row.cells) == places else row.line
+        cells = row.cells + [""] * (width - len(row.cells))
+        # Most rows have a number for a rule, and need no closer look.
+        if not (cells[rule_place].isdigit() and cells[0].isalnum()):
+            if _is_filler(cells, rule_first=rule_place == 0):
+                continue
+            if _is_header(cells, rule_place):
+                if not COMMENT.match(cells[0]):
+                    other_header = 0 if setting_places(cells) == places else row.line
+                continue
+        settings = settings_of([(name, cells[place]) for place, name in places.items()])
+        extra = {name: unguarded(cells[place]) for place, name in others}
+        if other_header:
+            yield Record(row.line, settings, extra, under_new_header(other_header))
         else:
-            extra = dict(zip(names, chain(row.cells, repeat("")), strict=False))
-            settings = settings_of((name, extra.pop(name)) for name in places.values())
-            problem = (
-                under_new_header(other_header)
-                if other_header
-                else _problem(row, len(names), settings, delimiter)
-            )
-            yield Record(row.line, settings, {n: unguarded(c) for n, c in extra.items()}, problem)
+            yield Record(row.line, settings, extra, _problem(row, width, settings, delimiter))
 
 
 def _problem(row: Row, width: int, settings: dict[str, str], delimiter: str) -> InputError | None:
-    if "".join(row.cells[width:]).strip():
+    if len(row.cells) > width and "".join(row.cells[width:]).strip():
         return unclear(
             f"{quoted(delimiter.join(row.cells))} has {len(row.cells)} cells but the header has "
             f"{width}; put quotes round any cell that holds {delimiter!r}"
@@ -89,10 +91,9 @@ def _is_filler(cells: list[str], *, rule_first: bool) -> bool:
     return bool(COMMENT.match(cells[0]) and (alone or (rule_first and cells[0].strip("# "))))
 
 
-def _is_header(cells: list[str], names: list[str]) -> bool:
+def _is_header(cells: list[str], rule_place: int) -> bool:
     """As where files have been joined. A data row may have "rule" in a column of text."""
     text = "".join(cells).lower()
     if "rule" not in text or "rule" not in map(key, cells):
         return False
-    own = key("".join(cells[names.index("rule") :][:1]))
-    return own in SETTINGS or not re.search(r"[0-9]", text)
+    return key(cells[rule_place]) in SETTINGS or not re.search(r"[0-9]", text)

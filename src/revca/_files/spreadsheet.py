@@ -39,5 +39,6 @@ def unguarded(cell: str) -> str:
 
 
 def _is_at_risk(text: str) -> bool:
-    runs = _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text)
-    return bool(runs or _RETYPED.fullmatch(text.strip()))
+    if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text):
+        return True
+    return bool(_RETYPED.fullmatch(text.strip()))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from os import PathLike, fspath
@@ -17,7 +17,7 @@ from revca._files.table import read_table
 from revca._files.textfile import TextFile, open_text
 from revca._model.boundary import Boundary
 from revca._model.digits import parse_decimal
-from revca._model.errors import InputError, RevcaError, exit_status, quoted
+from revca._model.errors import InputError, LimitError, RevcaError, exit_status, quoted
 from revca._model.limits import LIMITS, limit, limits, power_exceeds
 from revca._model.progress import report
 from revca._model.rule import Rule
@@ -72,6 +72,15 @@ class Defaults(NamedTuple):
         if self.boundary is not None:
             Boundary.parse(self.boundary, MOST_STATES)
         return Defaults(*Shape.checked(self.states, self.size, self.left), self.boundary)
+
+
+class _Given(NamedTuple):
+    """What a row and the defaults say between them."""
+
+    shape: tuple[Any, ...]
+    """States, size and left. Each is a number, None, or the text that `mistake` is about."""
+    boundary: str | None
+    mistake: str | None
 
 
 def batch(
@@ -193,42 +202,59 @@ def _blank_boundary(line: int, taken: object) -> UserWarning:
 
 
 def _answer(record: Record, defaults: Defaults) -> BatchRow:
-    text = record.settings.get("rule", "")
-    extra = tuple((_output_name(name), value) for name, value in record.extra.items())
-    asked = _given(record, defaults)
+    line, settings, others, _ = record
+    text = settings.get("rule", "")
+    extra = tuple(zip(map(_output_name, others), others.values(), strict=True)) if others else ()
+    given, question = _given(tuple(map(settings.get, Defaults._fields)), defaults), None
     try:
-        rule, boundary = _question(record, asked)
-        asked = {**rule.as_dict(), "boundary": boundary}
+        rule, boundary = question = _question(record, given)
         found = sequence(rule, boundary)
     except RevcaError as error:
-        status, known = exit_status(error), tuple(asked.items())
-        return BatchRow(record.line, text, None, None, None, str(error), status, extra, known)
-    return BatchRow(record.line, text, rule, boundary, found, None, 0, extra)
+        asked = _asked(given, question)
+        return BatchRow(line, text, None, None, None, str(error), exit_status(error), extra, asked)
+    return BatchRow(line, text, rule, boundary, found, None, 0, extra)
 
 
-def _given(record: Record, defaults: Defaults) -> dict[str, Any]:
-    """The settings that the row or the defaults give. What should be a number may be text."""
-    given = {}
-    for name, default in zip(Defaults._fields, defaults, strict=True):
-        if text := record.settings.get(name):
-            given[name] = _as_number(text) if name in Shape._fields else text
-        elif default is not None:
-            given[name] = default
-    return given
-
-
-def _question(record: Record, given: dict[str, Any]) -> tuple[Rule, str]:
+def _question(record: Record, given: _Given) -> tuple[Rule, str]:
     require_clear(record)
     if "rule" not in record.settings:
         raise InputError("the row has no rule")
-    for name in Shape._fields:
-        if isinstance(given.get(name), str):
-            raise InputError(f"{name} must be a whole number, not {quoted(given[name])}")
-    rule = Rule.parse(record.settings["rule"], *map(given.get, Shape._fields))
-    _refuse_thousands(record.settings["rule"], rule)
-    boundary = str(Boundary.parse(given.get("boundary") or "periodic", rule.states))
-    require_no_lookalike(record, rule, boundary)
+    if given.mistake:
+        raise InputError(given.mistake)
+    rule = Rule.parse(text := record.settings["rule"], *given.shape)
+    if "," in text:
+        _refuse_thousands(text, rule)
+    boundary = _boundary_name(given.boundary or "periodic", rule.states)
+    if record.extra:
+        require_no_lookalike(record, rule, boundary)
     return rule, boundary
+
+
+@lru_cache(maxsize=256)
+def _given(texts: tuple[str | None, ...], defaults: Defaults) -> _Given:
+    shape = tuple(_as_number(t) if t else d for t, d in zip(texts[:3], defaults[:3], strict=True))
+    mistakes = (
+        f"{name} must be a whole number, not {quoted(value)}"
+        for name, value in zip(Shape._fields, shape, strict=True)
+        if isinstance(value, str)
+    )
+    return _Given(shape, texts[3] or defaults.boundary, next(mistakes, None))
+
+
+def _asked(given: _Given, question: tuple[Rule, str] | None) -> tuple[tuple[str, int | str], ...]:
+    """Enough to ask a failed row again, without the defaults."""
+    known = dict(zip(Defaults._fields, (*given.shape, given.boundary), strict=True))
+    if question:
+        rule, known["boundary"] = question
+        # A hybrid may be too wide to spell. Its cells keep the shape that was given.
+        with suppress(LimitError):
+            known |= rule.as_dict()
+    return tuple((name, value) for name, value in known.items() if value is not None)
+
+
+@lru_cache(maxsize=256)
+def _boundary_name(text: str, states: int) -> str:
+    return str(Boundary.parse(text, states))
 
 
 def _refuse_thousands(text: str, rule: Rule) -> None:
@@ -241,7 +267,6 @@ def _refuse_thousands(text: str, rule: Rule) -> None:
             )
 
 
-@lru_cache(maxsize=256)
 def _as_number(text: str) -> int | str:
     """A whole number as any locale or cell format shows it, or else the text.
 

@@ -16,6 +16,7 @@ _COLUMNS = (
     *("line", "rule", "states", "size", "left", "boundary"),
     *("sequence", "preperiod", "period", "kind", "summary", "error"),
 )
+_PERIOD, _ERROR = _COLUMNS.index("period"), _COLUMNS.index("error")
 _INTEGERS = ("line", "states", "size", "left", "preperiod")
 _ROWS_PER_GROUP = 8192
 _ROWS_MEASURED = 200
@@ -34,13 +35,16 @@ def write_csv(rows: Iterable[BatchRow], table: Table, file: TextIO, delimiter: s
     writer.writerow(map(guarded, _header(table)))
     for row in rows:
         cells = _cells(row, table)
-        if row.rule:
-            cells[1] = _spreadsheet_rule(row.rule.text, row.rule.is_hybrid)
+        if row.rule and row.sequence:
+            cells[1] = guarded(_spreadsheet_rule(row.rule.text, row.rule.is_hybrid))
+            cells[_PERIOD] = guarded(cells[_PERIOD])
         else:
-            cells[1:5] = map(_verbatim, cells[1:5])
-        # Both are the same boundary to revca, but pandas reads only the first as missing.
-        cells[5] = "Null" if str(cells[5]).lower() == "null" else _verbatim(cells[5])
-        writer.writerow([guarded(cell) if isinstance(cell, str) else cell for cell in cells])
+            cells[1:6] = map(_verbatim, cells[1:6])
+        # Both spellings are the same boundary, but pandas reads one as missing.
+        if cells[5] in ("null", "'null"):
+            cells[5] = "Null"
+        cells[_ERROR:] = [cell and guarded(cell) for cell in cells[_ERROR:]]
+        writer.writerow(cells)
 
 
 def write_parquet(rows: Iterable[BatchRow], table: Table, file: BinaryIO, terms: int) -> None:
@@ -131,4 +135,4 @@ def _verbatim(setting: int | str | None) -> int | str | None:
     if not isinstance(setting, str):
         return setting
     risky = setting.startswith(tuple("0123456789.+-")) or setting.lower() in _MISSING
-    return f"'{setting}" if risky else setting
+    return f"'{setting}" if risky else guarded(setting)
