@@ -92,6 +92,10 @@ def test_a_comment_in_a_list_is_not_a_header(read, comment):
     assert [row.rule.text for row in rows] == ["90,150", "90,150,90", "45"]
 
 
+def test_commas_in_brackets_do_not_make_a_comment_a_header(read):
+    assert [row.text for row in read("# id, rule, note\n{45, 2, 1}\n")] == ["{45, 2, 1}"]
+
+
 def test_a_title_in_a_list_is_a_bad_row(read):
     rows = read("Survey of size, rule, and boundary\n90,150\n")
     assert questions(rows) == [None, ("90,150", "periodic")]
@@ -115,7 +119,11 @@ def test_unusual_headers(read, content):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("# rule,size\n45,3\n", "header or a remark"), ("number,size\n45,3\n", "none is headed")],
+    [
+        ("# rule,size\n45,3\n", "header or a remark"),
+        ("# id, rule, note\nlinear:1,0,1\n", "header or a remark"),
+        ("number,size\n45,3\n", "none is headed"),
+    ],
 )
 def test_cells_are_not_taken_for_a_hybrid(read, content, cause):
     with pytest.raises(revca.InputError, match=cause):

@@ -1,6 +1,7 @@
 """Splits lines into cells in bounded memory, going on after a stray quotation mark."""
 
 import importlib.util
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ Line = tuple[int, str]
 _STRAY_QUOTE = "a quotation mark is out of place or not closed"
 # What holding one more line costs, in characters.
 _LINE_COST = 8
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|^<[^<>]*>$")
+_DEEPEST = 100
 
 
 def _own_csv() -> Any:
@@ -41,6 +44,19 @@ def split(line: str, delimiter: str) -> list[str]:
     """The cells of one line, whatever its quotation marks."""
     reader = _csv.reader([line.strip("\r\n")], delimiter=delimiter, skipinitialspace=True)
     return next(reader) or [""]
+
+
+def without_brackets(text: str) -> str:
+    """What stands outside brackets, where a comma may part cells rather than belong to a rule.
+
+    >>> without_brackets("Xor[p, Or[q, r]],null")
+    'Xor,null'
+    """
+    for _ in range(_DEEPEST):
+        text, found = _BRACKETED.subn("", text)
+        if not found:
+            break
+    return text
 
 
 def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:

@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
-from revca._files.cells import Line, split
+from revca._files.cells import Line, split, without_brackets
 from revca._files.records import COMMENT, PADDING, SETTINGS, is_blank, key
 from revca._model.errors import InputError, quoted
 
 _DELIMITERS = ",;\t|"
 _LONGEST_HEADER = 100_000
 _SENTENCE_PART = re.compile(r"(?:and|or) .*|\S+ +\S+ +\S.*|.*\w{4}[.!?]|.*: .*", re.I)
+_RULE_WITH_COMMAS = re.compile(r"(?:[\w/-]+:)*[-0-9*\s,]*")
 _MAY_BE_A_RULE = re.compile(r"[0-9+*^&|~:(\[⊕]")
 
 
@@ -85,15 +86,16 @@ def _width(header: Header) -> int:
 
 def _fits(header: Header, head: list[Line], has_columns: bool) -> bool:
     """Whether the lines below are its rows, rather than a list of rules."""
-    below = [line for number, line in head if number > header.line and not is_blank(line)]
-    full = [line for line in below if len(split(line, header.delimiter)) >= _width(header)]
+    below = [line.strip() for number, line in head if number > header.line and not is_blank(line)]
+    width = _width(header)
+    full = [line for line in below if len(split(without_brackets(line), header.delimiter)) >= width]
     if not full or (has_columns and not header.prose):
         return bool(full)
-    if all(re.fullmatch(r"[0-9\s,]*", line.rstrip().rstrip(PADDING)) for line in full):
+    if all(_RULE_WITH_COMMAS.fullmatch(line.rstrip(PADDING)) for line in full):
         if header.delimiter == "," and not has_columns:
             raise InputError(
-                f"line {header.line} may be a header or a remark, and so {quoted(full[0].strip())} "
-                "may be cells or a hybrid. For a header, write the names alone, as in rule,size; "
+                f"line {header.line} may be a header or a remark, and so {quoted(full[0])} "
+                "may be cells or one rule. For a header, write the names alone, as in rule,size; "
                 "for a remark, take out its commas"
             )
         return len(full) == len(below)

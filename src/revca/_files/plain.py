@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from revca._files.cells import Line, rows, split
+from revca._files.cells import Line, rows, split, without_brackets
 from revca._files.delimited import decimal_comma, under_new_header
 from revca._files.header import as_header
 from revca._files.records import PADDING, Record, is_blank, key, settings_of
@@ -12,8 +12,6 @@ from revca._model.errors import InputError, quoted
 
 # Lines never hold this, so each is one cell, which may be in quotes.
 _NO_DELIMITER = "\0"
-_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|^<[^<>]*>$")
-_DEEPEST = 100
 
 
 def plain_records(lines: Iterable[Line], *, headed: bool) -> Iterator[Record]:
@@ -77,10 +75,6 @@ def _names_columns(line: str) -> bool:
 
 def _has_cells(line: str) -> bool:
     """Whether it has a delimiter outside quotes and brackets, other than between statements."""
-    text = re.sub(r'^"[^"]*"?', "", line).rstrip(PADDING)
-    for _ in range(_DEEPEST):
-        text, found = _BRACKETED.subn("", text)
-        if not found:
-            break
+    text = without_brackets(re.sub(r'^"[^"]*"?', "", line).rstrip(PADDING))
     statements = all("=" in part for part in text.split(";"))
     return bool(re.search(r"[,\t]" if statements else r"[,;\t]", text))
