@@ -92,6 +92,10 @@ def test_a_comment_in_a_list_is_not_a_header(read, comment):
     assert [row.rule.text for row in rows] == ["90,150", "90,150,90", "45"]
 
 
+def test_commas_in_brackets_do_not_make_a_comment_a_header(read):
+    assert [row.text for row in read("# id, rule, note\n{45, 2, 1}\n")] == ["{45, 2, 1}"]
+
+
 def test_a_title_in_a_list_is_a_bad_row(read):
     rows = read("Survey of size, rule, and boundary\n90,150\n")
     assert questions(rows) == [None, ("90,150", "periodic")]
@@ -115,7 +119,11 @@ def test_unusual_headers(read, content):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("# rule,size\n45,3\n", "header or a remark"), ("number,size\n45,3\n", "none is headed")],
+    [
+        ("# rule,size\n45,3\n", "header or a remark"),
+        ("# id, rule, note\nlinear:1,0,1\n", "header or a remark"),
+        ("number,size\n45,3\n", "none is headed"),
+    ],
 )
 def test_cells_are_not_taken_for_a_hybrid(read, content, cause):
     with pytest.raises(revca.InputError, match=cause):
@@ -140,7 +148,8 @@ def test_a_list_keeps_each_rule_whole(read, name):
 
 
 def test_one_column_from_a_spreadsheet(read):
-    rows = read('rule\n"x0 +\nx1"\n"90,150",,\n45;\n', "rules.csv")
+    rows = read('rule\n"x0 +\nx1"\n"90,150",,\n45;\n"x0,\nx1"\n', "rules.csv")
+    assert rows.pop().rule.is_hybrid
     assert [(row.line, row.rule.text) for row in rows] == [(2, "x0 + x1"), (4, "90,150"), (5, "45")]
 
 
@@ -181,7 +190,7 @@ def test_a_blank_boundary_gets_a_warning(run, read, tmp_path, content):
         read(content)
     assert [warning.filename for warning in caught] == [__file__]
     outcome = run("batch", tmp_path / "rules.txt")
-    assert (outcome.status, outcome.err.count("blank, and was answered as periodic")) == (0, 1)
+    assert (outcome.status, outcome.err.count("blank, which was taken as periodic")) == (0, 1)
     with warnings.catch_warnings(action="error"):
         assert read(content, boundary="null")[0].boundary == "null"
         assert read("rule,size\n150,3\n")[0].boundary == "periodic"

@@ -1,6 +1,7 @@
 """Splits lines into cells in bounded memory, going on after a stray quotation mark."""
 
 import importlib.util
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ Line = tuple[int, str]
 _STRAY_QUOTE = "a quotation mark is out of place or not closed"
 # What holding one more line costs, in characters.
 _LINE_COST = 8
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|^<[^<>]*>$")
+_DEEPEST = 100
 
 
 def _own_csv() -> Any:
@@ -43,9 +46,27 @@ def split(line: str, delimiter: str) -> list[str]:
     return next(reader) or [""]
 
 
+def without_brackets(text: str) -> str:
+    """What stands outside brackets, where a comma may part cells rather than belong to a rule.
+
+    >>> without_brackets("Xor[p, Or[q, r]],null")
+    'Xor,null'
+    """
+    for _ in range(_DEEPEST):
+        text, found = _BRACKETED.subn("", text)
+        if not found:
+            break
+    return text
+
+
 def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
     """A quoted cell may span lines. If it goes wrong, its later lines are read again."""
     for line in lines:
+        number, text = line
+        if '"' not in text and not isinstance(text, Overlong):
+            cells = text.rstrip("\r\n").split(delimiter)
+            yield Row(number, [cell.lstrip(" ") for cell in cells] if " " in text else cells)
+            continue
         taken = [line]
         while taken:
             row = _row(taken, lines, delimiter)
@@ -62,8 +83,6 @@ def _row(taken: list[Line], rest: Iterator[Line], delimiter: str) -> Row:
     number, text = taken[0]
     if isinstance(text, Overlong):
         return Row(number, [], text.error)
-    if '"' not in text:
-        return Row(number, [cell.lstrip(" ") for cell in text.rstrip("\r\n").split(delimiter)])
     source = _continued(taken, rest)
     try:
         reader = _csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
