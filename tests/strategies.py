@@ -110,3 +110,29 @@ def on_a_boundary(draw, some_rules):
     state = st.integers(0, rule.states - 1)
     fixed = f"fixed:{draw(state)},{draw(state)}"
     return rule, draw(st.sampled_from(["periodic", "periodic", "null", fixed, *BOUNDARIES[3:]]))
+
+
+def structured_formula(rng, states, size, stride=1):
+    """A short linear part and a product or two, as cipher rules have. It may not read them all."""
+    left = int(rng.integers(size))
+    cells = [f"x[{(place - left) * stride}]" for place in range(size)]
+    start = int(rng.integers(size))
+    terms = [
+        f"{rng.integers(1, states)}*{cell}" for cell in cells[start : start + rng.integers(1, 3)]
+    ]
+    for _ in range(rng.integers(1, 3)):
+        used = [
+            cell
+            for cell in cells
+            if rng.random() < 0.75 and (cell != cells[start] or rng.random() < 0.2)
+        ]
+        terms.append("*".join([f"({cell}+{rng.integers(states)})" for cell in used] or ["1"]))
+    return " + ".join(terms)
+
+
+@st.composite
+def formula_rules(draw, most_entries=1024, strides=(1, 1, 2, 3)):
+    states = draw(st.sampled_from([2, 2, 2, 3, 4]))
+    size = draw(st.sampled_from([m for m in range(2, 14) if states**m <= most_entries]))
+    text = structured_formula(draw(SEEDS), states, size, draw(st.sampled_from(strides)))
+    return Rule.parse(text, states)

@@ -20,8 +20,8 @@ from strategies import (
 
 import revca
 from revca import Rule
-from revca._methods import pairgraph
 from revca._methods.kernel import forced
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.pairgraph import ring, search
 
 

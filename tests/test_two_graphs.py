@@ -10,8 +10,8 @@ from strategies import BOUNDARIES, TABLES, on_a_boundary, rules
 
 import revca
 from revca import Rule
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.twographs import amoroso
 from revca._model.boundary import RING
 

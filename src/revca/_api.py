@@ -1,6 +1,6 @@
 """The public names, gathered from the layers that define them."""
 
-from revca._front.pictures import draw, draw_history
+from revca._front.pictures.saving import draw, draw_history
 from revca._methods.twographs.expression import Expression
 from revca._model.errors import (
     InputError,
@@ -15,16 +15,19 @@ from revca._notation.rule import Rule
 from revca._questions.batch import BatchRow, batch
 from revca._questions.census import Census, census
 from revca._questions.check import Verdict, check, is_reversible
+from revca._questions.cycles import Cycles, Orbit, cycles
 from revca._questions.explain import Explanation, explain
 from revca._questions.inverse import Inverse, inverse
 from revca._questions.preimages import Preimages, preimages
 from revca._questions.properties import Properties, properties
+from revca._questions.sbox import SBox, sbox
 from revca._questions.sequence import sequence, terms
 from revca._questions.step import history, step
 
 __all__ = [
     "BatchRow",
     "Census",
+    "Cycles",
     "Explanation",
     "Expression",
     "InputError",
@@ -32,15 +35,18 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "NotReversibleError",
+    "Orbit",
     "Preimages",
     "Properties",
     "RevcaError",
     "ReversibilitySequence",
     "Rule",
+    "SBox",
     "Verdict",
     "batch",
     "census",
     "check",
+    "cycles",
     "draw",
     "draw_history",
     "explain",
@@ -50,6 +56,7 @@ __all__ = [
     "limits",
     "preimages",
     "properties",
+    "sbox",
     "sequence",
     "step",
     "terms",

@@ -18,6 +18,8 @@ COMMANDS = (
     "step",
     "preimages",
     "inverse",
+    "cycles",
+    "sbox",
     "batch",
     "census",
 )

@@ -2,13 +2,12 @@
 
 import errno
 import io
-import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NoReturn
 
 from revca._front.files import discard
+from revca._front.watchdog import leave_at_once, owns_process
 from revca._model.errors import BAD_INPUT, LIMIT_REACHED, RevcaError, exit_status
 
 _INTERRUPTED = 130
@@ -17,6 +16,8 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Always ends in SystemExit."""
+    if arguments is None:
+        owns_process.set()
     try:
         _run(list(sys.argv[1:] if arguments is None else arguments))
     except RevcaError as error:
@@ -24,10 +25,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except MemoryError:
         _fail("the machine ran out of memory below --max-memory; free some", LIMIT_REACHED)
     except KeyboardInterrupt:
-        _leave_at_once()
+        leave_at_once(_INTERRUPTED)
     except SystemExit as end:
         if end.code == _INTERRUPTED:
-            _leave_at_once()
+            leave_at_once(_INTERRUPTED)
         # Typer and Rich each turn a closed pipe into status 1.
         if isinstance(end.__context__, BrokenPipeError):
             _leave_unread()
@@ -55,13 +56,6 @@ def _run(arguments: list[str]) -> None:
     build_app(names)(arguments or ["--help"], prog_name="revca")
 
 
-def _leave_at_once() -> None:
-    """After Ctrl-C. Files and locks are closed by now, and threads may still be compiling."""
-    with suppress(OSError):
-        sys.stdout.flush()
-    os._exit(_INTERRUPTED)
-
-
 def _leave_unread() -> NoReturn:
     """The reader has seen enough, as `head` does."""
     discard(sys.stdout)
@@ -75,4 +69,6 @@ def _fail(message: str, status: int) -> None:
             print(text, end="", file=stream, flush=True)
         except OSError:
             discard(stream)
+    if status == LIMIT_REACHED and owns_process.is_set():
+        leave_at_once(status)
     sys.exit(status)

@@ -2,18 +2,19 @@
 
 import inspect
 import re
-import warnings
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
-from revca._front.terminal import say, showing_progress
+from revca._front.terminal import in_a_terminal
 from revca._front.textfile import read_argument
+from revca._front.watchdog import watchdog
 from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, LimitError, quoted
-from revca._model.limits import LIMITS, flag, format_bytes, limits
+from revca._model.limits import LIMITS, flag, format_bytes, limits, setting
+from revca._model.progress import timed
 from revca._notation.rule import Rule
 from revca._notation.wolfram import radius_size
 
@@ -66,6 +67,15 @@ Cells = Annotated[
     ),
 ]
 _Radius = Annotated[str | None, typer.Option(metavar="R", help="The same as --size 2R+1.")]
+_Timeout = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SECONDS", help="Stop with status 3 after this.", rich_help_panel="Limits"
+    ),
+]
+_Force = Annotated[
+    bool, typer.Option("--force", help="Run even if it takes over a day.", rich_help_panel="Limits")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -98,21 +108,33 @@ def parse_count(text: str, name: str) -> int:
     return total
 
 
-def with_limits(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command --radius, progress, and a flag for each limit on reading and in `names`."""
+def with_limits(
+    *names: str, timed_whole: bool = True
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command progress, --radius, --timeout, --force, and a flag for each limit.
+
+    Those are the limits on reading a rule, and `names`. Unless it is `timed_whole`, the timeout is
+    for each question that it asks.
+    """
     chosen = (*_RULE_LIMITS, *names)
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
-        def run(radius: str | None, **arguments: Any) -> None:
+        def run(radius: str | None, timeout: str | None, **arguments: Any) -> None:
             arguments["size"] = _size(arguments["size"], radius)
             given = {name: value for name in chosen if (value := arguments.pop(name)) is not None}
-            with limits(**given), showing_progress(), warnings.catch_warnings():
-                warnings.showwarning = lambda text, *_, **__: say(f"revca: {text}", error=True)
-                command(**arguments)
+            force = arguments["force"] if "force" in own.parameters else arguments.pop("force")
+            with limits(**given, timeout=timeout, force=force), in_a_terminal():
+                if not timed_whole:
+                    command(**arguments)
+                    return
+                with watchdog(setting("timeout")):
+                    timed(command)(**arguments)
 
         own = inspect.signature(command)
-        added = [_parameter("radius", _Radius), *map(_limit_parameter, chosen)]
+        added = [_parameter("radius", _Radius), _parameter("timeout", _Timeout)]
+        added += [_parameter("force", _Force, False)] * ("force" not in own.parameters)
+        added += map(_limit_parameter, chosen)
         run.__signature__ = own.replace(parameters=[*own.parameters.values(), *added])  # type: ignore[attr-defined]
         run.__annotations__ = command.__annotations__ | {p.name: p.annotation for p in added}
         return run
@@ -129,9 +151,9 @@ def _limit_parameter(name: str) -> inspect.Parameter:
     return _parameter(name, Annotated[str | None, option])
 
 
-def _parameter(name: str, annotation: Any) -> inspect.Parameter:
+def _parameter(name: str, annotation: Any, default: bool | None = None) -> inspect.Parameter:
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
     )
 
 

@@ -27,7 +27,8 @@ class ProgressLine:
         now = time.monotonic()
         if total and (activity not in self._origins or done < self._origins[activity][1]):
             self._origins[activity] = now, done
-        self._latest = activity, done, total
+        # Rich works in floats.
+        self._latest = activity, done, total if total and total < 1 << 62 else None
         # Compiling makes no further reports, so it is shown at once.
         if self._live is None and (now >= self._quiet_until or activity == COMPILING):
             self._start()

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,20 +12,29 @@ import typer
 
 from revca._front.progress_line import ProgressLine
 from revca._model.digits import format_decimal
-from revca._model.progress import listening
+from revca._model.progress import announcing, listening
 
 _line = ProgressLine()
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    """Show the progress of work inside the block, if standard error is a terminal."""
+def in_a_terminal() -> Iterator[None]:
+    """Put warnings and notices of long work on standard error, and progress if it is a terminal."""
     _line.clear()
     try:
-        with listening(_line if sys.stderr.isatty() else None):
+        with (
+            listening(_line if sys.stderr.isatty() else None),
+            announcing(_remark),
+            warnings.catch_warnings(),
+        ):
+            warnings.showwarning = lambda text, *_, **__: _remark(str(text))
             yield
     finally:
         _line.clear()
+
+
+def _remark(text: str) -> None:
+    say(f"revca: {text}", error=True)
 
 
 def say(*lines: str, error: bool = False) -> None:

@@ -13,8 +13,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Generic, ParamSpec, TypeVar
 
+from revca._model.limits import setting
 from revca._model.progress import COMPILING, report
 
 _P = ParamSpec("_P")
@@ -52,6 +54,7 @@ class Kernel(Generic[_P, _R]):
         self._function = function
         self._compiled: Callable[_P, _R] | None = None
         self._vectorised: Callable[_P, _R] | None = None
+        self._warm = False
         self.__doc__ = function.__doc__
 
     def vectorised(self, function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -71,7 +74,14 @@ class Kernel(Generic[_P, _R]):
             if steps <= most_steps and _policy.plain_seconds <= most_seconds:
                 return self._timed
             _policy.compiling = True
-        return self._watched if steps > 2 * STEPS_PER_CALL else self.compiled
+        if steps > 2 * STEPS_PER_CALL:
+            return partial(self._watched, True)
+        # The first call compiles, which a timeout has to cut short.
+        return (
+            partial(self._watched, False)
+            if not self._warm and setting("timeout")
+            else self.compiled
+        )
 
     @property
     def compiled(self) -> Callable[_P, _R]:
@@ -81,8 +91,8 @@ class Kernel(Generic[_P, _R]):
             self._compiled = _compile(self._function)
         return self._compiled
 
-    def _watched(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
-        """Run in a thread that Ctrl-C may abandon, since compiled code cannot be interrupted."""
+    def _watched(self, long: bool, /, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        """Run in a thread that can be abandoned, since compiled code cannot be interrupted."""
         from concurrent.futures import Future, wait
 
         compiled, outcome = self.compiled, Future[_R]()
@@ -93,9 +103,10 @@ class Kernel(Generic[_P, _R]):
             except Exception as error:
                 outcome.set_exception(error)
 
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=work, daemon=long).start()
         while wait([outcome], timeout=0.2).not_done:
             report("Working")
+        self._warm = True
         return outcome.result()
 
     @property

@@ -24,7 +24,7 @@ class LimitError(RevcaError):
 
 
 class TimeLimitError(LimitError):
-    """The timeout has passed, so no other method is worth trying."""
+    """The work has run out of time, or would, so no other method is worth trying."""
 
 
 def exit_status(error: RevcaError) -> int:

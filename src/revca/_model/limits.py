@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revca._model.errors import InputError, LimitError, quoted
 
@@ -33,20 +33,24 @@ LIMITS = {
     "max_table": Limit(1 << 24, "Entries in a rule's table"),
     "max_formula": Limit(100_000, "Characters in a formula or landscape"),
     "max_nesting": Limit(100, "Depth of brackets in a formula"),
-    "max_configurations": Limit(1 << 24, "Configurations that enumeration tries for one n"),
+    "max_configurations": Limit(1 << 24, "Configurations that are stepped for one n"),
     "max_nodes": Limit(1 << 20, "Nodes in the symbolic pair graph"),
     "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),
     "max_solutions": Limit(10_000, "Preimages that the SAT solver counts one by one"),
     "max_inverse": Limit(1 << 20, "Configurations that a non-linear inverse is read off"),
+    "max_sbox_bits": Limit(16, "Bits in an S-box"),
     "max_period": Limit(1 << 20, "Longest period that is worked out term by term"),
-    "max_degree": Limit(1024, "Span of a linear rule, from its first cell to its last"),
+    "max_degree": Limit(1024, "Degree of a polynomial: a linear rule's span, or n for its cycles"),
     "max_factor_bits": Limit(210, "Bits in the hardest number factored for a linear rule"),
     "max_vertices": Limit(250_000, "Vertices in the paper's reversibility graph"),
     "max_circuits": Limit(10_000, "Circuits, or paths, listed in the paper's method"),
     "max_orphan_steps": Limit(1 << 37, "Steps spent looking for a shortest orphan"),
 }
 
-_changed: ContextVar[Mapping[str, int] | None] = ContextVar("revca_limits", default=None)
+# These two are off unless they are given.
+_SWITCHES = ("timeout", "force")
+
+_changed: ContextVar[Mapping[str, Any] | None] = ContextVar("revca_limits", default=None)
 
 
 def limit(name: str) -> int:
@@ -55,18 +59,37 @@ def limit(name: str) -> int:
     return changed[name] if changed and name in changed else LIMITS[name].default
 
 
+def setting(name: str) -> float:
+    """The timeout in seconds, or whether long work is forced; 0 if it is not set."""
+    return changed.get(name) or 0 if (changed := _changed.get()) else 0
+
+
+def changed_limits() -> dict[str, Any]:
+    """Those that are not at their defaults, as `limits` takes them."""
+    return dict(_changed.get() or {})
+
+
 @contextmanager
-def limits(**changes: int | str) -> Iterator[None]:
+def limits(**changes: float | str | None) -> Iterator[None]:
     """Change limits for the length of a `with` block. docs/limits.md lists them.
 
+    Args:
+        timeout: Seconds that each call, or each row of a batch, may take. None means no limit.
+        force: True allows work that is estimated at over a day.
+        max_memory, max_table, ...: A positive number, or text such as "500M" or "2**20".
+
+    Raises:
+        InputError: If there is no such limit, or its value is not an amount.
+
     >>> import revca
-    >>> with revca.limits(max_memory="500M", max_table=2**26):
+    >>> with revca.limits(max_memory="500M", max_table=2**26, timeout=60):
     ...     print(revca.sequence(45))
     (10)*
     """
-    for name in changes.keys() - LIMITS.keys():
-        raise InputError(f"there is no limit {quoted(name)}; the limits are {', '.join(LIMITS)}")
-    amounts = {name: _parse_amount(name, value) for name, value in changes.items()}
+    for name in changes.keys() - LIMITS.keys() - set(_SWITCHES):
+        known = ", ".join([*LIMITS, *_SWITCHES])
+        raise InputError(f"there is no limit {quoted(name)}; the limits are {known}")
+    amounts = {name: _parse(name, value) for name, value in changes.items()}
     token = _changed.set({**(_changed.get() or {}), **amounts})
     try:
         yield
@@ -134,7 +157,18 @@ def format_bytes(size: int) -> str:
     return f"{size / 1024**power:.1f}".removesuffix(".0") + f" {_UNITS[power - 1]}iB"
 
 
-def _parse_amount(name: str, value: int | str) -> int:
+def _parse(name: str, value: float | str | None) -> float | None:
+    if name == "force":
+        return bool(value)
+    if name != "timeout":
+        return _parse_amount(name, value)
+    with suppress(ValueError, TypeError):
+        if value is None or 0 < float(value) < 1e9:
+            return None if value is None else float(value)
+    raise InputError(f"--timeout takes a positive number of seconds, not {quoted(value)}")
+
+
+def _parse_amount(name: str, value: object) -> int:
     text = re.sub(r"[\s_,]", "", str(value)).upper()
     amount = 0
     if match := re.fullmatch(r"([0-9]{1,30}(?:\.[0-9]+)?(?:E[0-9]{1,2})?)(?:([KMGT])I?)?B?", text):

@@ -1,27 +1,113 @@
-"""How long work tells whoever is watching that it is moving."""
+"""How long work says that it is moving. The same reports keep it within its time."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeAlias, TypeVar
+from functools import wraps
+from typing import ParamSpec, TypeAlias, TypeVar
 
-_F = TypeVar("_F", bound=Callable[..., Any])
+from revca._model.errors import TimeLimitError
+from revca._model.limits import setting
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 Listener: TypeAlias = Callable[[str, int, int | None], None]
 
 # The one activity that makes no further reports, however long it takes.
 COMPILING = "Loading compiled code (slow only the first time)"
 
+_MINUTE, _DAY = 60, 86_400
+# An activity's pace is judged once it has run for this long.
+_SECONDS_TO_JUDGE = 1.0
+
+
+class _Clock:
+    """The time of one question."""
+
+    def __init__(self) -> None:
+        self.timeout = setting("timeout")
+        self.deadline = self.timeout and time.monotonic() + self.timeout
+        # When each counted activity was first reported, and how far it had come by then.
+        self.origins: dict[str, tuple[float, int]] = {}
+        self.announced = False
+
+    def check(self, activity: str, done: int, total: int | None, at_most: bool) -> None:
+        now = time.monotonic()
+        if self.deadline and now > self.deadline:
+            raise out_of_time(self.timeout)
+        if total and done:
+            since, before = self.origins.get(activity, (now, total))
+            if done <= before:
+                self.origins[activity] = now, done
+            elif now - since > _SECONDS_TO_JUDGE:
+                left = min((total - done) // (done - before), 1 << 100)
+                expect(left * (now - since), activity, at_most=at_most)
+
+
 _listener: ContextVar[Listener | None] = ContextVar("revca_progress", default=None)
+_announcer: ContextVar[Callable[[str], None] | None] = ContextVar("revca_notices", default=None)
+_clock: ContextVar[_Clock | None] = ContextVar("revca_clock", default=None)
 
 
-def timed(function: _F) -> _F:
-    return function
+def report(
+    activity: str, done: int = 0, total: int | None = None, *, at_most: bool = False
+) -> None:
+    """Say how far `activity` has come. It raises TimeLimitError once the timeout has passed.
 
-
-def report(activity: str, done: int = 0, total: int | None = None) -> None:
-    """Say how far `activity` has come. Cheap when nobody listens."""
+    If `total` is `at_most` what is needed, it is a limit, and the work may well end sooner.
+    """
+    if clock := _clock.get():
+        clock.check(activity, done, total, at_most)
     if listener := _listener.get():
         listener(activity, done, total)
+
+
+def expect(seconds: float, activity: str, *, at_most: bool = False) -> None:
+    """Announce work of over a minute, and refuse work of over a day unless it is forced."""
+    if seconds <= _MINUTE or not (clock := _clock.get()):
+        return
+    work = activity[0].lower() + activity[1:]
+    if seconds > _DAY and not (at_most or setting("force") or clock.deadline):
+        raise TimeLimitError(
+            f"{work} would take about {duration(seconds)}; the limit is a day. "
+            "Insist with --force (in Python, revca.limits(force=True))."
+        )
+    if not clock.announced and (announce := _announcer.get()):
+        clock.announced = True
+        verb = "may take up to" if at_most else "will take about"
+        announce(f"{work} {verb} {duration(seconds)}; Ctrl-C or --timeout stops it")
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> duration(200), duration(1e4), duration(1e20)
+    ('3 minutes', '3 hours', '3e+12 years')
+    """
+    units = (("years", 365 * _DAY), ("days", _DAY), ("hours", 3600), ("minutes", _MINUTE))
+    unit, each = next(((u, each) for u, each in units if seconds >= 2 * each), ("seconds", 1))
+    return f"{seconds / each:{',.0f' if seconds < 1e6 * each else '.0e'}} {unit}"
+
+
+def out_of_time(timeout: float) -> TimeLimitError:
+    return TimeLimitError(
+        f"the time is up; the limit is {timeout:g} s. Raise it with --timeout "
+        "(in Python, revca.limits(timeout=...))."
+    )
+
+
+def timed(question: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Start the clock with each call, unless it is part of another question."""
+
+    @wraps(question)
+    def ask(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        token = _clock.set(_clock.get() or _Clock())
+        try:
+            return question(*args, **kwargs)
+        finally:
+            _clock.reset(token)
+
+    return ask
 
 
 def spans(activity: str, total: int, length: int) -> Iterator[tuple[int, int]]:
@@ -44,3 +130,13 @@ def listening(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def announcing(announce: Callable[[str], None]) -> Iterator[None]:
+    """Tell `announce` of long work inside the block."""
+    token = _announcer.set(announce)
+    try:
+        yield
+    finally:
+        _announcer.reset(token)

@@ -152,6 +152,22 @@ def equations_text(system: Equations) -> str:
     )
 
 
+def polynomial_text(coefficients: list[int]) -> str:
+    """
+    >>> polynomial_text([1, 2, 0, 1])
+    'x^3 + 2*x + 1'
+    """
+    terms = [
+        "*".join(
+            [str(value)] * (value > 1 or not power)
+            + [f"x^{power}".removesuffix("^1")] * bool(power)
+        )
+        for power, value in enumerate(coefficients)
+        if value
+    ]
+    return " + ".join(reversed(terms))
+
+
 def word_text(word: Word) -> str:
     """The normal form of a word formula."""
     texts = list(map(statement_text, word.statements))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from os import PathLike, fspath
@@ -17,17 +17,21 @@ from revca._files.table import read_table
 from revca._files.textfile import TextFile, open_text
 from revca._model.boundary import Boundary
 from revca._model.digits import parse_decimal
-from revca._model.errors import InputError, LimitError, RevcaError, exit_status, quoted
-from revca._model.limits import LIMITS, limit, limits, power_exceeds
-from revca._model.progress import report
+from revca._model.errors import InputError, RevcaError, exit_status, quoted
+from revca._model.limits import changed_limits, limits, power_exceeds
+from revca._model.progress import report, timed
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._model.shape import MOST_STATES, Shape
-from revca._notation.rule import Rule
-from revca._questions.sequence import sequence
+from revca._model.word import Word
+from revca._notation.rule import Rule, structure_of
+from revca._questions.arguments import boundary_name
+from revca._questions.findings import Partial, findings
+from revca._questions.sequence import needs_n
 
+# A column named `method` keeps its name, and so hides that key.
 _OWN_NAMES = frozenset(
     ("line", "error", "other", *ReversibilitySequence.parse("(1)*").as_dict(0).keys())
-)
+) - {"method"}
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,22 @@ class BatchRow:
     """The row's other columns. A name that revca's output also uses gets `input_` in front."""
     asked: tuple[tuple[str, int | str], ...] = ()
     """For a row with an error, what is known of its text, states, size, left and boundary."""
+    _partial: Partial | None = None
+
+    @property
+    def findings(self) -> ReversibilitySequence | Partial | None:
+        """The sequence; or for a rule that has none, its first terms or its one n."""
+        return self._partial if self.sequence is None else self.sequence
 
     def as_dict(self, terms: int = DEFAULT_TERMS) -> dict[str, Any]:
         """The row's JSON line."""
-        if self.rule is None or self.sequence is None:
+        if self.rule is None or self.findings is None:
             rule = {"text": self.text, **dict(self.asked)}
             boundary = {"boundary": rule.pop("boundary")} if "boundary" in rule else {}
             answer: dict[str, Any] = {"rule": rule, **boundary, "error": self.error}
         else:
             answer = {"rule": self.rule.as_dict(), "boundary": self.boundary}
-            answer |= self.sequence.as_dict(terms)
+            answer |= self.findings.as_dict(terms)
         return {"line": self.line, **answer, **dict(self.extra)}
 
 
@@ -99,7 +109,7 @@ def batch(
             Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`.
         states, size, left: For rows that leave them out, as in `Rule.parse`.
         boundary: For rows that leave it out: "periodic", "null", "fixed:A,B", "reflective" or
-            "mirror". With None, such a row is periodic.
+            "mirror". With None, such a row has its rule's default.
         encoding: A code page such as "cp1251". UTF-8, UTF-16 and UTF-32 need none.
 
     Yields:
@@ -124,19 +134,17 @@ def batch(
     3 (101)* 0
     4 None 2
     """
-    changed = {name: limit(name) for name in LIMITS if limit(name) != LIMITS[name].default}
-    return _under_limits(_rows(path, Defaults(states, size, left, boundary), encoding), changed)
+    rows = _rows(path, Defaults(states, size, left, boundary), encoding)
+    return _under_limits(rows, changed_limits())
 
 
 def _under_limits(
-    rows: Generator[BatchRow, None, None], changed: dict[str, int]
+    rows: Generator[BatchRow, None, None], changed: dict[str, Any]
 ) -> Iterator[BatchRow]:
     """Work out each row under the `changed` limits, except where the reader has set its own."""
     with closing(rows):
         while True:
-            lapsed = {
-                name: changed[name] for name in changed if limit(name) == LIMITS[name].default
-            }
+            lapsed = {name: changed[name] for name in changed.keys() - changed_limits().keys()}
             with limits(**lapsed) if lapsed else nullcontext():
                 row = next(rows, None)
             if row is None:
@@ -176,14 +184,16 @@ def _output_name(column: str) -> str:
     return f"input_{column}" if clashes else column
 
 
-def answers(table: Table, defaults: Defaults, remarks: list[Warning]) -> Iterator[BatchRow]:
+def answers(
+    table: Table, defaults: Defaults, remarks: list[Warning], terms: int = DEFAULT_TERMS
+) -> Iterator[BatchRow]:
     """Answer each record. `remarks` gains a warning if a boundary seems to have been lost."""
     expected, watching = table.has_boundary_column, defaults.boundary is None
     first_blank: tuple[int, int | str] | None = None
     for count, record in enumerate(table.records):
         if count % 64 == 0:
             report(f"Answering rules ({count:,} done)")
-        row = _answer(record, defaults)
+        row = _answer(record, defaults, terms)
         if "boundary" in record.settings:
             expected = True
         elif not first_blank and (taken := row.boundary or dict(row.asked).get("boundary")):
@@ -201,21 +211,32 @@ def _blank_boundary(line: int, taken: object) -> UserWarning:
     )
 
 
-def _answer(record: Record, defaults: Defaults) -> BatchRow:
+@timed
+def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     line, settings, others, _ = record
     text = settings.get("rule", "")
     extra = tuple(zip(map(_output_name, others), others.values(), strict=True)) if others else ()
     given, question = _given(tuple(map(settings.get, Defaults._fields)), defaults), None
     try:
         rule, boundary = question = _question(record, given)
-        found = sequence(rule, boundary)
+        found = findings(rule, boundary, "auto", terms, _cells(others) if needs_n(rule) else None)
     except RevcaError as error:
         asked = _asked(given, question)
         return BatchRow(line, text, None, None, None, str(error), exit_status(error), extra, asked)
+    if isinstance(found, Partial):
+        return BatchRow(line, text, rule, boundary, None, None, 0, extra, (), found)
     return BatchRow(line, text, rule, boundary, found, None, 0, extra)
 
 
-def _question(record: Record, given: _Given) -> tuple[Rule, str]:
+def _cells(others: dict[str, Any]) -> int | None:
+    """The column `n`, which a word formula with a constant needs. It also passes through."""
+    text = next((str(x or "").strip() for name, x in others.items() if name.lower() == "n"), "")
+    if isinstance(n := _as_number(text) if text else None, str):
+        raise InputError(f"n must be a whole number, not {quoted(n)}")
+    return n
+
+
+def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
     require_clear(record)
     if "rule" not in record.settings:
         raise InputError("the row has no rule")
@@ -224,8 +245,10 @@ def _question(record: Record, given: _Given) -> tuple[Rule, str]:
     rule = Rule.parse(text := record.settings["rule"], *given.shape)
     if "," in text:
         _refuse_thousands(text, rule)
-    boundary = _boundary_name(given.boundary or "periodic", rule.states)
-    if record.extra:
+    # -b is for rules that take a boundary, so a word formula is refused only for its row's own.
+    is_word = isinstance(structure_of(rule), Word)
+    boundary = boundary_name(rule, record.settings.get("boundary") if is_word else given.boundary)
+    if record.extra and boundary:
         require_no_lookalike(record, rule, boundary)
     return rule, boundary
 
@@ -241,20 +264,15 @@ def _given(texts: tuple[str | None, ...], defaults: Defaults) -> _Given:
     return _Given(shape, texts[3] or defaults.boundary, next(mistakes, None))
 
 
-def _asked(given: _Given, question: tuple[Rule, str] | None) -> tuple[tuple[str, int | str], ...]:
+def _asked(
+    given: _Given, question: tuple[Rule, str | None] | None
+) -> tuple[tuple[str, int | str], ...]:
     """Enough to ask a failed row again, without the defaults."""
     known = dict(zip(Defaults._fields, (*given.shape, given.boundary), strict=True))
     if question:
         rule, known["boundary"] = question
-        # A hybrid may be too wide to spell. Its cells keep the shape that was given.
-        with suppress(LimitError):
-            known |= rule.as_dict()
+        known |= rule.as_dict()
     return tuple((name, value) for name, value in known.items() if value is not None)
-
-
-@lru_cache(maxsize=256)
-def _boundary_name(text: str, states: int) -> str:
-    return str(Boundary.parse(text, states))
 
 
 def _refuse_thousands(text: str, rule: Rule) -> None:

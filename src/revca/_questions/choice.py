@@ -36,6 +36,7 @@ QUIET: Mapping[str, int] = {}
 # The largest table that goes straight to the pair graph: before and after Numba has been loaded.
 SMALL_TABLE = (64, 1024)
 FEW_ROWS = 1 << 12
+FEW_STEPS = 1000
 _LARGEST_DENSE_MATRIX = 2048
 _LARGEST_BRIEF_CIRCUIT = 200_000
 
@@ -160,6 +161,29 @@ def for_properties(rule: Rule) -> Iterator[Attempt]:
     if not _suits_a_table(rule) and power_exceeds(rule.states, rule.size, 1 << 10):
         yield Attempt("symbolic")
     yield Attempt("pair-graph")
+
+
+def for_cycles(circuit: Circuit) -> Iterator[Attempt]:
+    yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["enumerate"])
+
+
+def for_one_row(circuit: Circuit) -> Iterator[Attempt]:
+    yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["steps"])
+
+
+def for_leaps(circuit: Circuit, steps: int, rows: int) -> Iterator[Attempt]:
+    """Empty where the steps are best taken one at a time, all rows together."""
+    if steps <= FEW_STEPS:
+        return
+    # Both in nanoseconds.
+    singly, squaring = steps * 20 * (1000 + rows * circuit.width), circuit.width**3 // 2
+    if circuit.rotates and circuit.may_be_affine:
+        if steps > 64 * steps.bit_length():
+            yield Attempt("polynomial")
+    elif circuit.may_be_affine and squaring * steps.bit_length() < singly:
+        yield Attempt("matrix")
+    if steps > FEW_STEPS * rows:
+        yield Attempt("steps")
 
 
 def for_surjectivity() -> Iterator[Attempt]:

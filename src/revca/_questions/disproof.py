@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods import enumeration, pairgraph
+from revca._methods import enumeration
 from revca._methods.automaton import Automaton
 from revca._methods.circuit import matrix, sat
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
 from revca._methods.debruijn import eden
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.arrays import Array, cell_type
 from revca._model.errors import InputError, LimitError, TimeLimitError
@@ -59,7 +60,7 @@ def garden_of_eden(circuit: Circuit, disproof: Disproof, image: Array) -> Array:
 
 
 def _by_algebra(circuit: Circuit) -> Disproof | None:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     question = circuit.rule, circuit.boundary, circuit.n
     if linear.is_reversible(*question):

@@ -7,6 +7,7 @@ from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph, build
 from revca._model.errors import LimitError
 from revca._model.limits import limit
+from revca._model.progress import timed
 from revca._model.sequence import ReversibilitySequence, proved_by
 from revca._notation.rule import Rule, RuleLike, as_rule, uniform_map
 from revca._questions.arguments import boundary_of
@@ -111,8 +112,15 @@ class Explanation:
         return notebook_view(self)
 
 
+@timed
 def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     """Derive the sequence by the paper's method. The cost can be exponential in the table.
+
+    The arguments are those of `sequence`.
+
+    Raises:
+        InputError: If an argument is bad, or the rule is not one first-order rule for all cells.
+        LimitError: Past the `limits`. Past that on circuits alone, the result has a `note`.
 
     >>> found = explain("table:10100101", "null")
     >>> found.vertices, found.negative, found.circuits, str(found.sequence)

@@ -127,7 +127,7 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
 def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
     """None where there is none, or it is the harder one to find, and `n` offers another way."""
     if local := affine_map(rule):
-        from revca._methods import linear
+        from revca._methods.linear import rules as linear
 
         if linear.is_injective(local):
             return _affine(rule, *linear.line_inverse(rule), n=None)
@@ -172,7 +172,7 @@ def _narrowest(rule: Rule, n: int | None) -> Inverse:
 
 
 def _affine_on_a_ring(circuit: Circuit) -> Inverse:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     if circuit.n > LARGEST_SIZE:
         raise LimitError(

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
 from revca._methods.circuit import diamonds
 from revca._methods.circuit.circuit import Circuit
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._methods.twographs import amoroso
 from revca._model.arrays import Array
@@ -146,7 +146,7 @@ def _orphan(rule: Rule, stride: int, methods: list[str]) -> tuple[str | None, st
 
 
 def _by_algebra(rule: Rule) -> Properties:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     local = affine_map(rule)
     assert local

@@ -7,10 +7,11 @@ from functools import partial
 from itertools import count as upwards
 from itertools import islice
 
-from revca._methods import enumeration, pairgraph
+from revca._methods import enumeration
 from revca._methods.automaton import Automaton
 from revca._methods.circuit import diamonds
 from revca._methods.circuit.circuit import Circuit
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.digits import whole_number
@@ -185,7 +186,7 @@ def _proved(rule: Rule, boundary: Boundary, method: str) -> ReversibilitySequenc
 
 
 def _by_algebra(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     return linear.sequence(rule, boundary)
 

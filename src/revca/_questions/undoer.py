@@ -97,7 +97,7 @@ def _by_construction(circuit: Circuit) -> _Solver:
 
 
 def _by_algebra(circuit: Circuit) -> _Solver:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     return lambda targets: _known(linear.preimages(circuit.rule, circuit.boundary, targets))
 

@@ -29,7 +29,7 @@ _FORMATS = ("table", "csv", "tsv", "jsonl", "parquet")
 _ENDINGS = {"txt": "table", "json": "jsonl", "ndjson": "jsonl"} | {f: f for f in _FORMATS[1:]}
 
 
-@options.with_limits(*options.ENGINE_LIMITS)
+@options.with_limits(*options.ENGINE_LIMITS, timed_whole=False)
 def command(
     file: Annotated[
         str,
@@ -43,12 +43,7 @@ def command(
     states: options.States = None,
     size: options.Size = None,
     left: options.Left = None,
-    boundary: Annotated[
-        str | None,
-        typer.Option(
-            "--boundary", "-b", help="periodic (default), null, fixed:A,B, reflective or mirror."
-        ),
-    ] = None,
+    boundary: options.BoundaryName = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -76,7 +71,7 @@ def command(
     tally = _Tally()
     with opened(file, encoding) as (table, source), ExitStack() as stack:
         _require_apart(source, output)
-        rows = tally.watch(answers(table, defaults, source.remarks), source.remarks)
+        rows = tally.watch(answers(table, defaults, source.remarks, terms), source.remarks)
         target = stack.enter_context(replacing(output)) if output else None
         if target is None:
             # Rows on the terminal are progress enough.

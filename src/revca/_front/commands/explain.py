@@ -8,7 +8,7 @@ import typer
 from revca._front import options
 from revca._front.derivation import derivation
 from revca._front.files import output_format
-from revca._front.pictures import GRAPH_FORMATS, draw, require_choices
+from revca._front.pictures.saving import GRAPH_FORMATS, draw, require_choices
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, describe_rule, describe_sequence, strong, wrapped
 from revca._model.sequence import DEFAULT_TERMS

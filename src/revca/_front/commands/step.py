@@ -7,7 +7,7 @@ import typer
 
 from revca._front import options
 from revca._front.files import output_format
-from revca._front.pictures import HISTORY_FORMATS, draw_history
+from revca._front.pictures.saving import PLOT_FORMATS, draw_history
 from revca._front.terminal import say, say_json
 from revca._front.text import counted, describe_rule, heading, in_hex, picture_title, strong
 from revca._front.textfile import read_argument
@@ -44,7 +44,7 @@ def command(
     row, form = configuration_of(rule, read_argument(configuration), options.read_cells(cells))
     start = form.array.returned(row)
     if output:
-        output_format(output, HISTORY_FORMATS)
+        output_format(output, PLOT_FORMATS)
         rows = history(rule, start, count, boundary)
         title = picture_title(rule, boundary)
         draw_history(rows, output, states=rule.states, backwards=count < 0, title=title)

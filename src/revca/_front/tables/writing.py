@@ -63,7 +63,7 @@ def _typed(row: BatchRow, table: Table, terms: int) -> list[Any]:
     cells = _cells(row, table)
     # A bad row's shape may be text, which its error quotes.
     cells[2:5] = [cell if isinstance(cell, int) else None for cell in cells[2:5]]
-    return [*cells, row.sequence and row.sequence.terms(terms)]
+    return [*cells, row.findings and row.findings.as_dict(terms)["terms"]]
 
 
 def table_lines(rows: Iterable[BatchRow], table: Table) -> Iterator[str]:
@@ -84,8 +84,15 @@ def _readable(row: BatchRow, table: Table) -> list[str]:
         row.boundary or "",
         *(_printable(_as_text(extra.get(name)) or "") for name in table.columns),
         _printable(row.sequence.text or "") if row.sequence else "",
-        row.sequence.summary if row.sequence else "not answered",
+        _summary(row) or "not answered",
     ]
+
+
+def _summary(row: BatchRow) -> str | None:
+    """Terms that come with no sequence have no column of their own."""
+    if (found := row.findings) is None:
+        return None
+    return found.summary + (f": {found.terms}" if isinstance(found.terms, str) else "")
 
 
 def _printable(text: str) -> str:
@@ -99,9 +106,11 @@ def _header(table: Table) -> list[str]:
 def _cells(row: BatchRow, table: Table) -> list[Any]:
     rule, found, extra = row.rule, row.sequence, dict(row.extra)
     cells: list[Any] = [row.line, *[None] * 10, row.error and _encodable(row.error)]
-    if rule and found:
+    if rule:
         cells[1:6] = rule.text, rule.states, rule.size, rule.left, row.boundary
-        cells[6:11] = found.text, found.preperiod, str(found.period), found.kind, found.summary
+        cells[10] = _summary(row)
+        if found:
+            cells[6:10] = found.text, found.preperiod, str(found.period), found.kind
     else:
         asked = {"text": row.text, **dict(row.asked)}
         values = map(asked.get, ("text", *_COLUMNS[2:6]))

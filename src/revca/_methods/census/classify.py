@@ -9,11 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
 from revca._methods.census.job import LARGEST_COMPILED_TABLE
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.sequence import ReversibilitySequence, from_repeating

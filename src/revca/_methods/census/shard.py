@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
 from revca._methods.census import search, symmetry
 from revca._methods.census.classify import classify
 from revca._methods.census.job import LARGEST_COMPILED_TABLE, Job, Shard
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import digits_of, words_as_cells

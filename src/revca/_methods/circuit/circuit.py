@@ -65,15 +65,20 @@ class Circuit:
             gates.outputs = self._local_outputs(structure, gates, row)
         return gates
 
+    @property
+    def may_be_affine(self) -> bool:
+        """False if its local maps show at once that `affine` is None."""
+        structure = structure_of(self.rule)
+        return not isinstance(structure, Cellular) or all(m.affine for m in structure.maps)
+
     @cached_property
     def affine(self) -> Affine | None:
         """The map as a matrix and a constant, if it is seen to be that."""
-        structure = cellular(self.rule)
-        if not structure:
+        if not self.may_be_affine:
+            return None
+        if not (structure := cellular(self.rule)):
             return affine_of_gates(self.gates) or self._affine_equations()
         maps = [local.affine for local in structure.maps]
-        if not all(maps):
-            return None
         require_room(self.n, self.states)
         sources = self.boundary.sources(self.n, self.rule.left, self.rule.right)
         return affine_of_cells(maps, structure.pattern, sources, self.boundary.values)
@@ -92,7 +97,8 @@ class Circuit:
         sources = self.boundary.sources(self.n, self.rule.left, self.rule.right).tolist()
         extended, outputs = [wires[source] for source in sources], list[int]()
         for site, which in enumerate(np.resize(structure.pattern, self.n).tolist()):
-            local = structure.maps[which]
+            # The gates of a table would hide that it is affine.
+            local = structure.maps[which].affine or structure.maps[which]
             outputs.append(local.compute(gates, lambda place: extended[site + place]))  # noqa: B023
             if site == 16:
                 # The first cells tell early whether all of them will fit.

@@ -98,7 +98,7 @@ class _Solver:
         while verdict is None:
             if (met := self._solver.accum_stats()["conflicts"]) >= most:
                 raise exceeded("max_conflicts", "the SAT solver met too many conflicts")
-            report("Asking the SAT solver", met, most)
+            report("Asking the SAT solver", met, most, at_most=True)
             self._solver.conf_budget(min(self._slice, most - met))
             verdict = self._thread.submit(self._solver.solve_limited).result()
         if not verdict:

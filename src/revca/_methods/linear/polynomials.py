@@ -62,19 +62,35 @@ def irreducible_order(factor: nmod_poly) -> int:
     """The order of x in the field that `factor` defines: a divisor of p**degree - 1."""
     prime, degree = int(factor.modulus()), factor.degree()
     found = prime**degree - 1
-    # Its cyclotomic parts are far easier to factor than the whole.
-    for divisor in (d for d in range(1, degree + 1) if degree % d == 0):
-        for part, _ in fmpz_poly.cyclotomic(divisor)(prime).factor_smooth(32):
-            rest = found
-            while (common := gcd(rest, int(part))) > 1:
-                rest //= common
-            if x_to_the(rest, factor).is_one():
-                found = rest
-                continue
-            for small in _prime_factors(int(part), limit("max_factor_bits")):
-                while found % small == 0 and x_to_the(found // small, factor).is_one():
-                    found //= small
+    for part in _parts(prime, degree):
+        rest = found
+        while (common := gcd(rest, part)) > 1:
+            rest //= common
+        if x_to_the(rest, factor).is_one():
+            found = rest
+            continue
+        for small in _prime_factors(part, limit("max_factor_bits")):
+            while found % small == 0 and x_to_the(found // small, factor).is_one():
+                found //= small
     return int(found)
+
+
+def order_primes(factor: nmod_poly) -> set[int]:
+    """The prime factors of `irreducible_order`."""
+    order = irreducible_order(factor)
+    needed = [
+        part for part in _parts(int(factor.modulus()), factor.degree()) if gcd(part, order) > 1
+    ]
+    primes = (_prime_factors(part, limit("max_factor_bits")) for part in needed)
+    return {prime for group in primes for prime in group if order % prime == 0}
+
+
+@lru_cache(maxsize=1024)
+def _parts(prime: int, degree: int) -> tuple[int, ...]:
+    """Factors of p**degree - 1. Its cyclotomic parts are far easier to factor than the whole."""
+    divisors = (d for d in range(1, degree + 1) if degree % d == 0)
+    values = (fmpz_poly.cyclotomic(divisor)(prime) for divisor in divisors)
+    return tuple(int(part) for value in values for part, _ in value.factor_smooth(32))
 
 
 @lru_cache(maxsize=4096)

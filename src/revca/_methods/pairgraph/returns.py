@@ -85,7 +85,7 @@ class ClosedWalks:
                 sources, useful = sources[np.isin(core.periods[sources], periods)], periods
             if not len(sources):
                 return
-            report(f"Settling n = {max(pending)}", total - len(sources), total)
+            report(f"Settling n = {max(pending)}", total - len(sources), total, at_most=True)
             batch, sources = sources[:BATCH], sources[BATCH:]
             spread = Spread(core.graph, batch, batch)
             _, arrivals = spread.advance(spread.start, 0, max(pending))

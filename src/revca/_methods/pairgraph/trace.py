@@ -70,7 +70,7 @@ def _record(sets: PairSets, frontier: Array, origin: int, steps: int) -> tuple[l
     seen: dict[bytes, int] = {}
     order, held = np.arange(steps + 1), sets.reserved
     for step in range(steps + 1):
-        report("Tracing a collision", step, steps)
+        report("Tracing a collision", step, steps, at_most=True)
         held += 32 * int(np.count_nonzero(frontier)) + _BYTES_PER_FRONTIER
         require_memory(held, "tracing a collision")
         places = np.flatnonzero(frontier)

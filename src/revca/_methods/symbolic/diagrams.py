@@ -28,7 +28,7 @@ class Budget:
             if self.spent > limit("max_nodes"):
                 raise exceeded("max_nodes", "the symbolic pair graph needs too many nodes")
             require_memory(self.spent * _BYTES_PER_STEP, "the symbolic pair graph")
-            report("Building the symbolic pair graph", self.spent, limit("max_nodes"))
+            report("Building the symbolic pair graph", self.spent, limit("max_nodes"), at_most=True)
             self._due = min(self.spent + _STEPS_PER_REPORT, limit("max_nodes"))
 
 

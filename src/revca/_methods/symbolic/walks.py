@@ -130,7 +130,7 @@ def _trace(pairs: Pairs, vertex: int, goals: Array, n: int) -> Array:
     """The two rows of a walk of n edges from `vertex` into `goals`, which must exist."""
     numbers: dict[bytes, int] = {}
     for steps, packed in enumerate(takewhile(lambda _: len(numbers) < n, _frontiers(pairs, goals))):
-        report("Tracing a collision", steps, n)
+        report("Tracing a collision", steps, n, at_most=True)
         require_memory(steps * (len(packed) + 100), "tracing a collision")
         if (first := numbers.setdefault(packed, steps)) < steps:
             break

@@ -84,7 +84,7 @@ def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
             problem += f", each so large that it counts as {weight:,}" * (weight > 1)
             raise exceeded("max_vertices", problem, _ADVICE)
         if vertex % 256 == 0:
-            report("Building the reversibility graph", len(sets), most)
+            report("Building the reversibility graph", len(sets), most, at_most=True)
         depths += [depths[vertex] + 1] * (len(sets) - len(depths))
         successors.append(tuple(targets))
     usual = int.from_bytes(end.tobytes())

@@ -1,0 +1,97 @@
+"""revca cycles"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from revca._front import options
+from revca._front.files import output_format
+from revca._front.pictures.saving import PLOT_FORMATS, draw_cycles
+from revca._front.terminal import say, say_json
+from revca._front.text import (
+    aligned,
+    counted,
+    counted_cells,
+    describe_rule,
+    heading,
+    picture_title,
+    shortened,
+    strong,
+    wrapped,
+)
+from revca._front.textfile import read_argument
+from revca._model.digits import abbreviate
+from revca._model.errors import InputError
+from revca._notation.rule import Rule
+from revca._questions.arguments import boundary_name, configuration_of
+from revca._questions.cycles import Cycles, cycles
+
+_MOST_ROWS = 24
+
+
+@options.with_limits("max_configurations", "max_degree", "max_factor_bits")
+def command(
+    rule_text: options.RuleText,
+    configuration: Annotated[
+        str | None, typer.Argument(metavar="[CONFIG]", help="Follow just this row.")
+    ] = None,
+    cells: options.Cells = None,
+    states: options.States = None,
+    size: options.Size = None,
+    left: options.Left = None,
+    boundary: options.BoundaryName = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Plot the lengths (.png, .svg, .pdf)."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the lengths of all cycles on N cells, or the transient and period of one row.
+
+    Example: revca cycles 90/150:0101
+    """
+    rule = options.read_rule(rule_text, states, size, left)
+    boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
+    if configuration is not None:
+        if output:
+            raise InputError(
+                "-o plots all the cycles, so leave out the row; `revca step` draws one"
+            )
+        row, form = configuration_of(rule, read_argument(configuration), n)
+        orbit = cycles(rule, None, boundary, configuration=form.array.returned(row))
+        keys, where = orbit.as_dict(), heading(boundary, f"from {shortened(form.write(row))}")
+        lines = [strong(f"{where}: transient {orbit.transient}, period {abbreviate(orbit.period)}")]
+    else:
+        if output:
+            output_format(output, PLOT_FORMATS)
+        found = cycles(rule, n, boundary)
+        keys, lines = found.as_dict(), _describe(found, rule, boundary)
+        if output:
+            title = f"{picture_title(rule, boundary)}, {counted_cells(rule, found.n)}"
+            draw_cycles(found, output, title)
+            lines.append(f"Wrote {output}")
+    if as_json:
+        say_json({"rule": rule.as_dict(), "boundary": boundary, **keys})
+    else:
+        say(*describe_rule(rule), "", *lines)
+
+
+def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
+    verdicts = ["reversible" if found.reversible else "irreversible"]
+    verdicts += {True: ["maximal"], False: ["not maximal"], None: []}[found.maximal]
+    figures = {"longest cycle": found.longest, "order": found.order}
+    if not found.reversible:
+        figures = {"longest cycle": found.longest, "image size": found.image_size}
+        figures["most preimages"] = found.most_preimages
+    rows = [[name, "not found" if x is None else abbreviate(x)] for name, x in figures.items()]
+    rows += [["characteristic polynomial", found.polynomial or ""]] * bool(found.polynomial)
+    lines = [strong(f"{heading(boundary, counted_cells(rule, found.n))}: {', '.join(verdicts)}")]
+    lines += aligned(rows)
+    if lengths := found.cycles:
+        listed = [list(map(abbreviate, pair)) for pair in lengths.items()]
+        if len(listed) > _MOST_ROWS:
+            gap = ["...", f"({counted(len(listed) - _MOST_ROWS, 'more length')}; see --json)"]
+            listed[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [gap]
+        lines += ["", *aligned([["length", "cycles"], *listed])]
+    return lines + wrapped(f"Note: {found.note}" if found.note else "")

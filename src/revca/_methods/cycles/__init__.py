@@ -1,0 +1,1 @@
+"""What happens when a circuit is applied again and again."""

@@ -1,0 +1,196 @@
+"""The cycles of an affine map, from the factors of its minimal polynomial (Elspas 1959).
+
+Mod each prime power q = p**e of the states, the rows split into a part that dies out and one part
+for each order that x has modulo an irreducible factor. In the part of order k every cycle, but for
+that of zero, has a length k * p**j. The whole map's cycles are the product of the parts' cycles.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from math import gcd, lcm, prod
+from typing import TypeAlias
+
+import numpy as np
+from flint import fmpz_mat, nmod_mat, nmod_poly
+
+from revca._methods.circuit import matrix
+from revca._methods.circuit.matrix import Affine
+from revca._methods.cycles.powers import Powers, as_array, as_matrix, augmented, power
+from revca._methods.linear.polynomials import irreducible_order, order_primes
+from revca._model.arrays import Array
+from revca._model.limits import exceeded, limit
+from revca._model.progress import report
+from revca._model.residues import prime_powers
+
+# How many cycles there are of each length.
+Lengths: TypeAlias = dict[int, int]
+
+MOST_LENGTHS = 10_000
+# Over the integers a characteristic polynomial has huge coefficients.
+_LARGEST_INTEGER_MATRIX = 128
+
+
+def require_small(width: int) -> None:
+    if width > limit("max_degree"):
+        raise exceeded("max_degree", "the map's polynomial has a degree of one for each cell")
+
+
+class AffineCycles:
+    """It takes some n**3 steps, and the factors of p**d - 1 for each factor's degree d."""
+
+    def __init__(self, affine: Affine) -> None:
+        self.affine, self.n = affine, len(affine.matrix)
+        self._local = [_Local(affine, *pair) for pair in prime_powers(affine.states).items()]
+
+    @property
+    def kernel_size(self) -> int:
+        """How many preimages each image has."""
+        return prod(local.kernel_size for local in self._local)
+
+    @property
+    def could_be_maximal(self) -> bool:
+        """For a map with a large factor: whether its rows can all lie in one field."""
+        (factor, _), *others = self._local[0].factors
+        return (
+            not others and factor.degree() == self.n and self._local[0].prime == self.affine.states
+        )
+
+    @cached_property
+    def parts(self) -> list[Lengths]:
+        return [part for local in self._local for part in local.parts()]
+
+    @property
+    def longest(self) -> int:
+        """Within a part, each length divides the next."""
+        return lcm(*map(max, self.parts))
+
+    def lengths(self) -> Lengths | None:
+        """None if there are more than MOST_LENGTHS."""
+        found = Counter({1: 1})
+        for part in self.parts:
+            before, found = found, Counter()
+            for one, ones in before.items():
+                for other, others in part.items():
+                    found[lcm(one, other)] += ones * others * gcd(one, other)
+            if len(found) > MOST_LENGTHS:
+                return None
+        return dict(found)
+
+    def polynomials(self) -> dict[int, list[int]]:
+        """The characteristic polynomial mod the states, or mod each prime; lowest term first."""
+        states = self.affine.states
+        if self._local[0].prime == states or self.n > _LARGEST_INTEGER_MATRIX:
+            return {local.prime: list(map(int, local.polynomial.coeffs())) for local in self._local}
+        whole = fmpz_mat(self.affine.matrix.tolist()).charpoly()
+        return {states: [int(value) % states for value in whole.coeffs()]}
+
+    def of_row(self, row: Array) -> tuple[int, int]:
+        """Its transient and its period."""
+        powers, period = Powers(self.affine, reused=True), self.longest
+        # The part that dies out has done so after this many steps.
+        high = self.n * self.affine.states.bit_length()
+
+        def repeats(after: int, steps: int) -> bool:
+            start = powers.apply(row[None], after)
+            return np.array_equal(powers.apply(start, steps), start)
+
+        for prime in {prime for local in self._local for prime in local.primes()}:
+            while period % prime == 0 and repeats(high, period // prime):
+                period //= prime
+        low = 0
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if repeats(middle, period) else (middle + 1, high)
+        return low, period
+
+
+class _Local:
+    """The map mod one prime power."""
+
+    def __init__(self, affine: Affine, prime: int, modulus: int) -> None:
+        self.affine, self.prime, self.modulus = affine, prime, modulus
+        self.n = len(affine.matrix)
+        report("Finding the characteristic polynomial")
+        self._linear = as_matrix(affine.matrix, prime)
+        self.polynomial = self._linear.charpoly()
+        self.factors: list[tuple[nmod_poly, int]] = self.polynomial.factor()[1]
+
+    @property
+    def kernel_size(self) -> int:
+        if self.polynomial[0]:
+            return 1
+        return self._solutions(as_matrix(self.affine.matrix, self.modulus), None)
+
+    def primes(self) -> set[int]:
+        """Those that can divide the length of a cycle."""
+        return {self.prime}.union(*(order_primes(f) for f, _ in self.factors if f[0]))
+
+    def parts(self) -> Iterator[Lengths]:
+        groups: dict[int, list[tuple[nmod_poly, int]]] = {}
+        for factor, repeats in self.factors:
+            if factor[0]:
+                groups.setdefault(irreducible_order(factor), []).append((factor, repeats))
+        # For each order k, how many rows of its part have come back after k * p**j steps.
+        returned: dict[int, list[int]] = {}
+        for order, group in sorted(groups.items()):
+            rows = self.modulus ** sum(factor.degree() * repeats for factor, repeats in group)
+            lower = [counts for other, counts in returned.items() if order % other == 0]
+            plain = self.modulus == self.prime and all(map(self._is_simple, group))
+            returned[order] = counts = [rows] if plain else self._returned(order, rows, lower, None)
+            if order == 1 and (self.affine.constant % self.modulus).any():
+                counts = self._returned(1, rows, [], augmented(self.affine, self.modulus))
+            yield self._lengths(order, counts)
+
+    def _lengths(self, order: int, counts: list[int]) -> Lengths:
+        found, before = ({1: 1}, 1) if order > 1 else ({}, 0)
+        for exponent, count in enumerate(counts):
+            if count > before:
+                found[order * self.prime**exponent] = (count - before) // (
+                    order * self.prime**exponent
+                )
+            before = count
+        return found
+
+    def _is_simple(self, factor: tuple[nmod_poly, int]) -> bool:
+        """Whether the minimal polynomial has it only once."""
+        return factor[1] == 1 or bool(self._minimal % factor[0] ** 2)
+
+    @cached_property
+    def _minimal(self) -> nmod_poly:
+        return self._linear.minpoly()
+
+    def _returned(
+        self, order: int, rows: int, lower: list[list[int]], whole: nmod_mat | None
+    ) -> list[int]:
+        """The fixed rows of each power, less those of the parts whose orders divide this one.
+
+        With `whole`, the augmented matrix, the constant is included.
+        """
+        current = power(
+            as_matrix(self.affine.matrix, self.modulus) if whole is None else whole, order
+        )
+        identity = as_matrix(np.eye(current.nrows(), dtype=np.int64), self.modulus)
+        counts: list[int] = []
+        while True:
+            fixed = self._solutions(current - identity, None if whole is None else self.n)
+            counts.append(fixed // prod(other[min(len(counts), len(other) - 1)] for other in lower))
+            if counts[-1] == rows:
+                return counts
+            current = power(current, self.prime)
+
+    def _solutions(self, equations: nmod_mat, constant: int | None) -> int:
+        """How many rows it sends to zero. Column `constant`, if any, is taken times 1."""
+        n = self.n
+        report("Counting fixed rows")
+        if constant is None and self.modulus == self.prime:
+            return int(self.prime ** (n - equations.rank()))
+        values = as_array(equations)
+        if self.modulus == self.prime:
+            rank = as_matrix(values[:n, :n], self.prime).rank()
+            return int(self.prime ** (n - rank) * (rank == equations.rank()))
+        shift = np.zeros(n, np.int64) if constant is None else values[:n, constant]
+        system = matrix.solve(
+            Affine(self.modulus, values[:n, :n], shift), np.zeros((1, n), np.int64)
+        )
+        return system.multiplicity * bool(system.solvable[0])

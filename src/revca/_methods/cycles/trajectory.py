@@ -1,0 +1,109 @@
+"""Follows one row until it repeats, in constant memory (Brent 1980)."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from revca._methods.circuit.circuit import Circuit
+from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY
+from revca._methods.kernel import STEPS_PER_CALL, is_compiling, kernel
+from revca._model.arrays import Array
+from revca._model.errors import LimitError
+from revca._model.limits import capped
+from revca._model.progress import report
+
+# NumPy takes this many steps in the time that loading a kernel does.
+_PLAIN_STEPS = 4000
+# Past some thousands of gates NumPy is as quick, and this memory holds about that many.
+_GATES_MEMORY = 1 << 24
+
+
+class Trajectory:
+    """`most` is the number of steps that progress is reported against."""
+
+    def __init__(self, circuit: Circuit, most: int, *, at_most: bool) -> None:
+        self._circuit, self._most, self._at_most, self._taken = circuit, most, at_most, 0
+
+    def run(self, row: Array, steps: int, until: Array | None = None) -> tuple[Array, int]:
+        """The row after `steps` steps or on reaching `until`, and the steps taken."""
+        taken = 0
+        while taken < steps:
+            report("Stepping", self._taken, self._most, at_most=self._at_most)
+            if (is_compiling() or self._taken >= _PLAIN_STEPS) and self._program:
+                gates, outputs = self._program
+                cells, goal = (
+                    row.astype(np.int64),
+                    np.full(len(row), -1) if until is None else until,
+                )
+                count = min(steps - taken, STEPS_PER_CALL // 4 // len(gates) + 1)
+                count = _run.sized(STEPS_PER_CALL)(
+                    gates, outputs, self._circuit.states, cells, goal.astype(np.int64), count
+                )
+                row = cells.astype(row.dtype)
+            else:
+                row, count = self._circuit.step(row), 1
+            taken, self._taken = taken + count, self._taken + count
+            if until is not None and np.array_equal(row, until):
+                break
+        return row, taken
+
+    def repeat(self, row: Array, most: int) -> tuple[Array, int, int | None]:
+        """A later row, the steps to it, and the period if it has repeated within `most` steps."""
+        steps = 0
+        while steps < most:
+            saved = row
+            row, taken = self.run(saved, min(steps + 1, most - steps), saved)
+            steps += taken
+            if np.array_equal(row, saved):
+                return row, steps, taken
+        return row, steps, None
+
+    def transient(self, row: Array, period: int, most: int) -> int:
+        """By bisection, given that it is at most `most`."""
+        ahead, low, high = self.run(row, period)[0], 0, most
+        if np.array_equal(row, ahead):
+            return 0
+        while high - low > 1:
+            half = (high - low) // 2
+            one, other = self.run(row, half)[0], self.run(ahead, half)[0]
+            if np.array_equal(one, other):
+                high = low + half
+            else:
+                row, ahead, low = one, other, low + half
+        return high
+
+    @cached_property
+    def _program(self) -> tuple[Array, Array] | None:
+        with suppress(LimitError), capped(max_memory=_GATES_MEMORY):
+            gates = self._circuit.gates
+            return np.array(gates.gates, np.int64), np.array(gates.outputs, np.int64)
+        return None
+
+
+@kernel
+def _run(gates: Array, outputs: Array, states: int, cells: Array, goal: Array, most: int) -> int:
+    """Step `cells` in place until it is `goal`. `gates` is [wire, (operation, a, b, c)]."""
+    values = np.zeros(len(gates), np.int64)
+    for step in range(most):
+        for wire in range(len(gates)):
+            operation, a, b = gates[wire, 0], gates[wire, 1], gates[wire, 2]
+            if operation == ADD:
+                value = values[a] + values[b]
+                value -= states * int(value >= states)
+            elif operation == MULTIPLY:
+                value = values[a] & values[b] if states == 2 else values[a] * values[b] % states
+            elif operation == INPUT:
+                value = cells[a]
+            elif operation == CONSTANT:
+                value = a
+            else:
+                value = values[b if values[a] == operation else gates[wire, 3]]
+            values[wire] = value
+        differences = 0
+        for cell in range(len(cells)):
+            cells[cell] = values[outputs[cell]]
+            differences |= cells[cell] ^ goal[cell]
+        if not differences:
+            return step + 1
+    return most

@@ -1,0 +1,111 @@
+"""Looks for two rows with one image, by the cheapest proof first.
+
+A diamond and a search of small n come first; the graph is built only if they leave something open.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from revca._methods.automaton import Automaton
+from revca._methods.pairgraph import edges, orbit, ring, seam, search
+from revca._methods.pairgraph.bits import ALL_SPLITS
+from revca._methods.pairgraph.diamond import find_diamond, in_row
+from revca._methods.pairgraph.matrix import PairSets, diagonal
+from revca._methods.pairgraph.trace import Collision
+from revca._model.arrays import Array
+from revca._model.limits import power_exceeds
+from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
+
+
+def sequence(automaton: Automaton) -> ReversibilitySequence:
+    if automaton.size == 1:
+        lossy = _first_lossy_cell(automaton)
+        return from_classes("", []) if lossy is None else from_finite("1" * lossy)
+    hopeless = None
+    if not automaton.is_hybrid and (diamond := find_diamond(automaton)) is not None:
+        hopeless = diamond.shape[1]
+        settled = search.settle(automaton, range(1, hopeless), search.usual_trials(automaton))
+        if len(settled) == hopeless - 1:
+            terms = "".join(["1" if pair is None else "0" for pair in settled.values()])
+            return from_finite(terms)
+    if not automaton.boundary.is_ring:
+        return edges.sequence(automaton, hopeless)
+    if automaton.is_hybrid:
+        return seam.sequence(automaton)
+    # A collision of one cell repeats to fill any ring.
+    if search.settle(automaton, [1], search.usual_trials(automaton)).get(1):
+        return from_finite("")
+    return ring.sequence(automaton)
+
+
+def find_collision(automaton: Automaton, n: int) -> Collision | None:
+    """None if n is reversible; else a function that gives two rows with one image."""
+    if automaton.size == 1:
+        lossy = _first_lossy_cell(automaton)
+        return None if lossy is None or lossy >= n else partial(_lossy_rows, automaton, lossy, n)
+    trials = search.usual_trials(automaton)
+    if n < automaton.width:
+        settled = search.settle_all(automaton, range(n, n + 1))
+    else:
+        # Trying every configuration is worth it for as long as it beats trimming the graph.
+        whole = search.affordable(automaton.windows**2 // 512)
+        tried = trials if power_exceeds(automaton.states, n, whole) else max(trials, whole)
+        settled = search.settle(automaton, [n], tried)
+    if settled:
+        pair = settled[n]
+        return None if pair is None else partial(search.as_rows, automaton, pair, n)
+    diamond = None if automaton.is_hybrid else find_diamond(automaton)
+    if diamond is not None and n >= diamond.shape[1]:
+        return partial(in_row, diamond, n)
+    if not automaton.boundary.is_ring:
+        return edges.find_collision(automaton, n)
+    if automaton.is_hybrid:
+        return seam.find_collision(automaton, n)
+    return _repeated_collision(automaton, n, trials) or ring.find_collision(automaton, n)
+
+
+def is_injective(on_ring: Automaton) -> bool:
+    """On the infinite line. A rule is injective there exactly when it is so on every ring."""
+    if any(pair is not None for pair in search.settle(on_ring, range(1, 13), 4096).values()):
+        return False
+    return sequence(on_ring).kind == "strictly-reversible"
+
+
+def is_surjective(automaton: Automaton) -> bool:
+    """On the infinite line. A rule is surjective exactly when it has no diamond."""
+    if automaton.size == 1:
+        return _first_lossy_cell(automaton) is None
+    if find_diamond(automaton) is not None:
+        return False
+    sets = PairSets(automaton, held=3)
+    # Walks that split off the diagonal only accumulate, so the frontier comes to rest.
+    reached = orbit.follow(
+        sets.only(), lambda pairs, *steps: sets.after(pairs, ALL_SPLITS, *steps), 1
+    )
+    words, bits = diagonal(reached.frontier)
+    return not (reached.frontier[words] & bits).any()
+
+
+def _repeated_collision(automaton: Automaton, n: int, trials: int) -> Collision | None:
+    """A collision on a ring whose size divides n, repeated."""
+    small = range(1, min(n, trials.bit_length()))
+    divisors = [d for d in small if n % d == 0 and not power_exceeds(automaton.states, d, trials)]
+    for divisor, pair in search.settle(automaton, divisors, trials).items():
+        if pair is not None:
+            return partial(np.tile, search.as_rows(automaton, pair, divisor), n // divisor)
+    return None
+
+
+def _first_lossy_cell(automaton: Automaton) -> int | None:
+    """With no neighbours, a cell loses information unless its table is a permutation."""
+    lossy = (np.sort(automaton.tables) != np.arange(automaton.states)).any(axis=1)
+    cells = np.flatnonzero(np.asarray(lossy)[automaton.pattern])
+    return int(cells[0]) if len(cells) else None
+
+
+def _lossy_rows(automaton: Automaton, cell: int, n: int) -> Array:
+    table = automaton.tables[automaton.pattern[cell]]
+    rows = np.zeros((2, n), table.dtype)
+    rows[:, cell] = np.flatnonzero(table == np.argmax(np.bincount(table) > 1))[:2]
+    return rows
