@@ -21,12 +21,42 @@ def two_graphs_sequence(rule, boundary):
         return None
 
 
-def sat_terms(rule, boundary, sizes=SAT_SIZES):
+def sat_terms(rule, boundary, sizes=SAT_SIZES, diagram=None):
     """Ask CaDiCaL for a collision at each n, with the rule as a reduced decision diagram."""
-    diagram = _decision_diagram(rule.table)
+    diagram = diagram or _decision_diagram(rule.table)
     return "".join(
         "0" if _collides(rule, diagram, boundary, n) else "1" for n in range(1, sizes + 1)
     )
+
+
+def sat_chi_terms(size, sizes=SAT_SIZES):
+    """The same for generalised chi on a ring, with one gate for each cell's product."""
+    return "".join("0" if _chi_collides(size, n) else "1" for n in range(1, sizes + 1))
+
+
+def chi_diagram(size):
+    """The decision diagram of generalised chi, which is too wide for a table."""
+    last = size - 1
+    nodes = [(last, 0, 1), (last, 1, 0)]
+    for cell in range(last - 1, 0, -1):
+        nodes += [(cell, len(nodes), 0), (cell, len(nodes) + 1, 1)]
+    return [*nodes, (0, len(nodes), len(nodes) + 1)]
+
+
+def numpy_sbox(table):
+    """Differential uniformity and linearity, a row of each table at a time."""
+    x, uniformity, linearity = np.arange(len(table)), 0, 0
+    for mask in x[1:]:
+        uniformity = max(uniformity, np.bincount(table[x ^ mask] ^ table).max())
+    for masks in np.array_split(x[1:], max(len(x) // 64, 1)):
+        signs = 1 - 2 * (np.bitwise_count(masks[:, None] & table) & 1).astype(np.int32)
+        for level in range(len(x).bit_length() - 1):
+            pairs = signs.reshape(len(masks), -1, 2, 1 << level)
+            low, high = pairs[:, :, 0].copy(), pairs[:, :, 1]
+            pairs[:, :, 0] += high
+            pairs[:, :, 1] = low - high
+        linearity = max(linearity, np.abs(signs).max())
+    return uniformity, linearity
 
 
 def enumerated_terms(rule, boundary, sizes=ENUMERATED_SIZES):
@@ -90,5 +120,21 @@ def _collides(rule, diagram, boundary, n):
         clauses.append(differs)
         for flag, a, b in zip(differs, one, other, strict=True):
             clauses += [[-flag, -a], [-flag, b]]
+    with Solver("cadical153", bootstrap_with=clauses) as solver:
+        return solver.solve()
+
+
+def _chi_collides(size, n):
+    fresh = count(1)
+    one, other, outputs = ([next(fresh) for _ in range(n)] for _ in range(3))
+    clauses = [[-one[0]], [other[0]]]
+    for row in (one, other):
+        for site, (x, y) in enumerate(zip(row, outputs, strict=True)):
+            factors = {-row[(site + k) % n] for k in range(1, size - 1)}
+            factors.add(row[(site + size - 1) % n])
+            product = next(fresh)
+            clauses += [[-product, factor] for factor in factors]
+            clauses.append([product, *(-factor for factor in factors)])
+            clauses += [[-x, -product, -y], [x, product, -y], [x, -product, y], [-x, product, y]]
     with Solver("cadical153", bootstrap_with=clauses) as solver:
         return solver.solve()

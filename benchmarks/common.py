@@ -79,3 +79,21 @@ def in_fresh_process(function, *arguments, timeout=None):
 
 def _measured(function, arguments):
     return function(*arguments), peak_megabytes()
+
+
+def under(work, seconds, target):
+    """A row of the table: the work, its target, what was measured, and whether that meets it."""
+    return work, duration(target), duration(seconds), seconds <= target
+
+
+def chichi(n):
+    """The equations of ChiChi (Belkheyar and others, "ChiLow and ChiChi")."""
+    m = n // 2
+    terms = {i: f"x{i} + (x{i + 1}+1)*x{i + 2}" for i in range(n - 2)}
+    terms[m - 3] = f"x{m} + (x{m - 2}+1)*x0"
+    terms[m - 2] = f"x{m - 1} + (x0+1)*x1"
+    terms[m - 1] = f"x{m - 3} + x{m} + (x{m}+1)*x{m + 1}"
+    terms[m] = f"x{m - 2} + (x{m + 1}+1)*x{m + 2}"
+    terms[n - 2] = f"x{n - 2} + (x{n - 1}+1)*x{m - 1}"
+    terms[n - 1] = f"x{n - 1} + (x{m - 1}+1)*x{m}"
+    return "; ".join(f"y{i} = {terms[i]}" for i in range(n))

@@ -1,4 +1,4 @@
-"""Runs four methods side by side, checks that they agree, and records time and peak memory.
+"""Runs five methods side by side, checks that they agree, and records time and peak memory.
 
     python benchmarks/compare.py [PLOT.svg]
 
@@ -9,19 +9,18 @@ gives up on one size is not tried on larger ones.
 import sys
 from itertools import combinations
 
-from baselines import SAT_SIZES, enumerated_terms, sat_terms, two_graphs_sequence
+from baselines import SAT_SIZES, enumerated_terms, sat_chi_terms, sat_terms, two_graphs_sequence
 from common import balanced, duration, generalised_chi, in_fresh_process, timed, warm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 import revca
 
 TIMEOUT = 60
-METHODS = ("default", "two-graphs", "enumeration to n = 24", "SAT to n = 64")
+METHODS = ("symbolic", "pair-graph", "two-graphs", "enumeration to n = 24", "SAT to n = 64")
 FAMILIES = {
     "random balanced, ring": ("periodic", (3, 4, 5, 6, 8, 12, 16, 20)),
     "random balanced, null": ("null", (3, 4, 5, 6, 8, 12, 16, 20)),
-    "generalised chi, ring": ("periodic", (3, 4, 5, 6, 8, 10, 12, 14, 16)),
+    "generalised chi, ring": ("periodic", (3, 4, 5, 6, 8, 10, 12, 14, 16, 24, 32, 64, 128, 256)),
 }
 
 
@@ -29,13 +28,18 @@ def measure(method, family, size):
     """Seconds and terms; None for the terms if the method gave up."""
     boundary = FAMILIES[family][0]
     rule = revca.Rule.parse(generalised_chi(size)) if "chi" in family else balanced(size, seed=size)
-    if method in METHODS[2:]:
-        return timed(enumerated_terms if method == METHODS[2] else sat_terms, rule, boundary)
-    if method == "default":
-        seconds, found = warm(revca.sequence, rule, boundary)
-    else:
-        two_graphs_sequence(45, boundary)
-        seconds, found = timed(two_graphs_sequence, rule, boundary)
+    if method == METHODS[4] and "chi" in family:
+        return timed(sat_chi_terms, size)
+    try:
+        if method in METHODS[3:]:
+            return timed(enumerated_terms if method == METHODS[3] else sat_terms, rule, boundary)
+        if method == "two-graphs":
+            two_graphs_sequence(45, boundary)
+            seconds, found = timed(two_graphs_sequence, rule, boundary)
+        else:
+            seconds, found = warm(revca.sequence, rule, boundary, method=method)
+    except revca.LimitError:
+        return None, None
     return seconds, found and found.terms(2 * SAT_SIZES)
 
 
@@ -63,16 +67,17 @@ def plot(results, path):
     grid = figure.subplots(2, len(results), sharex="col", sharey="row")
     for column, (family, rows) in zip(grid.T, results.items(), strict=True):
         for index, axes in enumerate(column):
-            for method, marker in zip(METHODS, "os^D", strict=True):
+            for method, marker in zip(METHODS, "*os^D", strict=True):
                 points = [(size, costs[method][index]) for size, costs in rows if method in costs]
-                axes.semilogy(*zip(*points, strict=True), marker=marker, markersize=4, label=method)
+                axes.semilogy(*zip(*points, strict=True), marker=marker, markersize=5, label=method)
             axes.grid(alpha=0.3)
         column[0].set_title(family, fontsize=11)
         column[1].set_xlabel("size of the neighbourhood")
-        column[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+        column[1].set_xscale("log", base=2)
+        column[1].xaxis.set_major_formatter("{x:.0f}")
     grid[0, 0].set_ylabel("seconds")
     grid[1, 0].set_ylabel("peak memory, MB")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.savefig(path)
 
 

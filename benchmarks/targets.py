@@ -2,9 +2,10 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, linear, backwards, census and batch. The group `whole`, which
-runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when named, as do
-`whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
+The groups are start, narrow, wide, symbolic, processes, words, cycles, linear, backwards, census,
+families, batch and scaling. The group `whole`, which runs all 2**32 rules of size 5 on a ring and
+takes minutes, runs only when named, as do `whole-null` and `whole-reflective`. The exit status is 1
+if a target is missed.
 """
 
 import os
@@ -27,8 +28,11 @@ from common import (
     left_permutive,
     linear,
     timed,
+    under,
     warm,
 )
+from generators import cycles, words
+from structure import chi_seconds, processes, symbolic
 
 import revca
 from revca._front.main import main as command_line
@@ -37,34 +41,27 @@ LANDSCAPES_8 = ("*0011110", "*100-1-1", "*11-0-00", "1*111-01", "*--01110", "111
 LANDSCAPES_12 = ("10100110*110", "00101110-00*", "100*11-11110", "*01010010--0", "*10--0001--1")
 
 
-def under(work, seconds, target):
-    return work, duration(target), duration(seconds), seconds <= target
-
-
 def slowest(rules, boundaries=("periodic",)):
     return max(warm(revca.sequence, rule, edge)[0] for rule in rules for edge in boundaries)
 
 
 def start():
     run = partial(subprocess.run, check=True, capture_output=True)
+    rules = {"45": "45", "a size-12 landscape": "landscape:*-1010111-11"}
+    rules["generalised chi of size 24"] = generalised_chi(24)
     with tempfile.TemporaryDirectory() as folder:
         run([sys.executable, "-m", "venv", folder])
         python, command = Path(folder, "bin", "python"), Path(folder, "bin", "revca")
         run([python, "-m", "pip", "install", Path(__file__).parents[1]])
-        pairs = [
-            (
-                timed(run, [command, "sequence", "45"])[0],
-                timed(run, [python, "-c", "import numpy"])[0],
-            )
-            for _ in range(11)
-        ]
-    baseline = median(numpy for _, numpy in pairs)
-    for which, seconds in (("first run", pairs[0][0]), ("median", median(own for own, _ in pairs))):
-        measured = (
-            f"{seconds / baseline:.1f} times ({duration(seconds)} against {duration(baseline)})"
-        )
-        work = f"`revca sequence 45` in a new install, {which}"
-        yield work, "4 times `import numpy`", measured, seconds <= 4 * baseline
+        for name, rule in rules.items():
+            lines = [command, "sequence", rule], [python, "-c", "import numpy"]
+            pairs = [[timed(run, line)[0] for line in lines] for _ in range(11)]
+            typical, baseline = map(median, zip(*pairs, strict=True))
+            assert not list(Path(folder).rglob("*.nbi")), "something was compiled"
+            ratios = f"{pairs[0][0] / baseline:.1f} and {typical / baseline:.1f} times"
+            measured = f"{ratios} `import numpy` ({duration(baseline)})"
+            work = f"`revca sequence` of {name} in a new install, first run and median"
+            yield work, "4 times", measured, max(pairs[0][0], typical) <= 4 * baseline
 
 
 def two_graphs(rule, boundary):
@@ -89,12 +86,6 @@ def narrow():
         measured += f"; two-graphs stopped at a million vertices on {stopped}" * bool(stopped)
         work = f"random balanced, size {size}, {boundary} (median of 5)"
         yield work, "1,000 times two-graphs", measured, ratio >= 1000
-
-
-def chi_seconds(size):
-    seconds, found = warm(revca.sequence, generalised_chi(size))
-    assert found.moduli == (size - 1,)
-    return seconds
 
 
 def wide():
@@ -229,6 +220,10 @@ GROUPS = {
     "start": start,
     "narrow": narrow,
     "wide": wide,
+    "symbolic": symbolic,
+    "processes": processes,
+    "words": words,
+    "cycles": cycles,
     "linear": linear_rules,
     "backwards": backwards,
     "census": census,

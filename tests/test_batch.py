@@ -93,8 +93,8 @@ def test_a_bad_row_is_reported_and_the_rest_answered(batch, row, cause):
 
 
 def test_a_limit_alone_gives_status_3(batch):
-    assert batch("45\nx0*x40\n").status == 3
-    assert batch("300\nx0*x40\n").status == 2
+    assert batch("45\nx0+x1+x2000\n").status == 3
+    assert batch("300\nx0+x1+x2000\n").status == 2
 
 
 @pytest.mark.parametrize(

@@ -98,19 +98,16 @@ def test_text_opens_with_how_the_rule_was_read(run, line):
         ("explain 45 -o no-such-folder/page.html", 2, "does not exist"),
         ("inverse 45", 2, "revca step"),
         ("inverse 150 -n 6", 2, "not reversible on a ring of 6"),
-        *(
-            (f"{name} 90,150", 2, "cannot take a hybrid")
-            for name in ("properties", "explain", "inverse")
-        ),
+        *((f"{name} 90,150", 2, "cannot take a hybrid") for name in ("properties", "explain")),
         ("sequence 90,150 --method two-graphs", 2, "cannot take a hybrid"),
         ("census --only some", 2, "--only"),
         ("census --range 5:300", 2, "at most 2**8"),
         ("sequence 45 -m 40", 3, "--max-table"),
         ("sequence 45 -m 999999 -s 999999", 3, "--max-table"),
-        ("sequence x0*x40", 3, "--max-table"),
+        ("sequence x0*x40 --method pair-graph", 3, "--max-table"),
         ("sequence x99999999999", 3, "fixed"),
-        (f"sequence {WIDE} --max-memory 1M", 3, "--max-memory"),
-        (f"sequence {WIDE} -b null --max-memory 10M", 3, "--max-memory"),
+        (f"sequence {WIDE} --method pair-graph --max-memory 1M", 3, "--max-memory"),
+        (f"sequence {WIDE} --method pair-graph -b null --max-memory 10M", 3, "--max-memory"),
         ("sequence 45 --terms 99999999999999", 3, "--max-memory"),
         ("sequence 45 --method enumerate --terms 40", 3, "--max-configurations"),
         ("sequence x0+x1+x2000", 3, "--max-degree"),
@@ -119,7 +116,13 @@ def test_text_opens_with_how_the_rule_was_read(run, line):
         ("sequence x0+x1+x2+x3+x4+x5+x6+x7+x8+x9+x10 --max-formula 20", 3, "--max-formula"),
         ("sequence " + "(" * 5000 + "x0" + ")" * 5000, 3, "--max-nesting"),
         ("check x0+x1+x2 -n 99999 --max-memory 1M", 3, "n = 99999 is irreversible, but"),
-        ("check x0*x40 -n 30", 3, "--max-table"),
+        ("check x0*x40 -n 30 --method pair-graph", 3, "--max-table"),
+        ("inverse 90,150", 2, "not reversible at n = 2"),
+        ("sbox 45 -n 17", 3, "--max-sbox-bits"),
+        ("sbox 45 -s 3 -n 2", 2, "two states"),
+        ("cycles 45", 2, "-n"),
+        ("cycles 90 -n 10**9", 3, "--max-degree"),
+        ("sequence 45 --timeout soon", 2, "seconds"),
         ("check 45 -n 10**10**10", 2, "whole number"),
         ("check 45 -n 9**999999999", 3, "digits"),
         ("census -m 6", 3, "18,446,744,073,709,551,616 rules"),
@@ -208,7 +211,7 @@ def test_a_closed_pipe_ends_quietly():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(
     ("line", "activity"),
-    [("census -m 5", b"Census"), ("step 30 0001000 --steps 1000000000", b"Stepping")],
+    [("census -m 5", b"Census"), (f"step 30 {1:0301} --steps 1000000000", b"Stepping")],
 )
 def test_progress_on_a_terminal_and_ctrl_c(line, activity):
     screen, terminal = os.openpty()

@@ -74,10 +74,11 @@ def test_imports_point_down_the_layers():
 def test_public_names_are_kept():
     """Programs rely on these. Add to the list; never take from it."""
     names = """
-        BatchRow Census Explanation Expression InputError Inverse LimitError MissingExtraError
-        NotReversibleError Preimages Properties RevcaError ReversibilitySequence Rule Verdict
-        batch census check draw draw_history explain history inverse is_reversible limits
-        preimages properties sequence step terms
+        BatchRow Census Cycles Explanation Expression InputError Inverse LimitError
+        MissingExtraError NotReversibleError Orbit Preimages Properties RevcaError
+        ReversibilitySequence Rule SBox Verdict
+        batch census check cycles draw draw_history explain history inverse is_reversible
+        limits preimages properties sbox sequence step terms
     """
     assert sorted(revca.__all__) == names.split()
     assert all(getattr(revca, name).__name__ == name for name in revca.__all__)

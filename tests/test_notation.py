@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from strategies import hybrids, linear_rules, rules
 
 import revca
-from revca import InputError, LimitError, Rule
+from revca import InputError, Rule
 
 
 @pytest.mark.parametrize(
@@ -188,15 +188,14 @@ def test_linear_rules_are_recognised_in_any_spelling(text, states):
 
 def test_linearity_that_a_limit_hid_shows_once_it_is_raised():
     rule = Rule.parse("2*x0*x0 + " + "+".join(f"x{i}" for i in range(1, 9)), states=4)
-    with revca.limits(max_table=100), pytest.raises(LimitError):
-        revca.sequence(rule)
+    with revca.limits(max_table=100), pytest.raises(InputError, match="needs one linear"):
+        revca.sequence(rule, method="linear")
     assert revca.properties(rule).linear
 
 
 def test_a_wide_rule_that_is_not_linear_is_not_taken_for_it():
     rule = Rule.parse("x0 + x1 + " + "*".join(f"x{i}" for i in range(2, 41)))
-    with pytest.raises(LimitError, match="--max-table"):
-        revca.sequence(rule)
+    assert not revca.properties(rule).affine
     assert revca.is_reversible(rule, 3) == revca.is_reversible("x0 + x1 + x0*x1*x2", 3)
 
 

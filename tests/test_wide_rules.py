@@ -241,7 +241,7 @@ def test_wide_rules_step_back_and_have_properties():
     assert revca.preimages(chi(33), "0" * 64).count == 33
     found = revca.properties(chi(40))
     assert (found.surjective, found.injective, found.left_permutive) == (True, False, True)
-    assert revca.properties("landscape:0*1" + "0" * 40).injective
+    assert revca.properties(f"landscape:0*{'1' * 40}0").injective
     assert revca.properties("*".join(f"x{i}" for i in range(40))).orphan == "101"
 
 

@@ -14,6 +14,7 @@ from revca import InputError, LimitError, Rule
 SIGMA = "rotr(x,7) ^ rotr(x,18) ^ (x >> 3)"
 XORSHIFT = "x ^= x << 13; x ^= x >> 17; x ^= x << 5"
 TEMPERING = "y ^= y >> 11; y ^= (y << 7) & 0x9d2c5680; y ^= (y << 15) & 0xefc60000; y ^= y >> 18"
+ANY_SIZE = st.integers(1, 64)
 
 
 def chichi(n):
@@ -53,7 +54,7 @@ def in_python(text, n, x):
 
 
 @st.composite
-def programs(draw, sizes=st.integers(1, 64), joins="^^^&|", masks=True):
+def programs(draw, sizes=ANY_SIZE, joins="^^^&|", masks=True):
     n, rng = draw(sizes), draw(SEEDS)
 
     def term(depth):

@@ -9,7 +9,7 @@ from revca._model.arrays import Array
 from revca._model.digits import abbreviate, digits_of, format_digits, words_as_cells
 from revca._model.expression import FormulaMap
 from revca._model.limits import power_exceeds, require_memory
-from revca._model.local import AffineMap, LocalMap
+from revca._model.local_maps import AffineMap, LocalMap
 from revca._model.sequence import ReversibilitySequence
 from revca._model.structure import Cellular, Equations
 from revca._model.word import Word

@@ -13,7 +13,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.limits import require_memory, require_table
-from revca._model.local import with_unused_cells
+from revca._model.local_maps import with_unused_cells
 from revca._model.residues import shortest_cycle
 from revca._notation.rule import Rule, cellular
 

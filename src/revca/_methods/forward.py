@@ -7,7 +7,7 @@ import numpy as np
 from revca._model.arrays import Array, cell_type
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
-from revca._model.local import Cells
+from revca._model.local_maps import Cells
 from revca._model.structure import Cellular, Equations
 from revca._notation.rule import Rule, structure_of
 

@@ -13,7 +13,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, format_digits
 from revca._model.limits import exceeded, limit, require_memory
-from revca._model.local import MovedMap
+from revca._model.local_maps import MovedMap
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes, from_repeating
 from revca._notation.rule import Rule, only_map, uniform_rule

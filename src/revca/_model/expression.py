@@ -12,7 +12,7 @@ import numpy as np
 from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array
 from revca._model.limits import power_exceeds, require_table
-from revca._model.local import AffineMap, Cells, LocalMap, affine_from_table
+from revca._model.local_maps import AffineMap, Cells, LocalMap, affine_from_table
 from revca._model.residues import prime_powers
 
 # "cell" and "number" push a value; the next three change the top one; the rest join two.
@@ -72,8 +72,8 @@ class FormulaMap(LocalMap):
             elif operation == "negate":
                 value = multiply(stack.pop(), number(self.states - 1))
             elif operation == "or":
-                one = number(1)
-                value = add(multiply(add(stack.pop(), one), add(stack.pop(), one)), one)
+                neither = multiply(add(stack.pop(), number(1)), add(stack.pop(), number(1)))
+                value = add(neither, number(1))
             elif operation == "power":
                 base, value = stack.pop(), number(1)
                 for bit in f"{argument:b}":
@@ -145,8 +145,9 @@ class _Polynomials:
         return {frozenset(): value} if value else {}
 
     def add(self, first: _Polynomial, second: _Polynomial) -> _Polynomial:
-        total = dict(first)
-        for monomial, coefficient in second.items():
+        # The smaller is added into the larger, which no one else holds, so a long sum is linear.
+        smaller, total = sorted((first, second), key=len)
+        for monomial, coefficient in list(smaller.items()):
             self._accumulate(total, monomial, coefficient)
         return total
 
@@ -168,13 +169,13 @@ class _Polynomials:
         return product
 
     def as_affine(self, terms: _Polynomial, size: int) -> AffineMap | None:
-        coefficients = [0] * size
+        weights = {}
         for monomial, coefficient in terms.items():
             if sum(power for _, power in monomial) > 1:
                 return None
             for place, _ in monomial:
-                coefficients[place] = coefficient
-        return AffineMap(self.states, coefficients, terms.get(frozenset(), 0))
+                weights[place] = coefficient
+        return AffineMap(self.states, size, weights, terms.get(frozenset(), 0))
 
     def _accumulate(self, terms: _Polynomial, monomial: _Monomial, coefficient: int) -> None:
         if total := (terms.pop(monomial, 0) + coefficient) % self.states:

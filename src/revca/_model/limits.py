@@ -34,7 +34,7 @@ LIMITS = {
     "max_formula": Limit(100_000, "Characters in a formula or landscape"),
     "max_nesting": Limit(100, "Depth of brackets in a formula"),
     "max_configurations": Limit(1 << 24, "Configurations that are stepped for one n"),
-    "max_nodes": Limit(1 << 20, "Nodes in the symbolic pair graph"),
+    "max_nodes": Limit(600_000, "Nodes in the symbolic pair graph"),
     "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),
     "max_solutions": Limit(10_000, "Preimages that the SAT solver counts one by one"),
     "max_inverse": Limit(1 << 20, "Configurations that a non-linear inverse is read off"),

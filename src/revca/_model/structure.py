@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from revca._model.arrays import Array, frozen
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 from revca._model.word import Word
 
 _ONE_CELL = frozen(np.zeros(1, np.int32))

@@ -4,7 +4,7 @@ import re
 
 from revca._model.errors import InputError, quoted
 from revca._model.expression import FormulaMap
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 from revca._model.shape import Shape, check_size
 from revca._model.structure import Equations
 from revca._notation.arithmetic import read_arithmetic

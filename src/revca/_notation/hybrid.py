@@ -11,7 +11,7 @@ from revca._model.arrays import Array, frozen
 from revca._model.digits import format_digits
 from revca._model.errors import InputError
 from revca._model.limits import power_exceeds
-from revca._model.local import MovedMap
+from revca._model.local_maps import MovedMap
 from revca._model.shape import Shape, check_size
 from revca._model.structure import Cellular
 from revca._notation.configuration import parse_row

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from revca._model.errors import InputError, quoted
 from revca._model.limits import limit
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.shape import DEFAULT_STATES, Shape
 from revca._notation.lists import list_items
 from revca._notation.reading import Reading
@@ -21,7 +21,7 @@ def read_linear(span: Span, shape: Shape) -> Reading:
             f"not {quoted(span.text)}"
         )
     left = shape.settle("the list of coefficients", len(items))
-    local = AffineMap(shape.states or DEFAULT_STATES, [int(item) for item in items])
+    local = AffineMap.listed(shape.states or DEFAULT_STATES, [int(item) for item in items])
     spelled = "linear:" + ",".join(map(str, local.coefficients))
     return Reading.uniform(local, left, "list of coefficients", spelled)
 
@@ -29,7 +29,9 @@ def read_linear(span: Span, shape: Shape) -> Reading:
 def affine_reading(coefficients: Mapping[int, int], constant: int, states: int) -> Reading:
     """The rule with these coefficients, by offset from the cell."""
     first, last = min(*coefficients, 0), max(*coefficients, 0)
-    local = AffineMap(states, [coefficients.get(i, 0) for i in range(first, last + 1)], constant)
+    local = AffineMap(
+        states, last - first + 1, {k - first: c for k, c in coefficients.items()}, constant
+    )
     text = shaped_text(local, -first)
     if len(text) > limit("max_formula") and not constant:
         text = "linear:" + ",".join(map(str, local.coefficients))

@@ -7,7 +7,7 @@ from math import log2
 from revca._model.digits import abbreviate, digits_of, format_decimal, parse_decimal
 from revca._model.errors import InputError, quoted
 from revca._model.limits import require_memory, require_table
-from revca._model.local import TableMap, TotalisticMap
+from revca._model.local_maps import TableMap, TotalisticMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._notation.reading import Reading
 from revca._notation.span import Span

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 from revca._model.structure import Cellular, Structure
 
 

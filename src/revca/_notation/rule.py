@@ -14,7 +14,7 @@ from revca._model.boundary import Boundary
 from revca._model.digits import number_of, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import require_memory, require_table
-from revca._model.local import AffineMap, LocalMap, TableMap
+from revca._model.local_maps import AffineMap, LocalMap, TableMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
 from revca._model.structure import Cellular, Structure
 from revca._model.word import Word, as_automaton
@@ -280,7 +280,7 @@ def uniform_map(rule: Rule, asker: str) -> LocalMap:
 def _outputs_key(local: LocalMap, part: Reading) -> object:
     """Equal for equal functions, except that one too wide for a table goes by its normal form."""
     if affine := local.affine:
-        return affine.coefficients, affine.constant
+        return tuple(affine.weights.items()), affine.constant
     try:
         return local.table.tobytes()
     except LimitError:

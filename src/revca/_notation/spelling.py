@@ -9,7 +9,7 @@ from revca._model.arrays import Array
 from revca._model.digits import ALPHABET, format_decimal, format_digits, number_of
 from revca._model.expression import ADD, FormulaMap, Instruction
 from revca._model.limits import limit
-from revca._model.local import AffineMap, LocalMap, MovedMap, TotalisticMap
+from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TotalisticMap
 from revca._model.structure import Equations
 from revca._model.word import Operation, Statement, Word
 
@@ -113,8 +113,7 @@ def formula_text(local: FormulaMap, left: int) -> str:
 
 def as_formula(local: AffineMap) -> FormulaMap:
     program: list[Instruction] = []
-    for place in local.places:
-        weight = local.coefficients[place]
+    for place, weight in local.weights.items():
         term: list[Instruction] = [("number", weight), ("cell", place), ("multiply", 0)]
         program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
     if local.constant or not program:

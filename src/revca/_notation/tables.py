@@ -8,7 +8,7 @@ from revca._model.arrays import Array, as_states
 from revca._model.digits import ALPHABET, digits_of, number_of, parse_decimal, parse_digits
 from revca._model.errors import InputError, quoted
 from revca._model.limits import require_table
-from revca._model.local import TableMap
+from revca._model.local_maps import TableMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
 from revca._notation.lists import parse_list
 from revca._notation.numbers import TooLargeError, fits, parse_number, read_number

@@ -6,7 +6,7 @@ from fractions import Fraction
 from revca._model.digits import format_decimal, parse_decimal
 from revca._model.errors import InputError, quoted
 from revca._model.limits import require_table
-from revca._model.local import MovedMap
+from revca._model.local_maps import MovedMap
 from revca._model.shape import Shape, check_size
 from revca._notation.numbers import read_number, totalistic_map
 from revca._notation.reading import Reading

@@ -12,7 +12,7 @@ from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.errors import InputError, LimitError, TimeLimitError, quoted
 from revca._model.limits import capped, limit, power_exceeds
-from revca._model.local import MovedMap, TableMap
+from revca._model.local_maps import MovedMap, TableMap
 from revca._model.word import Word
 from revca._notation.rule import (
     Rule,
@@ -66,7 +66,7 @@ def for_sequence(rule: Rule, boundary: Boundary) -> Iterator[Attempt]:
         if power_exceeds(rule.states, rule.size, 1 << 13):
             yield Attempt("sat", BRIEF)
             yield from _symbolic()
-        if _matrix_fits(rule, boundary) or _is_dense(rule):
+        if _matrix_fits(rule, boundary) or is_dense(rule):
             yield Attempt("pair-graph")
         elif not power_exceeds(rule.states, rule.size, 1 << 13):
             yield from _symbolic()
@@ -104,7 +104,7 @@ def for_one_n(circuit: Circuit) -> Iterator[Attempt]:
     if only_map(rule):
         yield from _symbolic()
     last = ["sat", "pair-graph"] if n <= _LARGEST_BRIEF_CIRCUIT else ["pair-graph", "sat"]
-    fits = cellular(rule) and (_matrix_fits(rule, boundary) or _is_dense(rule))
+    fits = cellular(rule) and (_matrix_fits(rule, boundary) or is_dense(rule))
     yield from (Attempt(method) for method in last if method == "sat" or fits)
 
 
@@ -263,8 +263,8 @@ def _is_shapeless(rule: Rule) -> bool:
     return False
 
 
-def _is_dense(rule: Rule) -> bool:
-    """Whether it came as a table, whose short proofs may need no matrix and elude a solver."""
+def is_dense(rule: Rule) -> bool:
+    """Whether it is a table or nearly so, and will hold a solver up."""
     local = only_map(rule)
     while isinstance(local, MovedMap):
         local = local.inner

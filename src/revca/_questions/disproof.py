@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ from revca._methods.debruijn import eden
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.arrays import Array, cell_type
-from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.limits import capped, exceeded, limit, power_exceeds
+from revca._model.errors import InputError
+from revca._model.limits import limit, power_exceeds
 from revca._notation.rule import only_map, statement_rules
 from revca._questions import choice
 from revca._questions.choice import InconclusiveError, first_answer
@@ -178,14 +179,9 @@ def _symbolic_garden(circuit: Circuit, image: Array) -> Array:
 
     local = only_map(circuit.rule)
     assert local
-    # Counting costs far more than building, so a machine that is slow to build is of no use.
-    try:
-        with capped(max_nodes=limit("max_nodes") // 16 + 1):
-            built = machine.build(local, circuit.rule.left, circuit.boundary, circuit.n)
-    except TimeLimitError:
-        raise
-    except LimitError:
-        raise exceeded("max_nodes", "the symbolic machine is too large to count with") from None
+    # On a ring, counting follows every state from every first state.
+    most = sqrt(limit("max_nodes")) if circuit.boundary.is_ring else limit("max_nodes") / 64
+    built = machine.build(local, circuit.rule.left, circuit.boundary, circuit.n, most_states=most)
     return fibres.garden_of_eden(fibres.Walker(built), image)
 
 

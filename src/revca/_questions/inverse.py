@@ -17,7 +17,7 @@ from revca._model.digits import abbreviate
 from revca._model.errors import LimitError, NotReversibleError, TimeLimitError
 from revca._model.expression import FormulaMap
 from revca._model.limits import limit, limits, power_exceeds, require_table
-from revca._model.local import TableMap, with_unused_cells
+from revca._model.local_maps import TableMap, with_unused_cells
 from revca._model.progress import timed
 from revca._model.shape import LARGEST_SIZE
 from revca._model.word import Word

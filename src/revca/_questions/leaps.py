@@ -45,7 +45,7 @@ def _by_polynomial(circuit: Circuit, rows: Array, steps: int) -> Array:
 
     rule, local = circuit.rule, affine_map(circuit.rule)
     assert local
-    weights = {place - rule.left: local.coefficients[place] for place in local.places}
+    weights = {place - rule.left: weight for place, weight in local.weights.items()}
     each = linear.ring_inverse(rule, circuit.n) if steps < 0 else (weights, local.constant)
     return powers.on_a_ring(*each, rule.states, rows, abs(steps))
 

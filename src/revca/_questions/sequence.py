@@ -43,7 +43,7 @@ from revca._questions.choice import InconclusiveError
 from revca._questions.disproof import decide
 
 # What a refusal may spend on the first terms.
-_OPENING_SECONDS = 0.7
+_OPENING_SECONDS = 0.4
 _OPENING_CAPS = {"max_nodes": 1 << 12, "max_conflicts": 5000, "max_table": 1 << 6}
 
 
@@ -103,7 +103,7 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
     Where the whole sequence is out of reach, each n is decided alone.
 
     >>> terms(45, 6, method="enumerate"), terms("x ^ rotl(x,1) ^ (x >> 2)", 8)
-    ('101010', '00000010')
+    ('101010', '00101100')
     """
     rule, count = as_rule(rule), whole_number(count, "the number of terms", 0)
     edge = boundary_of(rule, boundary)
@@ -197,6 +197,17 @@ def _not_linear(_rule: Rule, _boundary: Boundary) -> ReversibilitySequence:
     )
 
 
+def _by_pair_graph(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+    def fails(n: int) -> bool | None:
+        with suppress(LimitError), capped(**choice.BRIEF):
+            return decide(Circuit(rule, boundary, n), "sat")[1] is not None
+        return None
+
+    return pairgraph.sequence(
+        Automaton.of(rule, boundary), None if choice.is_dense(rule) else fails
+    )
+
+
 def _by_two_graphs(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     from revca._questions.explain import explain
 
@@ -235,7 +246,7 @@ _METHODS: dict[str, Callable[[Rule, Boundary], ReversibilitySequence]] = {
     "linear": _by_algebra,
     "matrix": _not_linear,
     "two-graphs": _by_two_graphs,
-    "pair-graph": lambda rule, boundary: pairgraph.sequence(Automaton.of(rule, boundary)),
+    "pair-graph": _by_pair_graph,
     "symbolic": partial(_symbolically, paired=False),
     "paired": partial(_symbolically, paired=True),
     "short rows": _by_one_cell,

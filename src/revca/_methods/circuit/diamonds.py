@@ -2,7 +2,7 @@
 
 from revca._methods.circuit import sat
 from revca._methods.circuit.gates import Gates
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 
 
 def is_permutive(local: LocalMap, place: int) -> bool:

@@ -9,7 +9,7 @@ from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.arrays import Array
 from revca._model.limits import require_memory
-from revca._model.local import TableMap
+from revca._model.local_maps import TableMap
 from revca._model.progress import spans
 from revca._model.structure import Cellular, Equations
 from revca._notation.rule import structure_of

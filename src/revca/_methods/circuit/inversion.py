@@ -18,7 +18,7 @@ from revca._model.arrays import Array, cell_type
 from revca._model.digits import abbreviate, number_of, words_as_cells
 from revca._model.expression import ADD, MULTIPLY, FormulaMap, Instruction
 from revca._model.limits import exceeded, limit, power_exceeds
-from revca._model.local import AffineMap, LocalMap, TableMap
+from revca._model.local_maps import AffineMap, LocalMap, TableMap
 from revca._model.progress import report
 from revca._model.structure import Equations
 from revca._model.word import Statement
@@ -65,7 +65,7 @@ def equations(circuit: Circuit) -> tuple[Equations, Array | None]:
     if circuit.affine:
         undo = matrix.inverse(circuit.affine)
         rows = zip(undo.matrix.tolist(), undo.constant.tolist(), strict=True)
-        return Equations(tuple(as_formula(AffineMap(states, *row)) for row in rows)), None
+        return Equations(tuple(as_formula(AffineMap.listed(states, *row)) for row in rows)), None
     table, maps = inverse_table(circuit), []
     for cell in range(n):
         report("Writing the inverse", cell, n)

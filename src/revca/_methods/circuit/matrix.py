@@ -10,11 +10,13 @@ from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.arrays import Array, cell_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 
 if TYPE_CHECKING:
+    from flint import nmod_mat
+
     from revca._methods.linear.system import System
 
 
@@ -32,7 +34,7 @@ def affine_of_cells(
     """For a hybrid of affine rules, given its boundary's `sources` and `values`."""
     rows = [local for local in maps if local]
     states, n = rows[0].states, len(sources) - rows[0].size + 1
-    terms = [(np.array(m.places, np.int64), [m.coefficients[p] for p in m.places]) for m in rows]
+    terms = [(np.array(m.places, np.int64), list(m.weights.values())) for m in rows]
     matrix, constant = np.empty((n, n), cell_type(states)), np.empty(n, cell_type(states))
     for site, which in enumerate(np.resize(pattern, n).tolist()):
         places, weights = terms[which]
@@ -100,7 +102,7 @@ def collision(affine: Affine) -> Array | None:
 def garden_of_eden(affine: Affine) -> Array:
     """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
     relations = (_null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
-    cell = np.flatnonzero(next(found for found in relations if found is not None))[0]
+    cell = np.flatnonzero(next(found for found in relations if found is not None))[-1]
     orphan = affine.constant.copy()
     orphan[cell] = (int(orphan[cell]) + 1) % affine.states
     return orphan
@@ -128,14 +130,24 @@ def inverse(affine: Affine) -> Affine:
     return Affine(states, columns[:n].T, columns[n])
 
 
+def as_matrix(values: Array, modulus: int) -> "nmod_mat":
+    from flint import nmod_mat
+
+    height, width = values.shape
+    if 4 * np.count_nonzero(values) > values.size:
+        return nmod_mat(height, width, values.ravel().tolist(), modulus)
+    matrix, places = nmod_mat(height, width, modulus), np.nonzero(values)
+    for row, column, value in np.transpose([*places, values[places]]).tolist():
+        matrix[row, column] = value
+    return matrix
+
+
 def _null_vector(matrix: Array, prime: int) -> Array | None:
     n = len(matrix)
     if prime == 2:
         kernel = BitSystem(matrix, matrix[:0]).kernel
         return digits_of(kernel[0], 2, n).astype(np.int64) if kernel else None
-    from flint import nmod_mat
-
-    basis, nullity = nmod_mat(n, n, matrix.ravel().tolist(), prime).nullspace()
+    basis, nullity = as_matrix(matrix, prime).nullspace()
     return np.array([int(basis[row, 0]) for row in range(n)]) if nullity else None
 
 

@@ -15,8 +15,8 @@ import numpy as np
 from flint import fmpz_mat, nmod_mat, nmod_poly
 
 from revca._methods.circuit import matrix
-from revca._methods.circuit.matrix import Affine
-from revca._methods.cycles.powers import Powers, as_array, as_matrix, augmented, power
+from revca._methods.circuit.matrix import Affine, as_matrix
+from revca._methods.cycles.powers import Powers, as_array, augmented, power
 from revca._methods.linear.polynomials import irreducible_order, order_primes
 from revca._model.arrays import Array
 from revca._model.limits import exceeded, limit
@@ -113,6 +113,7 @@ class _Local:
         self.n = len(affine.matrix)
         report("Finding the characteristic polynomial")
         self._linear = as_matrix(affine.matrix, prime)
+        self._matrix = self._linear if prime == modulus else as_matrix(affine.matrix, modulus)
         self.polynomial = self._linear.charpoly()
         self.factors: list[tuple[nmod_poly, int]] = self.polynomial.factor()[1]
 
@@ -120,7 +121,7 @@ class _Local:
     def kernel_size(self) -> int:
         if self.polynomial[0]:
             return 1
-        return self._solutions(as_matrix(self.affine.matrix, self.modulus), None)
+        return self._solutions(self._matrix, None)
 
     def primes(self) -> set[int]:
         """Those that can divide the length of a cycle."""
@@ -167,9 +168,7 @@ class _Local:
 
         With `whole`, the augmented matrix, the constant is included.
         """
-        current = power(
-            as_matrix(self.affine.matrix, self.modulus) if whole is None else whole, order
-        )
+        current = power(self._matrix if whole is None else whole, order)
         identity = as_matrix(np.eye(current.nrows(), dtype=np.int64), self.modulus)
         counts: list[int] = []
         while True:

@@ -37,7 +37,8 @@ def shape_of(images: Array) -> Shape:
     degrees = _degrees(images)
     image_size, most, rows = int(np.count_nonzero(degrees)), int(degrees.max()), len(images)
     for start, stop in spans("Peeling the trees", rows if most > 1 else 0, _ROWS_PER_CALL):
-        _peel.sized(4 * (stop - start))(images, degrees, start, stop)
+        # One piece may set off the removal of all the rows before it.
+        _peel.sized(4 * stop)(images, degrees, start, stop)
     marks = -(-rows // _SPACING)
     following, steps = np.zeros(marks, images.dtype), np.zeros(marks, np.int64)
     for start, stop in spans("Walking the long cycles", marks, _ROWS_PER_CALL // _SPACING):
@@ -72,6 +73,7 @@ def _lengths(images: Array, degrees: Array, weights: Array) -> Counter[int]:
 def _peel(images: Array, degrees: Array, start: int, stop: int) -> None:
     """Remove each row from `start` to `stop` that has no preimage left, and any earlier one."""
     lanes, count, row = np.empty(_LANES, np.int64), 0, start
+    left = np.empty(_LANES, np.int64)
     while count or row < stop:
         while count < _LANES and row < stop:
             lanes[count] = row
@@ -79,12 +81,13 @@ def _peel(images: Array, degrees: Array, start: int, stop: int) -> None:
             row += 1
         for lane in range(count):
             lanes[lane] = images[lanes[lane]]
+        for lane in range(count):
+            degrees[lanes[lane]] -= 1
+            left[lane] = degrees[lanes[lane]]
         kept = 0
         for lane in range(count):
-            image = lanes[lane]
-            degrees[image] -= 1
-            lanes[kept] = image
-            kept += int(degrees[image] == 0) & int(image < row)
+            lanes[kept] = lanes[lane]
+            kept += int(left[lane] == 0) & int(lanes[lane] < row)
         count = kept
 
 

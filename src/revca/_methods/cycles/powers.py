@@ -5,15 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from flint import nmod_mat, nmod_poly
 
-from revca._methods.circuit.matrix import Affine
+from revca._methods.circuit.matrix import Affine, as_matrix
 from revca._model.arrays import Array, cell_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
 from revca._model.progress import report
-
-
-def as_matrix(values: Array, modulus: int) -> nmod_mat:
-    return nmod_mat(values.shape[0], values.shape[1], values.ravel().tolist(), modulus)
 
 
 def as_array(matrix: nmod_mat) -> Array:
@@ -31,7 +27,7 @@ def augmented(affine: Affine, modulus: int) -> nmod_mat:
 def power(matrix: nmod_mat, exponent: int) -> nmod_mat:
     """For an exponent of at least 1."""
     result = matrix
-    for bit in list(_bits(exponent))[-2::-1]:
+    for bit in map(int, f"{exponent:b}"[1:]):
         report("Raising a matrix to a power")
         result = result * result * matrix if bit else result * result
     return result

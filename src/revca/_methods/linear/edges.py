@@ -17,7 +17,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, format_digits
 from revca._model.limits import exceeded, limit, require_memory
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.progress import report, spans
 from revca._model.sequence import ReversibilitySequence, from_cycle
 

@@ -7,7 +7,7 @@ from flint import fmpz, fmpz_poly, nmod_poly
 
 from revca._methods.linear.child import in_child
 from revca._model.limits import exceeded, limit
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.progress import report
 
 # Longer jobs run in a process of their own.

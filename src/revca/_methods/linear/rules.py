@@ -17,7 +17,7 @@ from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.errors import LimitError
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.residues import Residues
 from revca._model.sequence import (
     ReversibilitySequence,

@@ -14,7 +14,7 @@ from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
 from revca._model.arrays import Array, cell_type
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
-from revca._model.local import AffineMap
+from revca._model.local_maps import AffineMap
 from revca._model.progress import spans
 
 

@@ -7,8 +7,8 @@ differed can be anywhere on the diagonal, so new walks split off it at every ste
 import numpy as np
 
 from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import orbit, search, trace
-from revca._methods.pairgraph.bits import ALL_SPLITS
+from revca._methods.pairgraph import brent, search, trace
+from revca._methods.pairgraph.bit_kernels import ALL_SPLITS
 from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._model.arrays import Array
 from revca._model.sequence import (
@@ -61,7 +61,7 @@ def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequenc
         return frontier
 
     most = None if hopeless is None else hopeless - width
-    period = orbit.follow(walks.start(), advance, block, most).period
+    period = brent.follow(walks.start(), advance, block, most).period
     if not period:
         return from_finite("".join(terms))
     return from_repeating("".join(terms), period)
@@ -70,7 +70,7 @@ def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequenc
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
     """n must be at least the width of a window."""
     walks, steps = _Walks(automaton), n - automaton.width
-    frontier = orbit.jump(walks.start(), walks.advance, len(automaton.pattern), steps)
+    frontier = brent.jump(walks.start(), walks.advance, len(automaton.pattern), steps)
     if walks.sets.common(frontier, walks.ends(n)) is None:
         return None
     return lambda: trace.walk(walks.sets, walks.start(), ALL_SPLITS, steps, walks.ends(n))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from revca._methods.kernel import kernel
-from revca._methods.pairgraph import bits
+from revca._methods.pairgraph import bit_kernels
 from revca._methods.pairgraph.matrix import PairSets
 from revca._model.arrays import Array
 from revca._model.errors import LimitError
@@ -75,8 +75,8 @@ def listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
     if count >= 2**31:
         raise LimitError(f"{purpose} is past the fixed limit of 2**31")
     table, states = sets.automaton.tables[0], sets.automaton.states
-    pairs = bits.list_pairs.sized(matrix.size + 8 * count)(matrix, count)
-    link = bits.link_pairs.sized(4 * count * states**2)
+    pairs = bit_kernels.list_pairs.sized(matrix.size + 8 * count)(matrix, count)
+    link = bit_kernels.link_pairs.sized(4 * count * states**2)
     offsets = np.zeros(count + 1, np.int64)
     link(matrix, pairs, table, states, offsets, np.empty(0, np.int32))
     edges = int(offsets[-1])

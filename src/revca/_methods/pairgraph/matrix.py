@@ -7,12 +7,14 @@ import numpy as np
 
 from revca._methods.automaton import Automaton
 from revca._methods.kernel import STEPS_PER_CALL, on_all_cores
-from revca._methods.pairgraph import bits
+from revca._methods.pairgraph import bit_kernels
 from revca._model.arrays import Array
 from revca._model.limits import require_memory
-from revca._model.progress import report, spans
+from revca._model.progress import expect, report, spans
 
 Pair = tuple[int, int]
+
+_SECONDS_PER_WORD = 1e-9
 
 
 class PairSets:
@@ -34,6 +36,8 @@ class PairSets:
         self.stems = windows // states
         bit_by_bit = 0 if states == 2 and self.words > 1 else windows
         self.step_cost = windows * (self.words * states**2 + bit_by_bit + states**2)
+        # Walks take a few windows' worth of steps to spread.
+        expect(8 * automaton.size * self.step_cost * _SECONDS_PER_WORD, "Walking the pair graph")
 
     def only(self, *pairs: Pair) -> Array:
         matrix = np.zeros((self.automaton.windows, self.words), np.uint64)
@@ -43,13 +47,13 @@ class PairSets:
 
     def alike(self, codes: Array) -> Array:
         """The pairs of windows that have equal codes."""
-        return bits.equal_codes.sized(self.set_bytes // 8)(codes, self.words)
+        return bit_kernels.equal_codes.sized(self.set_bytes // 8)(codes, self.words)
 
     def everything(self) -> Array:
         return self.alike(np.zeros(self.automaton.windows, np.int64))
 
     def common(self, one: Array, other: Array) -> Pair | None:
-        found = bits.first_common.sized(self.set_bytes // 8)(one, other)
+        found = bit_kernels.first_common.sized(self.set_bytes // 8)(one, other)
         return found if found[0] >= 0 else None
 
     def after(self, matrix: Array, origin: int, start: int, stop: int) -> Array:
@@ -59,10 +63,12 @@ class PairSets:
         for first, last in spans("Walking the pair graph", stop - start, self._steps_per_call):
             steps = (start + first, start + last)
             if last - first == 1:
-                take = partial(bits.advance.sized(self._piece_cost), matrix, spare, *rule, steps)
+                take = partial(
+                    bit_kernels.advance.sized(self._piece_cost), matrix, spare, *rule, steps
+                )
                 self._over_stems(partial(_with_range, take))
             else:
-                advance = bits.advance.sized(self.step_cost * (last - first))
+                advance = bit_kernels.advance.sized(self.step_cost * (last - first))
                 advance(matrix, spare, *rule, steps, (0, self.stems))
             if (last - first) % 2:
                 matrix, spare = spare, matrix
@@ -74,7 +80,11 @@ class PairSets:
         Unless `fully`, it stops once a sweep costs more than listing the pairs it removes would.
         """
         enough = 0 if fully else self.step_cost // 256
-        count, idle, sweeps = size_of(matrix), 0, [bits.drop_stuck, bits.drop_unreached]
+        count, idle, sweeps = (
+            size_of(matrix),
+            0,
+            [bit_kernels.drop_stuck, bit_kernels.drop_unreached],
+        )
         while idle < 2:
             report(f"Trimming the pair graph ({count:,} vertices left)")
             sweep = sweeps[0].sized(self._piece_cost)

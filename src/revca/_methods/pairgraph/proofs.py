@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import edges, orbit, ring, seam, search
-from revca._methods.pairgraph.bits import ALL_SPLITS
+from revca._methods.pairgraph import brent, edges, hybrid_ring, ring, search
+from revca._methods.pairgraph.bit_kernels import ALL_SPLITS
 from revca._methods.pairgraph.diamond import find_diamond, in_row
 from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._methods.pairgraph.trace import Collision
@@ -18,7 +18,8 @@ from revca._model.limits import power_exceeds
 from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
 
 
-def sequence(automaton: Automaton) -> ReversibilitySequence:
+def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> ReversibilitySequence:
+    """At worst it takes time and memory in proportion to the square of the table."""
     if automaton.size == 1:
         lossy = _first_lossy_cell(automaton)
         return from_classes("", []) if lossy is None else from_finite("1" * lossy)
@@ -32,11 +33,11 @@ def sequence(automaton: Automaton) -> ReversibilitySequence:
     if not automaton.boundary.is_ring:
         return edges.sequence(automaton, hopeless)
     if automaton.is_hybrid:
-        return seam.sequence(automaton)
+        return hybrid_ring.sequence(automaton)
     # A collision of one cell repeats to fill any ring.
     if search.settle(automaton, [1], search.usual_trials(automaton)).get(1):
         return from_finite("")
-    return ring.sequence(automaton)
+    return ring.sequence(automaton, fails)
 
 
 def find_collision(automaton: Automaton, n: int) -> Collision | None:
@@ -61,7 +62,7 @@ def find_collision(automaton: Automaton, n: int) -> Collision | None:
     if not automaton.boundary.is_ring:
         return edges.find_collision(automaton, n)
     if automaton.is_hybrid:
-        return seam.find_collision(automaton, n)
+        return hybrid_ring.find_collision(automaton, n)
     return _repeated_collision(automaton, n, trials) or ring.find_collision(automaton, n)
 
 
@@ -80,7 +81,7 @@ def is_surjective(automaton: Automaton) -> bool:
         return False
     sets = PairSets(automaton, held=3)
     # Walks that split off the diagonal only accumulate, so the frontier comes to rest.
-    reached = orbit.follow(
+    reached = brent.follow(
         sets.only(), lambda pairs, *steps: sets.after(pairs, ALL_SPLITS, *steps), 1
     )
     words, bits = diagonal(reached.frontier)

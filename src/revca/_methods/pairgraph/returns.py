@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from revca._methods.pairgraph.graph import Core
-from revca._methods.pairgraph.spread import BATCH, Spread
+from revca._methods.pairgraph.many_sources import BATCH, Spread
 from revca._model.progress import report
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes

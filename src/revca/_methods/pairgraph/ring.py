@@ -1,19 +1,24 @@
 """Rings in the bit matrix: trim it, and list what is left only if probing it is not enough."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 
 from revca._methods.automaton import Automaton
 from revca._methods.pairgraph import search, trace
-from revca._methods.pairgraph.bits import NO_SPLITS
+from revca._methods.pairgraph.bit_kernels import NO_SPLITS
 from revca._methods.pairgraph.graph import BYTES_PER_VERTEX, core_of, listed
+from revca._methods.pairgraph.many_sources import BATCH
 from revca._methods.pairgraph.matrix import Pair, PairSets, holds
 from revca._methods.pairgraph.returns import ClosedWalks, Returns, from_returns
-from revca._methods.pairgraph.spread import BATCH
 from revca._model.limits import limit
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence
+
+# Whether n cells are irreversible, or None if it cannot tell.
+Oracle: TypeAlias = Callable[[int], bool | None]
 
 # Past this many vertices, bit-parallel walks are tried before the graph is listed.
 LARGE_CORE = 1 << 19
@@ -64,18 +69,23 @@ class _Ring:
         return divmod(int(label), self.automaton.windows)
 
 
-def sequence(automaton: Automaton) -> ReversibilitySequence:
-    """For W windows it needs W**2 / 8 bytes, plus the core if that has to be listed."""
+def sequence(automaton: Automaton, fails: Oracle | None) -> ReversibilitySequence:
+    """n fails exactly when a closed walk of length n leaves the diagonal (Sutner 1991).
+
+    For W windows it needs W**2 / 8 bytes, plus the core if that has to be listed. A large core
+    need not be, if the few n that a probe leaves open are settled by `fails` or by a search.
+    """
     ring = _Ring(automaton)
     probed = ring.probe()
 
     def failing_among(sizes: list[int]) -> list[int]:
-        settled = (
-            ring.settle(sizes) if probed or ring.closed.core.graph.vertices > 8 * BATCH else {}
-        )
-        rest = [n for n in sizes if n not in settled]
-        walked = [n for n, _ in ring.closed.among(rest)] if rest else []
-        return [n for n, collision in settled.items() if collision is not None] + walked
+        known = {n: fails(n) if fails and probed else None for n in sizes}
+        if probed or ring.closed.core.graph.vertices > 8 * BATCH:
+            settled = ring.settle([n for n in sizes if known[n] is None])
+            known |= {n: collision is not None for n, collision in settled.items()}
+        if rest := [n for n in sizes if known[n] is None]:
+            known |= {n: True for n, _ in ring.closed.among(rest)}
+        return [n for n in sizes if known[n]]
 
     return from_returns([probed] if probed else ring.closed.of_each_period(), failing_among)
 

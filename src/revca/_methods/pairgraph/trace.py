@@ -7,7 +7,7 @@ import numpy as np
 
 from revca._methods.automaton import Automaton
 from revca._methods.kernel import kernel
-from revca._methods.pairgraph import bits
+from revca._methods.pairgraph import bit_kernels
 from revca._methods.pairgraph.matrix import Pair, PairSets
 from revca._model.arrays import Array
 from revca._model.digits import words_as_cells
@@ -35,7 +35,9 @@ def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> 
     last.ravel()[places] = words
     end = sets.common(last, ends)
     assert end is not None
-    agreeing = np.array([bits.split_range(origin, t, states, len(ends)) for t in range(width + 1)])
+    agreeing = np.array(
+        [bit_kernels.split_range(origin, t, states, len(ends)) for t in range(width + 1)]
+    )
     rows = np.zeros((2, width + steps), automaton.tables.dtype)
     step, one, other = _backtrack.sized(steps * 8 * states**2)(
         automaton.tables,
@@ -57,7 +59,7 @@ def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> 
 def closed_walk(automaton: Automaton, source: Pair, n: int) -> Array:
     """A collision on a ring of n cells, from a closed walk through `source` that differs."""
     sets = PairSets(automaton, held=4)
-    origin = source[0] if source[0] == source[1] else bits.NO_SPLITS
+    origin = source[0] if source[0] == source[1] else bit_kernels.NO_SPLITS
     start = sets.only() if origin >= 0 else sets.only(source)
     rows = walk(sets, start, origin, n, sets.only(source))
     # Step t gives the output of cell t, whose neighbourhood starts `left` cells earlier.

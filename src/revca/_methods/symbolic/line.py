@@ -6,7 +6,7 @@ from revca._methods.symbolic import machine
 from revca._methods.symbolic.diagrams import Budget, Diagrams
 from revca._methods.symbolic.fibres import Walker
 from revca._model.boundary import RING
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 
 
 def is_balanced(local: LocalMap) -> bool:
@@ -14,7 +14,7 @@ def is_balanced(local: LocalMap) -> bool:
     machine.require_narrow(local)
     states = range(local.states)
     diagrams = Diagrams(local.states, local.states)
-    output = local.compute(diagrams, lambda place: diagrams.variable(place, states))
+    output = diagrams.of(local, range(local.size), states)
     # For each node and state, how many whole neighbourhoods give that state.
     whole = local.states**local.size
     shares = [[whole * (state == node) for state in states] for node in states]

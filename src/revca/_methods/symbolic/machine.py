@@ -9,15 +9,16 @@ A machine can also read two rows at once, and check that their outputs agree.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from math import inf
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from revca._methods.symbolic.diagrams import WIDEST, Budget, Diagrams
+from revca._methods.symbolic.diagrams import WIDEST, Budget, Diagrams, too_large
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.errors import LimitError
-from revca._model.local import LocalMap
+from revca._model.local_maps import LocalMap
 
 _State = TypeVar("_State", bound=Hashable)
 # The neighbourhoods that await their outputs, oldest first, and the constraint.
@@ -45,14 +46,20 @@ def require_narrow(local: LocalMap) -> None:
 
 
 def build(
-    local: LocalMap, left: int, boundary: Boundary, n: int | None = None, *, paired: bool = False
+    local: LocalMap,
+    left: int,
+    boundary: Boundary,
+    n: int | None = None,
+    *,
+    paired: bool = False,
+    most_states: float = inf,
 ) -> Machine:
     """The machine for rows of n cells, or without n for every n from `shortest_row` on.
 
     If `paired`, symbol a * states + b is a cell of each of two rows, and the only output is 0.
     """
     require_narrow(local)
-    reader, right = _Reader(local, paired), local.size - 1 - left
+    reader, right = _Reader(local, paired, most_states), local.size - 1 - left
     if n is not None and n < shortest_row(local, left, boundary):
         sources = boundary.sources(n, left, right).tolist()
         machine, states = reader.explore([reader.window(sources[i:]) for i in range(n)], None)
@@ -73,8 +80,8 @@ def build(
 
 
 class _Reader:
-    def __init__(self, local: LocalMap, paired: bool) -> None:
-        self.local, states = local, local.states
+    def __init__(self, local: LocalMap, paired: bool, most_states: float) -> None:
+        self.local, self.most_states, states = local, most_states, local.states
         self.diagrams = Diagrams(states, states**2 if paired else states)
         symbols = range(self.diagrams.symbols)
         # For each row, its cell in each symbol.
@@ -82,12 +89,8 @@ class _Reader:
 
     def window(self, depths: Sequence[int]) -> int:
         """The output, or whether the two outputs agree, where place p lies depths[p] cells on."""
-        diagrams = self.diagrams
-        outputs = [
-            self.local.compute(diagrams, lambda p: diagrams.variable(depths[p], row))  # noqa: B023
-            for row in self.rows
-        ]
-        return diagrams.equal(*outputs) if len(outputs) == 2 else outputs[0]
+        outputs = [self.diagrams.of(self.local, depths, row) for row in self.rows]
+        return self.diagrams.equal(*outputs) if len(outputs) == 2 else outputs[0]
 
     def begun(self, opening: int, count: int, state: int) -> list[int]:
         """The neighbourhoods that were opened on the last `count` cells, all of them `state`."""
@@ -121,7 +124,7 @@ class _Reader:
                 for node in told
             )
 
-        moves, states = _explore((tuple(waiting), 1), successors, diagrams.budget)
+        moves, states = _explore((tuple(waiting), 1), successors, diagrams.budget, self.most_states)
         return Machine(moves.reshape(len(states), diagrams.symbols, -1), None, 0), states
 
     def _constant_symbol(self, state: int) -> int:
@@ -129,7 +132,10 @@ class _Reader:
 
 
 def _explore(
-    start: _State, successors: Callable[[_State], Iterator[_State | None]], budget: Budget
+    start: _State,
+    successors: Callable[[_State], Iterator[_State | None]],
+    budget: Budget,
+    most: float = inf,
 ) -> tuple[Array, list[_State]]:
     """The numbers of each state's successors, with -1 for None, and the states in order."""
     numbers: dict[_State | None, int] = {None: -1, start: 0}
@@ -141,6 +147,8 @@ def _explore(
             if number == len(states) and successor is not None:
                 states.append(successor)
             moves.append(number)
+        if len(states) > most:
+            raise too_large()
         budget.spend(1 + (len(moves) - before) // 4)
     return np.array(moves, np.int32).reshape(len(states), -1), states
 
@@ -176,7 +184,7 @@ def _reflecting(
             for target in targets
         )
 
-    joined, states = _explore((0, 0, 0), successors, budget)
+    joined, states = _explore((0, 0, 0), successors, budget, reader.most_states)
     accepting = np.array([tails[used][kept[constraints[own]]] for own, _, used in states], np.bool_)
     return Machine(joined.reshape(len(states), *machine.moves.shape[1:]), accepting, 0)
 

@@ -3,13 +3,15 @@
 Its vertices do not hold the rows' cells, so "the rows differ" belongs to its edges.
 """
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from revca._methods.symbolic.diagrams import too_large
 from revca._methods.symbolic.machine import Machine
 from revca._model.arrays import Array
-from revca._model.limits import exceeded, limit, require_memory
+from revca._model.limits import limit, require_memory
 from revca._model.progress import report
 
 # Pairs are made by NumPy, and so cost less than the nodes that --max-nodes counts.
@@ -63,12 +65,17 @@ def of_paired(machine: Machine, states: int) -> Pairs:
     return Pairs(states, len(machine.moves), sources, targets, symbols, machine.accepting)
 
 
+def most_squared(states: int, *, ring: bool) -> float:
+    """The most states of a machine that is worth squaring. With edges, few pairs are reached."""
+    pairs = _PAIRS_PER_NODE * limit("max_nodes") * (1 if ring else 8)
+    return sqrt(pairs / max(states**3 / 64, 1))
+
+
 def squared(machine: Machine) -> Pairs:
     """The product of a machine with itself: all of it on a ring, else what the start reaches."""
     moves, (count, states, _) = machine.moves, machine.moves.shape
-    most = _PAIRS_PER_NODE * limit("max_nodes")
+    most = _PAIRS_PER_NODE * limit("max_nodes") // (1 if machine.accepting is None else 2)
     ring = machine.accepting is None
-    _require_few(count * count * (1 if ring else 1 / 8) * max(states**3 / 64, 1), most)
     require_memory(4 * count * count, "the symbolic pair graph")
     frontier = np.arange(count * count if ring else 1)
     numbers = np.full(count * count, -1, np.int32)
@@ -86,7 +93,8 @@ def squared(machine: Machine) -> Pairs:
             fresh = np.unique(codes[numbers[codes] < 0])
             numbers[fresh] = np.arange(vertices, vertices + len(fresh))
             vertices, edges = vertices + len(fresh), edges + len(codes)
-            _require_few(max(vertices, edges // 4), most)
+            if max(vertices, edges // 4) > most:
+                raise too_large()
             require_memory(edges * _BYTES_PER_EDGE, "the symbolic pair graph")
             parts.append((numbers[block[which]], numbers[codes], (a * states + b).astype(np.int32)))
             reached.append(fresh)
@@ -97,11 +105,6 @@ def squared(machine: Machine) -> Pairs:
         codes = np.concatenate(found)
         accepting = accepting[codes // count] & accepting[codes % count]
     return Pairs(states, vertices, sources, targets, symbols, accepting)
-
-
-def _require_few(pairs: float, most: int) -> None:
-    if pairs > most:
-        raise exceeded("max_nodes", "the symbolic pair graph needs too many nodes")
 
 
 def on_endless_walks(pairs: Pairs) -> Array:

@@ -7,11 +7,18 @@ from itertools import count, takewhile
 import numpy as np
 
 from revca._methods.kernel import patiently
-from revca._methods.pairgraph import orbit, returns
+from revca._methods.pairgraph import brent, returns
 from revca._methods.pairgraph.graph import Graph, core_of
 from revca._methods.pairgraph.trace import Collision
 from revca._methods.symbolic.machine import build, shortest_row
-from revca._methods.symbolic.pairs import Pairs, of_paired, on_endless_walks, reachable, squared
+from revca._methods.symbolic.pairs import (
+    Pairs,
+    most_squared,
+    of_paired,
+    on_endless_walks,
+    reachable,
+    squared,
+)
 from revca._model.arrays import Array, cell_type
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
@@ -47,7 +54,7 @@ class PairGraph:
                 terms.append("0" if frontier[0] else "1")
             return frontier
 
-        period = orbit.follow(pairs.accepting, advance, 1).period
+        period = brent.follow(pairs.accepting, advance, 1).period
         short = range(1, shortest_row(*self._rule))
         terms += terms[-period:] * (len(short) // period + 1)
         terms[: len(short)] = ["0" if self.find_collision(n) else "1" for n in short]
@@ -70,7 +77,7 @@ class PairGraph:
                 frontier = _before(pairs, frontier)
             return frontier
 
-        if not orbit.jump(pairs.accepting, advance, 1, n)[0]:
+        if not brent.jump(pairs.accepting, advance, 1, n)[0]:
             return None
         return partial(_trace, pairs, 0, pairs.accepting, n)
 
@@ -89,8 +96,10 @@ class PairGraph:
         return not (after[pairs.sources] & before[pairs.targets] & (signs != 0)).any()
 
     def _pairs(self, n: int | None) -> Pairs:
-        machine = build(*self._rule, n, paired=self._paired)
-        return of_paired(machine, self._rule[0].states) if self._paired else squared(machine)
+        states = self._rule[0].states
+        if self._paired:
+            return of_paired(build(*self._rule, n, paired=True), states)
+        return squared(build(*self._rule, n, most_states=most_squared(states, ring=self._on_ring)))
 
     def _closed_walks(self) -> tuple[Pairs, returns.ClosedWalks]:
         """A vertex is flagged if it was entered with the first row's cell below the second's."""

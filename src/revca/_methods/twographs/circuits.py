@@ -58,7 +58,7 @@ def elementary_circuits(
         held += 16 * len(cycle)
         if len(found) == most or held > limit("max_memory") // 2:
             return None
-        report("Listing circuits", len(found), most)
+        report("Listing circuits", len(found), most, at_most=True)
         found.append(cycle)
     return tuple(sorted(map(_from_lowest, found), key=lambda circuit: (len(circuit), circuit)))
 

@@ -15,7 +15,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import format_digits, words_as_cells
 from revca._model.limits import exceeded, limit, require_memory, require_table
-from revca._model.local import with_unused_cells
+from revca._model.local_maps import with_unused_cells
 from revca._model.progress import report
 from revca._notation.rule import Rule
 

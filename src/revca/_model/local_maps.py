@@ -116,31 +116,41 @@ class TableMap(LocalMap):
 
 
 class AffineMap(LocalMap):
-    def __init__(self, states: int, coefficients: Sequence[int], constant: int = 0) -> None:
-        super().__init__(states, len(coefficients))
-        self.coefficients = tuple(value % states for value in coefficients)
+    """A constant plus weights[place] times each cell. No weight is 0."""
+
+    def __init__(
+        self, states: int, size: int, weights: Mapping[int, int], constant: int = 0
+    ) -> None:
+        super().__init__(states, size)
+        self.weights = {p: weights[p] % states for p in sorted(weights) if weights[p] % states}
         self.constant = constant % states
+
+    @staticmethod
+    def listed(states: int, coefficients: Sequence[int], constant: int = 0) -> "AffineMap":
+        return AffineMap(states, len(coefficients), dict(enumerate(coefficients)), constant)
+
+    @cached_property
+    def coefficients(self) -> tuple[int, ...]:
+        return tuple(self.weights.get(place, 0) for place in range(self.size))
+
+    @cached_property
+    def places(self) -> list[int]:
+        return list(self.weights)
 
     def evaluate(self, cells: Cells) -> Array:
         total = np.full(cells(0).shape, self.constant, np.int64)
-        for place, coefficient in enumerate(self.coefficients):
-            if coefficient:
-                total += cells(place) * np.int64(coefficient)
-                # Small products cannot overflow their sum, and division is the slow part.
-                if self.states > 1 << 20:
-                    total %= self.states
+        for place, weight in self.weights.items():
+            total += cells(place) * np.int64(weight)
+            # Small products cannot overflow their sum, and division is the slow part.
+            if self.states > 1 << 20:
+                total %= self.states
         return total % self.states
 
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
         total = algebra.constant(self.constant)
-        for place in self.places:
-            weight = algebra.constant(self.coefficients[place])
-            total = algebra.add(total, algebra.multiply(weight, cell(place)))
+        for place, weight in self.weights.items():
+            total = algebra.add(total, algebra.multiply(algebra.constant(weight), cell(place)))
         return total
-
-    @cached_property
-    def places(self) -> list[int]:
-        return [place for place, coefficient in enumerate(self.coefficients) if coefficient]
 
     def _find_affine(self) -> "AffineMap":
         return self
@@ -183,7 +193,7 @@ class TotalisticMap(LocalMap):
         rises: Array = np.mod(np.diff(self.outputs.astype(np.int64)), self.states)
         if (rises != rises[0]).any():
             return None
-        return AffineMap(self.states, [int(rises[0])] * self.size, int(self.outputs[0]))
+        return AffineMap.listed(self.states, [int(rises[0])] * self.size, int(self.outputs[0]))
 
 
 class MovedMap(LocalMap):
@@ -214,10 +224,8 @@ class MovedMap(LocalMap):
     def _find_affine(self) -> AffineMap | None:
         if (inner := self.inner._settled_affine) is None:
             return None
-        coefficients = [0] * self.size
-        for place in inner.places:
-            coefficients[self.moves[place]] = inner.coefficients[place]
-        return AffineMap(self.states, coefficients, inner.constant)
+        weights = {self.moves[place]: weight for place, weight in inner.weights.items()}
+        return AffineMap(self.states, self.size, weights, inner.constant)
 
 
 def with_unused_cells(tables: Array, states: int, before: int, after: int) -> Array:
@@ -258,7 +266,4 @@ def affine_from_table(
         expected = (sums % states).astype(table.dtype)
         if expected.tobytes() != table[: len(expected)].tobytes():
             return None
-    coefficients = [0] * size
-    for place, weight in zip(reversed(places), weights, strict=True):
-        coefficients[place] = weight
-    return AffineMap(states, coefficients, constant)
+    return AffineMap(states, size, dict(zip(reversed(places), weights, strict=True)), constant)

@@ -11,18 +11,21 @@ from functools import partial
 import numpy as np
 
 from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import orbit, trace
+from revca._methods.pairgraph import brent, trace
 from revca._methods.pairgraph.graph import Graph
-from revca._methods.pairgraph.spread import BATCH, Spread
+from revca._methods.pairgraph.many_sources import BATCH, Spread
 from revca._model.arrays import Array
 from revca._model.digits import format_digits
 from revca._model.limits import require_memory
-from revca._model.progress import spans
+from revca._model.progress import expect, spans
 from revca._model.sequence import (
     ReversibilitySequence,
     from_repeating,
     intersection,
 )
+
+_ACTIVITY = "Trying each start at the seam"
+_SECONDS_PER_EDGE = 2e-9
 
 
 def sequence(automaton: Automaton) -> ReversibilitySequence:
@@ -31,7 +34,7 @@ def sequence(automaton: Automaton) -> ReversibilitySequence:
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
     for spread, goals in _batches(automaton):
-        frontier = orbit.jump(
+        frontier = brent.jump(
             spread.start, partial(_advance, spread, []), len(spread.pattern), n - 1
         )
         _, (arrived,) = spread.advance(frontier, n - 1, n)
@@ -44,7 +47,7 @@ def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
 def _sequence(spread: Spread) -> ReversibilitySequence:
     """1 for the n at which none of these sources has a closed walk."""
     pieces: list[str] = []
-    period = orbit.follow(
+    period = brent.follow(
         spread.start, partial(_advance, spread, pieces), len(spread.pattern)
     ).period
     terms = "".join(pieces)
@@ -58,21 +61,29 @@ def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop
 
 
 def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
-    graph, allowed = _graph(automaton)
     windows = automaton.windows
+    _require_room(automaton)
+    # Each batch of starts passes over the graph for at least a few windows' worth of steps.
+    passes = windows**2 / (2 * BATCH) * max(len(automaton.pattern), 4 * automaton.size)
+    expect(passes * windows**2 * automaton.states**2 * _SECONDS_PER_EDGE, _ACTIVITY)
+    graph, allowed = _graph(automaton)
     one, other = np.triu_indices(windows)
     goals = one * windows + other
     sources = np.where(one == other, windows**2 + one, goals)
-    for start, stop in spans("Trying each start at the seam", len(goals), BATCH):
+    for start, stop in spans(_ACTIVITY, len(goals), BATCH):
         batch = slice(start, stop)
         yield Spread(graph, sources[batch], goals[batch], allowed, automaton.pattern), goals[batch]
+
+
+def _require_room(automaton: Automaton) -> None:
+    edges = (automaton.windows**2 + automaton.windows) * automaton.states**2
+    require_memory(edges * (80 + 4 * len(automaton.tables)), "the hybrid's pair graph")
 
 
 def _graph(automaton: Automaton) -> tuple[Graph, Array]:
     """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
     states, windows, tables = automaton.states, automaton.windows, automaton.tables
     vertices = windows**2 + windows
-    require_memory(vertices * states**2 * (80 + 4 * len(tables)), "the hybrid's pair graph")
     sources, choice = np.divmod(np.arange(vertices * states**2), states**2)
     one, other = np.divmod(sources, windows)
     in_copy = one == windows
