@@ -87,7 +87,7 @@ def under(work, seconds, target):
 
 
 def chichi(n):
-    """The equations of ChiChi (Belkheyar and others, "ChiLow and ChiChi")."""
+    """The equations of ChiChi (Belkheyar and others, 2025)."""
     m = n // 2
     terms = {i: f"x{i} + (x{i + 1}+1)*x{i + 2}" for i in range(n - 2)}
     terms[m - 3] = f"x{m} + (x{m - 2}+1)*x0"

@@ -32,6 +32,7 @@ from common import (
     warm,
 )
 from generators import cycles, words
+from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
 import revca
@@ -228,6 +229,7 @@ GROUPS = {
     "backwards": backwards,
     "census": census,
     "batch": batch,
+    "scaling": scaling,
 }
 SLOW_GROUPS = {"whole": whole} | {f"whole-{b}": partial(whole, b) for b in ("null", "reflective")}
 

@@ -154,7 +154,7 @@ def test_known_cycles(run, line, expected):
 
 
 def test_marsaglia_s_triples_that_start_with_1():
-    """From the 81 in "Xorshift RNGs" (2003). The benchmarks count them all."""
+    """Of his 81 (2003). The benchmarks count them all."""
     text = "x ^= x << 1; x ^= x >> {}; x ^= x << {}".format
     pairs = product(range(1, 32), range(2, 32))
     assert [pair for pair in pairs if revca.cycles(text(*pair), 32).maximal] == [

@@ -6,6 +6,8 @@ import runpy
 import shlex
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 import typer
 from atlas import section
@@ -72,3 +74,22 @@ def test_every_flag_and_public_name_is_documented():
 @pytest.mark.parametrize("shape", [(2, 3), (2, 4)])
 def test_the_atlas_is_current(shape):
     assert section(*shape) in (ROOT / "docs" / "atlas.md").read_text("utf-8")
+
+
+def test_the_notebook_runs_under_a_kernel(tmp_path):
+    pytest.importorskip("pygraphviz", exc_type=ImportError)
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    pages = [output.data["text/html"] for output in shown if "text/html" in output.get("data", {})]
+    assert "reversible unless 2 divides n" in pages[0]
+    assert "<svg" in pages[-1]
+    assert any("image/png" in output.get("data", {}) for output in shown)
+    assert not [output for output in shown if output.get("name") == "stderr"]
+
+
+@pytest.mark.parametrize("name", [name for name in revca.__all__ if name.islower()])
+def test_help_has_an_example_and_the_errors(name):
+    text = getattr(revca, name).__doc__
+    assert ">>>" in text
+    assert "Raises:" in text or "errors are those of" in text

@@ -18,7 +18,7 @@ ANY_SIZE = st.integers(1, 64)
 
 
 def chichi(n):
-    """By Belkheyar and others, "ChiLow and ChiChi"."""
+    """By Belkheyar and others, 2025."""
     m = n // 2
     terms = {i: f"x{i} + (x{i + 1}+1)*x{i + 2}" for i in range(n - 2)}
     terms[m - 3] = f"x{m} + (x{m - 2}+1)*x0"
@@ -267,7 +267,7 @@ def test_any_reversible_rule_has_an_inverse_that_parses_back(case, most, rng):
 
 @pytest.mark.parametrize("n", [3, 5, 11, 19])
 def test_chi_s_inverse_has_the_published_degree(n):
-    """Schoone and Daemen, "Algebraic properties of the maps chi_n"."""
+    """By Schoone and Daemen."""
     assert revca.inverse("x0 + (x1+1)*x2", n).degree == (n + 1) // 2
     assert revca.inverse("x ^ (~rotl(x,1) & rotl(x,2))", n).degree == (n + 1) // 2
 

@@ -68,7 +68,7 @@ def digits_of(number: int, base: int, count: int) -> Array:
 
         whole = fmpz
     # Halving keeps a number of a million digits far below quadratic time.
-    pending = [(whole(number), 0, count)]
+    pending = [(whole(number), 0, min(count, number.bit_length() // (base.bit_length() - 1) + 1))]
     while pending:
         value, start, stop = pending.pop()
         if stop - start > 64 and value:

@@ -10,8 +10,8 @@ import numpy as np
 from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array, cell_type, frozen
 from revca._model.errors import LimitError
-from revca._model.limits import require_table
-from revca._model.progress import spans
+from revca._model.limits import exceeded, limit, require_table
+from revca._model.progress import report, spans
 
 # Gives, for a place in the neighbourhood (0 is leftmost), that cell of many neighbourhoods.
 Cells: TypeAlias = Callable[[int], Array]
@@ -172,9 +172,12 @@ class TotalisticMap(LocalMap):
         return outputs
 
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        if (entries := len(self.places) * len(self.outputs) * self.states) > limit("max_table"):
+            raise exceeded("max_table", f"the totalistic rule's diagram has {entries:,} entries")
         # values[t] is the next state if the cells not yet dealt with add up to t.
         values = [algebra.constant(state) for state in self.outputs.tolist()]
         for place in reversed(self.places):
+            report("Adding up the rule's cells")
             index, weight = cell(place), self.weights[place]
             most = weight * (self.states - 1)
             values = [

@@ -14,7 +14,7 @@ from revca._methods.debruijn.inverse import narrowest_inverse
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import abbreviate
-from revca._model.errors import LimitError, NotReversibleError, TimeLimitError
+from revca._model.errors import LimitError, NotReversibleError, TimeLimitError, quoted
 from revca._model.expression import FormulaMap
 from revca._model.limits import limit, limits, power_exceeds, require_table
 from revca._model.local_maps import TableMap, with_unused_cells
@@ -51,7 +51,7 @@ from revca._questions.sequence import sequence
 _LONGEST_TABLE = 1 << 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Inverse:
     """An inverse rule. Its neighbourhood is the cells that it depends on, and the cell itself."""
 
@@ -79,6 +79,9 @@ class Inverse:
         """The keys that `revca inverse --json` gives."""
         keys = ("width", "offset", "table", "formula", "degree", "code")
         return {"rule": self.rule.as_dict(), **{key: getattr(self, key) for key in keys}}
+
+    def __repr__(self) -> str:
+        return f"<Inverse {quoted(self.rule.text, 200)}, of degree {self.degree}>"
 
 
 @timed

@@ -11,12 +11,14 @@ from revca._methods import enumeration
 from revca._methods.automaton import Automaton
 from revca._methods.circuit import diamonds
 from revca._methods.circuit.circuit import Circuit
+from revca._methods.circuit.gates import Gates
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.digits import whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
 from revca._model.limits import capped
+from revca._model.local_maps import LocalMap
 from revca._model.progress import report, timed
 from revca._model.sequence import (
     DEFAULT_TERMS,
@@ -31,6 +33,7 @@ from revca._model.word import Word
 from revca._notation.rule import (
     Rule,
     RuleLike,
+    affine_map,
     as_rule,
     is_second_order,
     only_map,
@@ -42,6 +45,8 @@ from revca._questions.arguments import boundary_of
 from revca._questions.choice import InconclusiveError
 from revca._questions.disproof import decide
 
+# All the rows too short to hold a diamond have about this many between them, at most.
+_MOST_GATES_FOR_SHORT_ROWS = 200_000
 # What a refusal may spend on the first terms.
 _OPENING_SECONDS = 0.4
 _OPENING_CAPS = {"max_nodes": 1 << 12, "max_conflicts": 5000, "max_table": 1 << 6}
@@ -153,12 +158,12 @@ def one_at_a_time(rule: Rule, boundary: Boundary, method: str) -> Iterator[tuple
 
 
 def _opening(rule: Rule, boundary: Boundary) -> str:
-    """As many of the first terms as come quickly."""
+    """As many of the first terms as come quickly, which for an affine rule is all of them."""
     known, deadline = "", time.process_time() + _OPENING_SECONDS
     with suppress(LimitError), capped(**_OPENING_CAPS, max_configurations=1 << 16):
         for term, _ in islice(one_at_a_time(rule, boundary, "auto"), DEFAULT_TERMS):
             known += term
-            if time.process_time() > deadline:
+            if time.process_time() > deadline and not affine_map(rule):
                 break
     return known
 
@@ -234,11 +239,19 @@ def _by_solver(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     one_sided = boundary.kind == "fixed" and 0 in (rule.left, rule.right)
     if one_sided and diamonds.is_permutive(local, rule.left):
         return from_classes("", [])
+    if _gates_per_cell(local) * rule.size**2 > _MOST_GATES_FOR_SHORT_ROWS:
+        raise InconclusiveError
     permutive = any(diamonds.is_permutive(local, place) for place in (0, rule.size - 1))
     if permutive or (hopeless := diamonds.diamond_length(local)) is None:
         raise InconclusiveError
     short = islice(one_at_a_time(rule, boundary, "sat"), hopeless - 1)
     return from_finite("".join(term for term, _ in short))
+
+
+def _gates_per_cell(local: LocalMap) -> int:
+    gates = Gates(local.states, local.size)
+    local.compute(gates, gates.inputs.__getitem__)
+    return len(gates.gates) - local.size
 
 
 _METHODS: dict[str, Callable[[Rule, Boundary], ReversibilitySequence]] = {
