@@ -167,13 +167,13 @@ def _program(span: Span, ordered: list[Token], states: int) -> list[Instruction]
         else:
             each, once = _STEPS[kind]
             program += each * ((token.value or 1) - 1) + once
-    if any(token.kind in ("==", "!=") for token in ordered):
-        _require_plain_comparisons(span, ordered)
+    if any(token.kind in ("==", "!=", "&&", "||", "&") for token in ordered):
+        _require_bits(span, ordered)
     return program
 
 
-def _require_plain_comparisons(span: Span, ordered: list[Token]) -> None:
-    """Whole numbers and parities compare alike only if the two sides are within 1 of each other."""
+def _require_bits(span: Span, ordered: list[Token]) -> None:
+    """Refuse what C would work out on whole numbers, where their parities can give another result."""
     bounds: list[tuple[int, int]] = []
     for token in ordered:
         kind, low, high = token.kind, 0, 1
@@ -191,13 +191,17 @@ def _require_plain_comparisons(span: Span, ordered: list[Token]) -> None:
         elif kind == "power" and (c < 0 or d > 1):
             low, high = -2, 2
         if kind in ("==", "!="):
-            if low < -1 or high > 1:
-                raise span.error(
-                    token.at,
-                    "it is ambiguous whether this compares whole numbers or parities. For "
-                    "parities write ^ in place of +; to count cells, use totalistic: or a table",
-                )
-            low, high = 0, 1
+            doubtful, low, high = low < -1 or high > 1, 0, 1
+        elif kind in ("&&", "||"):
+            doubtful = min(a, c) < -1 or max(b, d) > 1
+        else:
+            doubtful = kind == "&" and (a == b > 1 or c == d > 1)
+        if doubtful:
+            raise span.error(
+                token.at,
+                "it is ambiguous whether this takes whole numbers or parities. For parities "
+                "write ^ in place of +; to count cells, use totalistic: or a table",
+            )
         bounds.append((low, high) if max(-low, high) < 1 << 30 else (-(1 << 30), 1 << 30))
 
 

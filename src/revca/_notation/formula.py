@@ -1,12 +1,13 @@
 """A formula over a cell's neighbours, as typed or pasted from a paper or a program."""
 
 import re
+from collections.abc import Iterator
 
 from revca._model.errors import InputError, quoted
 from revca._model.expression import ADD, MULTIPLY, OR, FormulaMap, Instruction
 from revca._model.shape import check_size
 from revca._notation.arithmetic import read_arithmetic
-from revca._notation.cells import Cell, Index, parse_index
+from revca._notation.cells import Cell, parse_index
 from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._notation.spelling import formula_text
@@ -47,9 +48,28 @@ def read_formula(statement: Statement, tokens: list[Token], states: int | None) 
     # What was typed stands for the rule if it means the same without the name before it.
     as_typed = not operator and not first.time and "//" not in body.source.typed
     text = " ".join(body.typed.split()) if as_typed else formula_text(local, left)
-    ring = next((token.value.place.modulus for _, token in cells if token.value.place.modulus), "")
-    remark = f"Indices are read without their mod {ring}: -n and -b say where the row wraps."
-    return Reading.uniform(local, left, "formula", text)._replace(remark=remark * bool(ring))
+    remark = " ".join(_remarks(statement, tokens, [token.value for _, token in cells]))
+    return Reading.uniform(local, left, "formula", text)._replace(remark=remark)
+
+
+def _remarks(statement: Statement, tokens: list[Token], cells: list[Cell]) -> Iterator[str]:
+    """On what was read as the manual says, though its writer may have meant something else."""
+    if ring := next((cell.place.modulus for cell in cells if cell.place.modulus), ""):
+        yield f"Indices are read without their mod {ring}: -n and -b say where the row wraps."
+        far = max(cell.place.offset for cell in cells)
+        if ring.isdigit() and len(ring) < 10 and 2 * far > int(ring):
+            yield f"So +{far} is not read as {far - int(ring):+}; write that if it is meant."
+    name = statement.target.text if statement.target else ""
+    if re.fullmatch(r"[xy]_?[\[{(]?[1-9][0-9]*[]})]?", name) and not statement.operator:
+        yield f"The name {name} is dropped: the cell itself is x0."
+    typed = {token.text.lower() for token in tokens}
+    rivals = ({"and", "not"}, {"&", "|", "^"}), ({"+", "-"}, {"&", "!", "not", "and", "or"})
+    if (
+        cells[0].square
+        and cells[0].place.letter
+        and any(a & typed and b & typed for a, b in rivals)
+    ):
+        yield "C and Python may read this otherwise; here NOT binds first, then AND, then sums mod 2."
 
 
 def updated_cell(target: Span, operator: str, states: int) -> Token:
@@ -97,7 +117,18 @@ def _could_be_fixed(cell: Cell) -> bool:
 
 
 def _require_formula(body: Span, tokens: list[Token], first: Cell) -> None:
-    """R30, b4 and f(45) are more likely a rule's number than a cell."""
+    """x_i-1 may have lost its braces, and R30 or f(45) is more likely a number than a cell."""
+    mentions = [token for token in tokens if token.kind == "cell"]
+    if not any(token.value.place.offset for token in mentions):
+        for token in mentions:
+            rest = body.text[token.at + len(token.text) - 2 :][:20]
+            lost = re.match(r"_([a-z])([+-][0-9]+)", rest)
+            if lost and (len(mentions) > 1 or lost[2][0] == "-"):
+                raise body.error(
+                    token.at,
+                    f"it is ambiguous: for a neighbour write x_{{{lost[1]}{lost[2]}}}, "
+                    "and for a sum put spaces around the sign",
+                )
     bare = body.text.isalnum() or (len(tokens) == 1 and not first.place.letter)
     if bare and any(t.kind == "cell" and t.value.name.lower() not in ("x", "") for t in tokens):
         raise body.error(
@@ -111,11 +142,14 @@ def _require_own_cell(statement: Statement, cells: list[tuple[Span, Token]]) -> 
     """What is assigned to must be the cell at offset 0, at the time after the others'."""
     target, operator, body = statement
     first: Cell = cells[0][1].value
-    marks: list[Index | None] = [first.place] if operator else []
-    if target and not operator:
-        marks = [parse_index(target.text[a + 1 : b - 1]) for a, b in groups(target.text)]
-        marks = [mark for mark in marks if mark and mark.letter == first.place.letter != ""]
-    if target and any(mark and mark.offset for mark in marks):
+    moved = bool(operator and first.place.offset)
+    for start, stop in groups(target.text) if target and not operator else ():
+        inside, letter = target.text[start + 1 : stop - 1] if target else "", first.place.letter
+        # Arguments have commas or cells. Any other use of the letter is this cell's index.
+        if letter and re.search(rf"\b{letter}\b", inside) and not re.search(r"[,_\[]", inside):
+            mark = parse_index(inside)
+            moved |= mark is None or bool(mark.offset)
+    if target and moved:
         raise target.error(
             0,
             "it is ambiguous whether offsets count from this cell or from index 0. Write the "

@@ -22,7 +22,7 @@ from revca._notation.hybrid import hybrid_text, read_hybrid
 from revca._notation.numbers import read_number
 from revca._notation.reader import read_part, read_rule
 from revca._notation.reading import Reading
-from revca._notation.spelling import shaped_text, table_text
+from revca._notation.spelling import shaped_text, table_text, word_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,7 +191,7 @@ class Rule:
     def _identity(self) -> tuple[object, ...]:
         structure, parts = self._reading.structure, self._reading.parts or [self._reading]
         if not isinstance(structure, Cellular):
-            return self.states, self.text
+            return self.states, word_text(structure) if isinstance(structure, Word) else self.text
         keys = list(map(_outputs_key, structure.maps, parts))
         cells = tuple(keys[index] for index in structure.pattern.tolist())
         return self.states, self.size, self.left, cells, structure.second_order
@@ -273,7 +273,7 @@ def uniform_map(rule: Rule, asker: str) -> LocalMap:
         )
     raise InputError(
         f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
-        "preimages and cycles"
+        "preimages, cycles, sbox and batch"
     )
 
 

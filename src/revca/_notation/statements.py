@@ -14,7 +14,8 @@ _NAME = re.compile(
     r"(?:\\|[^\W\d])(?:(?<=_)-|[\w\s.:'#\\¬]|\(\)|\^(?:\(\)|\w\b)|(?<=[a-z]{3})-(?=[a-z]{3}))*+",
     re.I,
 )
-_NOT_A_NAME = re.compile(r"\b(?:and|or|xor|not|mod)\b|\b(x_?[0-9]++).*?x_?[0-9]", re.I | re.S)
+_NOT_A_NAME = re.compile(r"\b(?:and|or|xor|not|mod)\b|\bx_?[0-9]++.*?x_?[0-9]", re.I | re.S)
+_CONTROL = re.compile(r"\b(?:if|else|elif|unless|while|when|case|switch)\b|^(?:for|do)(?:each)?\b")
 _LONGEST_NAME = 1000
 
 
@@ -30,35 +31,56 @@ def statements(span: Span) -> list[Statement]:
     """A `;` ends a statement. So does a line break or a comma, if an assignment comes next."""
     found: list[Statement] = []
     text, start, gap = span.text, 0, None
-    target, operator = None, ""
+    target, operator, returned = None, "", None
     if not re.search(r"[;=←]|return", text):
         return [Statement(None, "", span)]
     for mark in _top_level(text + ";"):
-        at = mark.start()
+        at, is_return = mark.start(), mark[0] == "return"
         if mark[0] in ",\n":
             gap = at
         elif mark[0] == ";" or mark["assigns"]:
-            named = mark[0] == "return" or (gap is not None and span.cut(gap + 1, at).text)
+            named = is_return or (gap is not None and span.cut(gap + 1, at).text)
             if mark[0] != ";" and gap is not None and named and (body := span.cut(start, gap)).text:
-                found.append(Statement(target, operator, body.cut(0, len(body.text.rstrip(",")))))
+                if not (is_return and _is_definition(body)):
+                    found.append(
+                        _statement(target, operator, body.cut(0, len(body.text.rstrip(","))))
+                    )
                 start, target, operator = gap + 1, None, ""
             piece = span.cut(start, at)
             if mark[0] == ";":
-                if piece.text or target:
-                    found.append(Statement(target, operator, piece))
+                found += [_statement(target, operator, piece)] if piece.text or target else []
                 target, operator = None, ""
-            elif target or (mark[0] == "return" and piece.text):
+            elif target or (is_return and piece.text and not _is_definition(piece)):
                 raise span.error(
                     at, "a statement assigns once; put ; between two, or compare by =="
                 )
-            elif mark[0] != "return":
+            elif is_return:
+                returned = len(found) if returned is None else returned
+            else:
                 _require_name(piece, span, at)
                 target, operator = piece, mark[0].strip(":=←")
             start, gap = mark.end(), None
     # An open bracket hides the closing `;`, and the parser will point at it.
     if (rest := span.cut(start)).text or target:
-        found.append(Statement(target, operator, rest))
+        found.append(_statement(target, operator, rest))
+    if returned is not None and len(found) > returned + 1:
+        raise found[returned + 1].body.error(0, "it comes after return, and would never run")
     return found
+
+
+def _is_definition(span: Span) -> bool:
+    return bool(re.fullmatch(r"def \w+ ?\([\w ,]*\) ?:", span.text))
+
+
+def _statement(target: Span | None, operator: str, body: Span) -> Statement:
+    """In LaTeX &= only aligns the sign. That is meant if its left side is a cell of another row."""
+    if target and operator == "&" and (cell := re.match(r"([^_^(\[]+)[_^(]", target.text)):
+        is_read = re.search(rf"(?<![a-z]){re.escape(cell[1])}(?![a-z])", body.text)
+        if re.search(r"['^(]|_(?:\{|\w$)", target.text) and (
+            not is_read or re.search(r"['^(]", target.text)
+        ):
+            operator = ""
+    return Statement(target, operator, body)
 
 
 def items(text: str) -> list[str]:
@@ -102,6 +124,10 @@ def _require_name(name: Span, whole: Span, sign: int) -> None:
         exclusive_or = text[:start].endswith("^") and re.search(r"[a-z]_?\d", text[start:stop])
         outline, done = outline + text[done:start] + ("?" if exclusive_or else "()"), stop
     outline += text[done:]
+    if control := _CONTROL.search(outline):
+        raise name.error(
+            0, f"revca does not run {control[0]!r}; give just the formula that every cell follows"
+        )
     if len(text) > _LONGEST_NAME or not _NAME.fullmatch(outline) or _NOT_A_NAME.search(outline):
         raise whole.error(
             sign,

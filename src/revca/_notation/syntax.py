@@ -75,8 +75,8 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
             if not group.function:
                 raise span.error(
                     token.at,
-                    "a comma inside brackets needs a function, as in Xor[p, q]. "
-                    "For a hybrid write hybrid:A,B",
+                    "a comma inside brackets needs a function that revca knows, as in Xor[p, q] "
+                    "or rotl(x,3). For a hybrid write hybrid:A,B",
                 )
             _push(group, None, 0, output)
             group.arguments, expecting = group.arguments + 1, True

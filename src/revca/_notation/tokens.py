@@ -42,7 +42,7 @@ KINDS = {text: kind for kind, others in _SPELLINGS.items() for text in (kind, *o
 MOVES = ("<<", ">>", "rotl", "rotr")
 EXAMPLE = "A rule is a number such as 45, or a formula such as x[-1] + x0*x1"
 
-_REFUSED = {
+REFUSED = {
     ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. "
     "Write x >> k for the shift, or rotr(x,k) for the rotation",
     "<=": "'<=' is a comparison, or an assignment in a hardware language. "
@@ -51,11 +51,11 @@ _REFUSED = {
         ("<", ">", ">=", "=>", "≤", "≥"), "only == and != compare; for a < b write ~a & b"
     ),
     "**": "** takes a whole number, as in x0**2",
-    "/": "there is no division; multiply by the inverse mod the number of states",
+    "/": "there is no division. A // comment needs a ; before it, and a vector is 90/150:0101",
     "?": "there is no conditional; for c ? a : b write (c & a) | (~c & b)",
     "=": "= cannot stand inside brackets; to compare, write ==",
 }
-_SYMBOLS = sorted({*(t for t in KINDS if not t[0].isalpha()), *_REFUSED}, key=len)
+_SYMBOLS = sorted({*(t for t in KINDS if not t[0].isalpha()), *REFUSED}, key=len)
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|[0-9]+)(?:[uU][lL]{0,2}\b|[lL]{1,2}[uU]?\b)?)"
     r"|(?:\*\*\s*(?P<power>[0-9]+|\([0-9]+\)|\{[0-9]+\})|\^\{(?P<raised>[2-9]|[1-9][0-9]+)\})"
@@ -66,7 +66,7 @@ _TOKEN = re.compile(
 _MOVED = re.compile(r"(?:\^|\*\*)\s*(?:\{\s*([0-9]+)\s*\}|([0-9]+))\s*(?=[({\[])")
 _MOVE = re.compile(
     "|".join(
-        rf"\b{text}\b" if text[0].isalpha() else text
+        rf"\b_?{text}(?:8|16|32|64)?\b" if text[0].isalpha() else text
         for text, kind in KINDS.items()
         if kind in MOVES
     ),
@@ -109,8 +109,8 @@ def tokenise(span: Span, *, word: bool) -> list[Token]:
         typed, at = match[0].lstrip(), match.end()
         start = at - len(typed)
         if group == "symbol":
-            if typed in _REFUSED:
-                raise span.error(start, _REFUSED[typed])
+            if typed in REFUSED:
+                raise span.error(start, REFUSED[typed])
             tokens.append(Token(KINDS[typed], start, typed))
         elif group == "number":
             tokens.append(Token("number", start, typed, _number(typed)))
@@ -137,6 +137,9 @@ def _add_word_name(tokens: list[Token], text: str, start: int) -> int:
     match = _IDENTIFIER.match(text, start)
     assert match
     kind = KINDS.get(match[0].lower(), "name")
+    # As in _rotl or rotr32.
+    if (bare := KINDS.get(re.sub(r"^_|(?:8|16|32|64)$", "", match[0].lower()))) in MOVES:
+        kind = bare
     if kind in MOVES and (moved := _MOVED.match(text, match.end())):
         amount = parse_decimal(moved[1] or moved[2])
         tokens.append(Token("moved", start, match[0], (kind, amount)))

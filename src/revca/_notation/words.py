@@ -12,7 +12,7 @@ from revca._notation.span import Span
 from revca._notation.spelling import word_text
 from revca._notation.statements import Statement
 from revca._notation.syntax import postfix, ranking
-from revca._notation.tokens import EXAMPLE, KINDS, MOVES, Token, tokenise
+from revca._notation.tokens import EXAMPLE, KINDS, MOVES, REFUSED, Token, tokenise
 
 _RANKS = ranking("mod", "| || or", "^ xor ⊕", "& && and", "== !=", "<< >> rotl rotr", "+ -", "* %")
 _JOINS: dict[str, Operation] = {
@@ -20,6 +20,7 @@ _JOINS: dict[str, Operation] = {
     **dict.fromkeys(("&", "and"), "multiply"),
     **dict.fromkeys(("|", "or"), "or"),
 }
+_WIDTH = re.compile(r"\b(?:uint|u)(8|16|32|64|128)(?:_t)?\s+\w|\b_?rot?[lr](8|16|32|64)\b", re.I)
 _SUMS = {"+": int.__add__, "-": int.__sub__, "*": int.__mul__}
 _CARRY = (
     "a word formula has no +, - or *, since a carry is not local. For the exclusive or write ^, "
@@ -42,6 +43,8 @@ def read_word(statements: list[Statement]) -> Reading:
         ordered = postfix(body, tokenise(body, word=True), _RANKS)
         assigned = re.split(r"[\s*]+", target.text)[-1] if target else None
         names = [(body, token) for token in ordered if token.kind == "name"]
+        if target and operator == ">>>":
+            raise target.error(len(target.text), REFUSED[operator])
         if target and operator:
             own = Token("name", 0, target.text)
             ordered = [own, *ordered, Token(KINDS.get(operator, operator), 0, operator, 2)]
@@ -59,7 +62,21 @@ def read_word(statements: list[Statement]) -> Reading:
         raise body.error(0, f"it is no rule that revca knows. {EXAMPLE}")
     word = Word(tuple(programs))
     check_size(word.size)
-    return Reading(word, "word formula", word_text(word))
+    text, width = word_text(word), _width(statements)
+    if width:
+        text = f"uint{width}_t {'x = ' * (len(programs) == 1)}{text}"
+    return Reading(word, "word formula", text, cells=width)
+
+
+def _width(statements: list[Statement]) -> int | None:
+    """What a type such as uint32_t, or a function such as rotl32, says n is."""
+    widths: dict[int, None] = {}
+    for span in (span for statement in statements for span in (statement.target, statement.body)):
+        for match in _WIDTH.finditer(span.text) if span else ():
+            widths[int(match[1] or match[2])] = None
+            if span and len(widths) > 1:
+                raise span.error(match.start(), "a word has one width, and this names another")
+    return next(iter(widths), None)
 
 
 def _require_variable(span: Span, token: Token, variable: str) -> None:
@@ -72,8 +89,8 @@ def _require_variable(span: Span, token: Token, variable: str) -> None:
     if token.text != variable:
         raise span.error(
             token.at,
-            f"a word formula has one variable, which here is {variable[:20]!r}, and its "
-            "functions are rotl, rotr, shl and shr; cells are written x0, x1, x[-1] and so on",
+            f"a word formula has one variable, which here is {variable[:20]!r}, so write "
+            "temporaries out. Its functions are rotl, rotr, shl and shr; cells are written x0, x1, x[-1] and so on",
         )
 
 

@@ -4,7 +4,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError
-from revca._model.structure import Cellular, Equations
+from revca._model.structure import Cellular
 from revca._model.word import Word
 from revca._notation.configuration import ConfigurationLike, Form, parse_configuration
 from revca._notation.hybrid import require_whole_vector
@@ -18,7 +18,7 @@ def boundary_of(rule: Rule, given: str | None) -> Boundary:
     if given is not None:
         raise InputError(
             "a word formula takes no boundary, since its operators set it: a rotation wraps round, "
-            "and a shift brings in zeros. Leave out -b"
+            "and a shift brings in zeros. Leave out -b, or in a batch leave the boundary blank"
         )
     return RING
 
@@ -34,11 +34,11 @@ def cells_of(rule: Rule, n: int | None) -> int:
     reading = reading_of(rule)
     if n is None and reading.cells is None:
         what = "bits" if isinstance(reading.structure, Word) else "cells"
-        raise InputError(f"give the number of {what} with -n; only a hybrid or equations imply it")
+        raise InputError(f"give the number of {what} with -n (in a batch, a column n)")
     n = whole_number(reading.cells if n is None else n, "the number of cells", 1)
-    if isinstance(reading.structure, Equations) and n != reading.cells:
+    if _is_for_one_size(rule) and n != reading.cells:
         raise InputError(
-            f"the equations are for {reading.cells:,} cells, which contradicts n = {abbreviate(n)}"
+            f"the {reading.notation} is for {reading.cells:,} cells, which contradicts n = {abbreviate(n)}"
         )
     if isinstance(reading.structure, Word):
         reading.structure.require_fit(n)
@@ -46,9 +46,13 @@ def cells_of(rule: Rule, n: int | None) -> int:
     return n
 
 
+def _is_for_one_size(rule: Rule) -> bool:
+    """A hybrid implies its n, but is repeated to fill any other."""
+    return reading_of(rule).cells is not None and not isinstance(structure_of(rule), Cellular)
+
+
 def configuration_of(rule: Rule, given: ConfigurationLike, n: int | None) -> tuple[Array, Form]:
-    structure = structure_of(rule)
-    if n is not None or isinstance(structure, Equations):
+    if n is not None or _is_for_one_size(rule):
         n = cells_of(rule, n)
     rows = 2 if is_second_order(rule) else 1
     cells, form = parse_configuration(given, rule.states, n, rows)

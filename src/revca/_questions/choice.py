@@ -4,9 +4,8 @@ An attempt with caps runs under those lower limits, and says nothing if it reach
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from revca._methods.circuit.circuit import Circuit
 from revca._methods.kernel import is_compiling
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
@@ -23,6 +22,9 @@ from revca._notation.rule import (
     reading_of,
     structure_of,
 )
+
+if TYPE_CHECKING:
+    from revca._methods.circuit.circuit import Circuit
 
 _T = TypeVar("_T")
 
@@ -72,7 +74,7 @@ def for_sequence(rule: Rule, boundary: Boundary) -> Iterator[Attempt]:
             yield from _symbolic()
 
 
-def for_one_n(circuit: Circuit) -> Iterator[Attempt]:
+def for_one_n(circuit: "Circuit") -> Iterator[Attempt]:
     rule, boundary, n = circuit.rule, circuit.boundary, circuit.n
     if is_second_order(rule):
         yield Attempt("construction")
@@ -108,7 +110,7 @@ def for_one_n(circuit: Circuit) -> Iterator[Attempt]:
     yield from (Attempt(method) for method in last if method == "sat" or fits)
 
 
-def for_preimages(circuit: Circuit) -> Iterator[Attempt]:
+def for_preimages(circuit: "Circuit") -> Iterator[Attempt]:
     """Here the pair graph's part is played by the table's de Bruijn graph."""
     rule, n = circuit.rule, circuit.n
     if is_second_order(rule):
@@ -142,7 +144,7 @@ def for_preimages(circuit: Circuit) -> Iterator[Attempt]:
     yield Attempt("sat")
 
 
-def for_garden_of_eden(circuit: Circuit) -> Iterator[Attempt]:
+def for_garden_of_eden(circuit: "Circuit") -> Iterator[Attempt]:
     """Each needs a way of counting."""
     rule = circuit.rule
     if not power_exceeds(rule.states, circuit.n, FEW_ROWS << 8):
@@ -163,15 +165,15 @@ def for_properties(rule: Rule) -> Iterator[Attempt]:
     yield Attempt("pair-graph")
 
 
-def for_cycles(circuit: Circuit) -> Iterator[Attempt]:
+def for_cycles(circuit: "Circuit") -> Iterator[Attempt]:
     yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["enumerate"])
 
 
-def for_one_row(circuit: Circuit) -> Iterator[Attempt]:
+def for_one_row(circuit: "Circuit") -> Iterator[Attempt]:
     yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["steps"])
 
 
-def for_leaps(circuit: Circuit, steps: int, rows: int) -> Iterator[Attempt]:
+def for_leaps(circuit: "Circuit", steps: int, rows: int) -> Iterator[Attempt]:
     """Empty where the steps are best taken one at a time, all rows together."""
     if steps <= FEW_STEPS:
         return
@@ -243,7 +245,7 @@ def _suits_a_table(rule: Rule) -> bool:
     return cellular(rule) is not None and (small or _is_shapeless(rule))
 
 
-def _suits_a_matrix(circuit: Circuit) -> bool:
+def _suits_a_matrix(circuit: "Circuit") -> bool:
     """If it is affine. A long hybrid of narrow rules is quicker by their tables."""
     rule = circuit.rule
     wide = power_exceeds(rule.states, rule.size, FEW_ROWS) or _has_a_wide_seam(

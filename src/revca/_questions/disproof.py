@@ -18,7 +18,7 @@ from revca._methods.strands import strands_of
 from revca._model.arrays import Array, cell_type
 from revca._model.errors import InputError
 from revca._model.limits import limit, power_exceeds
-from revca._notation.rule import only_map, statement_rules
+from revca._notation.rule import affine_map, only_map, statement_rules
 from revca._questions import choice
 from revca._questions.choice import InconclusiveError, first_answer
 
@@ -32,6 +32,7 @@ class Disproof(NamedTuple):
 
 def decide(circuit: Circuit, method: str = "auto") -> tuple[str, Disproof | None]:
     """The method that answered, and None if the circuit is a bijection."""
+    circuit = as_local_rule(circuit) if method == "auto" else circuit
     plan = (
         choice.for_one_n(circuit)
         if method == "auto"
@@ -53,9 +54,20 @@ def decide(circuit: Circuit, method: str = "auto") -> tuple[str, Disproof | None
     return inner or choice.public_name(attempt), disproof
 
 
+def as_local_rule(circuit: Circuit) -> Circuit:
+    """A word formula that is one non-linear automaton, as that: more methods then take it."""
+    parts = statement_rules(circuit.rule)
+    return (
+        Circuit(*parts[0], circuit.n)
+        if len(parts) == 1 and not affine_map(parts[0][0])
+        else circuit
+    )
+
+
 def garden_of_eden(circuit: Circuit, disproof: Disproof, image: Array) -> Array:
     if disproof.garden_of_eden:
         return disproof.garden_of_eden(image)
+    circuit = as_local_rule(circuit)
     plan = choice.for_garden_of_eden(circuit)
     return first_answer(plan, lambda name: _GARDENS[name](circuit, image))[1]
 

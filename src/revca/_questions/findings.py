@@ -1,14 +1,12 @@
 """What `revca sequence` and `revca batch` report: a sequence, or as much as can be proved."""
 
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from revca._model.limits import power_exceeds
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._notation.rule import Rule, is_second_order
 from revca._questions.arguments import boundary_of, cells_of
-from revca._questions.check import check
 from revca._questions.sequence import is_automaton, needs_n, one_at_a_time, sequence, terms
 
 _QUICK_ENUMERATION = 1 << 16
@@ -36,9 +34,11 @@ def findings(
 ) -> ReversibilitySequence | Partial:
     """`count` terms are decided one at a time where need be. `n` is for a rule that needs one."""
     if needs_n(rule):
+        from revca._questions.check import check
+
         verdict = check(rule, cells_of(rule, n), boundary, method=method, witnesses=False)
         answer = "reversible" if verdict else "irreversible"
-        summary = f"{answer} at n = {verdict.n}, the one size that it is made for"
+        summary = f"{answer} at n = {verdict.n}; a constant or equations leave no sequence to prove"
         return Partial(summary, verdict.method, None, verdict.n, verdict.reversible)
     if method == "enumerate":
         if count is None:
@@ -50,6 +50,6 @@ def findings(
     if is_automaton(rule):
         return sequence(rule, boundary, method=method)
     count = DEFAULT_TERMS if count is None else count
-    found = list(islice(one_at_a_time(rule, boundary_of(rule, boundary), method), count))
+    found = list(one_at_a_time(rule, boundary_of(rule, boundary), method, count))
     summary = f"the first {count} terms, one n at a time; it is no automaton, so no more is proved"
     return Partial(summary, found[-1][1] if found else None, "".join(term for term, _ in found))

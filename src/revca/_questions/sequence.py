@@ -4,21 +4,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import count as upwards
-from itertools import islice
 
 from revca._methods import enumeration
 from revca._methods.automaton import Automaton
-from revca._methods.circuit import diamonds
-from revca._methods.circuit.circuit import Circuit
-from revca._methods.circuit.gates import Gates
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
-from revca._model.digits import whole_number
+from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.limits import capped
-from revca._model.local_maps import LocalMap
+from revca._model.limits import capped, power_exceeds, require_memory
 from revca._model.progress import report, timed
 from revca._model.sequence import (
     DEFAULT_TERMS,
@@ -43,7 +37,6 @@ from revca._notation.rule import (
 from revca._questions import choice
 from revca._questions.arguments import boundary_of
 from revca._questions.choice import InconclusiveError
-from revca._questions.disproof import decide
 
 # All the rows too short to hold a diamond have about this many between them, at most.
 _MOST_GATES_FOR_SHORT_ROWS = 200_000
@@ -118,7 +111,10 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
         enumeration.require_enumerable(rule.states, cells * count)
         images = (enumeration.images(rule, edge, cells * n) for n in range(1, count + 1))
         return "".join("01"[bijective] for bijective in map(enumeration.is_bijection, images))
-    if is_automaton(rule):
+    few = not power_exceeds(rule.states, count, choice.FEW_ROWS)
+    if is_automaton(rule) and not (
+        few and method == "auto" and power_exceeds(rule.states, rule.size, 256)
+    ):
         try:
             found = _proved(rule, edge, method)
         except LimitError as error:
@@ -126,7 +122,7 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
                 raise
         else:
             return found.terms(count)
-    return "".join(term for term, _ in islice(one_at_a_time(rule, edge, method), count))
+    return "".join(term for term, _ in one_at_a_time(rule, edge, method, count))
 
 
 def is_automaton(rule: Rule) -> bool:
@@ -149,19 +145,30 @@ def require_every_n(rule: Rule) -> None:
         )
 
 
-def one_at_a_time(rule: Rule, boundary: Boundary, method: str) -> Iterator[tuple[str, str]]:
-    """Each term in turn, with the method that decided it."""
-    for n in upwards(1):
-        report(f"Deciding n = {n}")
-        name, disproof = decide(Circuit(rule, boundary, n), method)
-        yield "0" if disproof else "1", name
+def one_at_a_time(
+    rule: Rule, boundary: Boundary, method: str, count: int
+) -> Iterator[tuple[str, str]]:
+    """Each of the first terms in turn, with the method that decided it."""
+    require_memory(100 * count, f"writing {abbreviate(count)} terms")
+    for n in range(1, count + 1):
+        report("Deciding each n", n - 1, count)
+        yield _term(rule, boundary, n, method)
+
+
+def _term(rule: Rule, boundary: Boundary, n: int, method: str) -> tuple[str, str]:
+    # Imported on demand, as most sequences need none of it and start-up is much of their time.
+    from revca._methods.circuit.circuit import Circuit
+    from revca._questions.disproof import decide
+
+    name, disproof = decide(Circuit(rule, boundary, n), method)
+    return "0" if disproof else "1", name
 
 
 def _opening(rule: Rule, boundary: Boundary) -> str:
     """As many of the first terms as come quickly, which for an affine rule is all of them."""
     known, deadline = "", time.process_time() + _OPENING_SECONDS
     with suppress(LimitError), capped(**_OPENING_CAPS, max_configurations=1 << 16):
-        for term, _ in islice(one_at_a_time(rule, boundary, "auto"), DEFAULT_TERMS):
+        for term, _ in one_at_a_time(rule, boundary, "auto", DEFAULT_TERMS):
             known += term
             if time.process_time() > deadline and not affine_map(rule):
                 break
@@ -205,7 +212,7 @@ def _not_linear(_rule: Rule, _boundary: Boundary) -> ReversibilitySequence:
 def _by_pair_graph(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     def fails(n: int) -> bool | None:
         with suppress(LimitError), capped(**choice.BRIEF):
-            return decide(Circuit(rule, boundary, n), "sat")[1] is not None
+            return _term(rule, boundary, n, "sat")[0] == "0"
         return None
 
     return pairgraph.sequence(
@@ -234,24 +241,21 @@ def _by_one_cell(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
 
 def _by_solver(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     """A triangular rule is undone cell by cell, and a diamond leaves only short rows to decide."""
+    from revca._methods.circuit import diamonds
+
     local = only_map(rule)
     assert local
     one_sided = boundary.kind == "fixed" and 0 in (rule.left, rule.right)
     if one_sided and diamonds.is_permutive(local, rule.left):
         return from_classes("", [])
-    if _gates_per_cell(local) * rule.size**2 > _MOST_GATES_FOR_SHORT_ROWS:
+    if diamonds.gates_per_cell(local) * rule.size**2 > _MOST_GATES_FOR_SHORT_ROWS:
         raise InconclusiveError
     permutive = any(diamonds.is_permutive(local, place) for place in (0, rule.size - 1))
     if permutive or (hopeless := diamonds.diamond_length(local)) is None:
         raise InconclusiveError
-    short = islice(one_at_a_time(rule, boundary, "sat"), hopeless - 1)
-    return from_finite("".join(term for term, _ in short))
-
-
-def _gates_per_cell(local: LocalMap) -> int:
-    gates = Gates(local.states, local.size)
-    local.compute(gates, gates.inputs.__getitem__)
-    return len(gates.gates) - local.size
+    return from_finite(
+        "".join(term for term, _ in one_at_a_time(rule, boundary, "sat", hopeless - 1))
+    )
 
 
 _METHODS: dict[str, Callable[[Rule, Boundary], ReversibilitySequence]] = {

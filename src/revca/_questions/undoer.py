@@ -20,6 +20,7 @@ from revca._methods.strands import strands_of
 from revca._model.arrays import Array
 from revca._notation.rule import only_map
 from revca._questions import choice
+from revca._questions.disproof import as_local_rule
 
 _T = TypeVar("_T")
 
@@ -40,8 +41,8 @@ class Undoer:
     """It keeps to the method that last worked, since many rows are usually asked about."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self.circuit = circuit
-        self._plan = list(choice.for_preimages(circuit))
+        self.circuit = as_local_rule(circuit)
+        self._plan = list(choice.for_preimages(self.circuit))
         self._solvers: dict[str, _Solver] = {}
 
     def count(self, target: Array) -> int:

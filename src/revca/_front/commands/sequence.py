@@ -20,7 +20,6 @@ from revca._model.errors import LimitError
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._notation.rule import Rule
 from revca._questions.arguments import boundary_name
-from revca._questions.check import is_reversible
 from revca._questions.findings import Partial, findings
 
 _ALL = ("periodic", "null", "reflective")
@@ -98,6 +97,8 @@ def _answer(
     shown = DEFAULT_TERMS if count is None else count
     keys = found.as_dict(shown) | ({"note": note} if note else {})
     if n is not None and "n" not in keys:
+        from revca._questions.check import is_reversible
+
         keys |= {"n": n, "reversible": is_reversible(rule, n, boundary)}
 
     def text() -> list[str]:

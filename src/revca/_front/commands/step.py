@@ -9,8 +9,18 @@ from revca._front import options
 from revca._front.files import output_format
 from revca._front.pictures.saving import PLOT_FORMATS, draw_history
 from revca._front.terminal import say, say_json
-from revca._front.text import counted, describe_rule, heading, in_hex, picture_title, strong
+from revca._front.text import (
+    counted,
+    counted_cells,
+    describe_rule,
+    heading,
+    in_hex,
+    picture_title,
+    strong,
+)
 from revca._front.textfile import read_argument
+from revca._model.word import Word
+from revca._notation.rule import structure_of
 from revca._questions.arguments import boundary_name, configuration_of
 from revca._questions.step import history, step
 
@@ -63,10 +73,12 @@ def command(
         )
         return
     moved = f"{counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
+    # Only a word's width cannot always be seen from the row as it is written.
+    width = [counted_cells(rule, len(row))] if isinstance(structure_of(rule), Word) else []
     say(
         *describe_rule(rule),
         "",
         *[f"Wrote {output}"] * bool(output),
-        strong(f"{heading(boundary, moved)}:{in_hex(rule, form, end)}"),
+        strong(f"{heading(boundary, *width, moved)}:{in_hex(rule, form, end)}"),
         form.write(end),
     )
