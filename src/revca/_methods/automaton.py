@@ -22,7 +22,9 @@ from revca._notation.rule import Rule, cellular
 class Automaton:
     """Cell i follows tables[pattern[i % len(pattern)]].
 
-    The rule's own output is this automaton's, rolled right by `shift`; only a ring is shifted.
+    `tables` is [table, neighbourhood], and neighbourhood window * states + cell leads to the window
+    that is its remainder modulo `windows`. The rule's own output is this automaton's, rolled right
+    by `shift`; only a ring is shifted.
     """
 
     states: int

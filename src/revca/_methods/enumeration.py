@@ -16,6 +16,7 @@ _BLOCK = 1 << 14
 
 
 def require_enumerable(states: int, n: int, bytes_each: int = 24) -> None:
+    """Refuse if the s**n configurations pass their limit, or the memory that there is."""
     if power_exceeds(states, n, limit("max_configurations")):
         shown = abbreviate(n)
         raise exceeded(

@@ -121,7 +121,11 @@ class Kernel(Generic[_P, _R]):
 
 
 def kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
-    """Declare a hot loop. Call it as `loop.sized(steps)(...)` or `loop.compiled(...)`."""
+    """Declare a hot loop. Call it as `loop.sized(steps)(...)` or `loop.compiled(...)`.
+
+    Its docstring must name each array that it takes, with the axes and any padding: compiled code
+    checks no bounds.
+    """
     return Kernel(function)
 
 

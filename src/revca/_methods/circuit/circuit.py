@@ -47,6 +47,7 @@ class Circuit:
 
     @cached_property
     def gates(self) -> Gates:
+        """A copy of the local map for each cell, with equal gates shared."""
         structure, gates = structure_of(self.rule), Gates(self.states, self.width)
         row = gates.inputs
         if isinstance(structure, Equations):

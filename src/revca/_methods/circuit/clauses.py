@@ -1,4 +1,7 @@
-"""Gates as clauses for a SAT solver (Tseitin's encoding)."""
+"""Gates as clauses for a SAT solver (Tseitin 1968).
+
+Each wire gets variables of its own, so a gate costs some s**2 clauses however deep it lies.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations, product
@@ -16,6 +19,8 @@ _BYTES_PER_CLAUSE = 300
 
 
 class Clauses:
+    """A formula in conjunctive normal form. A literal is a variable's number, or minus that."""
+
     def __init__(self, states: int) -> None:
         self.states = states
         self.clauses = [[TRUE]]
@@ -26,6 +31,7 @@ class Clauses:
         return self._variables
 
     def unknown(self) -> Value:
+        """A new wire, which has exactly one state."""
         if self.states == 2:
             literal = self.literal()
             return -literal, literal
@@ -38,6 +44,7 @@ class Clauses:
         require_memory(clauses * _BYTES_PER_CLAUSE, "the SAT solver's formula")
 
     def equal(self, one: Value, other: Value) -> None:
+        """Each has exactly one state, so implication one way is enough."""
         self.clauses += [[-a, b] for a, b in zip(one, other, strict=True)]
 
     def outputs(self, gates: Gates, inputs: Sequence[Value]) -> list[Value]:

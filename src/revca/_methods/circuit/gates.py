@@ -64,6 +64,7 @@ class Gates:
         return self._wire((MULTIPLY, a, b, 0))
 
     def choose(self, index: int, options: Sequence[int]) -> int:
+        """The wire options[the state of wire `index`]."""
         if index in self._constants:
             return options[self._constants[index]]
         if list(options) == [0, 1]:

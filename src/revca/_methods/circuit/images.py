@@ -1,4 +1,8 @@
-"""The image of every configuration, quickly: with two states, a gate acts on 64 rows at once."""
+"""The image of every configuration, quickly: with two states, a gate acts on 64 rows at once.
+
+This is bit slicing (Biham 1997). It takes 2**n / 64 operations for each gate, in blocks of rows
+that share their first cells.
+"""
 
 from typing import Any
 
@@ -51,6 +55,7 @@ def all_images(circuit: Circuit, bytes_each: int = 24) -> Array:
 
 
 def _run(gates: Gates, wires: list[int], inputs: list[Any]) -> list[Any]:
+    """The outputs. A value is [word] with a bit a row, or a single word if all rows agree."""
     values: dict[int, Any] = {}
     for wire in wires:
         operation, a, b, c = gates.gates[wire]

@@ -1,4 +1,8 @@
-"""The inverse of a circuit that is a bijection, as a formula, equations or a word formula."""
+"""The inverse of a circuit that is a bijection, as a formula, equations or a word formula.
+
+An affine map is inverted as a matrix, in n**3 steps. Any other is read off all s**n images, and
+written in its algebraic normal form.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

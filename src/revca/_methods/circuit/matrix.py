@@ -155,6 +155,8 @@ class BitSystem:
     """Gaussian elimination mod 2 on Python's integers, which needs no compiling.
 
     A vector has an image in its high n bits, and in its low n a row with that image.
+
+    It takes at most n**2 operations on vectors.
     """
 
     def __init__(self, matrix: Array, sides: Array) -> None:

@@ -25,6 +25,8 @@ def coefficients(table: Array, states: int) -> Array:
 
     It interpolates one cell at a time, which for two states is the Möbius transform. With two
     states the entries may be words, whose bits are transformed side by side.
+
+    For n cells it takes n passes over the table.
     """
     found, weight = table.copy(), 1
     # f(x) is the sum over a of f(a) * (1 - (x - a)**(p - 1)), and (x - a)**(p - 1) is the sum
@@ -54,7 +56,7 @@ def degree(table: Array, states: int) -> int:
 
 
 class TooLongError(Exception):
-    pass
+    """A program has outgrown `Factoring.longest`."""
 
 
 class Factoring(NamedTuple):

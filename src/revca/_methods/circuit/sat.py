@@ -26,6 +26,8 @@ def collision(
     """Two inputs with the same outputs, or None if there are none.
 
     Only the inputs in `differing` may differ. If the map `rotates`, they may as well differ first.
+
+    The formula is two copies of the gates with their outputs tied together.
     """
     formula = Clauses(gates.states)
     formula.require_room(gates)
@@ -61,6 +63,7 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
 
 
 def count_preimages(gates: Gates, target: Array) -> int:
+    """One call of the solver for each, and so at most --max-solutions of them."""
     count = 0
     for count, _ in enumerate(preimages(gates, target), 1):
         if count > limit("max_solutions"):

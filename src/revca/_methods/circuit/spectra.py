@@ -25,7 +25,10 @@ def differential_uniformity(table: Array) -> int:
 
 
 def linearity(table: Array) -> int:
-    """The largest absolute Walsh value of any component but 0, by the fast transform."""
+    """The largest |sum over x of (-1)**(a.x + b.S(x))|, over all a and all b but 0.
+
+    The fast Walsh-Hadamard transform gives every a of one b in n 2**n steps.
+    """
     values = table.astype(np.uint16 if len(table) <= 1 << 16 else np.uint32)
     return _highest("Transforming the components", table, partial(_walsh, values))
 
@@ -45,7 +48,10 @@ def _highest(activity: str, table: Array, figure: Callable[[Array], int]) -> int
 
 @kernel
 def _differences(values: Array, masks: Array) -> int:
-    """x and x ^ a count alike, so only the x that lack the highest bit of a are tried."""
+    """The highest count for any a in `masks`, which lacks 0. values[x] is S(x).
+
+    x and x ^ a count alike, so only the x that lack the highest bit of a are tried.
+    """
     counts, most = np.empty(len(values), np.int32), 0
     for mask in masks:
         high = 1

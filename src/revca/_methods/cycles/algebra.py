@@ -147,9 +147,8 @@ class _Local:
         found, before = ({1: 1}, 1) if order > 1 else ({}, 0)
         for exponent, count in enumerate(counts):
             if count > before:
-                found[order * self.prime**exponent] = (count - before) // (
-                    order * self.prime**exponent
-                )
+                length = order * self.prime**exponent
+                found[length] = (count - before) // length
             before = count
         return found
 

@@ -1,11 +1,9 @@
 """The cycles of any map, from the image of every configuration.
 
 Following one chain at a time would wait on memory at every step, so both long passes keep many
-chains going at once. First the trees are peeled off, leaf by leaf. Then walks from marked rows to
-the next mark shrink the long cycles to a few steps each; the rest are short, and are walked whole.
-
-In each kernel `images` and `degrees` have an entry for each row, and `degrees` counts its
-preimages that are still left.
+chains going at once. First the trees are peeled off, leaf by leaf (Kahn 1962). Then walks from
+marked rows to the next mark shrink the long cycles to a few steps each; the rest are short, and are
+walked whole.
 """
 
 from collections import Counter
@@ -71,7 +69,10 @@ def _lengths(images: Array, degrees: Array, weights: Array) -> Counter[int]:
 
 @kernel
 def _peel(images: Array, degrees: Array, start: int, stop: int) -> None:
-    """Remove each row from `start` to `stop` that has no preimage left, and any earlier one."""
+    """Remove each row from `start` to `stop` that has no preimage left, and any earlier one.
+
+    images[row] is the next row, and degrees[row] counts its preimages that are still left.
+    """
     lanes, count, row = np.empty(_LANES, np.int64), 0, start
     left = np.empty(_LANES, np.int64)
     while count or row < stop:
@@ -95,7 +96,11 @@ def _peel(images: Array, degrees: Array, start: int, stop: int) -> None:
 def _between_marks(
     images: Array, degrees: Array, following: Array, steps: Array, start: int, stop: int
 ) -> None:
-    """For each mark on a cycle, the next mark and the steps to it. The rows passed are removed."""
+    """For each mark on a cycle, the next mark and the steps to it. The rows passed are removed.
+
+    Mark k is row k * _SPACING, and the results go to following[k] and steps[k], which starts at 0.
+    `images` and `degrees` are as `_peel` leaves them.
+    """
     lanes, origins = np.empty(_LANES, np.int64), np.empty(_LANES, np.int64)
     count, mark = 0, start
     while count or mark < stop:
@@ -120,7 +125,11 @@ def _between_marks(
 
 @kernel
 def _walk(images: Array, degrees: Array, weights: Array, start: int, stop: int) -> Array:
-    """The length of each cycle left that meets these rows, in `weights` if there are any."""
+    """The length of each cycle left that meets these rows, in `weights` if there are any.
+
+    `images`, `degrees` and `weights` are [row]. A row is left if its degree is not 0, and is
+    removed once it is passed.
+    """
     lengths, count = np.empty(stop - start, np.int64), 0
     for first in range(start, stop):
         row, length = first, 0

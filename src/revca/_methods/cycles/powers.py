@@ -57,7 +57,10 @@ class Powers:
 def on_a_ring(
     weights: dict[int, int], constant: int, states: int, rows: Array, steps: int
 ) -> Array:
-    """For one affine rule with these weights by offset: a power of its polynomial mod x**n - 1."""
+    """For one affine rule with these weights by offset: a power of its polynomial mod x**n - 1.
+
+    It takes O(log steps) products of polynomials of degree n.
+    """
     n = rows.shape[1]
     require_memory(200 * n, "the rule's polynomial")
     folded = [0] * n

@@ -49,7 +49,11 @@ class Trajectory:
         return row, taken
 
     def repeat(self, row: Array, most: int) -> tuple[Array, int, int | None]:
-        """A later row, the steps to it, and the period if it has repeated within `most` steps."""
+        """A later row, the steps to it, and the period if it has repeated within `most` steps.
+
+        The saved row is replaced whenever the steps have doubled, so it takes at most about three
+        times the steps to the first repeat.
+        """
         steps = 0
         while steps < most:
             saved = row
@@ -83,7 +87,10 @@ class Trajectory:
 
 @kernel
 def _run(gates: Array, outputs: Array, states: int, cells: Array, goal: Array, most: int) -> int:
-    """Step `cells` in place until it is `goal`. `gates` is [wire, (operation, a, b, c)]."""
+    """Step `cells` in place until it is `goal`, or `most` times. Returns the steps taken.
+
+    `gates` is [wire, (operation, a, b, c)], and outputs[cell] is a wire. A goal of -1 is never met.
+    """
     values = np.zeros(len(gates), np.int64)
     for step in range(most):
         for wire in range(len(gates)):

@@ -16,7 +16,10 @@ from revca._model.progress import spans
 
 
 def garden_of_eden(automaton: Automaton, image: Array) -> Array:
-    """A row with no preimage, given a row with several, of at least a window's width."""
+    """A row with no preimage, given a row with several, of at least a window's width.
+
+    It follows at most W walks, and so takes some n s W steps.
+    """
     n, states, windows = len(image), automaton.states, automaton.windows
     row = np.roll(image, -automaton.shift)
     inner = row[automaton.left : n - automaton.right]
@@ -46,7 +49,12 @@ def garden_of_eden(automaton: Automaton, image: Array) -> Array:
 def _starve(
     tables: Array, pattern: Array, states: int, site: int, walks: Array, outputs: Array
 ) -> Array:
-    """Extend the walks along `outputs`, changing an output wherever a rarer one will do."""
+    """Extend the walks along `outputs`, changing an output wherever a rarer one will do.
+
+    `walks` and the result are [walk, (first window, latest window)], with at most a walk for each
+    window. outputs[t] belongs to cell site + t, whose `pattern` entry picks its row of `tables`,
+    [table, neighbourhood].
+    """
     windows = tables.shape[1] // states
     count = len(walks)
     now, then = np.empty((windows, 2), np.int64), np.empty((windows, 2), np.int64)

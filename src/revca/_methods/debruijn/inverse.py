@@ -1,4 +1,7 @@
-"""The inverse of a rule that is injective on the infinite line."""
+"""The inverse of a rule that is injective on the infinite line.
+
+Such a rule is surjective too, and its inverse is again a rule (Hedlund 1969).
+"""
 
 from itertools import count
 from typing import NamedTuple
@@ -24,6 +27,8 @@ def narrowest_inverse(automaton: Automaton) -> Inverse:
 
     Every word is an output, so the cells that the inverse depends on are unique, and the first
     run that works is exactly as wide as they are.
+
+    Each cell that is tried for a run of w outputs costs some s**(w + 1) W steps.
     """
     for width in count(1):
         report(f"Trying inverses of width {width}")

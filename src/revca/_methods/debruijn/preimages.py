@@ -22,6 +22,9 @@ class Fibre:
     """The preimages of one row, which is at least a window wide.
 
     They are the walks whose inner outputs spell the row's, between end windows that give its rim.
+
+    A backward pass marks the windows that can finish, in n s W steps and n W / 8 bytes, so that
+    listing never meets a dead end. On a ring, each first window needs a pass of its own.
     """
 
     def __init__(self, automaton: Automaton, target: Array) -> None:
@@ -155,6 +158,11 @@ def _is_viable(viable: Array, step: int, window: int) -> bool:
 def _mark_viable(
     tables: Array, states: int, followed: Array, outputs: Array, viable: Array
 ) -> None:
+    """Fill `viable` backwards from its last row, with the windows that can finish from each step.
+
+    It is [step, byte], lowest bit first and padded with zeros, and has one row more than there are
+    steps. Step t must give outputs[t] by the row followed[t] of `tables`, [table, neighbourhood].
+    """
     windows = tables.shape[1] // states
     for step in range(len(outputs) - 1, -1, -1):
         which, after = followed[step], 0
@@ -178,7 +186,12 @@ def _count_walks(
     apart: bool,
     walks: Array,
 ) -> int:
-    """Write rows (first, last, count) while there is room, and return how many there are."""
+    """Write to `walks` while there is room, and return how many rows there are to write.
+
+    It is [row, (first window, last window, count)]. Walks start at the windows in `firsts`, which
+    unless `apart` are counted together under the first of them. `tables`, `followed`, `outputs` and
+    `viable` are as in `_mark_viable`.
+    """
     windows = tables.shape[1] // states
     counts, spare = np.zeros(windows, np.int64), np.zeros(windows, np.int64)
     active, following = np.empty(windows, np.int64), np.empty(windows, np.int64)
@@ -222,7 +235,11 @@ def _next_walk(
     cells: Array,
     step: int,
 ) -> bool:
-    """Write the first walk from path[0] (step 0), or the one after that in `path` (step -1)."""
+    """Write the first walk from path[0] (step 0), or the one after that in `path` (step -1).
+
+    False if there is none. path[t] is the window before step t, and cells[t] the cell that it adds.
+    `tables`, `followed`, `outputs` and `viable` are as in `_mark_viable`.
+    """
     windows = tables.shape[1] // states
     cell = 0
     if step < 0:

@@ -50,6 +50,7 @@ class Band(NamedTuple):
         return self.left + 2
 
     def is_reversible(self, n: int) -> bool:
+        """In O(log n) products of polynomials, and one determinant as large as their degree."""
         if not self.polynomial:
             return False
         if self.boundary.kind == "fixed" and self.right <= 0:
@@ -70,6 +71,7 @@ class Band(NamedTuple):
         return projective_order(self.polynomial) if self.right > 0 else 1
 
     def sequence(self) -> ReversibilitySequence:
+        """It takes a determinant of `right` rows for each n up to `period_bound`."""
         period = self.period_bound()
         if period > limit("max_period"):
             raise exceeded("max_period", f"the period divides {abbreviate(period)}")
@@ -141,7 +143,12 @@ class Band(NamedTuple):
 def _scan(
     recent: Array, start: int, feedback: Array, ghosts: Array, prime: int, terms: Array
 ) -> None:
-    """`recent` is a ring buffer of the solutions' latest entries, one solution a column."""
+    """Set terms[t] to whether n = steady + start + t is reversible.
+
+    `recent` is [entry, solution], a ring buffer in which entry j of each solution of the left edge
+    lies at j % len(recent). The next entry is the sum of the last few times `feedback`, oldest
+    first. `ghosts` is [cell beyond the right edge, (its entry, the entry that it copies or -1)].
+    """
     length, right = recent.shape
     matrix, entry = np.empty((right, right), np.int64), np.empty(right, np.int64)
     for step in range(len(terms)):

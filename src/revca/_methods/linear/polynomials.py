@@ -1,4 +1,7 @@
-"""Polynomials over prime fields, and the order of x modulo them."""
+"""Polynomials over prime fields, and the order of x modulo them.
+
+Lidl and Niederreiter, "Finite Fields" (1983), chapter 3, has the theory of these orders.
+"""
 
 from functools import lru_cache
 from math import gcd, lcm
@@ -26,12 +29,12 @@ def reduced(local: AffineMap, prime: int) -> tuple[nmod_poly, int]:
         return nmod_poly([], prime), 0
     if used[-1] - used[0] > limit("max_degree"):
         raise exceeded("max_degree", f"the linear rule spans {used[-1] - used[0]:,} cells")
-    return nmod_poly([c % prime for c in local.coefficients[used[0] : used[-1] + 1]], prime), used[
-        0
-    ]
+    kept = local.coefficients[used[0] : used[-1] + 1]
+    return nmod_poly([value % prime for value in kept], prime), used[0]
 
 
 def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:
+    """x**exponent modulo a polynomial, by repeated squaring."""
     x = nmod_poly([0, 1], modulus.modulus()) % modulus
     if exponent.bit_length() <= 256:
         return x.pow_mod(exponent, modulus)
@@ -59,7 +62,11 @@ def projective_order(polynomial: nmod_poly) -> int:
 
 
 def irreducible_order(factor: nmod_poly) -> int:
-    """The order of x in the field that `factor` defines: a divisor of p**degree - 1."""
+    """The order of x in the field that `factor` defines: a divisor of p**degree - 1.
+
+    Each prime is divided out for as long as that power of x stays 1. The cost lies in factoring
+    p**degree - 1.
+    """
     prime, degree = int(factor.modulus()), factor.degree()
     found = prime**degree - 1
     for part in _parts(prime, degree):

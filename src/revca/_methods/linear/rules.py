@@ -31,6 +31,11 @@ _NEVER = from_finite("")
 
 
 def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+    """The n that are reversible modulo every prime.
+
+    On a ring, n fails when it is a multiple of the order of an irreducible factor, so the cost is
+    that of `irreducible_order`. With edges it is that of `Band.sequence`.
+    """
     found, refusals = [], []
     for prime in primes_of(rule.states):
         try:
@@ -51,6 +56,7 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
 
 
 def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
+    """In O(log n) products of polynomials for each prime, with no factoring of them."""
     local = _affine(rule)
     for prime in primes_of(rule.states):
         if boundary.is_ring:
@@ -89,11 +95,12 @@ def preimages(rule: Rule, boundary: Boundary, targets: Array) -> list[tuple[int,
 
 
 def is_surjective(local: AffineMap) -> bool:
+    """On the infinite line: no prime of s may divide every weight (Ito, Osato and Nasu 1983)."""
     return gcd(local.states, *local.coefficients) == 1
 
 
 def is_injective(local: AffineMap) -> bool:
-    """On the infinite line: modulo each prime, the rule must read exactly one cell."""
+    """On the infinite line: mod each prime, it reads just one cell (Ito, Osato and Nasu 1983)."""
     return all(
         sum(value % prime != 0 for value in local.coefficients) == 1
         for prime in primes_of(local.states)

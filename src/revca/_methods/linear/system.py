@@ -1,7 +1,7 @@
 """An affine rule on n cells as a banded system of equations over Z_s, prime or not.
 
-Elimination brings it to Howell form: an echelon form in which every partial solution extends,
-so solutions can be counted and listed even where s has zero divisors. Time is linear in n.
+Elimination brings it to Howell form (Howell 1986): an echelon form in which every partial solution
+extends, so solutions can be counted and listed even where s has zero divisors. Time is linear in n.
 """
 
 from collections import Counter
@@ -99,6 +99,7 @@ def system_of(
 
 @kernel
 def _accumulate(equations: Array, rows: Array, columns: Array, values: Array, states: int) -> None:
+    """Add values[i] to equations[rows[i], columns[i]], mod `states`. Places may repeat."""
     for index in range(len(rows)):
         row, column = rows[index], columns[index]
         equations[row, column] = (int(equations[row, column]) + values[index]) % states
@@ -177,6 +178,11 @@ def _eliminate(
     Each pivot row begins as the true equation states * x = 0. Only unimodular changes follow,
     so that multiples of a pivot row that clear its first entry stay in the span of the later
     rows, which is the Howell property.
+
+    `equations` is [equation, entry] and `pivots` is [column, entry]. The entries are a band of
+    coefficients from the row's first column on, padded with zeros, and then one for each side. The
+    equations that start in column c are order[bounds[c]:bounds[c + 1]]. solvable[side] is cleared
+    at a contradiction.
     """
     width = equations.shape[1] - len(solvable)
     row, sides = np.zeros(2 * width, equations.dtype), np.zeros(len(solvable), equations.dtype)
@@ -194,6 +200,11 @@ def _eliminate(
 def _substitute(
     pivots: Array, width: int, side: int, states: int, chosen: Array, solution: Array
 ) -> None:
+    """Solve from the last column back. chosen[column] picks among the values that are possible.
+
+    `pivots` is as in `_eliminate`. `solution` is [column], padded with `width` zeros, which the
+    last bands read.
+    """
     for column in range(len(pivots) - 1, -1, -1):
         rest = int(pivots[column, width + side])
         for offset in range(1, width):

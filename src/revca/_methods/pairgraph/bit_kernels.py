@@ -1,10 +1,13 @@
 """Kernels on sets of pairs held as bit matrices: bit b of row a is the pair of windows (a, b).
 
-A step moves 64 pairs at a time. Row a is *stretched* so that bit b becomes the `states` bits of
-the neighbourhoods that extend b; these are masked to those whose output equals that of the
+A bit matrix is [window, word] in uint64, with bit b at place b % 64 of word b // 64. A row is
+padded to whole words with zeros, which every kernel keeps so.
+
+A step moves 64 pairs at a time. Row a is *stretched* so that bit b becomes the `states` bits of the
+neighbourhoods that extend b; these are masked to those whose output equals that of the
 neighbourhood extending a; and dropping their first cell folds them into a row again. A step back
 does the same in reverse. masks[output, first cell] holds the windows that give that output after
-that first cell.
+that first cell, padded as a row is.
 
 Work goes by *stem*: the width - 1 cells that a window shares with the next one.
 """
@@ -61,6 +64,7 @@ def _halved(word: np.uint64) -> np.uint64:
 
 @helper
 def _stretch(matrix: Array, row: int, wide: Array) -> None:
+    """Set wide[first cell, word] to the neighbourhoods that begin with a window of this row."""
     states, words = wide.shape
     stems = len(matrix) // states
     if states == 2 and words > 1:
@@ -148,6 +152,7 @@ def _advance_stems(
     wide: Array,
     rows: Array,
 ) -> None:
+    """One step, for range(*stems). Walks split off the diagonal at the windows in `agreeing`."""
     states, words = wide.shape
     for stem in range(stems[0], stems[1]):
         _successors(source, stem, table, masks, wide, rows)
@@ -173,9 +178,11 @@ def advance(
     steps: tuple[int, int],
     stems: tuple[int, int],
 ) -> None:
-    """Take range(*steps) from the set in `even`, writing to the two matrices in turn.
+    """Take range(*steps) from the set in `even`, writing to `odd` and `even` in turn.
 
-    Only the rows of range(*stems) are written, so several steps need all the stems.
+    Both are bit matrices, [window, word]. Step t follows entry pattern[t % len(pattern)] of
+    `tables`, [table, neighbourhood], and of `masks`, [table, output, first cell, word]. Only the
+    rows of range(*stems) are written, so several steps need all the stems.
     """
     states, words = masks.shape[2], masks.shape[3]
     wide, rows = np.empty((states, words), np.uint64), np.empty((states, words), np.uint64)
@@ -188,9 +195,11 @@ def advance(
 
 @kernel
 def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: int) -> None:
-    """Remove pairs with no predecessor in the set.
+    """Remove pairs with no predecessor in the set, from the rows of the stems start .. stop - 1.
 
-    Threads may share the matrix: each row has one writer, and a stale row only keeps too much.
+    `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
+    word]. Threads may share the matrix: each row has one writer, and a stale row only keeps too
+    much.
     """
     states, words = masks.shape[1], masks.shape[2]
     wide, rows = np.empty((states, words), np.uint64), np.empty((states, words), np.uint64)
@@ -203,7 +212,11 @@ def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: 
 
 @kernel
 def drop_stuck(matrix: Array, table: Array, masks: Array, start: int, stop: int) -> None:
-    """Remove pairs with no successor in the set. Threads may share the matrix, as above."""
+    """Remove pairs with no successor in the set. Threads may share it, as in `drop_unreached`.
+
+    `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
+    word].
+    """
     states, words = masks.shape[1], masks.shape[2]
     stems = len(matrix) // states
     wide, narrow = np.empty((states, words), np.uint64), np.empty((1, words), np.uint64)
@@ -223,7 +236,7 @@ def drop_stuck(matrix: Array, table: Array, masks: Array, start: int, stop: int)
 
 @kernel
 def first_common(one: Array, other: Array) -> tuple[int, int]:
-    """The first pair in both sets, or (-1, -1)."""
+    """The first pair in both `one` and `other`, which are [window, word]; or (-1, -1)."""
     for row in range(len(one)):
         common = _ZERO
         for index in range(one.shape[1]):
@@ -237,7 +250,7 @@ def first_common(one: Array, other: Array) -> tuple[int, int]:
 
 @kernel
 def equal_codes(codes: Array, words: int) -> Array:
-    """The pairs (a, b) with codes[a] == codes[b]. Each code is below len(codes)."""
+    """The bit matrix of the pairs (a, b) with codes[a] == codes[b]. Codes are below len(codes)."""
     matrix = np.zeros((len(codes), words), np.uint64)
     leaders = np.full(len(codes), -1, np.int64)
     for window in range(len(codes)):
@@ -252,7 +265,7 @@ def equal_codes(codes: Array, words: int) -> Array:
 
 @kernel
 def list_pairs(matrix: Array, count: int) -> Array:
-    """The `count` pairs of the set as a * windows + b, in order."""
+    """The `count` pairs of `matrix`, which is [window, word], as a * windows + b, in order."""
     pairs = np.empty(count, np.int64)
     count = 0
     for row in range(len(matrix)):
@@ -270,7 +283,11 @@ def list_pairs(matrix: Array, count: int) -> Array:
 def link_pairs(
     matrix: Array, pairs: Array, table: Array, states: int, offsets: Array, targets: Array
 ) -> None:
-    """Count the edges among `pairs` into `offsets`, and list them if `targets` has room."""
+    """Count the edges among `pairs` into `offsets`, and list them unless `targets` is empty.
+
+    `matrix` is [window, word], pairs[vertex] is from `list_pairs`, and `table` is [neighbourhood].
+    The results are a `Graph`'s two arrays; offsets[0] must be 0 already.
+    """
     windows = len(matrix)
     starts = np.zeros(windows + 1, np.int64)
     for pair in pairs:

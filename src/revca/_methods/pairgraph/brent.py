@@ -21,9 +21,11 @@ class Orbit(NamedTuple):
 
 
 def follow(frontier: Array, advance: Advance, block: int, most: int | None = None) -> Orbit:
-    """Advance `block` steps at a time until the frontier repeats (Brent), or `most` is near.
+    """Advance `block` steps at a time until the frontier repeats, or `most` is near.
 
-    Every block must apply the same map.
+    This is Brent's cycle finding (1980): one frontier is kept, and replaced whenever the steps have
+    doubled. It takes at most about three times the steps to the first repeat. Every block must
+    apply the same map, and the period found is a multiple of `block`.
     """
     saved, saved_at, steps = frontier.copy(), 0, 0
     while most is None or steps + block <= most:

@@ -1,6 +1,7 @@
-"""Diamonds: two words with the same first and last windows and the same outputs.
+"""Diamonds: two different words with the same first and last windows and the same outputs.
 
-Any row long enough to hold one has a collision, under every boundary. Nearly all rules have a
+Any row long enough to hold one has a collision, under every boundary. A rule has one exactly when
+it is not surjective on the infinite line (Moore 1962, Myhill 1963), and nearly all rules have a
 very short one. Missing it costs only time: the full graph finds the same collisions.
 """
 
@@ -12,7 +13,10 @@ from revca._model.arrays import Array
 
 
 def find_diamond(automaton: Automaton) -> Array | None:
-    """The two words as rows, if a brief search finds them. The rule must not be a hybrid."""
+    """The two words as rows, if a brief search finds them. The rule must not be a hybrid.
+
+    The search is cut off after a time in proportion to the table.
+    """
     table = automaton.tables[0]
     budget = min(48 * len(table), 1 << 27)
     rows = _depth_first.sized(2 * budget)(table, automaton.states, automaton.width, budget)
@@ -26,7 +30,10 @@ def in_row(diamond: Array, n: int) -> Array:
 
 @kernel
 def _depth_first(table: Array, states: int, width: int, budget: int) -> Array:
-    """Try differences 1, 2, ... cells long, from every window, for at most `budget` steps."""
+    """Try differences 1, 2, ... cells long, from every window, for at most `budget` steps.
+
+    `table` is [neighbourhood]. The result is [2, cell], with no cells if nothing was found.
+    """
     windows = len(table) // states
     for differing in range(1, 4 * width + 2):
         length = differing + width

@@ -28,12 +28,14 @@ class _Walks:
         self._ends: dict[tuple[int, ...], Array] = {}
 
     def start(self) -> Array:
+        """The pairs of different first windows whose left rims agree."""
         frontier = self.sets.alike(self.automaton.left_rim(self.windows, self.windows))
         words, bits = diagonal(frontier)
         frontier[words] &= ~bits
         return frontier
 
     def ends(self, n: int) -> Array:
+        """The pairs of last windows whose right rims agree, in a row of n cells."""
         pattern = self.automaton.pattern
         tables = tuple(pattern.item(i % len(pattern)) for i in range(n - self.automaton.right, n))
         if tables not in self._ends:
@@ -48,7 +50,12 @@ class _Walks:
 
 
 def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequence:
-    """`hopeless`, if known, is an n from which every n is irreversible."""
+    """n fails exactly when the frontier after n - width steps has a pair whose right rims agree.
+
+    It takes a step of the bit matrix for each n until the frontier repeats, which can be
+    exponentially late, and holds four matrices. `hopeless`, if known, is an n from which every n is
+    irreversible.
+    """
     width, block = automaton.width, len(automaton.pattern)
     walks = _Walks(automaton)
     short = search.settle_all(automaton, range(1, width))
@@ -68,7 +75,7 @@ def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequenc
 
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
-    """n must be at least the width of a window."""
+    """As `sequence`, but it stops at n, which must be at least the width of a window."""
     walks, steps = _Walks(automaton), n - automaton.width
     frontier = brent.jump(walks.start(), walks.advance, len(automaton.pattern), steps)
     if walks.sets.common(frontier, walks.ends(n)) is None:

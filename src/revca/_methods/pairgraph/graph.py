@@ -54,7 +54,7 @@ class Core(NamedTuple):
 
 
 def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
-    """In time linear in the graph."""
+    """Keep the components with a cycle through a `marked` vertex, in time linear in the graph."""
     report(f"Finding components among {graph.vertices:,} vertices")
     component, period = _components.sized(8 * (graph.vertices + len(graph.targets)))(*graph)
     wanted = np.zeros(len(period), np.bool_)
@@ -88,10 +88,11 @@ def listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
 
 @kernel
 def _components(offsets: Array, targets: Array) -> tuple[Array, Array]:
-    """Each vertex's strongly connected component (Tarjan), and each component's period.
+    """Each vertex's strongly connected component (Tarjan 1972), and each component's period.
 
-    A component is a subtree of the search, so its period is the gcd of depth[u] + 1 - depth[v]
-    over its edges (u, v). It is 0 where there is no cycle.
+    `offsets` is [vertex], with one more entry at the end, and `targets` is [edge], as in `Graph`. A
+    component is a subtree of the search, so its period is the gcd of depth[u] + 1 - depth[v] over
+    its edges (u, v). It is 0 where there is no cycle.
     """
     vertices = len(offsets) - 1
     component = np.full(vertices, -1, np.int32)

@@ -29,10 +29,16 @@ _SECONDS_PER_EDGE = 2e-9
 
 
 def sequence(automaton: Automaton) -> ReversibilitySequence:
+    """n fails exactly when some pair at the seam has a closed walk of length n that differs.
+
+    About W**2 / 2 pairs are tried, BATCH at a time, on a graph of up to (s W)**2 edges. So each
+    step costs in proportion to W**4, and each batch is stepped until its frontier repeats.
+    """
     return intersection(_sequence(spread) for spread, _ in _batches(automaton))
 
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+    """As `sequence`, but it stops at n, and at the first batch that has such a walk."""
     for spread, goals in _batches(automaton):
         frontier = brent.jump(
             spread.start, partial(_advance, spread, []), len(spread.pattern), n - 1
@@ -61,6 +67,7 @@ def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop
 
 
 def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
+    """The walks from each batch of pairs, and those pairs. By symmetry, (a, b) has a <= b."""
     windows = automaton.windows
     _require_room(automaton)
     # Each batch of starts passes over the graph for at least a few windows' worth of steps.

@@ -1,4 +1,8 @@
-"""Walks from many sources at once: each vertex holds a bit set of the sources that reach it."""
+"""Walks from many sources at once: each vertex holds a bit set of the sources that reach it.
+
+A frontier is [vertex, lane] in uint64, with source i at bit i % 64 of lane i // 64 and zeros past
+the last source. A step costs at most one pass over the edges for each lane.
+"""
 
 import numpy as np
 
@@ -67,6 +71,12 @@ def _advance(
     frontier: Array,
     arrivals: Array,
 ) -> Array:
+    """Take len(arrivals) steps, and return the new frontier. The old one is overwritten.
+
+    `offsets` and `targets` are a `Graph`, and `allowed` is [table, edge]. Step t uses the table
+    pattern[(phase + t) % len(pattern)], and sets arrivals[t] to a source that is then at its goal,
+    or -1. `frontier` and `goals` are [vertex, lane].
+    """
     vertices, lanes = frontier.shape
     # Only active vertices are touched, and `spare` is left all zero by each step.
     spare, queued = np.zeros_like(frontier), np.zeros(vertices, np.bool_)

@@ -18,7 +18,11 @@ _SECONDS_PER_WORD = 1e-9
 
 
 class PairSets:
-    """Makes and moves sets of pairs of windows, `held` of them at a time."""
+    """Makes and moves sets of pairs of windows, `held` of them at a time.
+
+    A set takes W**2 / 8 bytes, and a step some (s W)**2 / 64 operations on words. `bit_kernels`
+    gives the layout.
+    """
 
     def __init__(self, automaton: Automaton, held: int) -> None:
         self.automaton = automaton
@@ -57,7 +61,11 @@ class PairSets:
         return found if found[0] >= 0 else None
 
     def after(self, matrix: Array, origin: int, start: int, stop: int) -> Array:
-        """The set after the steps start .. stop - 1; `matrix` itself may be overwritten."""
+        """The set after the steps start .. stop - 1; `matrix` itself may be overwritten.
+
+        `origin` says where new walks split off the diagonal: NO_SPLITS, ALL_SPLITS, or the first
+        window of rows that agree so far.
+        """
         spare = np.empty_like(matrix)
         rule = (self.automaton.tables, self.masks, self.pattern, origin)
         for first, last in spans("Walking the pair graph", stop - start, self._steps_per_call):
@@ -80,11 +88,8 @@ class PairSets:
         Unless `fully`, it stops once a sweep costs more than listing the pairs it removes would.
         """
         enough = 0 if fully else self.step_cost // 256
-        count, idle, sweeps = (
-            size_of(matrix),
-            0,
-            [bit_kernels.drop_stuck, bit_kernels.drop_unreached],
-        )
+        count, idle = size_of(matrix), 0
+        sweeps = [bit_kernels.drop_stuck, bit_kernels.drop_unreached]
         while idle < 2:
             report(f"Trimming the pair graph ({count:,} vertices left)")
             sweep = sweeps[0].sized(self._piece_cost)
@@ -108,6 +113,7 @@ class PairSets:
 
 
 def size_of(matrix: Array) -> int:
+    """How many pairs the set has."""
     return int(np.bitwise_count(matrix).sum(dtype=np.int64))
 
 
@@ -126,6 +132,7 @@ def _with_range(work: Callable[[Pair], None], start: int, stop: int) -> None:
 
 
 def _output_masks(automaton: Automaton, words: int) -> Array:
+    """[table, output, first cell, word], as `bit_kernels` takes them."""
     states = automaton.states
     by_first_cell = automaton.tables.reshape(len(automaton.tables), states, -1)
     masks = np.zeros((len(automaton.tables), states, states, 8 * words), np.uint8)

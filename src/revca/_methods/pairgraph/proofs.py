@@ -19,7 +19,10 @@ from revca._model.sequence import ReversibilitySequence, from_classes, from_fini
 
 
 def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> ReversibilitySequence:
-    """At worst it takes time and memory in proportion to the square of the table."""
+    """The n at which no two rows have one image. `fails` may settle single n of a ring.
+
+    The graph's memory, and the time of each step in it, grow as the square of the table.
+    """
     if automaton.size == 1:
         lossy = _first_lossy_cell(automaton)
         return from_classes("", []) if lossy is None else from_finite("1" * lossy)
@@ -74,7 +77,7 @@ def is_injective(on_ring: Automaton) -> bool:
 
 
 def is_surjective(automaton: Automaton) -> bool:
-    """On the infinite line. A rule is surjective exactly when it has no diamond."""
+    """On the infinite line: exactly when there is no diamond (Moore 1962, Myhill 1963)."""
     if automaton.size == 1:
         return _first_lossy_cell(automaton) is None
     if find_diamond(automaton) is not None:

@@ -27,18 +27,21 @@ class Returns:
     run_start: int = 0
 
     def add(self, length: int) -> None:
+        """Lengths must come in ascending order, with none left out."""
         if length - self.period not in self.lengths:
             self.run_start = length
         self.lengths[length] = None
 
     @property
     def complete(self) -> bool:
+        """Whether every multiple of the period from `run_start` on is known to be a length."""
         if not self.lengths:
             return False
         shortest, longest = next(iter(self.lengths)), next(reversed(self.lengths))
         return longest + self.period - self.run_start >= shortest
 
     def include(self, n: int) -> bool:
+        """Whether this vertex is known to have a closed walk of length n."""
         if self.complete and n >= self.run_start:
             return n % self.period == 0
         return n in self.lengths
@@ -75,7 +78,10 @@ class ClosedWalks:
         return found
 
     def among(self, lengths: Iterable[int]) -> Iterator[tuple[int, int]]:
-        """Each of the lengths that some closed walk has, with a vertex of that walk."""
+        """Each of the lengths that some closed walk has, with a vertex of that walk.
+
+        At worst it takes max(lengths) steps for each BATCH of marked vertices.
+        """
         core, pending = self.core, set(lengths)
         sources = np.flatnonzero(core.marked)
         total, useful = len(sources), None

@@ -91,6 +91,7 @@ def sequence(automaton: Automaton, fails: Oracle | None) -> ReversibilitySequenc
 
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+    """From a closed walk of length n that leaves the diagonal, at most at `sequence`'s cost."""
     ring = _Ring(automaton)
     if (probed := ring.probe()) and probed.include(n):
         return partial(trace.closed_walk, automaton, ring.pair(probed.vertex), n)

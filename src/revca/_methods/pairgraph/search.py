@@ -41,6 +41,8 @@ def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> Settled:
     """For each n, two configurations (as numbers) with one image, or None if there are none.
 
     The sizes must ascend. It stops at the first that `trials` configurations do not settle.
+
+    Each trial takes n steps, and a slot in a hash table.
     """
     states = automaton.states
     longest = int(_LARGEST_SPACE_BITS / log2(states))
@@ -90,6 +92,11 @@ def _plan(boundary: Boundary, states: int, left: int, right: int, sizes: tuple[i
 def _search_each(
     tables: Array, pattern: Array, states: int, size: int, plan: Array, trials: int
 ) -> Array:
+    """[row of the plan, 2]: two configurations with one image, or _NONE or _UNSETTLED first.
+
+    `tables` is [table, neighbourhood], and cell i follows pattern[i % len(pattern)]. `plan` is from
+    `_plan`, with each row padded by zeros to the longest.
+    """
     found = np.full((len(plan), 2), _UNSETTLED, np.int64)
     for row in range(len(plan)):
         space = 1
@@ -116,6 +123,7 @@ def _search(
     trials: int,
     found: Array,
 ) -> None:
+    """Step `trials` of the `space` configurations, and write to `found` if that settles this n."""
     n, stride, sources = int(plan[0]), int(plan[1]), plan[4:]
     cells = np.zeros(n + 2, np.int64)
     cells[n], cells[n + 1] = plan[2], plan[3]

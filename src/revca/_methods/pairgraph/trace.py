@@ -24,6 +24,9 @@ def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> 
     """The cells of a walk of `steps` steps into `ends`, which must exist.
 
     It begins at a pair in `start`, or splits off the diagonal as `origin` allows.
+
+    It keeps each frontier until they repeat, and then goes back through them in time linear in
+    `steps`.
     """
     automaton = sets.automaton
     states, width = automaton.states, automaton.width
@@ -104,7 +107,14 @@ def _backtrack(
     end: Pair,
     cells: Array,
 ) -> tuple[int, int, int]:
-    """Fill `cells` backwards. Returns the step at which the walk begins, and its windows there."""
+    """Fill `cells`, [2, step], backwards. Returns the walk's first step, and its windows there.
+
+    `tables` is [table, neighbourhood], and step t follows pattern[t % len(pattern)]. `packed` is
+    [entry, (place, word)]: the words of the bit matrices that are not zero, by their flat places.
+    The frontier before step t has the entries from offsets[order[t]] to the next offset.
+    agreeing[t] is the range of windows at which a walk may split off the diagonal, and its last row
+    serves all later steps.
+    """
     windows = tables.shape[1] // states
     words = (windows + 63) // 64
     one, other = end

@@ -2,6 +2,9 @@
 
 A node is a function of the next few symbols of a row, and its children are what is left of it
 after one symbol. So moving along the row is taking a child, and equal functions are one node.
+
+An operation takes a step for each pair of nodes that it meets, so at most the product of the two
+sizes.
 """
 
 import operator

@@ -1,4 +1,7 @@
-"""Preimages and Gardens of Eden from a machine, whose walks are the rows with a given image."""
+"""Preimages and Gardens of Eden from a machine, whose walks are the rows with a given image.
+
+Their cost follows the number of states that the image leaves possible, and not the table.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator

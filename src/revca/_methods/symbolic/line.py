@@ -10,7 +10,10 @@ from revca._model.local_maps import LocalMap
 
 
 def is_balanced(local: LocalMap) -> bool:
-    """Whether every state is the output of equally many neighbourhoods."""
+    """Whether every state is the output of equally many neighbourhoods.
+
+    It takes one pass over the rule's diagram.
+    """
     machine.require_narrow(local)
     states = range(local.states)
     diagrams = Diagrams(local.states, local.states)

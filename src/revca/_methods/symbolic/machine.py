@@ -57,6 +57,9 @@ def build(
     """The machine for rows of n cells, or without n for every n from `shortest_row` on.
 
     If `paired`, symbol a * states + b is a cell of each of two rows, and the only output is 0.
+
+    It takes a few operations on diagrams for each state, and stops at --max-nodes or past
+    `most_states`.
     """
     require_narrow(local)
     reader, right = _Reader(local, paired, most_states), local.size - 1 - left

@@ -72,7 +72,10 @@ def most_squared(states: int, *, ring: bool) -> float:
 
 
 def squared(machine: Machine) -> Pairs:
-    """The product of a machine with itself: all of it on a ring, else what the start reaches."""
+    """The product of a machine with itself: all of it on a ring, else what the start reaches.
+
+    For q states it takes 4 q**2 bytes, and tries s**3 edges from each vertex.
+    """
     moves, (count, states, _) = machine.moves, machine.moves.shape
     most = _PAIRS_PER_NODE * limit("max_nodes") // (1 if machine.accepting is None else 2)
     ring = machine.accepting is None

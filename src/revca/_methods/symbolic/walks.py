@@ -28,11 +28,11 @@ from revca._notation.rule import Rule, only_map
 
 
 class PairGraph:
-    """Sutner's pair graph, with the pairs that have the same future merged.
+    """The pair graph (Sutner 1991), with the pairs that have the same future merged.
 
     It is a machine times itself, which for a landscape of size m has about m**2 vertices. If
-    `paired`, one machine reads both rows; that is slower to build, but smaller where the rule has
-    a long linear part. Either stops at --max-nodes.
+    `paired`, one machine reads both rows; that is slower to build, but smaller where the rule has a
+    long linear part. Either stops at --max-nodes.
     """
 
     def __init__(self, rule: Rule, boundary: Boundary, *, paired: bool) -> None:
@@ -43,6 +43,10 @@ class PairGraph:
 
     @patiently()
     def sequence(self) -> ReversibilitySequence:
+        """n fails exactly when the rows differ on some walk of n edges: closed, or from end to end.
+
+        With edges, each n costs a pass over the graph, until the frontier repeats.
+        """
         if self._on_ring:
             return returns.sequence(self._closed_walks()[1])
         pairs, terms = self._differing_walks(None), list[str]()

@@ -19,6 +19,8 @@ def is_surjective(table: Array, states: int) -> bool:
     """Amoroso's tree: from the neighbourhoods that give 0, no run of outputs may leave none.
 
     A node keeps only the last size - 1 cells of each, since its children depend on no more.
+
+    There can be 2**W nodes.
     """
     subsets = Subsets(table, states)
     root = subsets.children(np.ones((1, subsets.windows, 1), np.uint8))[0, 0]
@@ -31,6 +33,9 @@ def shortest_orphan(table: Array, states: int) -> list[int]:
 
     It meets in the middle: a word is an orphan when no window both ends a preimage of its first
     part and starts one of the rest.
+
+    It compares every set that the first parts reach with every set of the rest, and there can be
+    exponentially many.
     """
     size = round(np.log(len(table)) / np.log(states))
     mirrored = table.reshape((states,) * size).T.ravel()

@@ -27,7 +27,7 @@ class Component(NamedTuple):
 
 
 def components(graph: "nx.DiGraph[int]") -> tuple[Component, ...]:
-    """Found without listing circuits: the gcd follows from any spanning tree's depths."""
+    """In linear time, without listing circuits: the gcd follows from any spanning tree's depths."""
     found = []
     for members in nx.strongly_connected_components(graph):
         queue, period, edges = [min(members)], 0, 0
@@ -48,7 +48,10 @@ def components(graph: "nx.DiGraph[int]") -> tuple[Component, ...]:
 def elementary_circuits(
     graph: "nx.DiGraph[int]", parts: Sequence[Component]
 ) -> tuple[Circuit, ...] | None:
-    """By Johnson's algorithm, shortest first; None if there are more than the limit."""
+    """The closed walks that repeat no vertex, shortest first; None if they pass the limit.
+
+    NetworkX lists them by Johnson's algorithm (1975), in time linear in the graph for each.
+    """
     most = limit("max_circuits")
     if sum(part.fewest_circuits for part in parts) > most:
         return None

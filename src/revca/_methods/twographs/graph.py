@@ -67,6 +67,7 @@ class ReversibilityGraph:
 
 
 def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
+    """Breadth first from the root. There can be 2**W vertices, and on a ring 2**(W**2)."""
     table, width = _widened(rule, boundary)
     subsets = Subsets(table, rule.states)
     root, end, end_of_one_cell = _ends(rule, boundary, width)

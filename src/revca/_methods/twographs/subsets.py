@@ -1,4 +1,8 @@
-"""The subset construction behind Algorithm 1 and Amoroso's test."""
+"""The subset construction (Rabin and Scott 1959) behind Algorithm 1 and Amoroso's test.
+
+The child of a set of windows, for one output, is the set of windows that an edge with that output
+leads to. Each set costs a pass over the table.
+"""
 
 from collections.abc import Iterator
 

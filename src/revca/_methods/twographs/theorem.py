@@ -35,6 +35,7 @@ class Bound(NamedTuple):
 
 
 def distances_to_negative(graph: ReversibilityGraph, simple: "nx.DiGraph[int]") -> dict[int, int]:
+    """For each vertex that has a walk to a negative vertex, the length of the shortest."""
     layers = nx.bfs_layers(simple.reverse(copy=False), list(graph.negative))
     return {vertex: distance for distance, layer in enumerate(layers) for vertex in layer}
 
