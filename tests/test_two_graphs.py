@@ -14,6 +14,7 @@ from revca._methods.automaton import Automaton
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.twographs import amoroso
 from revca._model.boundary import RING
+from revca._questions.explain import workings_of
 
 THEOREM_GETS_WRONG = [11220, 3899, 28740]
 
@@ -112,7 +113,8 @@ def test_expressions_corollaries_and_sub_periods(case):
     assert lcm(*found.sub_periods) % truth.period == 0
     if found.expressions is not None:
         assert irreversible_by_expressions(found, 14) == {n for n in range(1, 15) if n not in truth}
-    for bound in filter(None, (found._loop_bound, found._coprime_bound)):
+    workings = workings_of(found)
+    for bound in filter(None, (workings.loop_bound, workings.coprime_bound)):
         assert truth.moduli == (1,)
         assert truth.preperiod < bound.start
 
@@ -144,7 +146,7 @@ def test_the_lcm_of_the_sub_periods_need_not_be_the_period():
 def test_a_self_loop_off_every_walk_proves_nothing():
     found = revca.explain(45)
     assert 1 in found.circuits
-    assert (found._loop_bound, found.sequence.period) == (None, 2)
+    assert (workings_of(found).loop_bound, found.sequence.period) == (None, 2)
 
 
 def test_the_circuit_graph_of_the_second_example():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from revca._front.text import counted
 from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph
-from revca._questions.explain import Explanation
+from revca._questions.explain import Explanation, workings_of
 
 _MOST_ROWS = 12
 _MOST_ITEMS = 8
@@ -32,7 +32,8 @@ def content(graph: ReversibilityGraph, members: bytes, most: int = _MOST_WORDS) 
 
 
 def _graph_step(found: Explanation) -> Step:
-    graph, negative = found._graph, set(found._graph.negative)
+    graph = workings_of(found).graph
+    negative = set(graph.negative)
     cells = counted(graph.width, "cell")
     held = f"the first and the last {cells}" if graph.on_ring else f"the last {cells}"
     paragraphs = [
@@ -61,10 +62,10 @@ def _graph_step(found: Explanation) -> Step:
 
 
 def _circuit_step(found: Explanation) -> Step:
-    title, circuits = "The circuit graph", found._circuits
+    title, circuits = "The circuit graph", workings_of(found).circuits
     if circuits is None:
         return Step(title, [found.note or ""], [])
-    negative, rows = set(found._graph.negative), []
+    negative, rows = set(workings_of(found).graph.negative), []
     for number, circuit in enumerate(circuits[:_MOST_ROWS], 1):
         own = set(circuit)
         joined = [f"v{vertex}" for vertex in sorted(own & negative)]
@@ -87,7 +88,7 @@ def _expression_step(found: Explanation) -> Step:
     paragraphs = ["n is irreversible exactly when a walk of n edges ends at a negative vertex."]
     if expressions is None:
         skipped = "Without the circuits, the expressions for those n are not listed."
-        paragraphs.append(skipped if found._circuits is None else found.note or "")
+        paragraphs.append(skipped if workings_of(found).circuits is None else found.note or "")
         return Step(title, paragraphs + _corollaries(found), [])
     paragraphs[0] += (
         " Such a walk is a simple path that also goes x1 times round c1, x2 times round c2, and "
@@ -103,13 +104,13 @@ def _expression_step(found: Explanation) -> Step:
 
 
 def _corollaries(found: Explanation) -> list[str]:
-    lines = []
-    if bound := found._loop_bound:
+    workings, lines = workings_of(found), []
+    if bound := workings.loop_bound:
         lines.append(
             f"Corollary 1: a walk of length {bound.walk} to a negative vertex passes the self-loop "
             f"at v{bound.circuits[0][0]}, so every n ≥ {bound.start} is irreversible."
         )
-    if bound := found._coprime_bound:
+    if bound := workings.coprime_bound:
         one, other = map(len, bound.circuits)
         lines.append(
             f"Corollary 2: a walk of length {bound.walk} to a negative vertex touches circuits of "

@@ -1,7 +1,7 @@
 """Why is the sequence what it is? The paper's derivation, as a value."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph, build
@@ -19,6 +19,17 @@ if TYPE_CHECKING:
     from revca._methods.twographs.theorem import Bound
 
 
+class Workings(NamedTuple):
+    """What an explanation is drawn and written from. It is no part of the public interface."""
+
+    graph: ReversibilityGraph
+    components: "tuple[Component, ...]"
+    circuits: "tuple[Circuit, ...] | None"
+    """None past the limit."""
+    loop_bound: "Bound | None"
+    coprime_bound: "Bound | None"
+
+
 @dataclass(frozen=True, repr=False)
 class Explanation:
     """The two graphs of a rule, and what follows from them. `revca.draw` saves them."""
@@ -30,37 +41,35 @@ class Explanation:
     """Their values are exactly the irreversible n. None past the limit on circuits."""
     note: str | None
     """Says what a limit left out, if it did."""
-    _graph: ReversibilityGraph
-    _components: "tuple[Component, ...]"
-    _circuits: "tuple[Circuit, ...] | None"
-    _loop_bound: "Bound | None"
-    _coprime_bound: "Bound | None"
+    _workings: Workings
 
     @property
     def vertices(self) -> int:
         """How many vertices the reversibility graph has."""
-        return len(self._graph)
+        return len(self._workings.graph)
 
     @property
     def negative(self) -> int:
         """How many of them are negative."""
-        return len(self._graph.negative)
+        return len(self._workings.graph.negative)
 
     @property
     def circuits(self) -> tuple[int, ...] | None:
         """The sorted lengths of the elementary circuits, or None past the limit."""
-        return None if self._circuits is None else tuple(map(len, self._circuits))
+        circuits = self._workings.circuits
+        return None if circuits is None else tuple(map(len, circuits))
 
     @property
     def sub_periods(self) -> tuple[int, ...]:
         """The distinct sub-periods. The period divides their lcm."""
-        return tuple(sorted({part.sub_period for part in self._components}))
+        return tuple(sorted({part.sub_period for part in self._workings.components}))
 
     def reversibility_graph(self) -> "nx.MultiDiGraph[str]":
         """Nodes v0 (the root), v1, ... have `content`, `depth` and `negative`; edges, `label`."""
         import networkx as nx
 
-        source, negative = self._graph, set(self._graph.negative)
+        source = self._workings.graph
+        negative = set(source.negative)
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         for vertex, (members, depth) in enumerate(zip(source.sets, source.depths, strict=True)):
             content = " ".join(source.words(members))
@@ -76,15 +85,16 @@ class Explanation:
 
         from revca._methods.twographs.circuits import circuit_graph_edges
 
-        if self._circuits is None:
+        source, circuits = self._workings.graph, self._workings.circuits
+        if circuits is None:
             raise LimitError(self.note)
         graph: nx.Graph[str] = nx.Graph()
-        for vertex in self._graph.negative:
-            graph.add_node(f"v{vertex}", depth=self._graph.depths[vertex], negative=True)
-        for number, circuit in enumerate(self._circuits, 1):
+        for vertex in source.negative:
+            graph.add_node(f"v{vertex}", depth=source.depths[vertex], negative=True)
+        for number, circuit in enumerate(circuits, 1):
             vertices = " ".join(f"v{vertex}" for vertex in circuit)
             graph.add_node(f"c{number}", length=len(circuit), vertices=vertices, negative=False)
-        graph.add_edges_from(circuit_graph_edges(self._circuits, self._graph.negative))
+        graph.add_edges_from(circuit_graph_edges(circuits, source.negative))
         return graph
 
     def as_dict(self) -> dict[str, Any]:
@@ -110,6 +120,10 @@ class Explanation:
         from revca._front.pictures.page import notebook_view
 
         return notebook_view(self)
+
+
+def workings_of(found: Explanation) -> Workings:
+    return found._workings
 
 
 @timed
@@ -143,11 +157,13 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
         proved_by(theorem.sequence(graph, parts, expressions), "two-graphs"),
         expressions,
         _note("circuits" if found is None else "simple paths") if expressions is None else None,
-        graph,
-        parts,
-        found,
-        theorem.loop_bound(graph, to_negative),
-        theorem.coprime_bound(graph, simple, found or (), to_negative),
+        Workings(
+            graph,
+            parts,
+            found,
+            theorem.loop_bound(graph, to_negative),
+            theorem.coprime_bound(graph, simple, found or (), to_negative),
+        ),
     )
 
 

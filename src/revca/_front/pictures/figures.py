@@ -9,7 +9,7 @@ import networkx as nx
 from revca._front.derivation import content
 from revca._front.text import counted, picture_title
 from revca._methods.twographs.circuits import Component
-from revca._questions.explain import Explanation
+from revca._questions.explain import Explanation, workings_of
 
 _MOST_COMPONENTS = 9
 _DEPTH_BANDS = 4
@@ -57,7 +57,7 @@ def figures(found: Explanation, labels: str, wanted: str, room: Room) -> list[Fi
 
 
 def _reversibility(found: Explanation, labels: str) -> Figure:
-    source, graph = found._graph, found.reversibility_graph()
+    source, graph = workings_of(found).graph, found.reversibility_graph()
     for vertex, name in enumerate(graph):
         node = graph.nodes[name]
         if labels == "depth":
@@ -78,13 +78,14 @@ def _circuits(graph: "nx.Graph[str]") -> Figure:
 
 
 def _largest_components(found: Explanation) -> list[Component]:
-    return sorted(found._components, key=lambda part: -len(part.vertices))[:_MOST_COMPONENTS]
+    parts = workings_of(found).components
+    return sorted(parts, key=lambda part: -len(part.vertices))[:_MOST_COMPONENTS]
 
 
 def _condensed_reversibility(found: Explanation) -> Figure:
     """A node for each large component; the other vertices are pooled by depth."""
-    source, negative = found._graph, set(found._graph.negative)
-    parts = _largest_components(found)
+    source = workings_of(found).graph
+    negative, parts = set(source.negative), _largest_components(found)
     group = {v: f"g{i}" for i, part in enumerate(parts, 1) for v in part.vertices}
     headings = {f"g{i}": f"sub-period {part.sub_period}" for i, part in enumerate(parts, 1)}
     loose = [vertex for vertex in range(1, len(source)) if vertex not in group]
@@ -115,10 +116,11 @@ def _condensed_reversibility(found: Explanation) -> Figure:
 
 
 def _condensed_circuits(found: Explanation) -> Figure:
-    negative, parts = set(found._graph.negative), _largest_components(found)
+    workings = workings_of(found)
+    negative, parts = set(workings.graph.negative), _largest_components(found)
     graph: nx.Graph[str] = nx.Graph()
     for index, part in enumerate(parts, 1):
-        lengths = Counter(len(c) for c in found._circuits or () if c[0] in part.vertices)
+        lengths = Counter(len(c) for c in workings.circuits or () if c[0] in part.vertices)
         if not lengths:
             label = f"at least {counted(part.fewest_circuits, 'circuit')}"
         else:
@@ -135,8 +137,8 @@ def _condensed_circuits(found: Explanation) -> Figure:
         label = counted(len(negative), "other vertex", "other vertices")
         graph.add_node("n0", heading="negative", label=label, negative=True)
     caption = "Circuit graph,\ncondensed by component"
-    if len(found._components) > len(parts):
-        caption += f" (the largest {len(parts)} of {len(found._components):,})"
+    if len(workings.components) > len(parts):
+        caption += f" (the largest {len(parts)} of {len(workings.components):,})"
     return Figure("circuit", caption, graph)
 
 

@@ -16,7 +16,7 @@ from revca._model.errors import MissingExtraError
 from revca._notation.configuration import parse_row
 from revca._notation.rule import Rule
 from revca._questions.check import check
-from revca._questions.explain import Explanation
+from revca._questions.explain import Explanation, workings_of
 
 _MOST_TILES = 81
 _PAPER = (
@@ -107,7 +107,7 @@ def _collision(found: Explanation) -> list[str]:
     """For the first irreversible n that is long enough to look like a row."""
     if not found.negative:
         return []
-    rule, graph = found.rule, found._graph
+    rule, graph = found.rule, workings_of(found).graph
     n = next((n for n in range(6, 13) if n not in found.sequence), graph.depths[graph.negative[0]])
     verdict = check(rule, n, found.boundary)
     assert verdict.collision and verdict.image and verdict.garden_of_eden
