@@ -38,7 +38,8 @@ class _Policy:
     def __init__(self) -> None:
         self.plain_seconds = 0.0
         self.compiling = False
-        self.patient = False
+        # How many `patiently` blocks are open, in all threads.
+        self.patient = 0
         self.forced: bool | None = None
         self.unregistered: list[Callable[..., Any]] = []
         self.lock = threading.Lock()
@@ -58,7 +59,10 @@ class Kernel(Generic[_P, _R]):
         self.__doc__ = function.__doc__
 
     def vectorised(self, function: Callable[_P, _R]) -> Callable[_P, _R]:
-        """Declare the same loop in NumPy, which is quick enough to run `patiently` at any size."""
+        """Declare the same loop in NumPy, which is quick enough to run `patiently` at any size.
+
+        It must take every input that the kernel does, as another thread may be the patient one.
+        """
         self._vectorised = function
         return function
 
@@ -146,11 +150,13 @@ def is_compiling() -> bool:
 @contextmanager
 def patiently() -> Iterator[None]:
     """Put off compiling for longer, in work that is mostly not done by kernels."""
-    before, _policy.patient = _policy.patient, True
+    with _policy.lock:
+        _policy.patient += 1
     try:
         yield
     finally:
-        _policy.patient = before
+        with _policy.lock:
+            _policy.patient -= 1
 
 
 def local_cores() -> int:

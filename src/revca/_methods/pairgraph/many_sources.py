@@ -129,18 +129,20 @@ def _advance_all(
     arrivals: Array,
 ) -> Array:
     """Every vertex copies its first predecessor, and then joins any others."""
-    assert allowed.all()
     order = np.argsort(targets, kind="stable")
     sources, heads = Graph(offsets, targets).sources()[order], targets[order]
+    # [table, edge]. A spare last row, always empty, stands in where there is no predecessor.
+    sources = np.where(allowed[:, order], sources, len(frontier))
     ranks = np.arange(len(heads)) - np.searchsorted(heads, heads)
-    # A spare last row, always empty, is the first predecessor of a vertex that has none.
-    firsts = np.full(len(frontier) + 1, len(frontier))
-    firsts[heads[ranks == 0]] = sources[ranks == 0]
+    firsts = np.full((len(allowed), len(frontier) + 1), len(frontier))
+    firsts[:, heads[ranks == 0]] = sources[:, ranks == 0]
     joins, starts = np.unique(heads[ranks > 0], return_index=True)
-    others, homes = sources[ranks > 0], np.flatnonzero(goals.any(axis=1))
+    homes = np.flatnonzero(goals.any(axis=1))
+    by_table = list(zip(firsts, sources.compress(ranks > 0, axis=1), strict=True))
     frontier, wanted = np.vstack([frontier, np.zeros_like(frontier[:1])]), goals[homes]
     for step in range(len(arrivals)):
-        before, frontier = frontier, frontier.take(firsts, axis=0)
+        first, others = by_table[pattern[(phase + step) % len(pattern)]]
+        before, frontier = frontier, frontier.take(first, axis=0)
         if len(joins):
             frontier[joins] |= np.bitwise_or.reduceat(before.take(others, axis=0), starts)
         home = np.bitwise_or.reduce(frontier.take(homes, axis=0) & wanted)

@@ -1,0 +1,26 @@
+"""Which form of a kernel runs."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import revca
+from revca._methods.kernel import forced, kernel, patiently
+
+
+def test_patient_blocks_may_end_in_any_order():
+    """They do in threads."""
+    form = kernel(lambda: "plain")
+    form.vectorised(lambda: "vectorised")
+    one, other = patiently(), patiently()
+    with forced(compiled=False):
+        one.__enter__()
+        other.__enter__()
+        one.__exit__(None, None, None)
+        during = form.sized(1)()
+        other.__exit__(None, None, None)
+        assert (during, form.sized(1)()) == ("vectorised", "plain")
+
+
+def test_one_thread_s_patience_changes_no_answer_in_another():
+    expected = revca.terms("30,45,105", 10, method="enumerate")
+    with forced(compiled=False), patiently(), ThreadPoolExecutor(1) as pool:
+        assert pool.submit(revca.sequence, "30,45,105").result().terms(10) == expected
