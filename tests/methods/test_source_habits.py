@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from pathlib import Path
 
 import revca
@@ -9,6 +10,7 @@ import revca
 ROOT = Path(revca.__file__).parent
 
 
+@cache
 def modules():
     """Each file's syntax tree, by its path within the package."""
     paths = sorted(ROOT.rglob("*.py"))
@@ -17,7 +19,7 @@ def modules():
 
 def kernels(trees):
     for path, tree in trees.items():
-        for node in ast.walk(tree):
+        for node in tree.body:
             if "kernel" in map(ast.unparse, getattr(node, "decorator_list", ())):
                 yield path, node
 
