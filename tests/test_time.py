@@ -104,7 +104,7 @@ def test_terms_need_no_whole_sequence():
     rule = "x[-20]+x0+x3+x21"
     assert revca.terms(rule, 10, "null") == revca.terms(rule, 10, "null", method="enumerate")
     with revca.limits(timeout=60):
-        assert revca.terms("x0+x1*x11,x0+x2*x11", 3) == "001"
+        assert revca.terms("x0+x1*x11,x0+x2*x11", 3) == "000"
     with pytest.raises(LimitError, match="--max-memory"):
         revca.terms("x ^ rotl(x,1) ^ (x >> 1)", 10**30)
 

@@ -107,10 +107,11 @@ def _tables(rule: Rule) -> tuple[Array, Array]:
     if not rule.is_hybrid:
         return np.array([structure.maps[0].table]), np.zeros(1, np.int32)
     require_memory(3 * len(structure.maps) * rule.states**rule.size, "the hybrid's tables")
-    tables, spelling = np.unique(
-        [local.table for local in structure.maps], axis=0, return_inverse=True
-    )
-    return tables, shortest_cycle(spelling.ravel()[structure.pattern]).astype(np.int32)
+    keys = [local.table.tobytes() for local in structure.maps]
+    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+    tables = np.array([np.frombuffer(key, structure.maps[0].table.dtype) for key in numbers])
+    spelling = np.array([numbers[key] for key in keys], np.int32)
+    return tables, shortest_cycle(spelling[structure.pattern])
 
 
 def _ignores(tables: Array, states: int, *, leftmost: bool) -> bool:

@@ -30,19 +30,24 @@ class _Clock:
         self.deadline = self.timeout and time.monotonic() + self.timeout
         # When each counted activity was first reported, and how far it had come by then.
         self.origins: dict[str, tuple[float, int]] = {}
+        self.judged: set[str] = set()
         self.announced = False
 
     def check(self, activity: str, done: int, total: int | None, at_most: bool) -> None:
         now = time.monotonic()
         if self.deadline and now > self.deadline:
             raise out_of_time(self.timeout)
-        if total and done:
+        if activity == COMPILING:
+            self.origins.clear()
+        elif total and done:
             since, before = self.origins.get(activity, (now, total))
             if done <= before:
                 self.origins[activity] = now, done
             elif now - since > _SECONDS_TO_JUDGE:
                 left = min((total - done) // (done - before), 1 << 100)
-                expect(left * (now - since), activity, at_most=at_most)
+                # What was once let through is never refused later, say after a pause.
+                expect(left * (now - since), activity, at_most=at_most or activity in self.judged)
+                self.judged.add(activity)
 
 
 _listener: ContextVar[Listener | None] = ContextVar("revca_progress", default=None)

@@ -173,7 +173,7 @@ def _program(span: Span, ordered: list[Token], states: int) -> list[Instruction]
 
 
 def _require_bits(span: Span, ordered: list[Token]) -> None:
-    """Refuse what C would work out on whole numbers, where their parities can give another result."""
+    """Refuse what C would work out on whole numbers, if their parities can give another result."""
     bounds: list[tuple[int, int]] = []
     for token in ordered:
         kind, low, high = token.kind, 0, 1

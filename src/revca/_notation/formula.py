@@ -69,7 +69,7 @@ def _remarks(statement: Statement, tokens: list[Token], cells: list[Cell]) -> It
         and cells[0].place.letter
         and any(a & typed and b & typed for a, b in rivals)
     ):
-        yield "C and Python may read this otherwise; here NOT binds first, then AND, then sums mod 2."
+        yield "C and Python may read this otherwise; here NOT binds first, then AND, then XOR."
 
 
 def updated_cell(target: Span, operator: str, states: int) -> Token:

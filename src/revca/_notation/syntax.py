@@ -63,7 +63,7 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
                 expecting = False
             elif kind in _PREFIXES:
                 group.waiting.append((_TIGHTEST, token._replace(kind=_PREFIXES[kind])))
-            elif kind in _ARGUMENTS and token.text[0].isalpha():
+            elif kind in _ARGUMENTS and token.text[-1].isalnum():
                 function = token
             else:
                 raise span.error(token.at, f"a cell or a number should come first. {EXAMPLE}")

@@ -89,8 +89,8 @@ def _require_variable(span: Span, token: Token, variable: str) -> None:
     if token.text != variable:
         raise span.error(
             token.at,
-            f"a word formula has one variable, which here is {variable[:20]!r}, so write "
-            "temporaries out. Its functions are rotl, rotr, shl and shr; cells are written x0, x1, x[-1] and so on",
+            f"a word formula has one variable, here {variable[:20]!r}, so write temporaries out. "
+            "Its functions are rotl, rotr, shl and shr; cells are written x0, x1, x[-1] and so on",
         )
 
 

@@ -38,7 +38,8 @@ def cells_of(rule: Rule, n: int | None) -> int:
     n = whole_number(reading.cells if n is None else n, "the number of cells", 1)
     if _is_for_one_size(rule) and n != reading.cells:
         raise InputError(
-            f"the {reading.notation} is for {reading.cells:,} cells, which contradicts n = {abbreviate(n)}"
+            f"the {reading.notation} is for {reading.cells:,} cells, "
+            f"which contradicts n = {abbreviate(n)}"
         )
     if isinstance(reading.structure, Word):
         reading.structure.require_fit(n)

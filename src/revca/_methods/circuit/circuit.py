@@ -12,6 +12,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
 from revca._model.structure import Cellular, Equations
+from revca._model.word import Word
 from revca._notation.rule import Rule, cellular, is_second_order, only_map, structure_of
 
 
@@ -48,7 +49,13 @@ class Circuit:
     @cached_property
     def gates(self) -> Gates:
         """A copy of the local map for each cell, with equal gates shared."""
-        structure, gates = structure_of(self.rule), Gates(self.states, self.width)
+        structure = structure_of(self.rule)
+        if isinstance(structure, Word):
+            joins = sum(
+                op in ("add", "multiply", "or") for s in structure.statements for op, _ in s
+            )
+            require_memory((joins + 1) * self.n * BYTES_PER_GATE, "the circuit")
+        gates = Gates(self.states, self.width)
         row = gates.inputs
         if isinstance(structure, Equations):
             gates.outputs = [local.compute(gates, row.__getitem__) for local in structure.maps]

@@ -24,6 +24,10 @@ def diamond_length(local: LocalMap) -> int | None:
     return None
 
 
+def gates_per_cell(local: LocalMap) -> int:
+    return len(_open_row(local, 1).gates) - local.size
+
+
 def _open_row(local: LocalMap, outputs: int) -> Gates:
     gates = Gates(local.states, outputs + local.size - 1)
     gates.outputs = [local.compute(gates, gates.inputs[i:].__getitem__) for i in range(outputs)]

@@ -12,11 +12,11 @@ from math import gcd, lcm, prod
 from typing import TypeAlias
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat, nmod_poly
+from flint import fmpz_mat, nmod_poly
 
 from revca._methods.circuit import matrix
 from revca._methods.circuit.matrix import Affine, as_matrix
-from revca._methods.cycles.powers import Powers, as_array, augmented, power
+from revca._methods.cycles.powers import Powers, power
 from revca._methods.linear.polynomials import irreducible_order, order_primes
 from revca._model.arrays import Array
 from revca._model.limits import exceeded, limit
@@ -109,19 +109,20 @@ class _Local:
     """The map mod one prime power."""
 
     def __init__(self, affine: Affine, prime: int, modulus: int) -> None:
-        self.affine, self.prime, self.modulus = affine, prime, modulus
-        self.n = len(affine.matrix)
+        self.prime, self.modulus, self.n = prime, modulus, len(affine.matrix)
+        whole = np.column_stack([affine.matrix, affine.constant]).astype(np.int64) % modulus
+        self._affine = Affine(modulus, whole[:, :-1], whole[:, -1])
+        self._linear = self._affine._replace(constant=0 * whole[:, -1])
         report("Finding the characteristic polynomial")
-        self._linear = as_matrix(affine.matrix, prime)
-        self._matrix = self._linear if prime == modulus else as_matrix(affine.matrix, modulus)
-        self.polynomial = self._linear.charpoly()
+        self._over_field = as_matrix(affine.matrix, prime)
+        self.polynomial = self._over_field.charpoly()
         self.factors: list[tuple[nmod_poly, int]] = self.polynomial.factor()[1]
 
     @property
     def kernel_size(self) -> int:
         if self.polynomial[0]:
             return 1
-        return self._solutions(self._matrix, None)
+        return self._zeros(self._linear)
 
     def primes(self) -> set[int]:
         """Those that can divide the length of a cycle."""
@@ -138,9 +139,11 @@ class _Local:
             rows = self.modulus ** sum(factor.degree() * repeats for factor, repeats in group)
             lower = [counts for other, counts in returned.items() if order % other == 0]
             plain = self.modulus == self.prime and all(map(self._is_simple, group))
-            returned[order] = counts = [rows] if plain else self._returned(order, rows, lower, None)
-            if order == 1 and (self.affine.constant % self.modulus).any():
-                counts = self._returned(1, rows, [], augmented(self.affine, self.modulus))
+            returned[order] = counts = (
+                [rows] if plain else self._returned(self._linear, order, rows, lower)
+            )
+            if order == 1 and self._affine.constant.any():
+                counts = self._returned(self._affine, 1, rows, [])
             yield self._lengths(order, counts)
 
     def _lengths(self, order: int, counts: list[int]) -> Lengths:
@@ -158,37 +161,26 @@ class _Local:
 
     @cached_property
     def _minimal(self) -> nmod_poly:
-        return self._linear.minpoly()
+        return self._over_field.minpoly()
 
-    def _returned(
-        self, order: int, rows: int, lower: list[list[int]], whole: nmod_mat | None
-    ) -> list[int]:
-        """The fixed rows of each power, less those of the parts whose orders divide this one.
-
-        With `whole`, the augmented matrix, the constant is included.
-        """
-        current = power(self._matrix if whole is None else whole, order)
-        identity = as_matrix(np.eye(current.nrows(), dtype=np.int64), self.modulus)
-        counts: list[int] = []
+    def _returned(self, affine: Affine, order: int, rows: int, lower: list[list[int]]) -> list[int]:
+        """The fixed rows of each power, less those of the parts whose orders divide this one."""
+        current, counts = power(affine, order), list[int]()
         while True:
-            fixed = self._solutions(current - identity, None if whole is None else self.n)
+            moved = (current.matrix - np.eye(self.n, dtype=np.int64)) % self.modulus
+            fixed = self._zeros(current._replace(matrix=moved))
             counts.append(fixed // prod(other[min(len(counts), len(other) - 1)] for other in lower))
             if counts[-1] == rows:
                 return counts
             current = power(current, self.prime)
 
-    def _solutions(self, equations: nmod_mat, constant: int | None) -> int:
-        """How many rows it sends to zero. Column `constant`, if any, is taken times 1."""
-        n = self.n
+    def _zeros(self, affine: Affine) -> int:
+        """How many rows it sends to zero."""
         report("Counting fixed rows")
-        if constant is None and self.modulus == self.prime:
-            return int(self.prime ** (n - equations.rank()))
-        values = as_array(equations)
-        if self.modulus == self.prime:
-            rank = as_matrix(values[:n, :n], self.prime).rank()
-            return int(self.prime ** (n - rank) * (rank == equations.rank()))
-        shift = np.zeros(n, np.int64) if constant is None else values[:n, constant]
-        system = matrix.solve(
-            Affine(self.modulus, values[:n, :n], shift), np.zeros((1, n), np.int64)
-        )
+        if self.modulus == self.prime > 2:
+            rank = as_matrix(affine.matrix, self.prime).rank()
+            joined = np.column_stack([affine.matrix, affine.constant])
+            solvable = not affine.constant.any() or as_matrix(joined, self.prime).rank() == rank
+            return int(self.prime ** (self.n - rank) * solvable)
+        system = matrix.solve(affine, np.zeros((1, self.n), np.int64))
         return system.multiplicity * bool(system.solvable[0])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from flint import nmod_mat, nmod_poly
+from flint import nmod_poly
 
 from revca._methods.circuit.matrix import Affine, as_matrix
 from revca._model.arrays import Array, cell_type
@@ -12,24 +12,13 @@ from revca._model.limits import require_memory
 from revca._model.progress import report
 
 
-def as_array(matrix: nmod_mat) -> Array:
-    return np.array(list(map(int, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
-
-
-def augmented(affine: Affine, modulus: int) -> nmod_mat:
-    """The linear map on rows with a last cell of 1 that does what the affine one does."""
-    n = len(affine.matrix)
-    whole = np.eye(n + 1, dtype=np.int64)
-    whole[:n, :n], whole[:n, n] = affine.matrix, affine.constant
-    return as_matrix(whole, modulus)
-
-
-def power(matrix: nmod_mat, exponent: int) -> nmod_mat:
+def power(affine: Affine, exponent: int) -> Affine:
     """For an exponent of at least 1."""
-    result = matrix
-    for bit in map(int, f"{exponent:b}"[1:]):
-        report("Raising a matrix to a power")
-        result = result * result * matrix if bit else result * result
+    result, bits = affine, f"{exponent:b}"[1:]
+    for place, bit in enumerate(bits):
+        report("Raising the map to a power", place, len(bits))
+        result = _after(result, result)
+        result = _after(affine, result) if bit == "1" else result
     return result
 
 
@@ -37,21 +26,42 @@ class Powers:
     """Applies any power of one affine map. Each squaring takes n**3 steps."""
 
     def __init__(self, affine: Affine, *, reused: bool) -> None:
-        self._states, self._reused = affine.states, reused
-        self._squares = [augmented(affine, affine.states)]
+        self._squares, self._reused = [affine], reused
 
     def apply(self, rows: Array, steps: int) -> Array:
         """`rows` is [row, cell]."""
-        columns = as_matrix(np.vstack([rows.T, np.ones(len(rows), rows.dtype)]), self._states)
         square = self._squares[0]
         for place, bit in enumerate(_bits(steps)):
             report("Squaring the map", place, steps.bit_length())
-            square = self._squares[place] if place < len(self._squares) else square * square
+            square = self._squares[place] if place < len(self._squares) else _after(square, square)
             if self._reused and place == len(self._squares):
-                require_memory(8 * place * square.nrows() ** 2, "the map's powers")
+                require_memory(place * square.matrix.nbytes, "the map's powers")
                 self._squares.append(square)
-            columns = square * columns if bit else columns
-        return np.array(as_array(columns)[:-1].T, cell_type(self._states))
+            rows = _applied(square, rows) if bit else rows
+        return rows
+
+
+def _after(second: Affine, first: Affine) -> Affine:
+    matrix = _product(second.matrix, first.matrix, first.states)
+    return Affine(first.states, matrix, _applied(second, first.constant[None])[0])
+
+
+def _applied(affine: Affine, rows: Array) -> Array:
+    linear = _product(rows, affine.matrix.T, affine.states).astype(np.int64)
+    return np.array((linear + affine.constant) % affine.states, cell_type(affine.states))
+
+
+def _product(one: Array, other: Array, modulus: int) -> Array:
+    """In floating point where every sum is exact there, since BLAS is several times quicker."""
+    largest = len(other) * (modulus - 1) ** 2
+    if largest < 1 << 53:
+        real, whole = (np.float32, np.int32) if largest < 1 << 24 else (np.float64, np.int64)
+        product = (one.astype(real) @ other.astype(real)).astype(whole)
+        product -= product // modulus * modulus
+    else:
+        entries = (as_matrix(one, modulus) * as_matrix(other, modulus)).entries()
+        product = np.reshape(list(map(int, entries)), (len(one), -1))
+    return np.array(product, cell_type(modulus))
 
 
 def on_a_ring(

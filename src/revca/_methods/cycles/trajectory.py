@@ -29,8 +29,10 @@ class Trajectory:
         """The row after `steps` steps or on reaching `until`, and the steps taken."""
         taken = 0
         while taken < steps:
-            report("Stepping", self._taken, self._most, at_most=self._at_most)
-            if (is_compiling() or self._taken >= _PLAIN_STEPS) and self._program:
+            # The first steps are slower than the rest will be, so they set no pace.
+            warm = is_compiling() or self._taken >= _PLAIN_STEPS
+            report("Stepping", self._taken, self._most if warm else None, at_most=self._at_most)
+            if warm and self._program:
                 gates, outputs = self._program
                 cells, goal = (
                     row.astype(np.int64),

@@ -25,6 +25,7 @@ from revca._model.sequence import (
 )
 
 _ACTIVITY = "Trying each start at the seam"
+_BLOCK = 1 << 20
 _SECONDS_PER_EDGE = 2e-9
 
 
@@ -91,13 +92,16 @@ def _graph(automaton: Automaton) -> tuple[Graph, Array]:
     """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
     states, windows, tables = automaton.states, automaton.windows, automaton.tables
     vertices = windows**2 + windows
-    sources, choice = np.divmod(np.arange(vertices * states**2), states**2)
-    one, other = np.divmod(sources, windows)
-    in_copy = one == windows
-    one = np.where(in_copy, other, one) * states + choice // states
-    other = other * states + choice % states
-    targets = np.where(in_copy & (one == other), windows, one % windows) * windows + other % windows
-    allowed = tables[:, one] == tables[:, other]
-    used = allowed.any(axis=0)
-    graph = Graph.from_edges(vertices, sources[used], targets[used])
-    return graph, np.ascontiguousarray(allowed[:, used])
+    pieces = []
+    for start, stop in spans("Listing the hybrid's pair graph", vertices * states**2, _BLOCK):
+        sources, choice = np.divmod(np.arange(start, stop), states**2)
+        one, other = np.divmod(sources, windows)
+        in_copy = one == windows
+        one = np.where(in_copy, other, one) * states + choice // states
+        other = other * states + choice % states
+        rows = np.where(in_copy & (one == other), windows, one % windows)
+        allowed = tables[:, one] == tables[:, other]
+        used = allowed.any(axis=0)
+        pieces.append((sources[used], (rows * windows + other % windows)[used], allowed[:, used]))
+    sources, targets, allowed = (np.concatenate(part, -1) for part in zip(*pieces, strict=True))
+    return Graph.from_edges(vertices, sources, targets), np.ascontiguousarray(allowed)
