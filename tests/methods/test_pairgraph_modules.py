@@ -148,7 +148,7 @@ def test_hybrids_from_the_graph_alone(monkeypatch, seed, boundary):
 
 def test_a_closed_walk_that_splits_off_the_diagonal_late():
     """The first steps leave the frontier empty, which is no repeat while the origin spreads."""
-    circuit = circuit_of("x0 + x1*x2*x3*x4*x0", 12)
+    circuit = circuit_of("x2*(x1+1) + x0*x1*x2", 12)
     assert_collides(circuit, trace.closed_walk(automaton_of(circuit), (0, 0), 12))
 
 

@@ -5,7 +5,8 @@ import pytest
 from by_definition import automaton_of, circuit_of
 
 from revca._methods.pairgraph import proofs
-from revca._methods.strands import strands_of
+from revca._methods.strands import Strands, strands_of
+from revca._model.sequence import from_cycle
 
 FORMULAS = ["x0 + (x[{0}]+1)*x[{1}]", "x[-{0}] + x0 + x[{0}]", "x[-{0}] + x[{0}]", "x[{0}] + x0"]
 each_case = pytest.mark.parametrize(
@@ -25,6 +26,15 @@ def test_the_sequence_from_one_strand_s(text, boundary):
     strands = strands_of(whole.rule, whole.boundary)
     each = proofs.sequence(automaton_of(circuit_of(strands.rule, 1, boundary)))
     assert strands.sequence(each) == proofs.sequence(automaton_of(whole))
+
+
+@pytest.mark.parametrize(("prefix", "cycle"), [("", "10"), ("1", "110"), ("011", "0"), ("0", "1")])
+@pytest.mark.parametrize("stride", [2, 3])
+def test_a_row_with_edges_needs_both_lengths_of_strand(prefix, cycle, stride):
+    strands, each = Strands(None, stride, 0, on_ring=False), from_cycle(prefix, cycle)
+    found = strands.sequence(each)
+    for n in range(1, 60):
+        assert (n in found) == all(len(cells) in each for cells in strands.cells(n))
 
 
 @each_case

@@ -22,9 +22,9 @@ def test_the_graph_a_set_at_a_time(monkeypatch, number, boundary):
 
 
 def test_a_shortest_orphan_is_the_same_a_half_at_a_time(monkeypatch):
-    tables = [Rule.parse(number).table for number in (22, 37, 110, 126)]
+    tables = [Rule.parse(number).table for number in (22, 37, 110, 126, *range(52, 60), 145, 218)]
     whole = [amoroso.shortest_orphan(table, 2) for table in tables]
-    assert list(map(len, whole)) == [8, 9, 5, 3]
+    assert list(map(len, whole[:4])) == [8, 9, 5, 3]
     monkeypatch.setattr(amoroso, "spans", lambda activity, total, _: spans(activity, total, 1))
     assert [amoroso.shortest_orphan(table, 2) for table in tables] == whole
 
