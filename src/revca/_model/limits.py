@@ -3,11 +3,11 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from revca._model.errors import InputError, LimitError, quoted
+from revca._model.errors import InputError, LimitError, TimeLimitError, quoted
 
 _UNITS = "KMGT"
 
@@ -97,11 +97,33 @@ def limits(**changes: float | str | None) -> Iterator[None]:
         _changed.reset(token)
 
 
-@contextmanager
-def capped(**caps: int) -> Iterator[None]:
-    """Lower some limits for a brief attempt."""
-    with limits(**{name: min(cap, limit(name)) for name, cap in caps.items()}):
-        yield
+class Trial:
+    """A block that a limit ends quietly, leaving its error in `refusal`. A timeout still raises.
+
+    `caps` lower some limits for the block.
+
+    >>> with Trial(max_table=4) as trial:
+    ...     require_table(2, 3)
+    >>> "--max-table" in str(trial.refusal)
+    True
+    """
+
+    def __init__(self, **caps: int) -> None:
+        self._caps, self._undo = caps, ExitStack()
+        self.refusal: LimitError | None = None
+
+    def __enter__(self) -> "Trial":
+        if self._caps:
+            lowered = {name: min(cap, limit(name)) for name, cap in self._caps.items()}
+            self._undo.enter_context(limits(**lowered))
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
+        self._undo.close()
+        if isinstance(error, LimitError) and not isinstance(error, TimeLimitError):
+            # Its traceback would keep the abandoned work in memory.
+            self.refusal = error.with_traceback(None)
+        return self.refusal is not None
 
 
 def flag(name: str) -> str:

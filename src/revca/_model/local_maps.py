@@ -9,7 +9,7 @@ import numpy as np
 
 from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array, cell_type, frozen
-from revca._model.errors import LimitError
+from revca._model.errors import LimitError, TimeLimitError
 from revca._model.limits import exceeded, limit, require_table
 from revca._model.progress import report, spans
 
@@ -47,6 +47,8 @@ class LocalMap(ABC):
         """The same function as a weighted sum plus a constant, if that can be shown."""
         try:
             return self._settled_affine
+        except TimeLimitError:
+            raise
         except LimitError:
             return None
 

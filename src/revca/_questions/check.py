@@ -5,7 +5,8 @@ from typing import Any
 
 from revca._methods.circuit.circuit import Circuit
 from revca._model.digits import abbreviate, format_digits
-from revca._model.errors import LimitError, TimeLimitError, quoted
+from revca._model.errors import LimitError, quoted
+from revca._model.limits import Trial
 from revca._model.progress import timed
 from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import boundary_of, cells_of
@@ -107,13 +108,11 @@ def _witnessed(circuit: Circuit, disproof: Disproof, method: str) -> Verdict:
     images = circuit.step(collision)
     if (images[0] != images[1]).any() or (collision[0] == collision[1]).all():
         raise AssertionError(f"a collision for {circuit.rule!r} at n = {circuit.n} did not replay")
-    orphan = note = None
-    try:
+    orphan = None
+    with Trial() as trial:
         orphan = format_digits(garden_of_eden(circuit, disproof, images[0]), circuit.states)
-    except TimeLimitError:
-        raise
-    except LimitError as error:
-        note = f"A Garden of Eden exists, but finding one takes counting, and {error}"
+    lacking = "A Garden of Eden exists, but finding one takes counting, and"
+    note = f"{lacking} {trial.refusal}" if trial.refusal else None
     one, other, image = (format_digits(row, circuit.states) for row in (*collision, images[0]))
     return Verdict(
         circuit.n, False, (min(one, other), max(one, other)), image, orphan, method, note

@@ -10,8 +10,8 @@ from revca._methods.cycles import functional_graph
 from revca._methods.cycles.trajectory import Trajectory
 from revca._model.arrays import Array
 from revca._model.digits import abbreviate, format_decimal
-from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.limits import exceeded, limit
+from revca._model.errors import InputError
+from revca._model.limits import Trial, exceeded, limit
 from revca._model.progress import timed
 from revca._notation.configuration import ConfigurationLike
 from revca._notation.rule import RuleLike, as_rule
@@ -145,15 +145,13 @@ def _by_algebra(circuit: Circuit) -> Cycles:
     algebra, rows = _algebra(circuit), circuit.states**circuit.width
     most, note = algebra.kernel_size, None
     longest = lengths = None
-    try:
+    maximal = None if algebra.could_be_maximal else False
+    with Trial() as trial:
         longest, lengths = algebra.longest, algebra.lengths()
-        maximal: bool | None = longest >= rows - 1
-        if lengths is None:
-            note = f"The cycles have over {MOST_LENGTHS:,} lengths, the most that are listed."
-    except TimeLimitError:
-        raise
-    except LimitError as error:
-        maximal, note = None if algebra.could_be_maximal else False, str(error)
+        maximal = longest >= rows - 1
+    if lengths is None:
+        too_many = f"The cycles have over {MOST_LENGTHS:,} lengths, the most that are listed."
+        note = str(trial.refusal or too_many)
     listed = None if lengths is None else tuple(sorted(lengths.items()))
     polynomial = "; ".join(
         f"{polynomial_text(terms)} (mod {modulus})"

@@ -14,9 +14,9 @@ from revca._methods.debruijn.inverse import narrowest_inverse
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import abbreviate
-from revca._model.errors import LimitError, NotReversibleError, TimeLimitError, quoted
+from revca._model.errors import LimitError, NotReversibleError, quoted
 from revca._model.expression import FormulaMap
-from revca._model.limits import limit, limits, power_exceeds, require_table
+from revca._model.limits import Trial, limit, limits, power_exceeds, require_table
 from revca._model.local_maps import TableMap, with_unused_cells
 from revca._model.progress import timed
 from revca._model.shape import LARGEST_SIZE
@@ -142,13 +142,9 @@ def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
             return _narrowest(rule, n)
         reason = f"on a ring it is {found.summary}"
     elif not power_exceeds(rule.states, rule.size, _LONGEST_TABLE):
-        try:
+        with Trial():
             if sequence(rule, "periodic").kind == "strictly-reversible":
                 return _narrowest(rule, n)
-        except TimeLimitError:
-            raise
-        except LimitError:
-            pass
     if n is not None:
         return None
     raise NotReversibleError(

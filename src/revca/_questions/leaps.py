@@ -8,8 +8,7 @@ from revca._methods.circuit import matrix
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.cycles.trajectory import Trajectory
 from revca._model.arrays import Array
-from revca._model.errors import LimitError
-from revca._model.limits import capped, exceeded, limit
+from revca._model.limits import Trial, exceeded, limit
 from revca._notation.rule import affine_map, is_second_order
 from revca._questions.choice import BRIEF, InconclusiveError, first_answer, for_leaps
 from revca._questions.disproof import decide
@@ -34,7 +33,7 @@ def leap(circuit: Circuit, rows: Array, steps: int) -> Array | None:
 
 
 def _is_known_bijection(circuit: Circuit) -> bool:
-    with suppress(LimitError), capped(**BRIEF):
+    with Trial(**BRIEF):
         return decide(circuit)[1] is None
     return False
 

@@ -16,8 +16,7 @@ from revca._methods.twographs import amoroso
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import format_digits
-from revca._model.errors import LimitError, TimeLimitError
-from revca._model.limits import power_exceeds
+from revca._model.limits import Trial, power_exceeds
 from revca._model.progress import timed
 from revca._notation.rule import Rule, RuleLike, affine_map, as_rule, uniform_map
 from revca._questions.choice import (
@@ -134,12 +133,10 @@ def _orphan(rule: Rule, stride: int, methods: list[str]) -> tuple[str | None, st
             return line.shortest_orphan(uniform_map(rule, "properties"), rule.left)
         return amoroso.shortest_orphan(Automaton.of(rule, RING).tables[0], rule.states)
 
-    try:
+    with Trial() as trial:
         word = first_answer(map(Attempt, methods), run)[1]
-    except TimeLimitError:
-        raise
-    except LimitError as error:
-        return None, str(error)
+    if trial.refusal:
+        return None, str(trial.refusal)
     spread = np.zeros((len(word) - 1) * stride + 1, np.int64)
     spread[::stride] = word
     return format_digits(spread, rule.states), None

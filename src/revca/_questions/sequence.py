@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 
 from revca._methods import enumeration
@@ -11,8 +10,8 @@ from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.limits import capped, power_exceeds, require_memory
+from revca._model.errors import InputError, LimitError
+from revca._model.limits import Trial, power_exceeds, require_memory
 from revca._model.progress import report, timed
 from revca._model.sequence import (
     DEFAULT_TERMS,
@@ -81,16 +80,11 @@ def sequence(
             "the word formula is no cellular automaton, so each n has to be decided alone; "
             "revca.terms(rule, count) gives its first terms"
         )
-    try:
+    with Trial() as trial:
         return _proved(rule, edge, method)
-    except TimeLimitError:
-        raise
-    except LimitError as error:
-        known = _opening(rule, edge)
-        opening = f"the first {len(known)} terms are {known}, and " if known else ""
-        raise LimitError(
-            f"{error} What is known: {opening}`revca check -n N` takes one N at a time."
-        ) from None
+    known = _opening(rule, edge)
+    opening = f" What is known: the first {len(known)} terms are {known}." if known else ""
+    raise LimitError(f"{trial.refusal}{opening} `revca check -n N` takes one N at a time.")
 
 
 @timed
@@ -111,17 +105,12 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
         enumeration.require_enumerable(rule.states, cells * count)
         images = (enumeration.images(rule, edge, cells * n) for n in range(1, count + 1))
         return "".join("01"[bijective] for bijective in map(enumeration.is_bijection, images))
+    if is_automaton(rule) and method != "auto":
+        return _proved(rule, edge, method).terms(count)
     few = not power_exceeds(rule.states, count, choice.FEW_ROWS)
-    if is_automaton(rule) and not (
-        few and method == "auto" and power_exceeds(rule.states, rule.size, 256)
-    ):
-        try:
-            found = _proved(rule, edge, method)
-        except LimitError as error:
-            if method != "auto" or isinstance(error, TimeLimitError):
-                raise
-        else:
-            return found.terms(count)
+    if is_automaton(rule) and not (few and power_exceeds(rule.states, rule.size, 256)):
+        with Trial():
+            return _proved(rule, edge, method).terms(count)
     return "".join(term for term, _ in one_at_a_time(rule, edge, method, count))
 
 
@@ -167,7 +156,7 @@ def _term(rule: Rule, boundary: Boundary, n: int, method: str) -> tuple[str, str
 def _opening(rule: Rule, boundary: Boundary) -> str:
     """As many of the first terms as come quickly, which for an affine rule is all of them."""
     known, deadline = "", time.process_time() + _OPENING_SECONDS
-    with suppress(LimitError), capped(**_OPENING_CAPS, max_configurations=1 << 16):
+    with Trial(**_OPENING_CAPS, max_configurations=1 << 16):
         for term, _ in one_at_a_time(rule, boundary, "auto", DEFAULT_TERMS):
             known += term
             if time.process_time() > deadline and not affine_map(rule):
@@ -211,7 +200,7 @@ def _not_linear(_rule: Rule, _boundary: Boundary) -> ReversibilitySequence:
 
 def _by_pair_graph(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     def fails(n: int) -> bool | None:
-        with suppress(LimitError), capped(**choice.BRIEF):
+        with Trial(**choice.BRIEF):
             return _term(rule, boundary, n, "sat")[0] == "0"
         return None
 

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import Any, overload
 
@@ -12,8 +11,8 @@ from numpy.typing import ArrayLike
 from revca._methods.circuit.circuit import Circuit
 from revca._model.arrays import Array
 from revca._model.digits import abbreviate, format_digits, whole_number
-from revca._model.errors import LimitError, NotReversibleError
-from revca._model.limits import capped, require_memory
+from revca._model.errors import NotReversibleError
+from revca._model.limits import Trial, require_memory
 from revca._model.progress import report, timed
 from revca._notation.configuration import ConfigurationLike
 from revca._notation.rule import RuleLike, as_rule
@@ -147,6 +146,6 @@ def _back(undoer: Undoer, cells: Array, time: int) -> Array:
 
 def _several(undoer: Undoer, target: Array) -> str:
     count = ""
-    with suppress(LimitError), capped(**BRIEF):
+    with Trial(**BRIEF):
         count = f" ({abbreviate(undoer.count(target))})"
     return f" has several predecessors{count}; `revca preimages` lists them"

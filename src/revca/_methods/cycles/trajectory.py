@@ -1,6 +1,5 @@
 """Follows one row until it repeats, in constant memory (Brent 1980)."""
 
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +8,7 @@ from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY
 from revca._methods.kernel import STEPS_PER_CALL, is_compiling, kernel
 from revca._model.arrays import Array
-from revca._model.errors import LimitError
-from revca._model.limits import capped
+from revca._model.limits import Trial
 from revca._model.progress import report
 
 # NumPy takes this many steps in the time that loading a kernel does.
@@ -81,7 +79,7 @@ class Trajectory:
 
     @cached_property
     def _program(self) -> tuple[Array, Array] | None:
-        with suppress(LimitError), capped(max_memory=_GATES_MEMORY):
+        with Trial(max_memory=_GATES_MEMORY):
             gates = self._circuit.gates
             return np.array(gates.gates, np.int64), np.array(gates.outputs, np.int64)
         return None

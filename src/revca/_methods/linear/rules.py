@@ -17,6 +17,7 @@ from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.errors import LimitError
+from revca._model.limits import Trial
 from revca._model.local_maps import AffineMap
 from revca._model.residues import Residues
 from revca._model.sequence import (
@@ -38,10 +39,9 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     """
     found, refusals = [], []
     for prime in primes_of(rule.states):
-        try:
+        with Trial() as trial:
             found.append(_sequence_mod(prime, rule, boundary))
-        except LimitError as refusal:
-            refusals.append(refusal)
+        refusals += [trial.refusal] if trial.refusal else []
     try:
         together = intersection(found)
     except LimitError as refusal:
