@@ -120,7 +120,7 @@ def test_a_folder_that_is_not_this_census_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").unlink()
     whole, manifest = revca.census(2, 3, folder=tmp_path), tmp_path / "_manifest.json"
     refused("another census.*size 3, not 4", size=4)
-    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 2'))
+    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 3'))
     refused("later revca")
     manifest.write_text("{")
     refused("damaged")

@@ -1,5 +1,8 @@
 """revca census"""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +19,27 @@ from revca._questions.census import Census, census
 _FILTERS, _PART, _RUNNING = "Filters", "Part of a space", "Running"
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"revca: {record.getMessage()}", error=True)
+
+
+@contextmanager
+def _showing_notices() -> Iterator[None]:
+    """Print what the library logs on standard error, whether or not that is a terminal."""
+    logger, handler = logging.getLogger("revca"), _Notices()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
 @options.with_limits("max_period")
+@_showing_notices()
 def command(
     states: options.States = None,
     size: options.Size = None,
@@ -24,7 +47,9 @@ def command(
     boundary: options.BoundaryName = "periodic",
     listing: Annotated[
         str | None,
-        typer.Option("--list", metavar="WHAT", help="List the rules, or the (symmetry) classes."),
+        typer.Option(
+            "--list", metavar="WHAT", help="rules, classes (under symmetry) or conjugacy."
+        ),
     ] = None,
     as_json: options.Json = False,
     only: Annotated[
@@ -49,6 +74,21 @@ def command(
     period_above_one: Annotated[
         bool, typer.Option("--period-above-1", help="Period above 1.", rich_help_panel=_FILTERS)
     ] = False,
+    exact_size: Annotated[
+        bool, typer.Option("--exact-size", help="Both end cells matter.", rich_help_panel=_FILTERS)
+    ] = False,
+    degree: Annotated[
+        int | None,
+        typer.Option(
+            metavar="D", help="Two-state rules of exactly this degree.", rich_help_panel=_PART
+        ),
+    ] = None,
+    family: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="landscape: one pattern, starred at -l.", rich_help_panel=_PART
+        ),
+    ] = None,
     numbers: Annotated[
         str | None,
         typer.Option(
@@ -97,6 +137,9 @@ def command(
         reversible_at=[options.parse_count(part, "--reversible-at") for part in sizes],
         nonlinear=nonlinear,
         period_above_one=period_above_one,
+        exact_size=exact_size,
+        degree=degree,
+        family=family,
         listing=listing,
         numbers=None if numbers is None else _parse_range(numbers),
         sample=None if sample is None else options.parse_count(sample, "--sample"),
@@ -110,10 +153,13 @@ def command(
         say_json(found.as_dict())
         return
     conditions = {
+        "landscapes": family,
+        f"degree {degree}": degree is not None,
         f"numbers {numbers}": numbers,
         f"a sample of {sample} with seed {seed}": sample,
         "reversible for infinitely many n" if only == "infinite" else only: only != "all",
         f"reversible at n = {', '.join(sizes)}": sizes,
+        "both end cells matter": exact_size,
         "not affine": nonlinear,
         "period above 1": period_above_one,
     }

@@ -2,22 +2,32 @@
 
 Neighbouring tables differ in few entries, so the diamond and the collisions of one rule are
 tried first on the next, and usually still hold. A rule without a short diamond has its pair graph
-walked until the frontier repeats.
+(Sutner 1991) walked until the frontier repeats, which Brent's (1980) doubling detects. A rule with
+a diamond costs under a microsecond; for E entries, a walk costs about E**2 steps for each n with
+edges, and E**4 / 512 on a ring.
 """
 
+from collections import defaultdict
 from functools import lru_cache
+from itertools import count
 
 import numpy as np
 
 from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
-from revca._methods.census.job import LARGEST_COMPILED_TABLE
+from revca._methods.census import diagrams
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
+from revca._model.progress import report
 from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence, from_repeating
+
+# Larger tables go one at a time through the general engine.
+LARGEST_COMPILED_TABLE = 64
+# One call of the loop walks pair graphs with about this many edges in all.
+EDGES_PER_CALL = 1 << 20
 
 # A code holds the terms in its low bits, then their number, then the length of their cycle.
 _TERM_BITS = 50
@@ -27,23 +37,43 @@ _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
 def classify(
-    tables: Array, states: int, size: int, left: int, boundary: Boundary, *, surjective: bool
+    tables: Array,
+    states: int,
+    size: int,
+    left: int,
+    boundary: Boundary,
+    *,
+    surjective: bool,
+    shrinks: bool = False,
 ) -> tuple[list[ReversibilitySequence], Array]:
-    """Some sequences, perhaps with repeats, and for each table the index of its own."""
+    """The different sequences of tables[rule, entry], and for each rule the index of its own.
+
+    The keywords change only the speed: `surjective` says that diamonds are not worth trying, and
+    `shrinks` that the rules have two states and small decision diagrams.
+    """
     codes = np.full(len(tables), _TOO_LONG)
     if size > 1 and tables.shape[1] <= LARGEST_COMPILED_TABLE:
         plan = layout(states, size, left, boundary)
-        diamonds = plan.diamonds[:0] if surjective else plan.diamonds
-        _classify.sized(tables.size * 32)(
-            tables, states, boundary.is_ring, *plan._replace(diamonds=diamonds), codes
-        )
+        plan = plan._replace(diamonds=plan.diamonds[:0]) if surjective else plan
+        loop, done = _classify.sized(tables.size * 32), 0
+        walks = max(EDGES_PER_CALL // tables.shape[1] ** 2, 1)
+        while done < len(tables):
+            report("Classifying rules")
+            done += loop(tables[done:], states, boundary.is_ring, *plan, walks, codes[done:])
+    found: dict[ReversibilitySequence, int] = defaultdict(count().__next__)
     distinct = np.unique(codes[codes != _TOO_LONG])
-    sequences, indices = [_decode(code) for code in distinct.tolist()], distinct.searchsorted(codes)
-    for row in np.flatnonzero(codes == _TOO_LONG):
-        indices[row] = len(sequences)
-        rule = Rule.from_table(tables[row], states, size, left)
-        sequences.append(pairgraph.sequence(Automaton.of(rule, boundary)))
-    return sequences, indices
+    numbers = [found[_decode(code)] for code in distinct.tolist()]
+    indices = np.array(numbers or [0])[distinct.searchsorted(codes)]
+    rest = np.flatnonzero(codes == _TOO_LONG)
+    quotient = shrinks and boundary.is_ring
+    known = diagrams.ring_sequences(tables[rest]) if quotient else [None] * len(rest)
+    for row, sequence in zip(rest.tolist(), known, strict=True):
+        if sequence is None:
+            report("Classifying rules")
+            rule = Rule.from_table(tables[row], states, size, left)
+            sequence = pairgraph.sequence(Automaton.of(rule, boundary))
+        indices[row] = found[sequence]
+    return list(found), indices
 
 
 @lru_cache(maxsize=1 << 14)
@@ -70,8 +100,13 @@ def _classify(
     moves: Array,
     left_rim: Array,
     right_rim: Array,
+    walks: int,
     codes: Array,
-) -> None:
+) -> int:
+    """Fill in codes[rule] for tables[rule, entry]; the arrays between are a `Layout`.
+
+    It stops once it has walked `walks` pair graphs, and returns how many rules it has done.
+    """
     longest = len(starts) - 2
     # For each image: the search that last saw it, and the configuration that gave it.
     seen = np.zeros(((starts[-1] - starts[-2]) // longest, 2), np.int64)
@@ -120,10 +155,15 @@ def _classify(
             codes[index] = _encode(terms, length + 1, 1)
         else:
             codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms)
+            walks -= 1
+            if not walks:
+                return index + 1
+    return len(tables)
 
 
 @helper
 def _agree(table: Array, rim: Array, one: int, other: int) -> bool:
+    """Whether two windows give the same outputs on the entries rim[window, cell]."""
     differences = 0
     for place in range(rim.shape[1]):
         differences += int(table[rim[one, place]] != table[rim[other, place]])
@@ -146,6 +186,13 @@ def _walk(
     edges one bit goes from rim to rim, and new walks split off the diagonal at every step.
     """
     windows = len(moves) // states
+    if not width:
+        # A collision of one cell repeats to fill any ring.
+        outputs = 0
+        for state in range(states):
+            outputs |= 1 << int(table[state * (len(table) - 1) // (states - 1)])
+        if outputs != (1 << states) - 1:
+            return _encode(0, 1, 1)
     lanes = 1 if width else (windows * (windows - 1) // 2 + 63) // 64
     frontier = np.zeros(windows * windows * lanes, np.uint64)
     goals, splits = np.zeros_like(frontier), np.zeros_like(frontier)

@@ -14,22 +14,24 @@ from revca._model.digits import cells_as_words, words_as_cells
 
 class Layout(NamedTuple):
     rows: Array
-    """The entries that each configuration reads, for n = 1, 2, ..., in a scattered order."""
+    """[cell]: the entries that each configuration reads, n = 1, 2, ..., in a scattered order."""
     starts: Array
-    """Where those of each n begin in `rows`."""
+    """[n]: where those of each n begin in `rows`."""
     diamonds: Array
-    """Pairs of entry lists: a rule with equal outputs on the two has a diamond."""
+    """[diamond, 2, cell]: entries. A rule with equal outputs on the two lists has a diamond."""
     hopeless: Array
-    """For each of them, the n from which every n is then irreversible."""
+    """[diamond]: the n from which every n is then irreversible."""
     moves: Array
-    """The entry that each step of a window reads."""
+    """[window * states + cell]: the entry that this step reads."""
     left_rim: Array
-    """For each first window, the entries that the first cells read."""
+    """[first window, cell]: the entries that the first cells read."""
     right_rim: Array
+    """[last window, cell]: likewise for the last cells."""
 
 
 @lru_cache(maxsize=8)
 def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
+    """It lists every row of up to 2 * size cells, so the shape must be small."""
     right = size - 1 - left
 
     def entries(cells: Array) -> Array:

@@ -1,28 +1,18 @@
-"""Cuts a census into shards, and runs one."""
+"""Runs one shard of a census, and sums up its rules in rows."""
 
-import hashlib
-import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods import pairgraph
-from revca._methods.automaton import Automaton
-from revca._methods.census import search, symmetry
-from revca._methods.census.classify import classify
-from revca._methods.census.job import LARGEST_COMPILED_TABLE, Job, Shard
+from revca._methods.census import filters, symmetry
+from revca._methods.census.job import Shard
+from revca._methods.census.sources import Source
 from revca._model.arrays import Array
-from revca._model.boundary import RING
-from revca._model.digits import digits_of, words_as_cells
-from revca._model.limits import limits, require_memory
-from revca._model.rule import Rule
-from revca._model.sequence import ReversibilitySequence
-from revca._model.spelling import table_text
+from revca._model.limits import require_memory
+from revca._model.progress import report, spans
 
-# A sample's draws come in blocks of this many table entries. Changing it changes every sample.
-_SAMPLE_ENTRIES = 1 << 16
 BYTES_PER_ROW = 300
 
 
@@ -34,126 +24,78 @@ class Row(NamedTuple):
     rule: str
 
 
-def choose_split(job: Job) -> int:
-    """The digits in a shard's prefix, or the rules in a shard of a range or sample."""
-    if span := job.span:
-        return -(-(span[1] - span[0]) // job.wanted_shards)
-    depths = range(1, job.entries)
-    return next(
-        (d for d in depths if len(search.prefixes(job, d)) >= job.wanted_shards), depths[-1]
-    )
+def run_shard(source: Source, shard: Shard) -> list[Row]:
+    """A row for each sequence, or with a listing for each rule or class.
 
-
-def shards(job: Job, split: int) -> list[Shard]:
-    if span := job.span:
-        return [(start, min(start + split, span[1])) for start in range(*span, split)]
-    return search.prefixes(job, split)
-
-
-def run_shard(
-    job: Job, shard: Shard, in_force: dict[str, int], stop: threading.Event | None = None
-) -> list[Row]:
-    """A row for each sequence, or with a listing for each rule or class."""
+    It reports progress several times a second, so a listener that raises can stop it.
+    """
     counts: Counter[str] = Counter()
     examples: dict[str, str] = {}
     listed: list[Row] = []
-    with limits(**in_force):
-        for tables, weights in _candidates(job, shard):
-            if stop and stop.is_set():
-                raise InterruptedError
-            tables, weights, names, indices = _chosen(job, tables, weights)
-            if job.listing:
-                listed += _listing(job, tables, weights, names, indices, len(listed))
-                continue
-            totals = np.bincount(indices, weights, len(names))
-            for index in np.flatnonzero(totals):
-                counts[names[index]] += int(totals[index])
-            for name in counts.keys() - examples.keys():
-                first = np.isin(
-                    indices, [i for i, other in enumerate(names) if other == name]
-                ).argmax()
-                examples[name] = table_text(tables[first], job.states)
+    for block in source.blocks(shard):
+        report("Census")
+        kept = filters.keep(source, *block)
+        if source.job.listing:
+            listed += _listing(source, kept, len(listed))
+            continue
+        totals = np.bincount(kept.indices, kept.weights, len(kept.names))
+        for index in np.flatnonzero(totals).tolist():
+            name = kept.names[index]
+            counts[name] += int(totals[index])
+            if name not in examples or not source.in_order:
+                first = source.family.text(kept.tables[(kept.indices == index).argmax()])
+                examples[name] = min(examples.get(name, first), first, key=rule_order)
+    if source.job.listing == "conjugacy":
+        return merged(listed)
     return listed or [Row(name, count, examples[name]) for name, count in sorted(counts.items())]
 
 
-def _candidates(job: Job, shard: Shard) -> Iterator[tuple[Array, Array]]:
-    if not job.span:
-        yield from search.representatives(job, shard, _group(job))
-        return
-    start, stop = shard
-    while start < stop:
-        tables = (_numbered if job.numbers else _drawn)(job, start, stop)
-        start += len(tables)
-        if job.only != "all":
-            tables = tables[_are_surjective(job, tables)]
-        yield tables, np.ones(len(tables), np.int64)
+def rule_order(text: str) -> tuple[int, str]:
+    """Sorts the rules of one census: tables by Wolfram number, and landscapes by pattern."""
+    text = text.removeprefix("code:")
+    return len(text), text
 
 
-def _group(job: Job) -> Array:
-    return symmetry.moves(job.states, job.size, job.left, job.edge)
+def merged(rows: Iterable[Row]) -> list[Row]:
+    """One row for each rule that is listed. A range or a sample can meet a class many times."""
+    counts: Counter[tuple[str, str]] = Counter()
+    for sequence, rules, rule in rows:
+        counts[sequence, rule] += rules
+    return [Row(sequence, rules, rule) for (sequence, rule), rules in counts.items()]
 
 
-def _numbered(job: Job, start: int, stop: int) -> Array:
-    """The next tables by Wolfram number, as far as they share their high digits."""
-    budget = 1 << (21 if job.entries <= LARGEST_COMPILED_TABLE else 16)
-    low = min(max(int(np.log(max(budget // job.entries, 1)) / np.log(job.states)), 1), job.entries)
-    first = start % job.states**low
-    numbers = np.arange(first, min(first + stop - start, job.states**low))
-    tables = np.tile(digits_of(start, job.states, job.entries), (len(numbers), 1))
-    tables[:, :low] = words_as_cells(numbers, job.states, low)[:, ::-1]
-    return tables
-
-
-def _drawn(job: Job, start: int, stop: int) -> Array:
-    """The next draws. A hash, unlike NumPy's generators, gives the same ones in every version."""
-    each = max(_SAMPLE_ENTRIES // job.entries, 1)
-    block, first = divmod(start, each)
-    raw = hashlib.shake_128(f"{job.seed}:{block}".encode()).digest(8 * each * job.entries)
-    tables: Array = (np.frombuffer(raw, "<u8") % job.states).astype(np.uint8).reshape(each, -1)
-    return tables[first : first + min(stop - start, each)]
-
-
-def _are_surjective(job: Job, tables: Array) -> Array:
-    if job.entries <= LARGEST_COMPILED_TABLE:
-        return search.are_surjective(tables, job.states)
-    rules = (Rule.from_table(table, job.states) for table in tables)
-    return np.array([pairgraph.is_surjective(Automaton.of(rule, RING)) for rule in rules], np.bool_)
-
-
-def _chosen(job: Job, tables: Array, weights: Array) -> tuple[Array, Array, list[str], Array]:
-    """The tables that pass the filters, their weights, and their sequences as names[indices]."""
-    shape, surjective = (job.states, job.size, job.left), job.only != "all"
-    if job.only == "injective":
-        on_ring, indices = classify(tables, *shape, RING, surjective=True)
-        kept = np.array([item.kind == "strictly-reversible" for item in on_ring], np.bool_)[indices]
-        tables, weights = tables[kept], weights[kept]
-    sequences, indices = classify(tables, *shape, job.edge, surjective=surjective)
-    kept = np.array([_passes(job, item) for item in sequences], np.bool_)[indices]
-    if job.nonlinear:
-        kept[kept] = ~symmetry.are_affine(tables[kept], job.states, job.size)
-    if not kept.all():
-        tables, weights, indices = tables[kept], weights[kept], indices[kept]
-    return tables, weights, [str(item) for item in sequences], indices
-
-
-def _passes(job: Job, found: ReversibilitySequence) -> bool:
-    return (
-        (job.only != "infinite" or found.moduli != (1,))
-        and (not job.period_above_one or found.period > 1)
-        and all(n in found for n in job.reversible_at)
+def _listing(source: Source, kept: filters.Kept, held: int) -> list[Row]:
+    job, family = source.job, source.family
+    tables, weights, indices, names = kept
+    most = int(weights.sum()) if job.listing == "rules" else len(tables)
+    require_memory(
+        (held + most) * (BYTES_PER_ROW + job.entries), "listing a shard's rules", "Add a filter."
     )
-
-
-def _listing(
-    job: Job, tables: Array, weights: Array, names: list[str], indices: Array, held: int
-) -> list[Row]:
-    whole = job.listing == "rules" and not job.span
-    rows = held + (int(weights.sum()) if whole else len(tables))
-    require_memory(rows * (BYTES_PER_ROW + job.entries), "listing a shard's rules", "Add a filter.")
-    if whole:
-        tables, origins = symmetry.whole_classes(tables, _group(job), job.states)
+    if job.is_whole and job.listing == "rules":
+        tables, origins = symmetry.members(tables, family.symmetries())
         indices, weights = indices[origins], np.ones(len(tables), np.int64)
-    return [
-        Row(names[index], weight, table_text(table, job.states))
-        for index, weight, table in zip(indices.tolist(), weights.tolist(), tables, strict=True)
-    ]
+    elif job.is_whole and job.listing == "conjugacy":
+        tables, weights, origins = _conjugacy_classes(source, tables)
+        indices = indices[origins]
+    elif job.listing == "conjugacy":
+        tables = symmetry.lowest(tables, family.conjugations())[0]
+    rows = []
+    for start, stop in spans("Listing rules", len(tables), 1 << 12):
+        piece = (indices[start:stop].tolist(), weights[start:stop].tolist(), tables[start:stop])
+        rows += [
+            Row(names[index], weight, family.text(table))
+            for index, weight, table in zip(*piece, strict=True)
+        ]
+    return rows
+
+
+def _conjugacy_classes(source: Source, tables: Array) -> tuple[Array, Array, Array]:
+    """Those within the tables' symmetry classes: the lowest of each, its size, and its table's row.
+
+    A symmetry is a conjugation and a renaming of outputs, so renaming outputs meets them all.
+    """
+    moves, names = source.family.symmetries()
+    renamed, origins = symmetry.members(tables, symmetry.Group(moves[:1], names[:1]))
+    lowest, sizes = symmetry.lowest(renamed, source.family.conjugations())
+    rows = symmetry.distinct(lowest)
+    return lowest[rows], sizes[rows], origins[rows]

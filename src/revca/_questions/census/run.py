@@ -1,17 +1,25 @@
 """Runs a census: the shards that are not stored yet, and the sum of them all."""
 
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from revca._methods.census import sources
 from revca._methods.census.job import Job
-from revca._methods.census.shard import BYTES_PER_ROW, Row, choose_split, shards
+from revca._methods.census.shard import BYTES_PER_ROW, Row, merged, rule_order
+from revca._methods.census.sources import Plan, Source
 from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._questions.census import folder as folders
+from revca._questions.census import gate
+from revca._questions.census.cluster import cluster_pool
 from revca._questions.census.result import Census
-from revca._questions.census.workers import cluster_pool, local_pool, results
+from revca._questions.census.waiting import patiently
+from revca._questions.census.workers import local_pool, results
+
+_ESTIMATING = "Estimating the census"
 
 
 class _Totals:
@@ -20,14 +28,16 @@ class _Totals:
     def __init__(self, job: Job, *, keep_rules: bool) -> None:
         self.job = job
         self.counts: Counter[str] = Counter()
-        self.examples: dict[str, tuple[int, str]] = {}
+        self.examples: dict[str, tuple[tuple[int, str], str]] = {}
         self.listed: list[Row] | None = [] if keep_rules else None
 
     def add(self, index: int, rows: list[Row]) -> None:
         for sequence, count, rule in rows:
             self.counts[sequence] += count
-            if sequence not in self.examples or index < self.examples[sequence][0]:
-                self.examples[sequence] = (index, rule)
+            # The example is the first rule drawn, or else the lowest.
+            rank = (index, "") if self.job.sample else rule_order(rule)
+            if sequence not in self.examples or rank < self.examples[sequence][0]:
+                self.examples[sequence] = (rank, rule)
         if self.listed is not None:
             held = (len(self.listed) + len(rows)) * 2 * (BYTES_PER_ROW + self.job.entries)
             require_memory(held, "the list of rules", "With -o DIR it is stored instead.")
@@ -38,30 +48,52 @@ class _Totals:
         order = sorted(self.counts, key=lambda name: (-self.counts[name], len(name), name))
         tally = tuple((name, self.counts[name], self.examples[name][1]) for name in order)
         if self.listed is not None:
-            self.listed.sort(key=lambda row: (len(row.rule), row.rule))
-            rules = tuple((row.rule, row.sequence, row.rules) for row in self.listed)
+            rows = merged(self.listed) if job.listing == "conjugacy" else self.listed
+            rows.sort(key=lambda row: rule_order(row.rule))
+            rules = tuple((row.rule, row.sequence, row.rules) for row in rows)
         return Census(job.states, job.size, job.left, job.boundary, job.only, tally, rules)
 
 
-def run(job: Job, path: Path | None, workers: int | None, client: Any) -> Census:
+def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force: bool) -> Census:
+    """This thread only keeps the books, so that it reports several times a second."""
+    source = patiently(_ESTIMATING, partial(_admitted, job, force=force))
     totals = _Totals(job, keep_rules=bool(job.listing) and path is None)
     with ExitStack() as stack:
         folder = None if path is None else stack.enter_context(folders.opened(path, job))
-        pending = dict(enumerate(folder.shards if folder else shards(job, choose_split(job))))
-        total = len(pending)
+        stored = patiently("Opening the folder", folder.stored_plan) if folder else None
+        if stored and stored.source.name != source.name:
+            advice = "The folder was begun with a slower search; choose a new one"
+            patiently(_ESTIMATING, partial(gate.admit, stored.source, force=force, advice=advice))
+        plan = stored or patiently(_ESTIMATING, partial(Plan.of, source))
+        pending = set(range(len(plan.shards)))
         if folder:
-            folder.record(None)
-            for index in range(total):
-                report("Checking stored shards", index, total)
-                if (rows := folder.load(index)) is not None:
+            folder.record(plan, None)
+            for index in sorted(pending):
+                report("Checking stored shards", index, len(plan.shards))
+                if (rows := folder.load(plan, index)) is not None:
                     totals.add(index, rows)
-                    del pending[index]
-        pool = local_pool(job, workers) if client is None else cluster_pool(job, client)
-        for index, rows in results(stack.enter_context(pool), pending, total):
-            if folder:
-                folder.save(index, rows)
-            totals.add(index, rows)
-        census = totals.result()
+                    pending.remove(index)
+        if pending:
+            patiently(_ESTIMATING, partial(gate.announce, plan.source))
+            shares = patiently(_ESTIMATING, partial(plan.source.shares, plan.shards))
+            pool = stack.enter_context(
+                local_pool(plan.source, workers)
+                if client is None
+                else cluster_pool(plan.source, client)
+            )
+            for index, rows in stack.enter_context(
+                closing(results(pool, plan.shards, shares, pending))
+            ):
+                if folder:
+                    folder.save(plan, index, rows)
+                totals.add(index, rows)
+        census = patiently("Adding up", totals.result)
         if folder:
-            folder.record(census.counts)
+            folder.record(plan, census.counts)
     return census
+
+
+def _admitted(job: Job, *, force: bool) -> Source:
+    source = sources.cheapest(job)
+    gate.admit(source, force=force)
+    return source

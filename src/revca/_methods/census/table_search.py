@@ -1,7 +1,9 @@
 """Fills in tables entry by entry, keeping one of each symmetry class.
 
 Only a surjective rule can be reversible for infinitely many n. To list just those, the search
-backs off at the first diamond or excess of one output.
+backs off at the first diamond or excess of one output: a rule is surjective exactly when it has no
+diamond, and is then balanced (Hedlund 1969). The time is in proportion to the tables visited, and
+the pruning takes 9 * W**2 bytes for W windows.
 """
 
 from collections.abc import Iterator
@@ -12,6 +14,7 @@ from revca._methods.census.job import Job, Shard
 from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.limits import require_memory
+from revca._model.progress import report
 
 _BLOCK_BYTES = 1 << 21
 _STEPS_PER_BLOCK = 1 << 20
@@ -30,11 +33,13 @@ def representatives(job: Job, prefix: Shard, group: Array) -> Iterator[tuple[Arr
 
 
 def are_surjective(tables: Array, states: int) -> Array:
+    """Whether each of tables[rule, entry] has no diamond."""
     windows = tables.shape[1] // states
     return _all_surjective.sized(tables.size * windows)(tables, states, *_scratch(windows))
 
 
 def _scratch(windows: int) -> tuple[Array, Array]:
+    """reached[window, window], and trail[index, 2], which lists those pairs as they are met."""
     require_memory(9 * windows**2, "the census's search")
     return np.zeros((windows, windows), np.bool_), np.zeros((windows**2 // 2 + 1, 2), np.int64)
 
@@ -49,6 +54,7 @@ def _blocks(
     state = (table, tally, levels, *_scratch(job.entries // job.states if pruned else 1))
     fill, level = _fill.sized(min(16 * steps, _STEPS_PER_BLOCK)), 0
     while level >= 0:
+        report("Searching tables")
         tables = np.empty((min(_BLOCK_BYTES // job.entries + 1, steps), job.entries), np.uint8)
         weights = np.empty(len(tables), np.int64)
         count, level = fill(
@@ -100,6 +106,7 @@ def _admit(table: Array, entry: int, states: int, reached: Array, trail: Array, 
 
 @helper
 def _retract(reached: Array, trail: Array, start: int, stop: int) -> None:
+    """Forget the pairs trail[start:stop]."""
     for index in range(start, stop):
         one, other = trail[index, 0], trail[index, 1]
         reached[one, other] = reached[other, one] = False
@@ -140,7 +147,12 @@ def _fill(
     tables: Array,
     weights: Array,
 ) -> tuple[int, int]:
-    """Go on with the search. Returns how many tables it wrote, and its level; -1 at the end."""
+    """Go on with the search. Returns how many tables it wrote, and its level; -1 at the end.
+
+    Between calls it keeps table[entry], tally[output], levels[level, 3] and the `_scratch`. It
+    follows prefix[level], stops at `depth`, and takes the symmetries from group[symmetry, entry].
+    It writes tables[index, entry], and their classes' sizes in weights[index].
+    """
     states, count, steps = len(tally), 0, 0
     names = np.empty(states, np.int64)
     while level >= 0 and count < len(tables) and steps < _STEPS_PER_BLOCK:
@@ -180,6 +192,7 @@ def _fill(
 
 @kernel
 def _all_surjective(tables: Array, states: int, reached: Array, trail: Array) -> Array:
+    """[rule], for tables[rule, entry] and an empty `_scratch`."""
     surjective = np.empty(len(tables), np.bool_)
     for index in range(len(tables)):
         length, entry = 0, tables.shape[1] - 1

@@ -1,0 +1,282 @@
+"""The ring sequences of wide two-state rules, from a quotient of the pair graph, compiled.
+
+Two rows are read together, a pair of cells at a time. What equal outputs still demand of the
+coming pairs is a decision diagram (Bryant 1986), and these diagrams are the vertices. A vertex
+depends only on the last size - 1 pairs, so the closed walks of length n are the pairs of n-cell
+rings with one image, as in the pair graph. A landscape of size 12 has some hundreds of them where
+the pair graph has 2**22. Random tables do not shrink, so the work has a budget.
+
+A diagram's node is a row of four children, one for each pair 00, 01, 10, 11. Nodes carry no
+level, so moving along the row is taking a child.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from revca._methods.kernel import helper, kernel
+from revca._model.arrays import Array
+from revca._model.progress import report
+from revca._model.residues import Residues
+from revca._model.sequence import ReversibilitySequence, from_classes
+
+# Each rule gets the first number of nodes, and the next if that is too few. Powers of two.
+BUDGETS = (1 << 12, 1 << 15, 1 << 18)
+# Closed walks are followed for fewer steps than this.
+HORIZON = 512
+
+_FALSE, _TRUE = 0, 1
+_DIFFERING_PAIR = 1
+# The marks on each n: it is irreversible; so are all its multiples past the horizon.
+_FAILS, _IS_PERIOD = 1, 2
+_NODES_PER_CALL = 1 << 21
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+
+def ring_sequences(tables: Array) -> list[ReversibilitySequence | None]:
+    """The sequence on a ring of each two-state table, or None where a budget was too small.
+
+    For V vertices and a last reversible n of T, a rule costs about T * V**2 / 64 steps.
+    """
+    found: list[ReversibilitySequence | None] = [None] * len(tables)
+    pending = np.arange(len(tables))
+    for budget in BUDGETS:
+        each = max(_NODES_PER_CALL // max(budget, tables.shape[1]), 1)
+        for start in range(0, len(pending), each):
+            report("Classifying rules")
+            rows = pending[start : start + each]
+            marks = np.zeros((len(rows), HORIZON), np.uint8)
+            settled = _mark_each.sized(len(rows) * budget)(tables[rows], budget, marks)
+            for row, marked in zip(rows[settled].tolist(), marks[settled], strict=True):
+                found[row] = _decode(marked.tobytes())
+        pending = pending[[found[row] is None for row in pending]]
+    return found
+
+
+@lru_cache(maxsize=1 << 12)
+def _decode(marks: bytes) -> ReversibilitySequence:
+    terms = "".join(["0" if mark & _FAILS else "1" for mark in marks[1:]])
+    return from_classes(terms, [Residues(n) for n, mark in enumerate(marks) if mark & _IS_PERIOD])
+
+
+@kernel
+def _mark_each(tables: Array, budget: int, marks: Array) -> Array:
+    """Fill in the zeroed marks[rule, n] for tables[rule, entry]. Returns which are complete."""
+    settled = np.zeros(len(tables), np.bool_)
+    nodes, slots = np.empty((budget, 4), np.int32), np.empty(2 * budget + 1, np.int32)
+    memo, stack = np.empty((budget, 3), np.int32), np.empty((64, 7), np.int32)
+    for rule in range(len(tables)):
+        table = tables[rule]
+        if table[0] == table[-1]:
+            # A collision of one cell repeats to fill any ring.
+            _fail_multiples(marks[rule], 1, 1)
+            marks[rule, 1] |= _IS_PERIOD
+            settled[rule] = True
+            continue
+        successors = _quotient(table, nodes, slots, memo, stack)
+        settled[rule] = len(successors) > 0 and _mark_closed_walks(successors, marks[rule])
+    return settled
+
+
+@helper
+def _node(nodes: Array, slots: Array, a: int, b: int, c: int, d: int) -> int:
+    """The one node with these children. slots hashes the nodes, and ends with their number.
+
+    When the nodes run out it gives FALSE, and the caller must discard its work.
+    """
+    mask = len(slots) - 2
+    slot = (a * 0x9E3779B1 + b * 0x85EBCA77 + c * 0xC2B2AE3D + d * 0x27D4EB2F) >> 12 & mask
+    while slots[slot] >= 0:
+        node = int(slots[slot])
+        if (
+            nodes[node, 0] == a
+            and nodes[node, 1] == b
+            and nodes[node, 2] == c
+            and nodes[node, 3] == d
+        ):
+            return node
+        slot = (slot + 1) & mask
+    node = int(slots[-1])
+    if node == len(nodes):
+        return _FALSE
+    nodes[node, 0], nodes[node, 1], nodes[node, 2], nodes[node, 3] = a, b, c, d
+    slots[slot], slots[-1] = node, node + 1
+    return node
+
+
+@helper
+def _combine(
+    nodes: Array, slots: Array, memo: Array, stack: Array, one: int, other: int, equate: bool
+) -> int:
+    """The diagram of `one == other` if `equate`, else of `one and other`.
+
+    memo[slot] is two operands and their result. stack[depth] is two operands, how many of the
+    result's children are known, and those children.
+    """
+    depth = 0
+    while True:
+        one, other = min(one, other), max(one, other)
+        slot = (one * 0x9E3779B1 + other * 0x85EBCA77) >> 12 & (len(memo) - 1)
+        if one == other:
+            result = _TRUE if equate else one
+        elif one == _TRUE:
+            result = other
+        elif one == _FALSE and (other == _TRUE or not equate):
+            result = _FALSE
+        elif memo[slot, 0] == one and memo[slot, 1] == other:
+            result = int(memo[slot, 2])
+        else:
+            stack[depth, 0], stack[depth, 1], stack[depth, 2] = one, other, 0
+            one, other, depth = int(nodes[one, 0]), int(nodes[other, 0]), depth + 1
+            continue
+        while depth and stack[depth - 1, 2] == 3:
+            depth -= 1
+            a, b, c = int(stack[depth, 3]), int(stack[depth, 4]), int(stack[depth, 5])
+            result = _node(nodes, slots, a, b, c, result)
+            one, other = int(stack[depth, 0]), int(stack[depth, 1])
+            slot = (one * 0x9E3779B1 + other * 0x85EBCA77) >> 12 & (len(memo) - 1)
+            memo[slot, 0], memo[slot, 1], memo[slot, 2] = one, other, result
+        if not depth or slots[-1] == len(nodes):
+            return result
+        pair = int(stack[depth - 1, 2]) + 1
+        stack[depth - 1, 2], stack[depth - 1, 2 + pair] = pair, result
+        one, other = int(nodes[stack[depth - 1, 0], pair]), int(nodes[stack[depth - 1, 1], pair])
+
+
+@helper
+def _quotient(table: Array, nodes: Array, slots: Array, memo: Array, stack: Array) -> Array:
+    """successors[vertex, pair], which is -1 where no pair may follow; empty past the budget."""
+    slots.fill(-1)
+    slots[-1] = 0
+    for constant in range(2):
+        _node(nodes, slots, constant, constant, constant, constant)
+    # The rule as each of the two rows reads it, built from its last cell to its first.
+    upper, lower, count = table.astype(np.int32), table.astype(np.int32), len(table)
+    while count > 1:
+        count //= 2
+        for word in range(count):
+            a, b = int(upper[2 * word]), int(upper[2 * word + 1])
+            c, d = int(lower[2 * word]), int(lower[2 * word + 1])
+            constant = a == b and a <= _TRUE
+            upper[word] = a if constant else _node(nodes, slots, a, a, b, b)
+            lower[word] = a if constant else _node(nodes, slots, c, d, c, d)
+    memo.fill(-1)
+    agree = _combine(nodes, slots, memo, stack, int(upper[0]), int(lower[0]), True)
+    memo.fill(-1)
+    successors = np.empty((len(nodes), 4), np.int32)
+    demands, vertices = np.empty(len(nodes), np.int32), np.full(len(nodes), -1, np.int32)
+    demands[0], vertices[_TRUE], count, done = _TRUE, 0, 1, 0
+    while done < count and slots[-1] < len(nodes):
+        both = _combine(nodes, slots, memo, stack, int(demands[done]), agree, False)
+        for pair in range(4):
+            child = nodes[both, pair]
+            if child != _FALSE and vertices[child] < 0:
+                demands[count], vertices[child], count = child, count, count + 1
+            successors[done, pair] = vertices[child]
+        done += 1
+    return successors[: count if slots[-1] < len(nodes) else 0]
+
+
+@helper
+def _mark_closed_walks(successors: Array, marks: Array) -> bool:
+    """Mark the lengths of the closed walks that read the pair 01. False past the horizon.
+
+    Swapping the rows turns 10 into 01. Strongly connected components come from Tarjan's (1972)
+    search, and the period of one is the gcd of what its edges skip in the search's depths.
+    """
+    count = len(successors)
+    # Each vertex's place on the stack, from 1; 0 before it is met, and past all once it is done.
+    places, lows = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    depths, tried = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    path, stack = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    edges, sources = np.empty((4 * count, 2), np.uint32), np.empty(count, np.int64)
+    places[0] = lows[0] = height = 1
+    depth = 0
+    while depth >= 0:
+        vertex = path[depth]
+        if tried[vertex] < 4:
+            after = successors[vertex, tried[vertex]]
+            if after >= 0 and not places[after]:
+                stack[height], height, depth = after, height + 1, depth + 1
+                places[after], lows[after], depths[after], path[depth] = (
+                    height,
+                    height,
+                    depth,
+                    after,
+                )
+            else:
+                lows[vertex] = min(lows[vertex], lows[after] if after >= 0 else count)
+                tried[vertex] += 1
+            continue
+        depth, first = depth - 1, int(places[vertex])
+        if lows[vertex] < first:
+            continue
+        period = edge_count = source_count = 0
+        for member in stack[first - 1 : height]:
+            for pair in range(4):
+                after = successors[member, pair]
+                if after >= 0 and places[after] <= height:
+                    edges[edge_count, 0] = places[member] - first
+                    edges[edge_count, 1] = places[after] - first
+                    if pair == _DIFFERING_PAIR:
+                        sources[source_count], source_count = edge_count, source_count + 1
+                    period = int(np.gcd(period, depths[member] + 1 - depths[after]))
+                    edge_count += 1
+        if source_count and not _mark_component(
+            edges[:edge_count], height + 1 - first, sources[:source_count], period, marks
+        ):
+            return False
+        for member in stack[first - 1 : height]:
+            places[member] = lows[member] = count + 1
+        height = first - 1
+    return True
+
+
+@helper
+def _mark_component(edges: Array, count: int, sources: Array, period: int, marks: Array) -> bool:
+    """Mark the closed walks through edges[sources], which are (tail, head), 64 at a time.
+
+    The lengths through one edge are closed under addition. So once a run of multiples of the
+    period is as long as the shortest of them, every later multiple is a length too.
+    """
+    if period >= len(marks):
+        return False
+    frontier, spare = np.zeros(count, np.uint64), np.zeros(count, np.uint64)
+    for start in range(0, len(sources), 64):
+        batch = sources[start : start + 64]
+        last = (len(marks) - 1) // period * period
+        while last and marks[last] & _FAILS and marks[period] & _IS_PERIOD:
+            last -= period
+        if not last:
+            break
+        frontier.fill(_ZERO)
+        for lane in range(len(batch)):
+            frontier[edges[batch[lane], 1]] |= _ONE << np.uint64(lane)
+        shortest = run = 0
+        for n in range(1, last + 1):
+            arrived = _ZERO
+            for lane in range(len(batch)):
+                arrived |= frontier[edges[batch[lane], 0]] & _ONE << np.uint64(lane)
+            if arrived and not marks[n] & _FAILS:
+                _fail_multiples(marks, n, n)
+            if arrived & _ONE:
+                shortest, run = shortest or n, run + period
+                if run >= shortest:
+                    _fail_multiples(marks, n, period)
+                    marks[period] |= _IS_PERIOD
+                    break
+            elif n % period == 0:
+                run = 0
+            spare.fill(_ZERO)
+            for edge in range(len(edges)):
+                spare[edges[edge, 1]] |= frontier[edges[edge, 0]]
+            frontier, spare = spare, frontier
+        if not marks[period] & _IS_PERIOD:
+            return False
+    return True
+
+
+@helper
+def _fail_multiples(marks: Array, first: int, step: int) -> None:
+    for n in range(first, len(marks), step):
+        marks[n] |= _FAILS

@@ -1,0 +1,241 @@
+"""Sets of rules that can be numbered, and so generated or drawn from directly."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from math import comb, gcd, log
+
+import numpy as np
+
+from revca._methods.census import symmetry
+from revca._methods.census.job import Job
+from revca._model.arrays import Array
+from revca._model.digits import digits_of, words_as_cells
+from revca._model.spelling import table_text
+
+# Tables are made in blocks of about this many entries.
+BLOCK_ENTRIES = 1 << 21
+# A sample of all tables comes in blocks of this many entries. Changing it changes every sample.
+_SAMPLE_ENTRIES = 1 << 16
+
+
+class Family(ABC):
+    """The rules are numbered from 0. Tables are [rule, entry], and come a block at a time."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._most_in_block = max(BLOCK_ENTRIES // job.entries, 1)
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """How many rules there are."""
+
+    @abstractmethod
+    def at(self, numbers: Iterable[int]) -> Array:
+        """The tables of the rules with these numbers."""
+
+    @abstractmethod
+    def contains(self, tables: Array) -> Array:
+        """Whether each table is one of the family."""
+
+    def run(self, start: int, stop: int) -> Array:
+        """The tables numbered from `start`: at least one, and none from `stop` on."""
+        return self.at(range(start, min(stop, start + self._most_in_block)))
+
+    def drawn(self, start: int, stop: int) -> Array:
+        """Likewise for the job's draws. A hash gives the same ones in every version of NumPy."""
+        # Eight spare bytes make the remainder as good as uniform.
+        length = self.count.bit_length() // 8 + 9
+        draws = range(start, min(stop, start + self._most_in_block))
+        return self.at(int.from_bytes(self._hash(draw, length)) % self.count for draw in draws)
+
+    def conjugations(self) -> symmetry.Group:
+        """Those that keep the sequences, and the family too."""
+        return symmetry.conjugations(self.job.states, self.job.size, self.job.left, self.job.edge)
+
+    def symmetries(self) -> symmetry.Group:
+        """Every change that keeps the sequences, and the family too."""
+        return symmetry.with_any_outputs(self.conjugations())
+
+    def text(self, table: Array) -> str:
+        """One of the rules, written so that it parses back."""
+        return table_text(table, self.job.states)
+
+    def _hash(self, key: int, length: int) -> bytes:
+        return hashlib.shake_128(f"{self.job.seed}:{key}".encode()).digest(length)
+
+
+class AllTables(Family):
+    """Every rule of the shape, by Wolfram number."""
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.job.states**self.job.entries)
+
+    def at(self, numbers: Iterable[int]) -> Array:
+        return np.array(
+            [digits_of(number, self.job.states, self.job.entries) for number in numbers]
+        )
+
+    def contains(self, tables: Array) -> Array:
+        return np.ones(len(tables), np.bool_)
+
+    def run(self, start: int, stop: int) -> Array:
+        return _counted(start, stop, self.job.states, self.job.entries, self._most_in_block)
+
+    def drawn(self, start: int, stop: int) -> Array:
+        entries = self.job.entries
+        each = max(_SAMPLE_ENTRIES // entries, 1)
+        block, first = divmod(start, each)
+        raw = np.frombuffer(self._hash(block, 8 * each * entries), "<u8")
+        tables: Array = (raw % self.job.states).astype(np.uint8).reshape(each, -1)
+        return tables[first : first + min(stop - start, each)]
+
+
+class OfDegree(Family):
+    """The two-state rules whose algebraic normal form has one degree; constants have degree 0.
+
+    A rule's number is its coefficients in binary, lowest degree last, less those of the rules of
+    lower degree.
+    """
+
+    def __init__(self, job: Job, degree: int) -> None:
+        super().__init__(job)
+        self._degree = degree
+        self._terms = sum(comb(job.size, cells) for cells in range(degree + 1))
+        self._first = 1 << self._terms - comb(job.size, degree) if degree else 0
+
+    @cached_property
+    def count(self) -> int:
+        return (1 << self._terms) - self._first
+
+    def at(self, numbers: Iterable[int]) -> Array:
+        return self._tables(np.array([digits_of(self._first + n, 2, self._terms) for n in numbers]))
+
+    def contains(self, tables: Array) -> Array:
+        degrees = _moebius(tables.T.copy()) * np.bitwise_count(np.arange(self.job.entries))[:, None]
+        found: Array = degrees.max(axis=0) == self._degree
+        return found
+
+    def run(self, start: int, stop: int) -> Array:
+        first = self._first
+        return self._tables(
+            _counted(first + start, first + stop, 2, self._terms, self._most_in_block)
+        )
+
+    @cached_property
+    def _monomials(self) -> Array:
+        return np.argsort(np.bitwise_count(np.arange(self.job.entries)), kind="stable")[
+            : self._terms
+        ]
+
+    def _tables(self, coefficients: Array) -> Array:
+        forms = np.zeros((self.job.entries, len(coefficients)), np.uint8)
+        forms[self._monomials] = coefficients.T
+        return _moebius(forms).T.copy()
+
+
+class Landscapes(Family):
+    """The rules that flip the cell at `left` where one pattern of 0, 1 and - matches around it.
+
+    A pattern that fixes k cells has degree max(k, 1).
+    """
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self._star = 1 << job.size - 1 - job.left
+        self._others = [1 << place for place in range(job.size) if 1 << place != self._star]
+        # How many patterns fix each number of cells.
+        self._patterns = {
+            fixed: comb(job.size - 1, fixed) << fixed
+            for fixed in range(job.size)
+            if job.degree in (None, max(fixed, 1))
+        }
+
+    @cached_property
+    def count(self) -> int:
+        return sum(self._patterns.values())
+
+    def at(self, numbers: Iterable[int]) -> Array:
+        # Patterns that fix few cells cost far more, so a stride shares them out among the shards.
+        stride = self.count * 618 // 1000
+        while gcd(stride, self.count) != 1:
+            stride += 1
+        return self._tables(*np.array([self._pattern(n * stride % self.count) for n in numbers]).T)
+
+    def contains(self, tables: Array) -> Array:
+        masks, values = self._read(tables)
+        found: Array = (tables == self._tables(masks, values)).all(axis=1)
+        return found & np.isin(np.bitwise_count(masks), list(self._patterns))
+
+    def conjugations(self) -> symmetry.Group:
+        job = self.job
+        return symmetry.conjugations(2, job.size, job.left, job.edge, keep_cell=True)
+
+    def symmetries(self) -> symmetry.Group:
+        return self.conjugations()
+
+    def text(self, table: Array) -> str:
+        mask, value = (int(part[0]) for part in self._read(table[None]))
+        return "landscape:" + "".join(
+            "*" if bit == self._star else "01"[value & bit > 0] if mask & bit else "-"
+            for bit in (1 << place for place in reversed(range(self.job.size)))
+        )
+
+    def _pattern(self, number: int) -> tuple[int, int]:
+        """Its fixed cells and their states, as the bits of two neighbourhoods."""
+        for fixed, patterns in self._patterns.items():  # noqa: B007
+            if number < patterns:
+                break
+            number -= patterns
+        choice, states = divmod(number, 1 << fixed)
+        mask = value = 0
+        for fewer, bit in reversed(list(enumerate(self._others))):
+            if fixed and choice >= comb(fewer, fixed):
+                choice, fixed = choice - comb(fewer, fixed), fixed - 1
+                mask, value = mask | bit, value | bit * (states >> fixed & 1)
+        return mask, value
+
+    @cached_property
+    def _words(self) -> Array:
+        return np.arange(self.job.entries, dtype=np.uint32)
+
+    def _tables(self, masks: Array, values: Array) -> Array:
+        masks, values = masks.astype(np.uint32)[:, None], values.astype(np.uint32)[:, None]
+        flipped: Array = (self._words & masks == values) ^ (self._words & self._star > 0)
+        return flipped.view(np.uint8)
+
+    def _read(self, tables: Array) -> tuple[Array, Array]:
+        """The patterns of landscapes, from the first and the last neighbourhood that flips."""
+        flips, top = tables != (self._words & self._star > 0), self.job.entries - 1
+        first, last = flips.argmax(axis=1), top - flips[:, ::-1].argmax(axis=1)
+        masks = top & ~(first ^ last | self._star)
+        return masks, first & masks
+
+
+@lru_cache(maxsize=4)
+def family_of(job: Job) -> Family:
+    """The rules that the job's `family` and `degree` leave."""
+    if job.family == "landscape":
+        return Landscapes(job)
+    return AllTables(job) if job.degree is None else OfDegree(job, job.degree)
+
+
+def _counted(start: int, stop: int, base: int, length: int, most: int) -> Array:
+    """[number, digit], lowest digit first, as far from `start` as the high digits stay the same."""
+    low = min(max(int(log(most) / log(base)), 1), length)
+    first = start % base**low
+    numbers = np.arange(first, min(first + stop - start, base**low))
+    digits = np.tile(digits_of(start, base, length), (len(numbers), 1))
+    digits[:, :low] = words_as_cells(numbers, base, low)[:, ::-1]
+    return digits
+
+
+def _moebius(columns: Array) -> Array:
+    """Turn [entry, rule] tables into their algebraic normal forms, or back, in place."""
+    for power in range(len(columns).bit_length() - 1):
+        halves = columns.reshape(len(columns) >> power + 1, 2, columns.shape[1] << power)
+        halves[:, 1] ^= halves[:, 0]
+    return columns

@@ -1,0 +1,142 @@
+"""A pool of Dask workers, each of which must run this very revca."""
+
+import logging
+import pickle
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from revca._methods.census.job import Job, Shard
+from revca._methods.census.shard import Row, run_shard
+from revca._methods.census.sources import Source
+from revca._model.errors import InputError, RevcaError, quoted
+from revca._model.extras import import_extra
+from revca._model.limits import LIMITS, limit, limits
+from revca._questions.census.build import this_build
+from revca._questions.census.waiting import patiently, stoppable
+from revca._questions.census.workers import Pool
+
+_CONNECT_SECONDS = 10
+# How often a running shard asks the scheduler whether it is still wanted.
+_POLL_SECONDS = 0.5
+_FAREWELL_SECONDS = 0.3
+_TALKING = "Talking to the Dask scheduler"
+
+
+@contextmanager
+def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
+    """`client` is a Dask client, which stays open, or the address of a scheduler."""
+    distributed = patiently(_TALKING, _distributed)
+    with ExitStack() as stack:
+        if isinstance(client, str):
+            stack.enter_context(_silenced("distributed", "tornado", "asyncio"))
+            client = patiently(_TALKING, partial(_connect, client))
+            stack.callback(_briefly, client.close)
+        if not isinstance(client, distributed.Client):
+            raise InputError(f"client is a Dask client or an address, not {quoted(client)}")
+        executor, stop = client.get_executor(pure=False), f"revca-stop-{uuid.uuid4().hex}"
+        in_force = {name: limit(name) for name in LIMITS}
+        task = partial(_checked_task(), this_build())
+
+        def submit(shard: Shard) -> Future[list[Row]]:
+            work = partial(_run, type(source), source.job, shard, in_force, stop)
+            future: Future[list[Row]] = executor.submit(task, pickle.dumps(work))
+            return future
+
+        try:
+            yield Pool(submit, lambda: sum(patiently(_TALKING, client.nthreads).values()))
+        except BaseException as error:
+            _briefly(lambda: distributed.Event(stop, client).set())
+            if isinstance(error, RevcaError) or not isinstance(error, Exception):
+                raise
+            raise RevcaError(
+                f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is "
+                "running and that every worker has this version of revca; with -o, the same "
+                "command resumes"
+            ) from error
+
+
+def _distributed() -> Any:
+    return import_extra("distributed", extra="cluster", purpose="a Dask cluster")
+
+
+def _connect(address: str) -> Any:
+    try:
+        return _distributed().Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {quoted(address)} ({error}). Start one with "
+            "`dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
+        ) from None
+
+
+def _checked_task() -> Callable[[str, bytes], list[Row]]:
+    """Dask sends a nested function whole, so this check runs whatever revca a worker has."""
+
+    def task(wanted: str, work: bytes) -> list[Row]:
+        import pickle
+
+        from revca import RevcaError, __version__
+
+        try:
+            from revca._questions.census.build import this_build
+
+            found = this_build()
+        except ImportError:
+            found = __version__
+        if found != wanted:
+            raise RevcaError(
+                f"a Dask worker runs revca {found}, and this is {wanted}. Install the same version "
+                "on every machine and restart the workers; with -o, the same command resumes"
+            )
+        rows: list[Row] = pickle.loads(work)()
+        return rows
+
+    return task
+
+
+def _run(
+    kind: type[Source], job: Job, shard: Shard, in_force: dict[str, int], stop_name: str
+) -> list[Row]:
+    """On a worker. Dask cannot cancel a task that has started, so this watches for an event."""
+    distributed, asked = _distributed(), time.monotonic()
+
+    def stopped() -> bool:
+        nonlocal asked
+        if time.monotonic() < asked + _POLL_SECONDS:
+            return False
+        asked = time.monotonic()
+        return bool(distributed.Event(stop_name).is_set())
+
+    with limits(**in_force):
+        return stoppable(partial(run_shard, kind(job), shard), stopped)
+
+
+def _briefly(farewell: Callable[[], object]) -> None:
+    """Try a last call to a scheduler that may be dead, without waiting long for it."""
+
+    def attempt() -> None:
+        with suppress(Exception):
+            farewell()
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(_FAREWELL_SECONDS)
+
+
+@contextmanager
+def _silenced(*names: str) -> Iterator[None]:
+    """Dask logs a traceback for each failure that it also raises."""
+    loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in loggers.items():
+            logger.setLevel(level)
