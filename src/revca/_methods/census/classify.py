@@ -65,8 +65,8 @@ def classify(
     numbers = [found[_decode(code)] for code in distinct.tolist()]
     indices = np.array(numbers or [0])[distinct.searchsorted(codes)]
     rest = np.flatnonzero(codes == _TOO_LONG)
-    quotient = shrinks and boundary.is_ring
-    known = diagrams.ring_sequences(tables[rest]) if quotient else [None] * len(rest)
+    quotient = shrinks and boundary.is_ring and len(rest)
+    known = diagrams.ring_sequences(tables[rest], size, left) if quotient else [None] * len(rest)
     for row, sequence in zip(rest.tolist(), known, strict=True):
         if sequence is None:
             report("Classifying rules")

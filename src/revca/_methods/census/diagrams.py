@@ -16,37 +16,45 @@ import numpy as np
 
 from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
+from revca._model.limits import limit
 from revca._model.progress import report
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes
 
 # Each rule gets the first number of nodes, and the next if that is too few. Powers of two.
-BUDGETS = (1 << 12, 1 << 15, 1 << 18)
+BUDGETS = (1 << 13, 1 << 17, 1 << 20)
 # Closed walks are followed for fewer steps than this.
 HORIZON = 512
 
 _FALSE, _TRUE = 0, 1
-_DIFFERING_PAIR = 1
 # The marks on each n: it is irreversible; so are all its multiples past the horizon.
 _FAILS, _IS_PERIOD = 1, 2
 _NODES_PER_CALL = 1 << 21
+_BYTES_PER_NODE = 200
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
-def ring_sequences(tables: Array) -> list[ReversibilitySequence | None]:
-    """The sequence on a ring of each two-state table, or None where a budget was too small.
+def ring_sequences(tables: Array, size: int, left: int) -> list[ReversibilitySequence | None]:
+    """The sequence on a ring of each of tables[rule, entry], or None past the budgets.
 
-    For V vertices and a last reversible n of T, a rule costs about T * V**2 / 64 steps.
+    For V vertices and a last reversible n of T, a rule costs at most T * V**2 / 16 steps.
     """
+    if 2 * left < size - 1:
+        # A reflection keeps the sequence, and far fewer vertices recur when the cell comes late.
+        reflected = np.arange(1 << size).reshape((2,) * size).T.ravel()
+        tables, left = tables.take(reflected, axis=1), size - 1 - left
+    cell = (np.arange(1 << size) >> size - 1 - left & 1).astype(np.uint8)
     found: list[ReversibilitySequence | None] = [None] * len(tables)
     pending = np.arange(len(tables))
     for budget in BUDGETS:
+        if budget * _BYTES_PER_NODE > limit("max_memory"):
+            break
         each = max(_NODES_PER_CALL // max(budget, tables.shape[1]), 1)
         for start in range(0, len(pending), each):
             report("Classifying rules")
             rows = pending[start : start + each]
             marks = np.zeros((len(rows), HORIZON), np.uint8)
-            settled = _mark_each.sized(len(rows) * budget)(tables[rows], budget, marks)
+            settled = _mark_each.sized(len(rows) * budget)(tables[rows], cell, budget, marks)
             for row, marked in zip(rows[settled].tolist(), marks[settled], strict=True):
                 found[row] = _decode(marked.tobytes())
         pending = pending[[found[row] is None for row in pending]]
@@ -60,8 +68,11 @@ def _decode(marks: bytes) -> ReversibilitySequence:
 
 
 @kernel
-def _mark_each(tables: Array, budget: int, marks: Array) -> Array:
-    """Fill in the zeroed marks[rule, n] for tables[rule, entry]. Returns which are complete."""
+def _mark_each(tables: Array, cell: Array, budget: int, marks: Array) -> Array:
+    """Fill in the zeroed marks[rule, n] for tables[rule, entry]. Returns which are complete.
+
+    cell[entry] is the state of the cell itself in that neighbourhood.
+    """
     settled = np.zeros(len(tables), np.bool_)
     nodes, slots = np.empty((budget, 4), np.int32), np.empty(2 * budget + 1, np.int32)
     memo, stack = np.empty((budget, 3), np.int32), np.empty((64, 7), np.int32)
@@ -73,7 +84,7 @@ def _mark_each(tables: Array, budget: int, marks: Array) -> Array:
             marks[rule, 1] |= _IS_PERIOD
             settled[rule] = True
             continue
-        successors = _quotient(table, nodes, slots, memo, stack)
+        successors = _quotient(table, cell, nodes, slots, memo, stack)
         settled[rule] = len(successors) > 0 and _mark_closed_walks(successors, marks[rule])
     return settled
 
@@ -144,28 +155,46 @@ def _combine(
 
 
 @helper
-def _quotient(table: Array, nodes: Array, slots: Array, memo: Array, stack: Array) -> Array:
-    """successors[vertex, pair], which is -1 where no pair may follow; empty past the budget."""
+def _diagram(table: Array, row: int, nodes: Array, slots: Array) -> int:
+    """The diagram of table[entry] as row 0 or row 1 reads it, built from its last cell back."""
+    level, count, last, node = table.astype(np.int32), len(table), (-1, -1), _FALSE
+    while count > 1:
+        count //= 2
+        for word in range(count):
+            zero, one = int(level[2 * word]), int(level[2 * word + 1])
+            # Neighbours are mostly alike, or constant, which saves looking them up.
+            if zero == one and zero <= _TRUE:
+                level[word] = zero
+                continue
+            if (zero, one) != last:
+                node = _node(nodes, slots, zero, one if row else zero, zero if row else one, one)
+            level[word], last = node, (zero, one)
+    return int(level[0])
+
+
+@helper
+def _quotient(
+    table: Array, cell: Array, nodes: Array, slots: Array, memo: Array, stack: Array
+) -> Array:
+    """successors[vertex, pair], which is -1 where no pair may follow; empty past the budget.
+
+    Where two rows differ and their outputs agree, just one of them flips its cell. So, up to
+    swapping the rows, every walk that matters is met by starting where only the first does.
+    """
     slots.fill(-1)
     slots[-1] = 0
     for constant in range(2):
         _node(nodes, slots, constant, constant, constant, constant)
-    # The rule as each of the two rows reads it, built from its last cell to its first.
-    upper, lower, count = table.astype(np.int32), table.astype(np.int32), len(table)
-    while count > 1:
-        count //= 2
-        for word in range(count):
-            a, b = int(upper[2 * word]), int(upper[2 * word + 1])
-            c, d = int(lower[2 * word]), int(lower[2 * word + 1])
-            constant = a == b and a <= _TRUE
-            upper[word] = a if constant else _node(nodes, slots, a, a, b, b)
-            lower[word] = a if constant else _node(nodes, slots, c, d, c, d)
     memo.fill(-1)
-    agree = _combine(nodes, slots, memo, stack, int(upper[0]), int(lower[0]), True)
+    one, other = _diagram(table, 0, nodes, slots), _diagram(table, 1, nodes, slots)
+    agree = _combine(nodes, slots, memo, stack, one, other, True)
     memo.fill(-1)
+    flips = table ^ cell
+    one, other = _diagram(flips, 0, nodes, slots), _diagram(flips ^ np.uint8(1), 1, nodes, slots)
+    start = _combine(nodes, slots, memo, stack, one, other, False)
     successors = np.empty((len(nodes), 4), np.int32)
     demands, vertices = np.empty(len(nodes), np.int32), np.full(len(nodes), -1, np.int32)
-    demands[0], vertices[_TRUE], count, done = _TRUE, 0, 1, 0
+    demands[0], count, done = start, 1, 0
     while done < count and slots[-1] < len(nodes):
         both = _combine(nodes, slots, memo, stack, int(demands[done]), agree, False)
         for pair in range(4):
@@ -179,10 +208,10 @@ def _quotient(table: Array, nodes: Array, slots: Array, memo: Array, stack: Arra
 
 @helper
 def _mark_closed_walks(successors: Array, marks: Array) -> bool:
-    """Mark the lengths of the closed walks that read the pair 01. False past the horizon.
+    """Mark the lengths of the closed walks that read a pair 01 or 10. False past the horizon.
 
-    Swapping the rows turns 10 into 01. Strongly connected components come from Tarjan's (1972)
-    search, and the period of one is the gcd of what its edges skip in the search's depths.
+    Strongly connected components come from Tarjan's (1972) search, and the period of one is the
+    gcd of what its edges skip in the search's depths.
     """
     count = len(successors)
     # Each vertex's place on the stack, from 1; 0 before it is met, and past all once it is done.
@@ -218,7 +247,7 @@ def _mark_closed_walks(successors: Array, marks: Array) -> bool:
                 if after >= 0 and places[after] <= height:
                     edges[edge_count, 0] = places[member] - first
                     edges[edge_count, 1] = places[after] - first
-                    if pair == _DIFFERING_PAIR:
+                    if pair == 1 or pair == 2:
                         sources[source_count], source_count = edge_count, source_count + 1
                     period = int(np.gcd(period, depths[member] + 1 - depths[after]))
                     edge_count += 1

@@ -257,9 +257,11 @@ class _FromFamily(_Span):
         if job.family == "landscape" and job.entries > LARGEST_COMPILED_TABLE:
             quotient = job.edge.is_ring and job.only != "surjective"
             # Fitted to sizes 7 to 14. Without the quotient, the pair graph grows fourfold.
-            return 3e-7 * job.entries if quotient else 1e-3 + 2e-9 * job.entries**2
-        # A family's rules have fewer short diamonds than random ones, and so more of a pair graph.
-        return super()._per_rule * (4 if job.family or job.degree is not None else 1)
+            return 1e-7 * job.entries if quotient else 1e-3 + 2e-9 * job.entries**2
+        if job.degree is not None and 32 <= job.entries <= LARGEST_COMPILED_TABLE:
+            # Fitted to low degrees, whose rules often lack a short diamond.
+            return 2 * _PER_TABLE * (job.entries / 32) ** 3
+        return super()._per_rule
 
 
 class Sample(_FromFamily):

@@ -25,6 +25,7 @@ _CONNECT_SECONDS = 10
 # How often a running shard asks the scheduler whether it is still wanted.
 _POLL_SECONDS = 0.5
 _FAREWELL_SECONDS = 0.3
+_NOISY = ("distributed", "tornado")
 _TALKING = "Talking to the Dask scheduler"
 
 
@@ -34,7 +35,7 @@ def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
     distributed = patiently(_TALKING, _distributed)
     with ExitStack() as stack:
         if isinstance(client, str):
-            stack.enter_context(_silenced("distributed", "tornado", "asyncio"))
+            stack.enter_context(_silenced())
             client = patiently(_TALKING, partial(_connect, client))
             stack.callback(_briefly, client.close)
         if not isinstance(client, distributed.Client):
@@ -54,8 +55,9 @@ def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
             _briefly(lambda: distributed.Event(stop, client).set())
             if isinstance(error, RevcaError) or not isinstance(error, Exception):
                 raise
+            cause = f"{type(error).__name__}: {error}" if str(error) else "its scheduler is gone"
             raise RevcaError(
-                f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is "
+                f"the Dask cluster failed ({cause}). Check that it is "
                 "running and that every worker has this version of revca; with -o, the same "
                 "command resumes"
             ) from error
@@ -130,8 +132,9 @@ def _briefly(farewell: Callable[[], object]) -> None:
 
 
 @contextmanager
-def _silenced(*names: str) -> Iterator[None]:
+def _silenced() -> Iterator[None]:
     """Dask logs a traceback for each failure that it also raises."""
+    names = [name for name in list(logging.root.manager.loggerDict) if name.startswith(_NOISY)]
     loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)
