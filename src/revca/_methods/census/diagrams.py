@@ -22,7 +22,7 @@ from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes
 
 # Each rule gets the first number of nodes, and the next if that is too few. Powers of two.
-BUDGETS = (1 << 13, 1 << 17, 1 << 20)
+BUDGETS = (1 << 13, 1 << 17, 1 << 20, 1 << 23)
 # Closed walks are followed for fewer steps than this.
 HORIZON = 512
 
@@ -30,7 +30,8 @@ _FALSE, _TRUE = 0, 1
 # The marks on each n: it is irreversible; so are all its multiples past the horizon.
 _FAILS, _IS_PERIOD = 1, 2
 _NODES_PER_CALL = 1 << 21
-_BYTES_PER_NODE = 200
+_BYTES_PER_NODE = 150
+_STEPS_PER_NODE = 128
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
@@ -54,7 +55,8 @@ def ring_sequences(tables: Array, size: int, left: int) -> list[ReversibilitySeq
             report("Classifying rules")
             rows = pending[start : start + each]
             marks = np.zeros((len(rows), HORIZON), np.uint8)
-            settled = _mark_each.sized(len(rows) * budget)(tables[rows], cell, budget, marks)
+            mark = _mark_each.sized(len(rows) * budget * _STEPS_PER_NODE)
+            settled = mark(tables[rows], cell, budget, marks)
             for row, marked in zip(rows[settled].tolist(), marks[settled], strict=True):
                 found[row] = _decode(marked.tobytes())
         pending = pending[[found[row] is None for row in pending]]

@@ -148,7 +148,7 @@ class Landscapes(Family):
         self._star = 1 << job.size - 1 - job.left
         self._others = [1 << place for place in range(job.size) if 1 << place != self._star]
         # How many patterns fix each number of cells.
-        self._patterns = {
+        self._counts = {
             fixed: comb(job.size - 1, fixed) << fixed
             for fixed in range(job.size)
             if job.degree in (None, max(fixed, 1))
@@ -156,19 +156,20 @@ class Landscapes(Family):
 
     @cached_property
     def count(self) -> int:
-        return sum(self._patterns.values())
+        return sum(self._counts.values())
 
     def at(self, numbers: Iterable[int]) -> Array:
         # Patterns that fix few cells cost far more, so a stride shares them out among the shards.
         stride = self.count * 618 // 1000
         while gcd(stride, self.count) != 1:
             stride += 1
-        return self._tables(*np.array([self._pattern(n * stride % self.count) for n in numbers]).T)
+        ranks = np.array([number * stride % self.count for number in numbers])
+        return self._tables(*self._patterns_at(ranks))
 
     def contains(self, tables: Array) -> Array:
         masks, values = self._read(tables)
         found: Array = (tables == self._tables(masks, values)).all(axis=1)
-        return found & np.isin(np.bitwise_count(masks), list(self._patterns))
+        return found & np.isin(np.bitwise_count(masks), list(self._counts))
 
     def conjugations(self) -> symmetry.Group:
         job = self.job
@@ -184,19 +185,22 @@ class Landscapes(Family):
             for bit in (1 << place for place in reversed(range(self.job.size)))
         )
 
-    def _pattern(self, number: int) -> tuple[int, int]:
-        """Its fixed cells and their states, as the bits of two neighbourhoods."""
-        for fixed, patterns in self._patterns.items():  # noqa: B007
-            if number < patterns:
-                break
-            number -= patterns
-        choice, states = divmod(number, 1 << fixed)
-        mask = value = 0
+    def _patterns_at(self, ranks: Array) -> tuple[Array, Array]:
+        """Their fixed cells and those cells' states, as the bits of two neighbourhoods.
+
+        Patterns are ranked by how many cells they fix, then by which, then by the states.
+        """
+        starts = np.cumsum([0, *self._counts.values()])
+        kinds = starts.searchsorted(ranks, "right") - 1
+        fixed = np.array(list(self._counts))[kinds]
+        choices, states = np.divmod(ranks - starts[kinds], 1 << fixed)
+        masks, values = np.zeros_like(ranks), np.zeros_like(ranks)
         for fewer, bit in reversed(list(enumerate(self._others))):
-            if fixed and choice >= comb(fewer, fixed):
-                choice, fixed = choice - comb(fewer, fixed), fixed - 1
-                mask, value = mask | bit, value | bit * (states >> fixed & 1)
-        return mask, value
+            without = np.array([comb(fewer, cells) for cells in range(self.job.size)])[fixed]
+            taken = choices >= without
+            choices, fixed = choices - taken * without, fixed - taken
+            masks, values = masks | taken * bit, values | taken * bit * (states >> fixed & 1)
+        return masks, values
 
     @cached_property
     def _words(self) -> Array:

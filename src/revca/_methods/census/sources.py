@@ -257,7 +257,7 @@ class _FromFamily(_Span):
         if job.family == "landscape" and job.entries > LARGEST_COMPILED_TABLE:
             quotient = job.edge.is_ring and job.only != "surjective"
             # Fitted to sizes 7 to 14. Without the quotient, the pair graph grows fourfold.
-            return 1e-7 * job.entries if quotient else 1e-3 + 2e-9 * job.entries**2
+            return 1e-4 + 5e-8 * job.entries if quotient else 5e-4 + 2e-10 * job.entries**2
         if job.degree is not None and 32 <= job.entries <= LARGEST_COMPILED_TABLE:
             # Fitted to low degrees, whose rules often lack a short diamond.
             return 2 * _PER_TABLE * (job.entries / 32) ** 3
