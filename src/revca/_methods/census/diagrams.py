@@ -29,6 +29,7 @@ HORIZON = 512
 _FALSE, _TRUE = 0, 1
 # The marks on each n: it is irreversible; so are all its multiples past the horizon.
 _FAILS, _IS_PERIOD = 1, 2
+_SETTLED, _PAST_BUDGET, _PAST_HORIZON = range(3)
 _NODES_PER_CALL = 1 << 21
 _BYTES_PER_NODE = 150
 _STEPS_PER_NODE = 128
@@ -46,20 +47,21 @@ def ring_sequences(tables: Array, size: int, left: int) -> list[ReversibilitySeq
         tables, left = tables.take(reflected, axis=1), size - 1 - left
     cell = (np.arange(1 << size) >> size - 1 - left & 1).astype(np.uint8)
     found: list[ReversibilitySequence | None] = [None] * len(tables)
-    pending = np.arange(len(tables))
+    outcomes = np.full(len(tables), _PAST_BUDGET)
     for budget in BUDGETS:
         if budget * _BYTES_PER_NODE > limit("max_memory"):
             break
+        pending = np.flatnonzero(outcomes == _PAST_BUDGET)
         each = max(_NODES_PER_CALL // max(budget, tables.shape[1]), 1)
         for start in range(0, len(pending), each):
             report("Classifying rules")
             rows = pending[start : start + each]
             marks = np.zeros((len(rows), HORIZON), np.uint8)
             mark = _mark_each.sized(len(rows) * budget * _STEPS_PER_NODE)
-            settled = mark(tables[rows], cell, budget, marks)
+            outcomes[rows] = mark(tables[rows], cell, budget, marks)
+            settled = outcomes[rows] == _SETTLED
             for row, marked in zip(rows[settled].tolist(), marks[settled], strict=True):
                 found[row] = _decode(marked.tobytes())
-        pending = pending[[found[row] is None for row in pending]]
     return found
 
 
@@ -71,11 +73,11 @@ def _decode(marks: bytes) -> ReversibilitySequence:
 
 @kernel
 def _mark_each(tables: Array, cell: Array, budget: int, marks: Array) -> Array:
-    """Fill in the zeroed marks[rule, n] for tables[rule, entry]. Returns which are complete.
+    """Fill in the zeroed marks[rule, n] for tables[rule, entry]. Returns outcomes[rule].
 
     cell[entry] is the state of the cell itself in that neighbourhood.
     """
-    settled = np.zeros(len(tables), np.bool_)
+    outcomes = np.full(len(tables), _SETTLED)
     nodes, slots = np.empty((budget, 4), np.int32), np.empty(2 * budget + 1, np.int32)
     memo, stack = np.empty((budget, 3), np.int32), np.empty((64, 7), np.int32)
     for rule in range(len(tables)):
@@ -84,11 +86,13 @@ def _mark_each(tables: Array, cell: Array, budget: int, marks: Array) -> Array:
             # A collision of one cell repeats to fill any ring.
             _fail_multiples(marks[rule], 1, 1)
             marks[rule, 1] |= _IS_PERIOD
-            settled[rule] = True
             continue
         successors = _quotient(table, cell, nodes, slots, memo, stack)
-        settled[rule] = len(successors) > 0 and _mark_closed_walks(successors, marks[rule])
-    return settled
+        if not len(successors):
+            outcomes[rule] = _PAST_BUDGET
+        elif not _mark_closed_walks(successors, marks[rule]):
+            outcomes[rule] = _PAST_HORIZON
+    return outcomes
 
 
 @helper
