@@ -16,7 +16,7 @@ from revca._questions.census import folder as folders
 from revca._questions.census import gate
 from revca._questions.census.cluster import cluster_pool
 from revca._questions.census.result import Census
-from revca._questions.census.waiting import patiently
+from revca._questions.census.waiting import in_background
 from revca._questions.census.workers import local_pool, results
 
 _ESTIMATING = "Estimating the census"
@@ -56,15 +56,17 @@ class _Totals:
 
 def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force: bool) -> Census:
     """This thread only keeps the books, so that it reports several times a second."""
-    source = patiently(_ESTIMATING, partial(_admitted, job, force=force))
+    source = in_background(_ESTIMATING, partial(_admitted, job, force=force))
     totals = _Totals(job, keep_rules=bool(job.listing) and path is None)
     with ExitStack() as stack:
         folder = None if path is None else stack.enter_context(folders.opened(path, job))
-        stored = patiently("Opening the folder", folder.stored_plan) if folder else None
+        stored = in_background("Opening the folder", folder.stored_plan) if folder else None
         if stored and stored.source.name != source.name:
             advice = "The folder was begun with a slower search; choose a new one"
-            patiently(_ESTIMATING, partial(gate.admit, stored.source, force=force, advice=advice))
-        plan = stored or patiently(_ESTIMATING, partial(Plan.of, source))
+            in_background(
+                _ESTIMATING, partial(gate.admit, stored.source, force=force, advice=advice)
+            )
+        plan = stored or in_background(_ESTIMATING, partial(Plan.of, source))
         pending = set(range(len(plan.shards)))
         if folder:
             folder.record(plan, None)
@@ -74,8 +76,8 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                     totals.add(index, rows)
                     pending.remove(index)
         if pending:
-            patiently(_ESTIMATING, partial(gate.announce, plan.source))
-            shares = patiently(_ESTIMATING, partial(plan.source.shares, plan.shards))
+            in_background(_ESTIMATING, partial(gate.announce, plan.source))
+            shares = in_background(_ESTIMATING, partial(plan.source.shares, plan.shards))
             pool = stack.enter_context(
                 local_pool(plan.source, workers)
                 if client is None
@@ -87,7 +89,7 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                 if folder:
                     folder.save(plan, index, rows)
                 totals.add(index, rows)
-        census = patiently("Adding up", totals.result)
+        census = in_background("Adding up", totals.result)
         if folder:
             folder.record(plan, census.counts)
     return census

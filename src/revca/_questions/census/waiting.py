@@ -24,7 +24,7 @@ def stoppable(work: Callable[[], _R], stopped: Callable[[], bool]) -> _R:
         return work()
 
 
-def patiently(activity: str, work: Callable[[], _R]) -> _R:
+def in_background(activity: str, work: Callable[[], _R]) -> _R:
     """Call `work` in a thread while this one reports, and abandon it if a report raises."""
     outcome, stop = Future[_R](), threading.Event()
 
