@@ -21,8 +21,8 @@ from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.progress import report
-from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence, from_repeating
+from revca._notation.rule import Rule
 
 # Larger tables go one at a time through the general engine.
 LARGEST_COMPILED_TABLE = 64

@@ -12,7 +12,7 @@ from revca._methods.census import symmetry
 from revca._methods.census.job import Job
 from revca._model.arrays import Array
 from revca._model.digits import digits_of, words_as_cells
-from revca._model.spelling import table_text
+from revca._notation.spelling import table_text
 
 # Tables are made in blocks of about this many entries.
 BLOCK_ENTRIES = 1 << 21

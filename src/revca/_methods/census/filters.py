@@ -13,8 +13,8 @@ from revca._methods.census.sources import Source
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.progress import report
-from revca._model.rule import Rule
 from revca._model.sequence import ReversibilitySequence
+from revca._notation.rule import Rule
 
 
 class Kept(NamedTuple):

@@ -12,6 +12,7 @@ from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import power_exceeds, require_table
+from revca._model.progress import timed
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._questions.census.result import Census
 
@@ -20,6 +21,7 @@ _MOST_STATES_WHOLE = 12
 _MOST_STATES = 256
 
 
+@timed
 def census(
     states: int = DEFAULT_STATES,
     size: int = DEFAULT_SIZE,
