@@ -13,6 +13,7 @@ from revca._methods.census.families import AllTables
 from revca._methods.census.job import Job
 from revca._methods.kernel import forced
 from revca._model.digits import cells_as_words
+from revca._questions.census import gate
 
 
 def census_by(kind, *shape, **arguments):
@@ -119,7 +120,7 @@ def test_the_cheapest_source_is_chosen(job, name):
 @pytest.mark.parametrize("size", [7, 8, 9])
 def test_a_search_that_is_too_long_is_refused(size):
     with pytest.raises(revca.LimitError, match="--force"):
-        revca.census(2, size, only="injective")
+        gate.admit(sources.cheapest(Job(2, size, 3, only="injective")), force=False)
 
 
 def test_the_estimate_is_exact_on_a_narrow_tree_and_close_on_a_wide_one():

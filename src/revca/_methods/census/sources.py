@@ -27,8 +27,9 @@ _PER_TABLE_IN_GENERAL = 1e-4
 _PER_LISTED_RULE = 2e-5
 _PER_NECKLACE_STEP = 1e-8
 # A census this short is not worth estimating again.
-SHORTEST_SAMPLED_SECONDS = 0.05
-POPULATION = 512
+_SHORTEST_SAMPLED_SECONDS = 0.05
+# How many paths an estimate follows at each depth.
+_POPULATION = 512
 
 
 class Source(ABC):
@@ -38,6 +39,8 @@ class Source(ABC):
     """What a folder's manifest calls it."""
     in_order: ClassVar[bool] = True
     """Whether later blocks of a shard have later rules. The rules of one block always ascend."""
+    _unevenness: ClassVar[int] = 1
+    """How much finer to cut, because a few shards hold much of the work."""
 
     def __init__(self, job: Job) -> None:
         self.job, self.family = job, family_of(job)
@@ -82,7 +85,7 @@ class Source(ABC):
     def _wanted_shards(self) -> int:
         """Enough to share out and to resume from, at about a second each."""
         seconds = 10 ** min(self.log_seconds, 6)
-        return 16 if seconds < 0.1 else int(min(max(seconds, 128), 1 << 14))
+        return 16 if seconds < 0.1 else int(min(max(self._unevenness * seconds, 128), 1 << 14))
 
     @property
     def _per_table(self) -> float:
@@ -139,10 +142,15 @@ class Necklaces(Source):
 
     name = "necklaces"
     in_order = False
+    _unevenness = 16
 
     @cached_property
     def log_seconds(self) -> float:
-        return log10(self.seconds([()], POPULATION)[0])
+        seconds = self.seconds([()], _POPULATION)[0]
+        # That can be out by a factor of five, which matters between minutes and days.
+        if 300 < seconds < 10**5:
+            seconds = self.seconds([()], 8 * _POPULATION)[0]
+        return log10(seconds)
 
     @property
     def skips_diamonds(self) -> bool:
@@ -178,8 +186,8 @@ class Necklaces(Source):
         ]
 
     def shares(self, shards: list[Shard]) -> list[int]:
-        # The sample costs about a hundredth of the census, and a few seconds at most.
-        population = int(min(max(100 * 10 ** min(self.log_seconds, 6), POPULATION), 1 << 15))
+        # The sample costs about a hundredth of the census, up to ten seconds.
+        population = int(min(max(100 * 10 ** min(self.log_seconds, 6), _POPULATION), 1 << 15))
         seconds = self.seconds(shards, population)
         # A shard that the sample missed still costs something.
         return [1 + round(share) for share in (8 * seconds / seconds.mean()).tolist()]
@@ -333,7 +341,7 @@ def cheapest(job: Job) -> Source:
     """The source with the lowest estimate."""
     best, *others = possible(job)
     for source in others:
-        if log10(SHORTEST_SAMPLED_SECONDS) < best.log_seconds > source.log_seconds:
+        if log10(_SHORTEST_SAMPLED_SECONDS) < best.log_seconds > source.log_seconds:
             best = source
     return best
 
