@@ -13,5 +13,5 @@ def test_the_injective_rules_and_the_landscapes():
 
 
 def test_the_rules_of_size_5_on_odd_rings():
-    """They are those of the size-5 table whose period is a power of 2."""
-    assert atlas.odd_rings(5).endswith(f"| {62 + 256 + 24 + 48} |  |")
+    """They are those of the size-5 table whose moduli are all even."""
+    assert atlas.odd_rings(5).endswith(f"| {62 + 256 + 24 + 48 + 12} |  |")
