@@ -126,6 +126,28 @@ def test_a_sample_is_uniform_over_its_family(family):
     assert sample != revca.census(**family, sample=100 * len(every), seed=4, listing="rules")
 
 
+def test_a_sample_does_not_favour_low_numbers():
+    """One random byte for 112 rules would draw the first 32 half as often again."""
+    family = families.OfDegree(Job(2, 3, 1), 2)
+    drawn = Counter(map(bytes, family.drawn(0, 11_200)))
+    assert sum(drawn[bytes(table)] for table in family.at(range(32))) == pytest.approx(
+        3200, abs=200
+    )
+
+
+def test_the_example_from_a_sample_is_the_first_drawn():
+    tables = families.AllTables(Job(2, 3, 1)).drawn(0, 100)
+    first = {str(revca.sequence(rule)): rule.text for rule in map(Rule.from_table, tables[::-1])}
+    assert revca.census(sample=100).examples == first
+
+
+def test_a_listing_ascends_where_numbers_need_a_prefix():
+    numbers = range(10**11 - 2, 10**11 + 2)
+    rules = [rule for rule, *_ in revca.census(11, 1, numbers=numbers, listing="rules").rules]
+    assert rules[0].startswith("code:")
+    assert [Rule.parse(rule, 11, 1).number for rule in rules] == list(numbers)
+
+
 def test_samples_of_huge_families():
     for rule, name, _ in revca.census(2, 8, degree=3, sample=5, listing="rules").rules:
         assert degree_of(int(rule), 8) == 3
@@ -196,6 +218,11 @@ def test_the_quotient_on_landscapes(left):
     assert diagrams.ring_sequences(tables, 8, left) == expected
     with forced(compiled=False):
         assert diagrams.ring_sequences(tables[:4], 8, left) == expected[:4]
+
+
+def test_the_quotient_keeps_within_the_memory_limit():
+    with revca.limits(max_memory="100K"):
+        assert diagrams.ring_sequences(Rule.parse(45).table[None], 3, 1) == [None]
 
 
 def test_the_quotient_on_a_long_preperiod():

@@ -68,6 +68,14 @@ def test_both_searches_give_the_same_census(shape, filters):
     assert census_by(sources.Necklaces, *shape, **filters) == expected
 
 
+@pytest.mark.parametrize("paths", [3, 1000])
+def test_an_example_is_the_lowest_rule_however_the_search_is_cut(paths, monkeypatch):
+    monkeypatch.setattr(necklace_search, "PATHS_PER_CALL", paths)
+    monkeypatch.setattr(sources.Source, "_wanted_shards", 1)
+    found = census_by(sources.Necklaces, 2, 4, reversible_at=2)
+    assert found == census_by(sources.Tables, 2, 4, reversible_at=2)
+
+
 def test_both_searches_list_the_same_rules_of_four_states():
     listed = partial(census_by, states=4, size=2, only="injective", listing="rules")
     assert listed(sources.Necklaces) == listed(sources.Tables)
@@ -134,6 +142,14 @@ def test_the_estimate_is_exact_on_a_narrow_tree_and_close_on_a_wide_one():
     shares = source.shares(shards)
     assert min(shares) >= 1
     assert shares[exact.argmax()] > shares[exact.argmin()]
+
+
+def test_the_estimate_does_not_count_the_way_down_to_a_shard():
+    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(7,)))
+    tree, work = necklace_search.tree_of(source.job), np.zeros(1, np.int64)
+    root = np.zeros((1, 0), np.uint8)
+    list(necklace_search._extensions(tree, root, 32, work))
+    assert tree_size.estimate(partial(necklace_search.children, tree), root, 32, 10**9)[0] == work
 
 
 def test_sampling_a_tree_of_known_size():

@@ -17,7 +17,7 @@ import pytest
 import revca
 from revca._methods.census import necklace_search, sources
 from revca._methods.census.job import Job
-from revca._model.progress import listening
+from revca._model.progress import listening, report
 from revca._questions.census import build, gate
 
 CENSUS = [sys.executable, "-m", "revca", "census", "-m", "5", "--only", "infinite", "--json"]
@@ -210,12 +210,17 @@ def test_a_report_that_raises_stops_the_running_shards(endless, monkeypatch):
     wait_until(lambda: set(threading.enumerate()) <= before)
 
 
-def test_the_caller_reports_while_the_estimate_is_stuck(monkeypatch):
-    released, reports = threading.Event(), count()
-    monkeypatch.setattr(sources, "cheapest", lambda _: released.wait(180))
+def test_the_caller_reports_during_an_endless_estimate_and_can_stop_it(monkeypatch):
+    def endless(_):
+        wait_until(lambda: report("Estimating"))
+
+    before, reports = set(threading.enumerate()), count()
+    monkeypatch.setattr(sources, "cheapest", endless)
     with failing_when(lambda *_: next(reports) == 2):
         revca.census()
-    released.set()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(60)
+        assert not thread.is_alive()
 
 
 def test_progress_runs_to_the_end_of_the_estimate():
@@ -332,6 +337,16 @@ def test_a_folder_begun_with_a_slower_search_meets_the_gate(tmp_path, monkeypatc
     assert revca.census(4, 2, only="injective").total == 5904
     with pytest.raises(revca.LimitError, match="slower search"):
         revca.census(4, 2, only="injective", folder=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "version"),
+    [({"listing": "classes"}, 1), ({"listing": "conjugacy"}, 2), ({"exact_size": True}, 2)],
+    ids=str,
+)
+def test_a_folder_has_the_lowest_version_that_describes_it(arguments, version, tmp_path):
+    revca.census(2, 2, **arguments, folder=tmp_path)
+    assert json.loads((tmp_path / "_manifest.json").read_text())["version"] == version
 
 
 def test_a_family_is_part_of_what_a_folder_holds(tmp_path):
