@@ -1,5 +1,6 @@
 """Runs a census: the shards that are not stored yet, and the sum of them all."""
 
+import heapq
 from collections import Counter
 from contextlib import ExitStack, closing
 from functools import partial
@@ -29,7 +30,8 @@ class _Totals:
         self.job = job
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, tuple[tuple[int, str], str]] = {}
-        self.listed: list[Row] | None = [] if keep_rules else None
+        self.held = 0
+        self.listed: list[list[Row]] | None = [] if keep_rules else None
 
     def add(self, index: int, rows: list[Row]) -> None:
         for sequence, count, rule in rows:
@@ -39,17 +41,18 @@ class _Totals:
             if sequence not in self.examples or rank < self.examples[sequence][0]:
                 self.examples[sequence] = (rank, rule)
         if self.listed is not None:
-            held = (len(self.listed) + len(rows)) * 2 * (BYTES_PER_ROW + self.job.entries)
-            require_memory(held, "the list of rules", "With -o DIR it is stored instead.")
-            self.listed += rows
+            self.held += len(rows) * 2 * (BYTES_PER_ROW + self.job.entries)
+            require_memory(self.held, "the list of rules", "With -o DIR it is stored instead.")
+            self.listed.append(sorted(rows, key=_by_rule))
 
     def result(self) -> Census:
         job, rules = self.job, None
         order = sorted(self.counts, key=lambda name: (-self.counts[name], len(name), name))
         tally = tuple((name, self.counts[name], self.examples[name][1]) for name in order)
         if self.listed is not None:
-            rows = merged(self.listed) if job.listing == "conjugacy" else self.listed
-            rows.sort(key=lambda row: rule_order(row.rule))
+            # One sort of millions of rows would keep the caller's thread from reporting.
+            in_order = heapq.merge(*self.listed, key=_by_rule)
+            rows = merged(in_order) if job.listing == "conjugacy" else in_order
             rules = tuple((row.rule, row.sequence, row.rules) for row in rows)
         return Census(job.states, job.size, job.left, job.boundary, job.only, tally, rules)
 
@@ -93,6 +96,10 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
         if folder:
             folder.record(plan, census.counts)
     return census
+
+
+def _by_rule(row: Row) -> tuple[int, str]:
+    return rule_order(row.rule)
 
 
 def _admitted(job: Job, *, force: bool) -> Source:
