@@ -45,11 +45,13 @@ def classify(
     *,
     surjective: bool,
     shrinks: bool = False,
+    strict: bool = False,
 ) -> tuple[list[ReversibilitySequence], Array]:
     """The different sequences of tables[rule, entry], and for each rule the index of its own.
 
-    The keywords change only the speed: `surjective` says that diamonds are not worth trying, and
-    `shrinks` that the rules have two states and small decision diagrams.
+    The keywords are for speed. `surjective` says that diamonds are not worth trying, and `shrinks`
+    that the rules have two states and small decision diagrams. `strict` asks only which rules are
+    reversible for every n, and lets any other be given (0)*.
     """
     codes = np.full(len(tables), _TOO_LONG)
     if size > 1 and tables.shape[1] <= LARGEST_COMPILED_TABLE:
@@ -59,7 +61,9 @@ def classify(
         walks = max(EDGES_PER_CALL // tables.shape[1] ** 2, 1)
         while done < len(tables):
             report("Classifying rules")
-            done += loop(tables[done:], states, boundary.is_ring, *plan, walks, codes[done:])
+            done += loop(
+                tables[done:], states, boundary.is_ring, strict, *plan, walks, codes[done:]
+            )
     found: dict[ReversibilitySequence, int] = defaultdict(count().__next__)
     distinct = np.unique(codes[codes != _TOO_LONG])
     numbers = [found[_decode(code)] for code in distinct.tolist()]
@@ -93,6 +97,7 @@ def _classify(
     tables: Array,
     states: int,
     on_ring: bool,
+    strict: bool,
     rows: Array,
     starts: Array,
     diamonds: Array,
@@ -154,7 +159,7 @@ def _classify(
         if found:
             codes[index] = _encode(terms, length + 1, 1)
         else:
-            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms)
+            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms, strict)
             walks -= 1
             if not walks:
                 return index + 1
@@ -179,6 +184,7 @@ def _walk(
     right_rim: Array,
     width: int,
     terms: int,
+    strict: bool,
 ) -> int:
     """The code from the pair graph, given the terms below `width`, which is 0 on a ring.
 
@@ -225,6 +231,8 @@ def _walk(
             spare[place] = splits[place]
         if n and not arrived:
             terms |= 1 << (n - 1)
+        elif n and strict:
+            return _encode(0, 1, 1)
         for edge in range(count):
             for lane in range(lanes):
                 spare[edges[edge, 1] + lane] |= frontier[edges[edge, 0] + lane]

@@ -33,7 +33,8 @@ def keep(source: Source, tables: Array, weights: Array) -> Kept:
 
     def sequences_on(edge: Boundary) -> tuple[list[ReversibilitySequence], Array]:
         shape, surjective = (job.states, job.size, job.left), job.only != "all"
-        return classify(tables, *shape, edge, surjective=surjective, shrinks=shrinks)
+        strict = job.only == "injective" and edge.is_ring
+        return classify(tables, *shape, edge, surjective=surjective, shrinks=shrinks, strict=strict)
 
     tables, weights = _rows(source.family.contains(tables), tables, weights)
     if job.exact_size:
