@@ -158,7 +158,7 @@ def test_a_cluster_in_trouble(cluster, tmp_path, monkeypatch):
         return any(client.run(lambda dask_worker: dask_worker.state.executing_count).values())
 
     with started(*long, "--scheduler", cluster.address, stderr=subprocess.PIPE) as process:
-        assert b"takes about 14 minutes" in process.stderr.readline()
+        assert b"will take about 14 minutes" in process.stderr.readline()
         assert b"has no workers" in process.stderr.readline()
     cluster.worker()
     client.wait_for_workers(1, timeout=120)
@@ -182,6 +182,11 @@ def test_a_cluster_in_trouble(cluster, tmp_path, monkeypatch):
         _, failure = process.communicate(timeout=180)[1].decode().splitlines()
     assert process.returncode == 2
     assert "the Dask cluster failed" in failure
+
+
+def test_a_forced_census_of_years_meets_no_other_gate():
+    with revca.limits(force=True), failing_when(lambda activity, _: activity == "Census"):
+        revca.census(2, 6)
 
 
 def test_a_report_that_raises_keeps_the_finished_shards(tmp_path):

@@ -9,7 +9,7 @@ from revca._model.arrays import Array
 from revca._model.digits import ALPHABET, format_decimal, format_digits, number_of
 from revca._model.expression import ADD, FormulaMap, Instruction
 from revca._model.limits import limit
-from revca._model.local import AffineMap, LocalMap, MovedMap, TotalisticMap
+from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TotalisticMap
 from revca._model.structure import Equations
 from revca._model.word import Operation, Statement, Word
 
@@ -113,8 +113,7 @@ def formula_text(local: FormulaMap, left: int) -> str:
 
 def as_formula(local: AffineMap) -> FormulaMap:
     program: list[Instruction] = []
-    for place in local.places:
-        weight = local.coefficients[place]
+    for place, weight in local.weights.items():
         term: list[Instruction] = [("number", weight), ("cell", place), ("multiply", 0)]
         program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
     if local.constant or not program:
@@ -150,6 +149,22 @@ def equations_text(system: Equations) -> str:
         else f"y{site} = table:{format_digits(local.table[::-1], local.states)}"
         for site, local in enumerate(system.maps)
     )
+
+
+def polynomial_text(coefficients: list[int]) -> str:
+    """
+    >>> polynomial_text([1, 2, 0, 1])
+    'x^3 + 2*x + 1'
+    """
+    terms = [
+        "*".join(
+            [str(value)] * (value > 1 or not power)
+            + [f"x^{power}".removesuffix("^1")] * bool(power)
+        )
+        for power, value in enumerate(coefficients)
+        if value
+    ]
+    return " + ".join(reversed(terms))
 
 
 def word_text(word: Word) -> str:

@@ -12,7 +12,7 @@ from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.errors import InputError, LimitError, TimeLimitError, quoted
 from revca._model.limits import capped, limit, power_exceeds
-from revca._model.local import MovedMap, TableMap
+from revca._model.local_maps import MovedMap, TableMap
 from revca._model.word import Word
 from revca._notation.rule import (
     Rule,
@@ -36,6 +36,7 @@ QUIET: Mapping[str, int] = {}
 # The largest table that goes straight to the pair graph: before and after Numba has been loaded.
 SMALL_TABLE = (64, 1024)
 FEW_ROWS = 1 << 12
+FEW_STEPS = 1000
 _LARGEST_DENSE_MATRIX = 2048
 _LARGEST_BRIEF_CIRCUIT = 200_000
 
@@ -65,7 +66,7 @@ def for_sequence(rule: Rule, boundary: Boundary) -> Iterator[Attempt]:
         if power_exceeds(rule.states, rule.size, 1 << 13):
             yield Attempt("sat", BRIEF)
             yield from _symbolic()
-        if _matrix_fits(rule, boundary) or _is_dense(rule):
+        if _matrix_fits(rule, boundary) or is_dense(rule):
             yield Attempt("pair-graph")
         elif not power_exceeds(rule.states, rule.size, 1 << 13):
             yield from _symbolic()
@@ -103,7 +104,7 @@ def for_one_n(circuit: Circuit) -> Iterator[Attempt]:
     if only_map(rule):
         yield from _symbolic()
     last = ["sat", "pair-graph"] if n <= _LARGEST_BRIEF_CIRCUIT else ["pair-graph", "sat"]
-    fits = cellular(rule) and (_matrix_fits(rule, boundary) or _is_dense(rule))
+    fits = cellular(rule) and (_matrix_fits(rule, boundary) or is_dense(rule))
     yield from (Attempt(method) for method in last if method == "sat" or fits)
 
 
@@ -160,6 +161,29 @@ def for_properties(rule: Rule) -> Iterator[Attempt]:
     if not _suits_a_table(rule) and power_exceeds(rule.states, rule.size, 1 << 10):
         yield Attempt("symbolic")
     yield Attempt("pair-graph")
+
+
+def for_cycles(circuit: Circuit) -> Iterator[Attempt]:
+    yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["enumerate"])
+
+
+def for_one_row(circuit: Circuit) -> Iterator[Attempt]:
+    yield from map(Attempt, ["linear"] * circuit.may_be_affine + ["steps"])
+
+
+def for_leaps(circuit: Circuit, steps: int, rows: int) -> Iterator[Attempt]:
+    """Empty where the steps are best taken one at a time, all rows together."""
+    if steps <= FEW_STEPS:
+        return
+    # Both in nanoseconds.
+    singly, squaring = steps * 20 * (1000 + rows * circuit.width), circuit.width**3 // 2
+    if circuit.rotates and circuit.may_be_affine:
+        if steps > 64 * steps.bit_length():
+            yield Attempt("polynomial")
+    elif circuit.may_be_affine and squaring * steps.bit_length() < singly:
+        yield Attempt("matrix")
+    if steps > FEW_STEPS * rows:
+        yield Attempt("steps")
 
 
 def for_surjectivity() -> Iterator[Attempt]:
@@ -239,8 +263,8 @@ def _is_shapeless(rule: Rule) -> bool:
     return False
 
 
-def _is_dense(rule: Rule) -> bool:
-    """Whether it came as a table, whose short proofs may need no matrix and elude a solver."""
+def is_dense(rule: Rule) -> bool:
+    """Whether it is a table or nearly so, and will hold a solver up."""
     local = only_map(rule)
     while isinstance(local, MovedMap):
         local = local.inner

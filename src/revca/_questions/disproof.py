@@ -2,20 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods import enumeration, pairgraph
+from revca._methods import enumeration
 from revca._methods.automaton import Automaton
 from revca._methods.circuit import matrix, sat
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
 from revca._methods.debruijn import eden
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.arrays import Array, cell_type
-from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.limits import capped, exceeded, limit, power_exceeds
+from revca._model.errors import InputError
+from revca._model.limits import limit, power_exceeds
 from revca._notation.rule import only_map, statement_rules
 from revca._questions import choice
 from revca._questions.choice import InconclusiveError, first_answer
@@ -59,7 +61,7 @@ def garden_of_eden(circuit: Circuit, disproof: Disproof, image: Array) -> Array:
 
 
 def _by_algebra(circuit: Circuit) -> Disproof | None:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     question = circuit.rule, circuit.boundary, circuit.n
     if linear.is_reversible(*question):
@@ -177,14 +179,9 @@ def _symbolic_garden(circuit: Circuit, image: Array) -> Array:
 
     local = only_map(circuit.rule)
     assert local
-    # Counting costs far more than building, so a machine that is slow to build is of no use.
-    try:
-        with capped(max_nodes=limit("max_nodes") // 16 + 1):
-            built = machine.build(local, circuit.rule.left, circuit.boundary, circuit.n)
-    except TimeLimitError:
-        raise
-    except LimitError:
-        raise exceeded("max_nodes", "the symbolic machine is too large to count with") from None
+    # On a ring, counting follows every state from every first state.
+    most = sqrt(limit("max_nodes")) if circuit.boundary.is_ring else limit("max_nodes") / 64
+    built = machine.build(local, circuit.rule.left, circuit.boundary, circuit.n, most_states=most)
     return fibres.garden_of_eden(fibres.Walker(built), image)
 
 

@@ -14,10 +14,10 @@ from revca._methods.debruijn.inverse import narrowest_inverse
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import abbreviate
-from revca._model.errors import LimitError, NotReversibleError, TimeLimitError
+from revca._model.errors import LimitError, NotReversibleError, TimeLimitError, quoted
 from revca._model.expression import FormulaMap
 from revca._model.limits import limit, limits, power_exceeds, require_table
-from revca._model.local import TableMap, with_unused_cells
+from revca._model.local_maps import TableMap, with_unused_cells
 from revca._model.progress import timed
 from revca._model.shape import LARGEST_SIZE
 from revca._model.word import Word
@@ -51,7 +51,7 @@ from revca._questions.sequence import sequence
 _LONGEST_TABLE = 1 << 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Inverse:
     """An inverse rule. Its neighbourhood is the cells that it depends on, and the cell itself."""
 
@@ -79,6 +79,9 @@ class Inverse:
         """The keys that `revca inverse --json` gives."""
         keys = ("width", "offset", "table", "formula", "degree", "code")
         return {"rule": self.rule.as_dict(), **{key: getattr(self, key) for key in keys}}
+
+    def __repr__(self) -> str:
+        return f"<Inverse {quoted(self.rule.text, 200)}, of degree {self.degree}>"
 
 
 @timed
@@ -127,7 +130,7 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
 def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
     """None where there is none, or it is the harder one to find, and `n` offers another way."""
     if local := affine_map(rule):
-        from revca._methods import linear
+        from revca._methods.linear import rules as linear
 
         if linear.is_injective(local):
             return _affine(rule, *linear.line_inverse(rule), n=None)
@@ -172,7 +175,7 @@ def _narrowest(rule: Rule, n: int | None) -> Inverse:
 
 
 def _affine_on_a_ring(circuit: Circuit) -> Inverse:
-    from revca._methods import linear
+    from revca._methods.linear import rules as linear
 
     if circuit.n > LARGEST_SIZE:
         raise LimitError(

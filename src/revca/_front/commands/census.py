@@ -1,8 +1,5 @@
 """revca census"""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -19,27 +16,7 @@ from revca._questions.census import Census, census
 _FILTERS, _PART, _RUNNING = "Filters", "Part of a space", "Running"
 
 
-class _Notices(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say(f"revca: {record.getMessage()}", error=True)
-
-
-@contextmanager
-def _showing_notices() -> Iterator[None]:
-    """Print what the library logs on standard error, whether or not that is a terminal."""
-    logger, handler = logging.getLogger("revca"), _Notices()
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-
-
 @options.with_limits("max_period")
-@_showing_notices()
 def command(
     states: options.States = None,
     size: options.Size = None,

@@ -13,11 +13,11 @@ from itertools import count
 
 import numpy as np
 
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
 from revca._methods.census import diagrams
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.progress import report

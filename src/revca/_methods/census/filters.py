@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods import pairgraph
 from revca._methods.automaton import Automaton
 from revca._methods.census import symmetry, table_search
 from revca._methods.census.classify import LARGEST_COMPILED_TABLE, classify
 from revca._methods.census.job import Job
 from revca._methods.census.sources import Source
+from revca._methods.pairgraph import proofs as pairgraph
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.progress import report

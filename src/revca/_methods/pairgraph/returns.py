@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from revca._methods.pairgraph.graph import Core
-from revca._methods.pairgraph.spread import BATCH, Spread
+from revca._methods.pairgraph.many_sources import BATCH, Spread
 from revca._model.progress import report
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes
@@ -85,7 +85,7 @@ class ClosedWalks:
                 sources, useful = sources[np.isin(core.periods[sources], periods)], periods
             if not len(sources):
                 return
-            report(f"Settling n = {max(pending)}", total - len(sources), total)
+            report(f"Settling n = {max(pending)}", total - len(sources), total, at_most=True)
             batch, sources = sources[:BATCH], sources[BATCH:]
             spread = Spread(core.graph, batch, batch)
             _, arrivals = spread.advance(spread.start, 0, max(pending))

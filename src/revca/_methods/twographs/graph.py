@@ -15,7 +15,7 @@ from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import format_digits, words_as_cells
 from revca._model.limits import exceeded, limit, require_memory, require_table
-from revca._model.local import with_unused_cells
+from revca._model.local_maps import with_unused_cells
 from revca._model.progress import report
 from revca._notation.rule import Rule
 
@@ -84,7 +84,7 @@ def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
             problem += f", each so large that it counts as {weight:,}" * (weight > 1)
             raise exceeded("max_vertices", problem, _ADVICE)
         if vertex % 256 == 0:
-            report("Building the reversibility graph", len(sets), most)
+            report("Building the reversibility graph", len(sets), most, at_most=True)
         depths += [depths[vertex] + 1] * (len(sets) - len(depths))
         successors.append(tuple(targets))
     usual = int.from_bytes(end.tobytes())

@@ -1,15 +1,14 @@
 """Refuses a census that would take too long, and gives notice of one that is merely long."""
 
-import logging
 from math import log10
 
 from revca._methods.census.sources import Source
 from revca._model.digits import abbreviate
 from revca._model.errors import LimitError
 from revca._model.limits import power_exceeds
+from revca._model.progress import duration, expect
 
 _LONGEST_SECONDS = 3600
-_LONGEST_QUIET_SECONDS = 60
 
 
 def admit(source: Source, *, force: bool, advice: str = "") -> None:
@@ -22,10 +21,9 @@ def admit(source: Source, *, force: bool, advice: str = "") -> None:
         )
 
 
-def announce(source: Source) -> None:
-    """Log the estimate, if it is over a minute of one core."""
-    if source.log_seconds > log10(_LONGEST_QUIET_SECONDS):
-        logging.getLogger("revca").info("the whole census takes %s on one core", _estimate(source))
+def announce(source: Source, part: float) -> None:
+    """Give notice if this part of the census is long."""
+    expect(part * 10 ** min(source.log_seconds, 100), "On one core, the census")
 
 
 def _extent(source: Source) -> str:
@@ -44,18 +42,6 @@ def _extent(source: Source) -> str:
 
 
 def _estimate(source: Source) -> str:
-    return f"{'at least' if source.is_underestimated else 'about'} {duration(source.log_seconds)}"
-
-
-def duration(log_seconds: float) -> str:
-    """
-    >>> duration(4), duration(6), duration(20)
-    ('3 hours', '12 days', '10**13 years')
-    """
-    log_years = log_seconds - log10(365 * 86400)
-    if log_years > 6:
-        return f"10**{log_years:.0f} years"
-    for unit, seconds in (("years", 365 * 86400), ("days", 86400), ("hours", 3600)):
-        if 10**log_seconds >= 2 * seconds:
-            return f"{10**log_seconds / seconds:,.0f} {unit}"
-    return f"{10**log_seconds / 60:.0f} minutes"
+    log_years = source.log_seconds - log10(365 * 86400)
+    time = f"10**{log_years:.0f} years" if log_years > 6 else duration(10**source.log_seconds)
+    return f"{'at least' if source.is_underestimated else 'about'} {time}"

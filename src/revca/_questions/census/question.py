@@ -11,7 +11,7 @@ from revca._methods.census.symmetry import MOST_RENAMED_STATES
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, quoted
-from revca._model.limits import power_exceeds, require_table
+from revca._model.limits import limits, power_exceeds, require_table, setting
 from revca._model.progress import timed
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._questions.census.result import Census
@@ -109,7 +109,10 @@ def census(
     _check_family(job)
     _check(job)
     path = None if folder is None else Path(expanduser(folder))
-    return run(job, path, workers, client, force=force)
+    force = bool(force or setting("force"))
+    # The census has a gate of its own, in place of the one on work of over a day.
+    with limits(force=True):
+        return run(job, path, workers, client, force=force)
 
 
 def _check(job: Job) -> None:

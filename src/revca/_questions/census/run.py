@@ -79,8 +79,8 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                     totals.add(index, rows)
                     pending.remove(index)
         if pending:
-            in_background(_ESTIMATING, partial(gate.announce, plan.source))
             shares = in_background(_ESTIMATING, partial(plan.source.shares, plan.shards))
+            gate.announce(plan.source, sum(shares[index] for index in pending) / sum(shares))
             pool = stack.enter_context(
                 local_pool(plan.source, workers)
                 if client is None

@@ -1,7 +1,7 @@
 """Hands shards to a pool, a bounded number at a time. The pool may be this machine's cores."""
 
-import logging
 import threading
+import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -55,8 +55,9 @@ def results(
         while left:
             threads = pool.threads()
             if not threads and not idle:
-                logging.getLogger("revca").warning(
-                    "the Dask scheduler has no workers; waiting for one to join (`dask worker`)"
+                warnings.warn(
+                    "the Dask scheduler has no workers; waiting for one to join (`dask worker`)",
+                    stacklevel=1,
                 )
             idle = not threads
             for index in islice(waiting, max(2 * threads + 2 - len(running), 0)):
