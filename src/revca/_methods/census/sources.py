@@ -186,8 +186,8 @@ class Necklaces(Source):
         ]
 
     def shares(self, shards: list[Shard]) -> list[int]:
-        # The sample costs about a hundredth of the census, up to ten seconds.
-        population = int(min(max(100 * 10 ** min(self.log_seconds, 6), _POPULATION), 1 << 15))
+        # The sample costs about a hundredth of the census, and a few seconds at most.
+        population = int(min(max(100 * 10 ** min(self.log_seconds, 6), _POPULATION), 1 << 13))
         seconds = self.seconds(shards, population)
         # A shard that the sample missed still costs something.
         return [1 + round(share) for share in (8 * seconds / seconds.mean()).tolist()]

@@ -65,10 +65,9 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
         folder = None if path is None else stack.enter_context(folders.opened(path, job))
         stored = in_background("Opening the folder", folder.stored_plan) if folder else None
         if stored and stored.source.name != source.name:
+            source = stored.source
             advice = "The folder was begun with a slower search; choose a new one"
-            in_background(
-                _ESTIMATING, partial(gate.admit, stored.source, force=force, advice=advice)
-            )
+            in_background(_ESTIMATING, partial(gate.admit, source, force=force, advice=advice))
         plan = stored or in_background(_ESTIMATING, partial(Plan.of, source))
         pending = set(range(len(plan.shards)))
         if folder:
@@ -79,12 +78,10 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                     totals.add(index, rows)
                     pending.remove(index)
         if pending:
-            shares = in_background(_ESTIMATING, partial(plan.source.shares, plan.shards))
-            gate.announce(plan.source, sum(shares[index] for index in pending) / sum(shares))
+            gate.announce(source, len(pending) / len(plan.shards))
+            shares = in_background(_ESTIMATING, partial(source.shares, plan.shards))
             pool = stack.enter_context(
-                local_pool(plan.source, workers)
-                if client is None
-                else cluster_pool(plan.source, client)
+                local_pool(source, workers) if client is None else cluster_pool(source, client)
             )
             for index, rows in stack.enter_context(
                 closing(results(pool, plan.shards, shares, pending))
