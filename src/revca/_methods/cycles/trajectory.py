@@ -29,8 +29,10 @@ class Trajectory:
         """The row after `steps` steps or on reaching `until`, and the steps taken."""
         taken = 0
         while taken < steps:
-            report("Stepping", self._taken, self._most, at_most=self._at_most)
-            if (is_compiling() or self._taken >= _PLAIN_STEPS) and self._program:
+            # The first steps are slower than the rest will be, so they set no pace.
+            warm = is_compiling() or self._taken >= _PLAIN_STEPS
+            report("Stepping", self._taken, self._most if warm else None, at_most=self._at_most)
+            if warm and self._program:
                 gates, outputs = self._program
                 cells, goal = (
                     row.astype(np.int64),
@@ -49,7 +51,11 @@ class Trajectory:
         return row, taken
 
     def repeat(self, row: Array, most: int) -> tuple[Array, int, int | None]:
-        """A later row, the steps to it, and the period if it has repeated within `most` steps."""
+        """A later row, the steps to it, and the period if it has repeated within `most` steps.
+
+        The saved row is replaced whenever the steps have doubled, so it takes at most about three
+        times the steps to the first repeat.
+        """
         steps = 0
         while steps < most:
             saved = row
@@ -83,7 +89,10 @@ class Trajectory:
 
 @kernel
 def _run(gates: Array, outputs: Array, states: int, cells: Array, goal: Array, most: int) -> int:
-    """Step `cells` in place until it is `goal`. `gates` is [wire, (operation, a, b, c)]."""
+    """Step `cells` in place until it is `goal`, or `most` times. Returns the steps taken.
+
+    `gates` is [wire, (operation, a, b, c)], and outputs[cell] is a wire. A goal of -1 is never met.
+    """
     values = np.zeros(len(gates), np.int64)
     for step in range(most):
         for wire in range(len(gates)):

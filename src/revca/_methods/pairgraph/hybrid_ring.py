@@ -25,14 +25,21 @@ from revca._model.sequence import (
 )
 
 _ACTIVITY = "Trying each start at the seam"
+_BLOCK = 1 << 20
 _SECONDS_PER_EDGE = 2e-9
 
 
 def sequence(automaton: Automaton) -> ReversibilitySequence:
+    """n fails exactly when some pair at the seam has a closed walk of length n that differs.
+
+    About W**2 / 2 pairs are tried, BATCH at a time, on a graph of up to (s W)**2 edges. So each
+    step costs in proportion to W**4, and each batch is stepped until its frontier repeats.
+    """
     return intersection(_sequence(spread) for spread, _ in _batches(automaton))
 
 
 def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+    """As `sequence`, but it stops at n, and at the first batch that has such a walk."""
     for spread, goals in _batches(automaton):
         frontier = brent.jump(
             spread.start, partial(_advance, spread, []), len(spread.pattern), n - 1
@@ -61,6 +68,7 @@ def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop
 
 
 def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
+    """The walks from each batch of pairs, and those pairs. By symmetry, (a, b) has a <= b."""
     windows = automaton.windows
     _require_room(automaton)
     # Each batch of starts passes over the graph for at least a few windows' worth of steps.
@@ -84,13 +92,16 @@ def _graph(automaton: Automaton) -> tuple[Graph, Array]:
     """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
     states, windows, tables = automaton.states, automaton.windows, automaton.tables
     vertices = windows**2 + windows
-    sources, choice = np.divmod(np.arange(vertices * states**2), states**2)
-    one, other = np.divmod(sources, windows)
-    in_copy = one == windows
-    one = np.where(in_copy, other, one) * states + choice // states
-    other = other * states + choice % states
-    targets = np.where(in_copy & (one == other), windows, one % windows) * windows + other % windows
-    allowed = tables[:, one] == tables[:, other]
-    used = allowed.any(axis=0)
-    graph = Graph.from_edges(vertices, sources[used], targets[used])
-    return graph, np.ascontiguousarray(allowed[:, used])
+    pieces = []
+    for start, stop in spans("Listing the hybrid's pair graph", vertices * states**2, _BLOCK):
+        sources, choice = np.divmod(np.arange(start, stop), states**2)
+        one, other = np.divmod(sources, windows)
+        in_copy = one == windows
+        one = np.where(in_copy, other, one) * states + choice // states
+        other = other * states + choice % states
+        rows = np.where(in_copy & (one == other), windows, one % windows)
+        allowed = tables[:, one] == tables[:, other]
+        used = allowed.any(axis=0)
+        pieces.append((sources[used], (rows * windows + other % windows)[used], allowed[:, used]))
+    sources, targets, allowed = (np.concatenate(part, -1) for part in zip(*pieces, strict=True))
+    return Graph.from_edges(vertices, sources, targets), np.ascontiguousarray(allowed)
