@@ -108,8 +108,10 @@ def _classify(
     walks: int,
     codes: Array,
 ) -> int:
-    """Fill in codes[rule] for tables[rule, entry]; the arrays between are a `Layout`.
+    """Fill in codes[rule] for tables[rule, entry].
 
+    A `Layout` gives rows[cell], starts[n], diamonds[diamond, 2, cell], hopeless[diamond],
+    moves[step], left_rim[window, cell] and right_rim[window, cell].
     It stops once it has walked `walks` pair graphs, and returns how many rules it has done.
     """
     longest = len(starts) - 2

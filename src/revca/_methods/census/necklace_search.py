@@ -220,8 +220,9 @@ def _descend(
 ) -> int:
     """Go on below prefixes[row, place] for about `steps`. Returns how many paths it found.
 
-    A `Tree` comes first, then the state between calls:
-        cursor          the row, the place, and how many necklaces have images
+    A `Tree` gives order[place], starts[place], reads[necklace, cell], lengths[necklace, 2],
+    numbers[ring] and moves[symmetry, place]. Then comes the state between calls:
+        cursor[3]       the row, the place, and how many necklaces have images
         levels[place]   the next output to try, the outputs in use, and how many of `tied` count
         tied[index]     symmetries, of which the first may yet give an earlier path
         path[place], tally[output], images[necklace], taken[number]

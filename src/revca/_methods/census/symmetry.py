@@ -135,7 +135,10 @@ def _as_keys(tables: Array) -> Array:
 
 @kernel
 def _lowest(tables: Array, moves: Array, names: Array, found: Array, sizes: Array) -> None:
-    """Fill in found[rule, entry] and sizes[rule] for tables[rule, entry], under a `Group`."""
+    """Fill in found[rule, entry] and sizes[rule] for tables[rule, entry].
+
+    A `Group` gives moves[symmetry, entry] and names[symmetry, state].
+    """
     states = names.shape[1]
     renamed = np.empty(states, np.int64)
     for rule in range(len(tables)):

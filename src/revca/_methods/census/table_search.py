@@ -149,9 +149,9 @@ def _fill(
 ) -> tuple[int, int]:
     """Go on with the search. Returns how many tables it wrote, and its level; -1 at the end.
 
-    Between calls it keeps table[entry], tally[output], levels[level, 3] and the `_scratch`. It
-    follows prefix[level], stops at `depth`, and takes the symmetries from group[symmetry, entry].
-    It writes tables[index, entry], and their classes' sizes in weights[index].
+    Between calls it keeps table[entry], tally[output], levels[level, 3], reached[window, window]
+    and trail[index, 2]. It follows prefix[level], stops at `depth`, and takes the symmetries from
+    group[symmetry, entry]. It writes tables[index, entry], and class sizes in weights[index].
     """
     states, count, steps = len(tally), 0, 0
     names = np.empty(states, np.int64)
@@ -192,7 +192,7 @@ def _fill(
 
 @kernel
 def _all_surjective(tables: Array, states: int, reached: Array, trail: Array) -> Array:
-    """[rule], for tables[rule, entry] and an empty `_scratch`."""
+    """[rule], for tables[rule, entry]; reached[window, window] and trail[index, 2] are spare."""
     surjective = np.empty(len(tables), np.bool_)
     for index in range(len(tables)):
         length, entry = 0, tables.shape[1] - 1
