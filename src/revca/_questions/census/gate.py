@@ -1,0 +1,47 @@
+"""Refuses a census that would take too long, and gives notice of one that is merely long."""
+
+from math import log10
+
+from revca._methods.census.sources import Source
+from revca._model.digits import abbreviate
+from revca._model.errors import LimitError
+from revca._model.limits import power_exceeds
+from revca._model.progress import duration, expect
+
+_LONGEST_SECONDS = 3600
+
+
+def admit(source: Source, *, force: bool, advice: str = "") -> None:
+    """Raise LimitError if the estimate is over an hour of one core, unless `force`."""
+    if source.log_seconds > log10(_LONGEST_SECONDS) and not force:
+        advice = advice or "Run part of it with --sample K or --range A:B"
+        raise LimitError(
+            f"the census covers {_extent(source)} rules, and would take {_estimate(source)} on one "
+            f"core; the limit is an hour. {advice}, or insist with --force"
+        )
+
+
+def announce(source: Source, part: float) -> None:
+    """Give notice if this part of the census is long."""
+    expect(part * 10 ** min(source.log_seconds, 100), "On one core, the census")
+
+
+def _extent(source: Source) -> str:
+    job = source.job
+    if job.numbers:
+        return abbreviate(job.numbers[1] - job.numbers[0])
+    if job.sample:
+        return abbreviate(job.sample)
+    if job.family or job.degree is not None:
+        count = source.family.count
+        return f"{count:,}" if count < 10**30 else f"about 2**{count.bit_length():,}"
+    power = f"{job.states}**{job.entries}"
+    if power_exceeds(job.states, job.entries, 10**30):
+        return power
+    return f"{power} = {job.states**job.entries:,}"
+
+
+def _estimate(source: Source) -> str:
+    log_years = source.log_seconds - log10(365 * 86400)
+    time = f"10**{log_years:.0f} years" if log_years > 6 else duration(10**source.log_seconds)
+    return f"{'at least' if source.is_underestimated else 'about'} {time}"
