@@ -31,6 +31,7 @@ from common import (
     under,
     warm,
 )
+from families import families
 from generators import cycles, words
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
@@ -228,6 +229,7 @@ GROUPS = {
     "linear": linear_rules,
     "backwards": backwards,
     "census": census,
+    "families": families,
     "batch": batch,
     "scaling": scaling,
 }

@@ -27,7 +27,8 @@ def forward(rule: Rule, boundary: Boundary, cells: Array) -> Array:
     elif structure.second_order:
         previous, current = np.split(cells, 2, axis=-1)
         _apply(structure, boundary, current, result[..., n // 2 :])
-        result[..., n // 2 :] = (result[..., n // 2 :] - previous.astype(np.int64)) % rule.states
+        wide = np.int16 if rule.states <= 256 else np.int64
+        result[..., n // 2 :] = (result[..., n // 2 :] - previous.astype(wide)) % rule.states
         result[..., : n // 2] = current
     else:
         _apply(structure, boundary, cells, result)
