@@ -15,6 +15,7 @@ import revca
 from revca._front.app import COMMANDS
 
 REVCA = [sys.executable, "-m", "revca"]
+HARD = "x0+(x1+1)*x2+" + "".join(f"(x{i}+1)*" for i in range(1, 40, 2)) + "x40"
 WIDE = "landscape:*" + "0" * 12 + "1"
 
 
@@ -211,7 +212,11 @@ def test_a_closed_pipe_ends_quietly():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(
     ("line", "activity"),
-    [("census -m 5", b"Census"), (f"step 30 {1:0301} --steps 1000000000", b"Stepping")],
+    [
+        (f"check {HARD} -n 64 --method sat --max-conflicts 10**9", b"SAT solver"),
+        ("census -m 5", b"Census"),
+        (f"step 30 {1:0301} --steps 1000000000", b"Stepping"),
+    ],
 )
 def test_progress_on_a_terminal_and_ctrl_c(line, activity):
     screen, terminal = os.openpty()

@@ -32,7 +32,7 @@ def unexplained(function):
 
 
 def test_every_kernel_has_a_docstring_that_explains_its_arrays():
-    found = [(path, node) for path, node in kernels(modules())]
+    found = list(kernels(modules()))
     assert len(found) > 20
     assert [node.name for _, node in found if not ast.get_docstring(node)] == []
     assert {node.name: unexplained(node) for _, node in found if unexplained(node)} == {}
