@@ -213,7 +213,7 @@ def test_a_closed_pipe_ends_quietly():
 @pytest.mark.parametrize(
     ("line", "activity"),
     [
-        (f"check {HARD} -n 64 --method sat --max-conflicts 10**9", b"SAT solver"),
+        (f"check {HARD} -n 128 --method sat --max-conflicts 10**9", b"SAT solver"),
         ("census -m 5", b"Census"),
         (f"step 30 {1:0301} --steps 1000000000", b"Stepping"),
     ],
