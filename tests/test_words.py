@@ -290,6 +290,18 @@ def test_an_inverse_too_long_for_a_formula_is_a_table():
         revca.inverse(45, 21)
 
 
+def test_a_long_inverse_of_a_triangular_word_comes_a_layer_at_a_time():
+    text = "x ^ ((x >> 1) & (x >> 3)) ^ (x >> 2) ^ 5"
+    with revca.limits(max_formula=100):
+        found = revca.inverse(text, 12)
+        with pytest.raises(LimitError, match="--max-formula"):
+            revca.inverse("x ^ (~rotl(x,1) & rotl(x,2))", 11)
+    assert found.rule.text.count(";") == 10
+    assert all(
+        in_python(found.formula, 12, in_python(text, 12, x)) == x for x in range(0, 4096, 41)
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "absent"), [("x ^ (x << 5)", "&r"), ("x ^ rotl(x,1) ^ rotr(x,2)", "&<>")]
 )

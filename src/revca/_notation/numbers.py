@@ -57,7 +57,8 @@ def refuse_lookalikes(text: str) -> None:
     if re.fullmatch(r"[0-9]++(?:[.,][0-9]*+)?e[+-][0-9]+|[0-9]++\.[0-9]*e[0-9]+", text, re.I):
         raise InputError(
             f"{quoted(text)} is in scientific notation: a spreadsheet has rounded the rule and "
-            "lost digits. Format the cell as text, or write the rule after table: or code:"
+            "lost digits. Format the cell as text, or write the rule after code: or after "
+            "table: (highest neighbourhood first)"
         )
     if re.fullmatch(r"-\s*[0-9]+|[0-9]*\.[0-9]+", text):
         raise InputError(f"a Wolfram number is a whole number from 0, not {quoted(text)}")

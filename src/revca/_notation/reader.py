@@ -115,7 +115,10 @@ def _reader_of(prefix: re.Match[str]) -> Callable[[Span, Shape], Reading] | None
 def _read_prefixed(span: Span, prefix: re.Match[str], shape: Shape) -> Reading:
     if not (reader := _reader_of(prefix)):
         known = ", ".join(f"{name}:" for name in _READERS)
-        raise InputError(f"{quoted(prefix[1] + ':')} is not a notation; use one of {known}")
+        raise InputError(
+            f"{quoted(prefix[1] + ':')} is not a notation; use one of {known} "
+            "(table: gives the highest neighbourhood first)"
+        )
     rest = span.cut(prefix.end())
     listed = items(rest.text) if reader in _IN_LISTS and "," in rest.text else []
     # One entry is too short for a table, so table:0,1,1,0 is a list and table:0110,6 a hybrid.

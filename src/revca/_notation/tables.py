@@ -21,7 +21,11 @@ _SHORTEST_BARE_TABLE = 8
 def read_table(span: Span, shape: Shape) -> Reading:
     """`table:` lists the highest neighbourhood first."""
     if shape.states is None and span.text[:2].lower() == "0x":
-        raise span.error(0, "table: takes a digit an entry; for hex write code: or lowest-first:")
+        raise span.error(
+            0,
+            "table: takes a digit an entry, highest neighbourhood first; "
+            "for hex write code: or lowest-first:",
+        )
     return _from_entries(_entries(span.text), shape)
 
 

@@ -20,7 +20,7 @@ from revca._model.limits import Trial, limit, limits, power_exceeds, require_tab
 from revca._model.local_maps import TableMap, with_unused_cells
 from revca._model.progress import timed
 from revca._model.shape import LARGEST_SIZE
-from revca._model.word import Word
+from revca._model.word import Statement, Word
 from revca._notation.linear import affine_reading
 from revca._notation.reading import Reading
 from revca._notation.rule import (
@@ -229,11 +229,11 @@ def _as_equations(circuit: Circuit) -> Inverse:
 
 def _of_word(circuit: Circuit, word: Word) -> Inverse:
     """Each statement is undone alone, the last one first."""
-    n, statements, affine = circuit.n, [], True
+    n, statements, affine = circuit.n, list[Statement](), True
     for statement in reversed(word.statements):
         alone = rule_of(Reading(Word((statement,)), "word formula", ""))
         part = circuit if len(word.statements) == 1 else replace(circuit, rule=alone)
-        statements.append(inversion.statement(part))
+        statements += inversion.statements(part)
         affine &= part.affine is not None
     plain = Word(tuple(statements))
     # Python's integers grow, and a later statement would shift the excess back in.

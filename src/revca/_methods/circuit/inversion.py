@@ -77,28 +77,54 @@ def equations(circuit: Circuit) -> tuple[Equations, Array | None]:
     return Equations(tuple(maps)), table
 
 
-def statement(circuit: Circuit) -> Statement:
+def statements(circuit: Circuit) -> list[Statement]:
     """The inverse of a word formula, with shifts alone or rotations alone where those suffice."""
     n = circuit.n
     if circuit.affine:
         undo = matrix.inverse(circuit.affine)
         bits, sources = np.nonzero(undo.matrix[::-1, ::-1])
-        monomials = [1 << source for source in sources.tolist()]
-        terms, constant = list(zip(bits.tolist(), monomials, strict=True)), undo.constant[::-1]
+        terms = list(zip(bits.tolist(), [1 << source for source in sources.tolist()], strict=True))
+        found = _shortest_statement(terms, number_of(undo.constant[::-1], 2), n)
     else:
-        found = coefficients(inverse_table(circuit), 2)
-        terms = [
-            (bit, m) for bit in range(n) for m in np.flatnonzero(found >> bit & 1).tolist() if m
-        ]
-        constant = words_as_cells(found[0], 2, n)[::-1]
-    ranked = []
-    for program in _word_programs(terms, number_of(constant, 2), n):
-        text = statement_text(program)
-        if len(text) + n // 4 + 20 <= limit("max_formula"):
-            ranked.append(("0x" in text, len(text), not text.startswith("x"), program))
-    if not ranked:
+        found = _shortest_statement(*_terms(inverse_table(circuit), n), n) or _by_layers(circuit)
+    if not found:
         raise exceeded("max_formula", "the inverse would be a longer formula than can be read back")
-    return min(ranked)[-1]
+    return found
+
+
+def _terms(table: Array, n: int) -> tuple[list[tuple[int, int]], int]:
+    """Each output bit with each of its monomials but 1, and the bits that have that."""
+    found = coefficients(table, 2)
+    monomials = (np.flatnonzero(found >> bit & 1).tolist() for bit in range(n))
+    return [(bit, m) for bit, own in enumerate(monomials) for m in own if m], int(found[0])
+
+
+def _shortest_statement(terms: list[tuple[int, int]], constant: int, n: int) -> list[Statement]:
+    """Empty if none fits the limit on formulas."""
+    ranked = []
+    for program in _word_programs(terms, constant, n):
+        text = statement_text(program)
+        if len(text) + n // 2 + 30 <= limit("max_formula"):
+            ranked.append(("0x" in text, len(text), not text.startswith("x"), program))
+    return [min(ranked)[-1]] if ranked else []
+
+
+def _by_layers(circuit: Circuit) -> list[Statement]:
+    """For x ^ g(x), if the bits can be ordered so that g reads only earlier ones.
+
+    Each statement then restores the bits for which g reads only bits that are already restored.
+    """
+    n, images = circuit.n, all_images(circuit)
+    terms, constant = _terms(images ^ np.arange(len(images), dtype=images.dtype), n)
+    found, restored = list[Statement](), 0
+    for change in _shortest_statement(terms, constant, n):
+        while restored != (1 << n) - 1:
+            waiting = {bit for bit, monomial in terms if monomial & ~restored}
+            if not (layer := sum(1 << bit for bit in range(n) if bit not in waiting) & ~restored):
+                return []
+            found.append((("word", 0), *change, ("mask", layer), ("multiply", 0), ("add", 0)))
+            restored |= layer
+    return found
 
 
 def _factored(found: Array, size: int) -> Iterator[list[Instruction]]:
