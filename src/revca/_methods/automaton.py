@@ -115,6 +115,9 @@ def _tables(rule: Rule) -> tuple[Array, Array]:
 
 
 def _ignores(tables: Array, states: int, *, leftmost: bool) -> bool:
+    step = tables.shape[1] // states if leftmost else 1
+    if tables.item(0) != tables.item(step) or tables.item(-1) != tables.item(-1 - step):
+        return False
     # Comparing bytes is several times quicker than NumPy's comparison on small tables.
     by_cell = tables.reshape(len(tables), states, -1) if leftmost else tables.reshape(-1, states)
     return by_cell[:, 1:].tobytes() == by_cell[:, :-1].tobytes()

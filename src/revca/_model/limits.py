@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
@@ -109,17 +109,18 @@ class Trial:
     """
 
     def __init__(self, **caps: int) -> None:
-        self._caps, self._undo = caps, ExitStack()
+        self._caps = caps
         self.refusal: LimitError | None = None
 
     def __enter__(self) -> "Trial":
         if self._caps:
             lowered = {name: min(cap, limit(name)) for name, cap in self._caps.items()}
-            self._undo.enter_context(limits(**lowered))
+            self._token = _changed.set(changed_limits() | lowered)
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> bool:
-        self._undo.close()
+        if self._caps:
+            _changed.reset(self._token)
         if isinstance(error, LimitError) and not isinstance(error, TimeLimitError):
             # Its traceback would keep the abandoned work in memory.
             self.refusal = error.with_traceback(None)

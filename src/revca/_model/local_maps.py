@@ -25,6 +25,7 @@ class LocalMap(ABC):
     def __init__(self, states: int, size: int) -> None:
         self.states = states
         self.size = size
+        self._affine: tuple[AffineMap | None] | None = None
 
     @abstractmethod
     def evaluate(self, cells: Cells) -> Array:
@@ -46,15 +47,16 @@ class LocalMap(ABC):
     def affine(self) -> "AffineMap | None":
         """The same function as a weighted sum plus a constant, if that can be shown."""
         try:
-            return self._settled_affine
+            return self._settled_affine()
         except TimeLimitError:
             raise
         except LimitError:
             return None
 
-    @cached_property
     def _settled_affine(self) -> "AffineMap | None":
-        return self._find_affine()
+        # Not a cached_property, whose lock costs as much as the test of a small table.
+        self._affine = self._affine or (self._find_affine(),)
+        return self._affine[0]
 
     @cached_property
     def table(self) -> Array:
@@ -227,7 +229,7 @@ class MovedMap(LocalMap):
         return sorted(self.moves[place] for place in self.inner.places)
 
     def _find_affine(self) -> AffineMap | None:
-        if (inner := self.inner._settled_affine) is None:
+        if (inner := self.inner._settled_affine()) is None:
             return None
         weights = {self.moves[place]: weight for place, weight in inner.weights.items()}
         return AffineMap(self.states, self.size, weights, inner.constant)
@@ -255,13 +257,12 @@ def affine_from_table(
 ) -> AffineMap | None:
     """The affine map with this table over `places`, if there is one."""
     constant = table.item(0)
-    weights = [table.item(states**power) - constant for power in range(len(places))]
-    # Three entries turn away most other rules before any array is made.
-    if len(places) > 1:
-        highest = constant + (states - 1) * sum(weights)
-        for back, less in ((1, 0), (2, weights[0]), (1 + states, weights[1])):
-            if table.item(-back) != (highest - less) % states:
-                return None
+    # A cell weighs the same at both ends of the table, which turns away most other rules at once.
+    weights, last = [], table.item(-1)
+    for power in range(len(places)):
+        weights.append(table.item(states**power) - constant)
+        if (last - table.item(-1 - states**power) - weights[-1]) % states:
+            return None
     # The entries below states**(k + 1) follow from those below states**k.
     expected = np.array([constant], table.dtype)
     wide = np.int16 if states <= 256 else np.int64

@@ -106,7 +106,9 @@ def timed(question: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @wraps(question)
     def ask(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        token = _clock.set(_clock.get() or _Clock())
+        if _clock.get():
+            return question(*args, **kwargs)
+        token = _clock.set(_Clock())
         try:
             return question(*args, **kwargs)
         finally:

@@ -20,6 +20,7 @@ Kind = Literal["strictly-reversible", "strictly-irreversible", "finitely-often",
 
 LONGEST_TEXT = 10_000
 DEFAULT_TERMS = 40
+_EVERY_N = (Residues(1),)
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,7 +62,7 @@ class ReversibilitySequence:
 
     @cached_property
     def kind(self) -> Kind:
-        if self._classes == (Residues(1),):
+        if self._classes == _EVERY_N:
             return "finitely-often" if self.prefix else "strictly-irreversible"
         return "infinitely-often" if self.prefix or self._classes else "strictly-reversible"
 
@@ -83,10 +84,7 @@ class ReversibilitySequence:
     @property
     def classes(self) -> dict[int, tuple[int, ...]]:
         """Past the prefix, n is irreversible exactly when n % q is in classes[q] for some q."""
-        return {
-            item.modulus: (0,) if item.mask == 1 else tuple(item.members().tolist())
-            for item in self._classes
-        }
+        return {item.modulus: tuple(_members(item)) for item in self._classes}
 
     @cached_property
     def text(self) -> str | None:
@@ -105,10 +103,7 @@ class ReversibilitySequence:
 
     def as_dict(self, terms: int = DEFAULT_TERMS) -> dict[str, Any]:
         """The keys that `revca sequence --json` gives for the sequence."""
-        classes = [
-            {"modulus": modulus, "residues": list(residues)}
-            for modulus, residues in self.classes.items()
-        ]
+        classes = [{"modulus": item.modulus, "residues": _members(item)} for item in self._classes]
         moduli = self.moduli
         return {
             "sequence": self.text,
@@ -158,6 +153,10 @@ class ReversibilitySequence:
         return self.prefix[:count] + format_digits(tail, 2)
 
 
+def _members(item: Residues) -> list[int]:
+    return [0] if item.mask == 1 else item.members().tolist()
+
+
 def from_classes(terms: str, irreversible: Iterable[Residues]) -> ReversibilitySequence:
     """The sequence that opens with `terms`, after which exactly the given classes are 0."""
     classes = tuple(irreversible)
@@ -179,7 +178,7 @@ def from_repeating(terms: str, period: int) -> ReversibilitySequence:
 
 def from_finite(terms: str) -> ReversibilitySequence:
     """The sequence that opens with `terms`, after which every n is proved irreversible."""
-    return from_classes(terms, [Residues(1)])
+    return from_classes(terms, _EVERY_N)
 
 
 def intersection(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:

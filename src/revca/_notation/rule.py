@@ -254,7 +254,9 @@ def affine_map(rule: Rule) -> AffineMap | None:
 def statement_rules(rule: Rule) -> list[tuple[Rule, Boundary]]:
     """For a word formula whose statements are all automata, those. Else it is empty."""
     word = rule._reading.structure
-    parts = list(map(as_automaton, word.statements)) if isinstance(word, Word) else []
+    if not isinstance(word, Word):
+        return []
+    parts = list(map(as_automaton, word.statements))
     found = [(uniform_rule(part[0], part[1]), part[2]) for part in parts if part]
     return found if len(found) == len(parts) else []
 

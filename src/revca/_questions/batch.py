@@ -219,7 +219,8 @@ def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     given, question = _given(tuple(map(settings.get, Defaults._fields)), defaults), None
     try:
         rule, boundary = question = _question(record, given)
-        found = findings(rule, boundary, "auto", terms, _cells(others) if needs_n(rule) else None)
+        n = _cells(others) if others and needs_n(rule) else None
+        found = findings(rule, boundary, "auto", terms, n)
     except RevcaError as error:
         asked = _asked(given, question)
         return BatchRow(line, text, None, None, None, str(error), exit_status(error), extra, asked)

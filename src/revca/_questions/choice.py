@@ -4,13 +4,12 @@ An attempt with caps runs under those lower limits, and says nothing if it reach
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from revca._methods.kernel import is_compiling
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
-from revca._model.errors import InputError, LimitError, quoted
+from revca._model.errors import InputError, LimitError, TimeLimitError, quoted
 from revca._model.limits import Trial, limit, power_exceeds
 from revca._model.local_maps import MovedMap, TableMap
 from revca._model.word import Word
@@ -214,10 +213,17 @@ def first_answer(plan: Iterable[Attempt], run: Callable[[str], _T]) -> tuple[Att
     """The first attempt that answers, and its answer; else an error with the limits reached."""
     refusals: dict[str, None] = {}
     for attempt in plan:
-        with suppress(InconclusiveError), Trial(**attempt.caps or {}) as trial:
-            return attempt, run(attempt.method)
-        if trial.refusal and attempt.caps is None:
-            refusals[str(trial.refusal)] = None
+        try:
+            if attempt.caps is None:
+                return attempt, run(attempt.method)
+            with Trial(**attempt.caps):
+                return attempt, run(attempt.method)
+        except TimeLimitError:
+            raise
+        except LimitError as refusal:
+            refusals[str(refusal)] = None
+        except InconclusiveError:
+            continue
     if not refusals:
         raise InconclusiveError
     first, *others = refusals

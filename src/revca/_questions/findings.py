@@ -33,6 +33,8 @@ def findings(
     rule: Rule, boundary: str | None, method: str, count: int | None, n: int | None
 ) -> ReversibilitySequence | Partial:
     """`count` terms are decided one at a time where need be. `n` is for a rule that needs one."""
+    if method != "enumerate" and is_automaton(rule):
+        return sequence(rule, boundary, method=method)
     if needs_n(rule):
         from revca._questions.check import check
 
@@ -47,8 +49,6 @@ def findings(
                 count += 1
         summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
         return Partial(summary, method, terms(rule, count, boundary, method=method))
-    if is_automaton(rule):
-        return sequence(rule, boundary, method=method)
     count = DEFAULT_TERMS if count is None else count
     found = list(one_at_a_time(rule, boundary_of(rule, boundary), method, count))
     summary = f"the first {count} terms, one n at a time; it is no automaton, so no more is proved"

@@ -10,7 +10,7 @@ from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError, LimitError
+from revca._model.errors import InputError, LimitError, TimeLimitError
 from revca._model.limits import Trial, power_exceeds, require_memory
 from revca._model.progress import report, timed
 from revca._model.sequence import (
@@ -21,7 +21,7 @@ from revca._model.sequence import (
     intersection,
     proved_by,
 )
-from revca._model.structure import Equations
+from revca._model.structure import Cellular, Equations
 from revca._model.word import Word
 from revca._notation.rule import (
     Rule,
@@ -80,11 +80,15 @@ def sequence(
             "the word formula is no cellular automaton, so each n has to be decided alone; "
             "revca.terms(rule, count) gives its first terms"
         )
-    with Trial() as trial:
+    try:
         return _proved(rule, edge, method)
+    except TimeLimitError:
+        raise
+    except LimitError as error:
+        refusal = str(error)
     known = _opening(rule, edge)
     opening = f" What is known: the first {len(known)} terms are {known}." if known else ""
-    raise LimitError(f"{trial.refusal}{opening} `revca check -n N` takes one N at a time.")
+    raise LimitError(f"{refusal}{opening} `revca check -n N` takes one N at a time.")
 
 
 @timed
@@ -116,7 +120,7 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
 
 def is_automaton(rule: Rule) -> bool:
     """Whether it is a cellular automaton at every n, or a run of them."""
-    return not isinstance(structure_of(rule), Word | Equations) or bool(statement_rules(rule))
+    return isinstance(structure_of(rule), Cellular) or bool(statement_rules(rule))
 
 
 def needs_n(rule: Rule) -> bool:
@@ -200,13 +204,12 @@ def _not_linear(_rule: Rule, _boundary: Boundary) -> ReversibilitySequence:
 
 def _by_pair_graph(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     def fails(n: int) -> bool | None:
-        with Trial(**choice.BRIEF):
-            return _term(rule, boundary, n, "sat")[0] == "0"
+        if not choice.is_dense(rule):
+            with Trial(**choice.BRIEF):
+                return _term(rule, boundary, n, "sat")[0] == "0"
         return None
 
-    return pairgraph.sequence(
-        Automaton.of(rule, boundary), None if choice.is_dense(rule) else fails
-    )
+    return pairgraph.sequence(Automaton.of(rule, boundary), fails)
 
 
 def _by_two_graphs(rule: Rule, boundary: Boundary) -> ReversibilitySequence:

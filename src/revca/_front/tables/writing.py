@@ -25,8 +25,9 @@ _MISSING = frozenset(("na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#na",
 
 
 def write_json_lines(rows: Iterable[BatchRow], file: TextIO, terms: int) -> None:
+    encode = json.JSONEncoder(check_circular=False).encode
     for row in rows:
-        file.write(json.dumps(row.as_dict(terms)) + "\n")
+        file.write(encode(row.as_dict(terms)) + "\n")
 
 
 def write_csv(rows: Iterable[BatchRow], table: Table, file: TextIO, delimiter: str) -> None:

@@ -26,6 +26,8 @@ def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> Reversib
     if automaton.size == 1:
         lossy = _first_lossy_cell(automaton)
         return from_classes("", []) if lossy is None else from_finite("1" * lossy)
+    if automaton.boundary.is_ring and not automaton.is_hybrid and _merges_constant_rows(automaton):
+        return from_finite("")
     hopeless = None
     if not automaton.is_hybrid and (diamond := find_diamond(automaton)) is not None:
         hopeless = diamond.shape[1]
@@ -37,9 +39,6 @@ def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> Reversib
         return edges.sequence(automaton, hopeless)
     if automaton.is_hybrid:
         return hybrid_ring.sequence(automaton)
-    # A collision of one cell repeats to fill any ring.
-    if search.settle(automaton, [1], search.usual_trials(automaton)).get(1):
-        return from_finite("")
     return ring.sequence(automaton, fails)
 
 
@@ -99,6 +98,13 @@ def _repeated_collision(automaton: Automaton, n: int, trials: int) -> Collision 
         if pair is not None:
             return partial(np.tile, search.as_rows(automaton, pair, divisor), n // divisor)
     return None
+
+
+def _merges_constant_rows(automaton: Automaton) -> bool:
+    """Two rows of one state each that have one image do so on every ring."""
+    table = automaton.tables[0]
+    outputs = table[:: (len(table) - 1) // (automaton.states - 1)]
+    return len(set(outputs.tolist())) < automaton.states
 
 
 def _first_lossy_cell(automaton: Automaton) -> int | None:
