@@ -7,7 +7,7 @@ gives up on one size is not tried on larger ones.
 """
 
 import sys
-from itertools import combinations
+from itertools import combinations, count
 
 from baselines import SAT_SIZES, enumerated_terms, sat_chi_terms, sat_terms, two_graphs_sequence
 from common import balanced, duration, generalised_chi, in_fresh_process, timed, warm
@@ -24,12 +24,19 @@ FAMILIES = {
 }
 
 
+def random_rule(size, boundary):
+    """On a ring, one that is reversible on one cell, since the others take a shortcut."""
+    rules = (balanced(size, seed=seed) for seed in count(size))
+    return next(rule for rule in rules if boundary != "periodic" or rule.table[0] != rule.table[-1])
+
+
 def measure(method, family, size):
     """Seconds and terms; None for the terms if the method gave up."""
     boundary = FAMILIES[family][0]
-    rule = revca.Rule.parse(generalised_chi(size)) if "chi" in family else balanced(size, seed=size)
-    if method == METHODS[4] and "chi" in family:
+    is_chi = "chi" in family
+    if method == METHODS[4] and is_chi:
         return timed(sat_chi_terms, size)
+    rule = revca.Rule.parse(generalised_chi(size)) if is_chi else random_rule(size, boundary)
     try:
         if method in METHODS[3:]:
             return timed(enumerated_terms if method == METHODS[3] else sat_terms, rule, boundary)
