@@ -24,16 +24,17 @@ def in_a_terminal() -> Iterator[None]:
     try:
         with (
             listening(_line if sys.stderr.isatty() else None),
-            announcing(_remark),
+            announcing(tell),
             warnings.catch_warnings(),
         ):
-            warnings.showwarning = lambda text, *_, **__: _remark(str(text))
+            warnings.showwarning = lambda text, *_, **__: tell(str(text))
             yield
     finally:
         _line.clear()
 
 
-def _remark(text: str) -> None:
+def tell(text: str) -> None:
+    """A remark on standard error."""
     say(f"revca: {text}", error=True)
 
 

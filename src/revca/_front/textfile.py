@@ -1,7 +1,7 @@
 """Arguments that name a file to be read in their place."""
 
 from revca._files.textfile import COPIES, Overlong, open_text
-from revca._front.terminal import say
+from revca._front.terminal import tell
 from revca._model.errors import InputError
 from revca._model.limits import require_memory
 
@@ -20,7 +20,7 @@ def read_argument(argument: str) -> str:
             if not _is_comment(line.strip()):
                 kept.append(line.rstrip("\r\n"))
     for remark in file.remarks:
-        say(f"revca: {remark}", error=True)
+        tell(str(remark))
     text = "\n".join(kept).strip().rstrip("\x1a").strip()
     if not text:
         raise InputError(f"{file.name} is empty")

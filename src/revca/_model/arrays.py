@@ -42,3 +42,18 @@ def as_states(values: ArrayLike, states: int, what: str) -> Array:
             f"are 0 to {states - 1}; for more states give -s/--states"
         )
     return np.array(array, dtype=cell_type(states), order="C")
+
+
+def moebius(tables: Array) -> Array:
+    """Turn two-state tables into their algebraic normal forms, or back, in place.
+
+    `tables` is contiguous, and is [entry] or [entry, rule].
+
+    >>> moebius(np.array([1, 0, 0, 1])).tolist()
+    [1, 1, 1, 0]
+    """
+    across = tables.size // len(tables)
+    for power in range(len(tables).bit_length() - 1):
+        halves = tables.reshape(len(tables) >> power + 1, 2, across << power)
+        halves[:, 1] ^= halves[:, 0]
+    return tables

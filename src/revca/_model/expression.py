@@ -119,7 +119,7 @@ class FormulaMap(LocalMap):
         """Each cell is 0 if it is ever complemented, and else 1."""
         row = np.ones(len(index), np.int64)
         for one, other in pairwise(self.program):
-            if one[0] == "cell" and other in (("not", 0), ("number", 1)):
+            if one[0] == "cell" and other in (NOT, ("number", 1)):
                 row[index[one[1]]] = 0
             elif one == ("number", 1) and other[0] == "cell":
                 row[index[other[1]]] = 0

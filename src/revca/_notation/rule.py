@@ -15,7 +15,7 @@ from revca._model.digits import number_of, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import require_memory, require_table
 from revca._model.local_maps import AffineMap, LocalMap, TableMap
-from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
+from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, MOST_STATES, Shape, exact_log
 from revca._model.structure import Cellular, Structure
 from revca._model.word import Word, as_automaton
 from revca._notation.hybrid import hybrid_text, read_hybrid
@@ -84,7 +84,7 @@ class Rule:
         30
         """
         shape = Shape.checked(states, size, left)
-        values = as_states(table, shape.states or 2**31 - 1, "the table")
+        values = as_states(table, shape.states or MOST_STATES, "the table")
         found = shape.states or _fewest_states(values, shape.size)
         power = exact_log(values.size, found)
         if power is None or (values.ndim > 1 and set(values.shape) != {found}):

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from revca._model.arrays import Array
+from revca._model.arrays import Array, moebius
 from revca._model.digits import ALPHABET, format_decimal, format_digits, number_of
-from revca._model.expression import ADD, FormulaMap, Instruction
+from revca._model.expression import ADD, MULTIPLY, FormulaMap, Instruction
 from revca._model.limits import limit
 from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TotalisticMap
 from revca._model.structure import Equations
@@ -39,11 +39,7 @@ def boolean_formula(table: Array, offset: int) -> str | None:
     'x0 + x2 + x1*x2'
     """
     width = len(table).bit_length() - 1
-    monomials = table.copy()
-    for power in range(width):
-        halves = monomials.reshape(-1, 2, 1 << power)
-        halves[:, 1] ^= halves[:, 0]
-    words = np.flatnonzero(monomials)
+    words = np.flatnonzero(moebius(table.copy()))
     if 3 * int(np.bitwise_count(words).sum()) > limit("max_formula"):
         return None
     terms = [
@@ -107,14 +103,14 @@ def formula_text(local: FormulaMap, left: int) -> str:
     program, places = list(local.program), [left, *local.places]
     ends = {0, local.size - 1} - {min(places), max(places)}
     for place in sorted(ends or (set() if local.places else {left})):
-        program += [("number", 0), ("cell", place), ("multiply", 0), ("add", 0)]
+        program += [("number", 0), ("cell", place), MULTIPLY, ADD]
     return program_text(program, left)
 
 
 def as_formula(local: AffineMap) -> FormulaMap:
     program: list[Instruction] = []
     for place, weight in local.weights.items():
-        term: list[Instruction] = [("number", weight), ("cell", place), ("multiply", 0)]
+        term: list[Instruction] = [("number", weight), ("cell", place), MULTIPLY]
         program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
     if local.constant or not program:
         program += [("number", local.constant), ADD] if program else [("number", local.constant)]

@@ -154,7 +154,5 @@ def _move(span: Span, token: Token, kind: str, amount: int | None) -> tuple[Oper
         cure = "move the other way instead" if amount < 0 else f"the most is {LARGEST_SIZE - 1:,}"
         problem = "negative" if amount < 0 else "too large"
         raise span.error(token.at, f"the amount, {abbreviate(amount)}, is {problem}; {cure}")
-    return "shift" if kind in ("<<", ">>") else "rotate", amount if kind in (
-        "<<",
-        "rotl",
-    ) else -amount
+    leftwards = amount if kind in ("<<", "rotl") else -amount
+    return "shift" if kind in ("<<", ">>") else "rotate", leftwards

@@ -16,7 +16,7 @@ from revca._files.textfile import TextFile, status_of
 from revca._front import options
 from revca._front.files import discard, output_format, require_place
 from revca._front.tables import writing
-from revca._front.terminal import say
+from revca._front.terminal import say, tell
 from revca._front.text import counted
 from revca._model.atomic import replacing
 from revca._model.digits import whole_number
@@ -122,7 +122,7 @@ class _Tally:
 
 def _complain(message: str) -> None:
     try:
-        say(f"revca: {message}", error=True)
+        tell(message)
     except BrokenPipeError:
         # The answers are still wanted.
         discard(sys.stderr)

@@ -10,7 +10,7 @@ import numpy as np
 
 from revca._methods.census import symmetry
 from revca._methods.census.job import Job
-from revca._model.arrays import Array
+from revca._model.arrays import Array, moebius
 from revca._model.digits import digits_of, words_as_cells
 from revca._notation.spelling import table_text
 
@@ -115,7 +115,7 @@ class OfDegree(Family):
         return self._tables(np.array([digits_of(self._first + n, 2, self._terms) for n in numbers]))
 
     def contains(self, tables: Array) -> Array:
-        degrees = _moebius(tables.T.copy()) * np.bitwise_count(np.arange(self.job.entries))[:, None]
+        degrees = moebius(tables.T.copy()) * np.bitwise_count(np.arange(self.job.entries))[:, None]
         found: Array = degrees.max(axis=0) == self._degree
         return found
 
@@ -134,7 +134,7 @@ class OfDegree(Family):
     def _tables(self, coefficients: Array) -> Array:
         forms = np.zeros((self.job.entries, len(coefficients)), np.uint8)
         forms[self._monomials] = coefficients.T
-        return _moebius(forms).T.copy()
+        return moebius(forms).T.copy()
 
 
 class Landscapes(Family):
@@ -235,11 +235,3 @@ def _counted(start: int, stop: int, base: int, length: int, most: int) -> Array:
     digits = np.tile(digits_of(start, base, length), (len(numbers), 1))
     digits[:, :low] = words_as_cells(numbers, base, low)[:, ::-1]
     return digits
-
-
-def _moebius(columns: Array) -> Array:
-    """Turn [entry, rule] tables into their algebraic normal forms, or back, in place."""
-    for power in range(len(columns).bit_length() - 1):
-        halves = columns.reshape(len(columns) >> power + 1, 2, columns.shape[1] << power)
-        halves[:, 1] ^= halves[:, 0]
-    return columns

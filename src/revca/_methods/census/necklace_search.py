@@ -19,6 +19,7 @@ import numpy as np
 from revca._methods.census import symmetry
 from revca._methods.census.job import Job, Shard
 from revca._methods.kernel import helper, kernel
+from revca._methods.necklaces import lowest_rotations
 from revca._model.arrays import Array
 from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.progress import report
@@ -71,7 +72,7 @@ def tree_of(job: Job) -> Tree:
     states, size, lengths = job.states, job.size, useful_lengths(job)
     reads, spans, numbers, count, first = [], [], [], 0, 0
     for length in lengths:
-        lowest, primitive = _necklaces(states, length)
+        lowest, primitive = lowest_rotations(states, length)
         necklaces = np.unique(lowest[primitive])
         cells = words_as_cells(necklaces, states, length)
         # A padded place repeats an entry, and so changes nothing about when a necklace is done.
@@ -138,16 +139,6 @@ def _extensions(tree: Tree, paths: Array, depth: int, work: Array) -> Iterator[t
         yield found[:count], rows[:count]
         if state[0][0] == len(paths):
             return
-
-
-def _necklaces(states: int, length: int) -> tuple[Array, Array]:
-    """For each ring, as a number: its lowest rotation, and whether it is primitive."""
-    rings = np.arange(states**length)
-    turned, lowest, primitive = rings, rings, np.ones(len(rings), np.bool_)
-    for _ in range(length - 1):
-        turned = turned // states + turned % states * states ** (length - 1)
-        lowest, primitive = np.minimum(lowest, turned), primitive & (turned != rings)
-    return lowest, primitive
 
 
 def _filling_order(reads: Array, lengths: Array, job: Job) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from revca._model.arrays import Array
+from revca._model.arrays import Array, moebius
 from revca._model.expression import ADD, MULTIPLY, NOT
 from revca._model.progress import report
 from revca._model.residues import prime_powers
@@ -28,6 +28,8 @@ def coefficients(table: Array, states: int) -> Array:
 
     For n cells it takes n passes over the table.
     """
+    if states == 2:
+        return moebius(table.copy())
     found, weight = table.copy(), 1
     # f(x) is the sum over a of f(a) * (1 - (x - a)**(p - 1)), and (x - a)**(p - 1) is the sum
     # over k of a**(p - 1 - k) * x**k.
@@ -35,10 +37,7 @@ def coefficients(table: Array, states: int) -> Array:
     matrix = np.array([[(k == 0) - pow(a, states - 1 - k, states) for a in field] for k in field])
     while weight < len(table):
         cube = found.reshape(-1, states, weight)
-        if states == 2:
-            cube[:, 1] ^= cube[:, 0]
-        else:
-            cube[...] = matrix @ cube % states
+        cube[...] = matrix @ cube % states
         weight *= states
     return found
 

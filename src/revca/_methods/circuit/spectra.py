@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from revca._methods.kernel import kernel, on_all_cores, patiently
+from revca._methods.necklaces import lowest_rotations
 from revca._model.arrays import Array
 from revca._model.progress import spans
 
@@ -94,8 +95,5 @@ def _masks(table: Array) -> Array:
     turned = (masks << 1 | masks >> n - 1) & len(table) - 1
     if not np.array_equal(table[turned], turned[table]):
         return masks[1:]
-    lowest, rotation = masks.copy(), masks
-    for _ in range(n):
-        rotation = turned[rotation]
-        np.minimum(lowest, rotation, out=lowest)
+    lowest, _ = lowest_rotations(2, n)
     return np.flatnonzero(lowest == masks)[1:]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count, takewhile
+from itertools import takewhile
 
 import numpy as np
 
@@ -161,6 +161,6 @@ def _trace(pairs: Pairs, vertex: int, goals: Array, n: int) -> Array:
 
 
 def _frontiers(pairs: Pairs, frontier: Array) -> Iterator[bytes]:
-    for _ in count():
+    while True:
         yield np.packbits(frontier, bitorder="little").tobytes()
         frontier = _before(pairs, frontier)
