@@ -19,8 +19,8 @@ from strategies import (
 
 import revca
 from revca import Rule
-from revca._methods.automaton import Automaton
 from revca._methods.debruijn.preimages import Fibre
+from revca._methods.tabulated import Tabulated
 from revca._model.boundary import Boundary
 
 
@@ -59,7 +59,7 @@ def test_huge_counts_are_exact(n):
 def test_huge_counts_agree_with_small_ones(case, rng):
     rule, boundary = case
     target = revca.step(rule, rng.integers(rule.states, size=130), boundary=boundary)
-    fibre = Fibre(Automaton.of(rule, Boundary.parse(boundary, rule.states)), target)
+    fibre = Fibre(Tabulated.of(rule, Boundary.parse(boundary, rule.states)), target)
     assert fibre.count == fibre._count_exactly() > 0
 
 

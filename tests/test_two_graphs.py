@@ -10,8 +10,8 @@ from strategies import BOUNDARIES, TABLES, on_a_boundary, rules
 
 import revca
 from revca import Rule
-from revca._methods.automaton import Automaton
 from revca._methods.pairgraph import proofs as pairgraph
+from revca._methods.tabulated import Tabulated
 from revca._methods.twographs import amoroso
 from revca._model.boundary import RING
 from revca._questions.explain import workings_of
@@ -177,7 +177,7 @@ def test_surjective_and_injective_rules_of_size_4():
     balanced = [Rule.from_table(table) for table in tables[tables.sum(axis=1) == 8]]
     surjective = [rule for rule in balanced if amoroso.is_surjective(rule.table, 2)]
     assert len(surjective) == 582
-    assert surjective == [r for r in balanced if pairgraph.is_surjective(Automaton.of(r, RING))]
+    assert surjective == [r for r in balanced if pairgraph.is_surjective(Tabulated.of(r, RING))]
     assert sum(revca.properties(rule).injective for rule in surjective) == 16
 
 
@@ -211,7 +211,7 @@ def test_surjectivity_from_the_whole_pair_graph(monkeypatch):
     monkeypatch.setattr(pairgraph, "find_diamond", lambda automaton: None)
     for number in range(256):
         rule = Rule.parse(number)
-        assert pairgraph.is_surjective(Automaton.of(rule, RING)) == amoroso.is_surjective(
+        assert pairgraph.is_surjective(Tabulated.of(rule, RING)) == amoroso.is_surjective(
             rule.table, 2
         )
 

@@ -23,7 +23,7 @@ from revca import LimitError, Rule
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.kernel import forced
 from revca._methods.symbolic import machine, pairs
-from revca._methods.symbolic.walks import PairGraph
+from revca._methods.symbolic.pair_graph import PairGraph
 from revca._model.boundary import Boundary
 from revca._questions import choice, disproof, undoer
 

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 
 from revca import Rule
-from revca._methods.automaton import Automaton
 from revca._methods.circuit.circuit import Circuit
+from revca._methods.tabulated import Tabulated
 from revca._model.boundary import Boundary
 
 
@@ -16,7 +16,7 @@ def circuit_of(rule, n, boundary="periodic", states=None):
 
 
 def automaton_of(circuit):
-    return Automaton.of(circuit.rule, circuit.boundary)
+    return Tabulated.of(circuit.rule, circuit.boundary)
 
 
 def all_rows(states, n):

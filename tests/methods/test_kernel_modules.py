@@ -3,14 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import revca
-from revca._methods.kernel import forced, kernel, patiently
+from revca._methods.kernel import deferred_compilation, forced, kernel
 
 
 def test_patient_blocks_may_end_in_any_order():
     """They do in threads."""
     form = kernel(lambda: "plain")
     form.vectorised(lambda: "vectorised")
-    one, other = patiently(), patiently()
+    one, other = deferred_compilation(), deferred_compilation()
     with forced(compiled=False):
         one.__enter__()
         other.__enter__()
@@ -22,5 +22,5 @@ def test_patient_blocks_may_end_in_any_order():
 
 def test_one_thread_s_patience_changes_no_answer_in_another():
     expected = revca.terms("30,45,105", 10, method="enumerate")
-    with forced(compiled=False), patiently(), ThreadPoolExecutor(1) as pool:
+    with forced(compiled=False), deferred_compilation(), ThreadPoolExecutor(1) as pool:
         assert pool.submit(revca.sequence, "30,45,105").result().terms(10) == expected

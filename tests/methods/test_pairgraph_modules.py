@@ -10,19 +10,11 @@ from by_definition import assert_collides, automaton_of, circuit_of, is_bijectio
 from strategies import BOUNDARIES, balanced_table, permutive_table
 
 from revca import Rule
-from revca._methods.kernel import forced, patiently
-from revca._methods.pairgraph import (
-    brent,
-    edges,
-    hybrid_ring,
-    many_sources,
-    matrix,
-    returns,
-    search,
-    trace,
-)
+from revca._methods.kernel import deferred_compilation, forced
+from revca._methods.pairgraph import edges, hybrid_ring, matrix, search, trace
 from revca._methods.pairgraph.bit_kernels import ALL_SPLITS, NO_SPLITS
-from revca._methods.pairgraph.graph import Graph, core_of
+from revca._methods.walks import brent, many_sources, returns
+from revca._methods.walks.graph import Graph, core_of
 
 
 def graph_of(adjacent):
@@ -91,7 +83,7 @@ def test_closed_walks_in_batches_of_two(monkeypatch, seed):
 def each_form(request):
     with forced(compiled=request.param == "compiled"):
         if request.param == "vectorised":
-            with patiently():
+            with deferred_compilation():
                 yield
         else:
             yield
@@ -107,7 +99,7 @@ def test_walks_from_more_sources_than_a_word_holds(monkeypatch, each_form, table
     ends, pattern = np.nonzero(adjacent), np.arange(tables, dtype=np.int32)
     allowed = rng.random((tables, len(ends[0]))) < (1 if tables == 1 else 0.95)
     sources, goals = rng.permutation(size), rng.permutation(size)
-    spread = many_sources.Spread(graph_of(adjacent), sources, goals, allowed, pattern)
+    spread = many_sources.MultiSourceSearch(graph_of(adjacent), sources, goals, allowed, pattern)
     frontier, arrivals = spread.advance(spread.start, 1, 41)
     reached = np.eye(size, dtype=bool)[sources]
     for step, arrived in enumerate(arrivals, 1):

@@ -10,7 +10,7 @@ from strategies import BOUNDARIES
 
 from revca import Rule
 from revca._methods.symbolic import diagrams, fibres, line, machine, pairs
-from revca._methods.symbolic.walks import PairGraph
+from revca._methods.symbolic.pair_graph import PairGraph
 from revca._notation.rule import only_map
 
 RULES = [("x0 + (x1+1)*x2", 2), ("x[-2] + x0 + x[-1]*x1", 2), ("x[-1]*x1 + 2*x0", 3)]

@@ -38,7 +38,7 @@ class _Policy:
     def __init__(self) -> None:
         self.plain_seconds = 0.0
         self.compiling = False
-        # How many `patiently` blocks are open, in all threads.
+        # How many `deferred_compilation` blocks are open, in all threads.
         self.patient = 0
         self.forced: bool | None = None
         self.unregistered: list[Callable[..., Any]] = []
@@ -59,7 +59,7 @@ class Kernel(Generic[_P, _R]):
         self.__doc__ = function.__doc__
 
     def vectorised(self, function: Callable[_P, _R]) -> Callable[_P, _R]:
-        """Declare the same loop in NumPy, which is quick enough to run `patiently` at any size.
+        """Declare the same loop in NumPy, which serves at any size under `deferred_compilation`.
 
         It must take every input that the kernel does, as another thread may be the patient one.
         """
@@ -148,7 +148,7 @@ def is_compiling() -> bool:
 
 
 @contextmanager
-def patiently() -> Iterator[None]:
+def deferred_compilation() -> Iterator[None]:
     """Put off compiling for longer, in work that is mostly not done by kernels."""
     with _policy.lock:
         _policy.patient += 1

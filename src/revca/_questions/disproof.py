@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from revca._methods import enumeration
-from revca._methods.automaton import Automaton
 from revca._methods.circuit import matrix, sat
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
 from revca._methods.debruijn import eden
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array, cell_type
 from revca._model.errors import InputError
 from revca._model.limits import limit, power_exceeds
@@ -109,7 +109,7 @@ def _by_short_rows(circuit: Circuit) -> Disproof:
 
 
 def _by_pair_graph(circuit: Circuit) -> Disproof | None:
-    automaton = Automaton.of(circuit.rule, circuit.boundary)
+    automaton = Tabulated.of(circuit.rule, circuit.boundary)
     if (collide := pairgraph.find_collision(automaton, circuit.n)) is None:
         return None
     if circuit.n < automaton.width:
@@ -118,7 +118,7 @@ def _by_pair_graph(circuit: Circuit) -> Disproof | None:
 
 
 def _symbolically(circuit: Circuit, *, paired: bool) -> Disproof | None:
-    from revca._methods.symbolic.walks import PairGraph
+    from revca._methods.symbolic.pair_graph import PairGraph
 
     graph = PairGraph(circuit.rule, circuit.boundary, paired=paired)
     collide = graph.find_collision(circuit.n)
@@ -180,7 +180,7 @@ def _enumerated_garden(circuit: Circuit, _image: Array) -> Array:
 
 
 def _table_garden(circuit: Circuit, image: Array) -> Array:
-    automaton = Automaton.of(circuit.rule, circuit.boundary)
+    automaton = Tabulated.of(circuit.rule, circuit.boundary)
     if circuit.n < automaton.width:
         raise InconclusiveError
     return eden.garden_of_eden(automaton, image)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.circuit import inversion
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
 from revca._methods.circuit.normal_form import degree, has_polynomials
 from revca._methods.debruijn.inverse import narrowest_inverse
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.boundary import RING
 from revca._model.digits import abbreviate
@@ -156,7 +156,7 @@ def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
 
 def _narrowest(rule: Rule, n: int | None) -> Inverse:
     states = rule.states
-    table, width, offset = narrowest_inverse(Automaton.of(rule, RING))
+    table, width, offset = narrowest_inverse(Tabulated.of(rule, RING))
     before, after = max(offset, 0), max(1 - offset - width, 0)
     require_table(states, before + width + after)
     padded = with_unused_cells(table, states, before, after)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.circuit import diamonds
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
+from revca._methods.tabulated import Tabulated
 from revca._methods.twographs import amoroso
 from revca._model.arrays import Array
 from revca._model.boundary import RING
@@ -74,7 +74,7 @@ def properties(rule: RuleLike) -> Properties:
 
 
 def _from_table(rule: Rule) -> Properties:
-    states, table, automaton = rule.states, rule.table, Automaton.of(rule, RING)
+    states, table, automaton = rule.states, rule.table, Tabulated.of(rule, RING)
     balanced = bool((np.bincount(table, minlength=states) * states == len(table)).all())
     left, right = _permutes(table.reshape(states, -1).T), _permutes(table.reshape(-1, states))
     if automaton.windows <= _MOST_WINDOWS_FOR_AMOROSO and automaton.size > 1:
@@ -103,7 +103,7 @@ def _from_structure(whole: Rule) -> Properties:
 
 
 def _has_no_diamond(rule: Rule) -> bool:
-    from revca._methods.symbolic.walks import PairGraph
+    from revca._methods.symbolic.pair_graph import PairGraph
 
     def run(name: str) -> bool:
         if name != "sat":
@@ -131,7 +131,7 @@ def _orphan(rule: Rule, stride: int, methods: list[str]) -> tuple[str | None, st
 
         if name == "symbolic":
             return line.shortest_orphan(uniform_map(rule, "properties"), rule.left)
-        return amoroso.shortest_orphan(Automaton.of(rule, RING).tables[0], rule.states)
+        return amoroso.shortest_orphan(Tabulated.of(rule, RING).tables[0], rule.states)
 
     with Trial() as trial:
         word = first_answer(map(Attempt, methods), run)[1]

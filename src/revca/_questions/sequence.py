@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from revca._methods import enumeration
-from revca._methods.automaton import Automaton
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.strands import strands_of
+from revca._methods.tabulated import Tabulated
 from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
@@ -209,7 +209,7 @@ def _by_pair_graph(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
                 return _term(rule, boundary, n, "sat")[0] == "0"
         return None
 
-    return pairgraph.sequence(Automaton.of(rule, boundary), fails)
+    return pairgraph.sequence(Tabulated.of(rule, boundary), fails)
 
 
 def _by_two_graphs(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
@@ -219,7 +219,7 @@ def _by_two_graphs(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
 
 
 def _symbolically(rule: Rule, boundary: Boundary, *, paired: bool) -> ReversibilitySequence:
-    from revca._methods.symbolic.walks import PairGraph
+    from revca._methods.symbolic.pair_graph import PairGraph
 
     return PairGraph(rule, boundary, paired=paired).sequence()
 
@@ -243,10 +243,10 @@ def _by_solver(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     if diamonds.gates_per_cell(local) * rule.size**2 > _MOST_GATES_FOR_SHORT_ROWS:
         raise InconclusiveError
     permutive = any(diamonds.is_permutive(local, place) for place in (0, rule.size - 1))
-    if permutive or (hopeless := diamonds.diamond_length(local)) is None:
+    if permutive or (irreversible_from := diamonds.diamond_length(local)) is None:
         raise InconclusiveError
     return from_finite(
-        "".join(term for term, _ in one_at_a_time(rule, boundary, "sat", hopeless - 1))
+        "".join(term for term, _ in one_at_a_time(rule, boundary, "sat", irreversible_from - 1))
     )
 
 

@@ -10,13 +10,13 @@ from typing import Protocol, TypeAlias, TypeVar
 import numpy as np
 
 from revca._methods import enumeration
-from revca._methods.automaton import Automaton
 from revca._methods.circuit import matrix, sat
 from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
 from revca._methods.debruijn import preimages as debruijn
 from revca._methods.forward import second_order_back
 from revca._methods.strands import strands_of
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._notation.rule import only_map
 from revca._questions import choice
@@ -121,7 +121,7 @@ def _by_enumeration(circuit: Circuit) -> _Solver:
 
 
 def _by_table(circuit: Circuit) -> _Solver:
-    automaton = Automaton.of(circuit.rule, circuit.boundary)
+    automaton = Tabulated.of(circuit.rule, circuit.boundary)
     if circuit.n < automaton.width:
         return _by_enumeration(circuit)
     return partial(map, partial(debruijn.Fibre, automaton))

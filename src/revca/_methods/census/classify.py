@@ -13,11 +13,11 @@ from itertools import count
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.census import diagrams
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
 from revca._methods.pairgraph import proofs as pairgraph
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.progress import report
@@ -75,7 +75,7 @@ def classify(
         if sequence is None:
             report("Classifying rules")
             rule = Rule.from_table(tables[row], states, size, left)
-            sequence = pairgraph.sequence(Automaton.of(rule, boundary))
+            sequence = pairgraph.sequence(Tabulated.of(rule, boundary))
         indices[row] = found[sequence]
     return list(found), indices
 
@@ -101,7 +101,7 @@ def _classify(
     rows: Array,
     starts: Array,
     diamonds: Array,
-    hopeless: Array,
+    irreversible_from: Array,
     moves: Array,
     left_rim: Array,
     right_rim: Array,
@@ -110,7 +110,7 @@ def _classify(
 ) -> int:
     """Fill in codes[rule] for tables[rule, entry].
 
-    A `Layout` gives rows[cell], starts[n], diamonds[diamond, 2, cell], hopeless[diamond],
+    A `Layout` gives rows[cell], starts[n], diamonds[diamond, 2, cell], irreversible_from[diamond],
     moves[step], left_rim[window, cell] and right_rim[window, cell].
     It stops once it has walked `walks` pair graphs, and returns how many rules it has done.
     """
@@ -136,7 +136,7 @@ def _classify(
                 break
             diamond = diamond + 1 if diamond + 1 < len(diamonds) else 0
         terms = failed = length = 0
-        for n in range(1, int(hopeless[diamond]) if found else width):
+        for n in range(1, int(irreversible_from[diamond]) if found else width):
             if failed >> n & 1:
                 continue
             one, other = int(collisions[n, 0]), int(collisions[n, 1])

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.census import symmetry, table_search
 from revca._methods.census.classify import LARGEST_COMPILED_TABLE, classify
 from revca._methods.census.job import Job
 from revca._methods.census.sources import Source
 from revca._methods.pairgraph import proofs as pairgraph
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.progress import report
@@ -75,7 +75,7 @@ def _are_surjective(job: Job, tables: Array) -> Array:
     found = np.empty(len(tables), np.bool_)
     for row, table in enumerate(tables):
         report("Classifying rules")
-        found[row] = pairgraph.is_surjective(Automaton.of(Rule.from_table(table, job.states), RING))
+        found[row] = pairgraph.is_surjective(Tabulated.of(Rule.from_table(table, job.states), RING))
     return found
 
 

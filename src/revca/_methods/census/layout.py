@@ -19,7 +19,7 @@ class Layout(NamedTuple):
     """[n]: where those of each n begin in `rows`."""
     diamonds: Array
     """[diamond, 2, cell]: entries. A rule with equal outputs on the two lists has a diamond."""
-    hopeless: Array
+    irreversible_from: Array
     """[diamond]: the n from which every n is then irreversible."""
     moves: Array
     """[window * states + cell]: the entry that this step reads."""
@@ -49,7 +49,9 @@ def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
     rng = np.random.default_rng(0)
     rows = [rng.permutation(read_by(every(n))).ravel() for n in range(1, 2 * size + widened)]
     diamonds = [entries(words) for words in _diamond_words(states, size - 1)]
-    hopeless = [2 * size - 1 + widened] * len(diamonds[0]) + [2 * size + widened] * len(diamonds[1])
+    irreversible_from = [2 * size - 1 + widened] * len(diamonds[0]) + [2 * size + widened] * len(
+        diamonds[1]
+    )
     # The shorter kind repeats its last entry, so that both fit one array.
     diamonds[0] = np.pad(diamonds[0], ((0, 0), (0, 0), (0, 1)), "edge")
     both_ends = read_by(np.tile(every(width), 2))
@@ -57,7 +59,7 @@ def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
         np.concatenate(rows),
         np.cumsum([0, 0, *map(len, rows)]),
         np.concatenate(diamonds),
-        np.array(hopeless),
+        np.array(irreversible_from),
         entries(every(width + 1))[:, -1].copy(),
         both_ends[:, : left + widened].copy(),
         both_ends[:, 2 * width - right :].copy(),

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from revca._methods.kernel import kernel, on_all_cores, patiently
+from revca._methods.kernel import deferred_compilation, kernel, on_all_cores
 from revca._methods.necklaces import lowest_rotations
 from revca._model.arrays import Array
 from revca._model.progress import spans
@@ -34,7 +34,7 @@ def linearity(table: Array) -> int:
     return _highest("Transforming the components", table, partial(_walsh, values))
 
 
-@patiently()
+@deferred_compilation()
 def _highest(activity: str, table: Array, figure: Callable[[Array], int]) -> int:
     masks, found = _masks(table), list[int]()
     each = max(_BLOCK // len(table), 32)

@@ -8,14 +8,14 @@ are among them. Both ways they cannot give every rim.
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import STEPS_PER_CALL, kernel
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.digits import words_as_cells
 from revca._model.progress import spans
 
 
-def garden_of_eden(automaton: Automaton, image: Array) -> Array:
+def garden_of_eden(automaton: Tabulated, image: Array) -> Array:
     """A row with no preimage, given a row with several, of at least a window's width.
 
     It follows at most W walks, and so takes some n s W steps.
@@ -27,7 +27,7 @@ def garden_of_eden(automaton: Automaton, image: Array) -> Array:
     walks = np.repeat(np.arange(windows), 2).reshape(-1, 2)
     cost = 2 * windows * states
     for start, stop in spans("Finding a Garden of Eden", len(inner), STEPS_PER_CALL // cost):
-        walks = _starve.sized(cost * (stop - start))(
+        walks = _follow_rarest.sized(cost * (stop - start))(
             automaton.tables,
             automaton.pattern,
             states,
@@ -46,7 +46,7 @@ def garden_of_eden(automaton: Automaton, image: Array) -> Array:
 
 
 @kernel
-def _starve(
+def _follow_rarest(
     tables: Array, pattern: Array, states: int, site: int, walks: Array, outputs: Array
 ) -> Array:
     """Extend the walks along `outputs`, changing an output wherever a rarer one will do.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.limits import require_memory, require_table
 from revca._model.progress import report, spans
@@ -22,7 +22,7 @@ class Inverse(NamedTuple):
     offset: int
 
 
-def narrowest_inverse(automaton: Automaton) -> Inverse:
+def narrowest_inverse(automaton: Tabulated) -> Inverse:
     """Try runs of 1, 2, ... outputs until one decides some cell under it.
 
     Every word is an output, so the cells that the inverse depends on are unique, and the first
@@ -39,7 +39,7 @@ def narrowest_inverse(automaton: Automaton) -> Inverse:
     raise AssertionError
 
 
-def _deciding_table(automaton: Automaton, width: int, place: int) -> Array | None:
+def _deciding_table(automaton: Tabulated, width: int, place: int) -> Array | None:
     """For each word of `width` outputs, the state of input cell `place`, if they all decide it.
 
     A word is cut in two. It can have a state there exactly when some window both ends a walk
@@ -62,7 +62,7 @@ def _deciding_table(automaton: Automaton, width: int, place: int) -> Array | Non
     return table.ravel()
 
 
-def _half(automaton: Automaton, steps: range, place: int, state: int, *, backwards: bool) -> Array:
+def _half(automaton: Tabulated, steps: range, place: int, state: int, *, backwards: bool) -> Array:
     """For each word of outputs of these steps, the windows at the cut that some walk reaches.
 
     Only walks with `state` in cell `place` count. Step t reads the cells t .. t + width.

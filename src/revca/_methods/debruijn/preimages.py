@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import helper, kernel
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.limits import require_memory
@@ -27,7 +27,7 @@ class Fibre:
     listing never meets a dead end. On a ring, each first window needs a pass of its own.
     """
 
-    def __init__(self, automaton: Automaton, target: Array) -> None:
+    def __init__(self, automaton: Tabulated, target: Array) -> None:
         self.automaton = automaton
         self.n = n = len(target)
         require_memory((n + 1) * (2 * -(-automaton.windows // 8) + 32), "finding preimages")

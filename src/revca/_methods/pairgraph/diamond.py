@@ -7,12 +7,12 @@ very short one. Missing it costs only time: the full graph finds the same collis
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import kernel
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 
 
-def find_diamond(automaton: Automaton) -> Array | None:
+def find_diamond(automaton: Tabulated) -> Array | None:
     """The two words as rows, if a brief search finds them. The rule must not be a hybrid.
 
     The search is cut off after a time in proportion to the table.

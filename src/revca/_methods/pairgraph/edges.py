@@ -6,10 +6,11 @@ differed can be anywhere on the diagonal, so new walks split off it at every ste
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import brent, search, trace
+from revca._methods.pairgraph import search, trace
 from revca._methods.pairgraph.bit_kernels import ALL_SPLITS
 from revca._methods.pairgraph.matrix import PairSets, diagonal
+from revca._methods.tabulated import Tabulated
+from revca._methods.walks import brent
 from revca._model.arrays import Array
 from revca._model.sequence import (
     ReversibilitySequence,
@@ -21,7 +22,7 @@ _CACHED_BYTES = 1 << 24
 
 
 class _Walks:
-    def __init__(self, automaton: Automaton) -> None:
+    def __init__(self, automaton: Tabulated) -> None:
         self.automaton = automaton
         self.sets = PairSets(automaton, held=4)
         self.windows = np.arange(automaton.windows)
@@ -49,12 +50,12 @@ class _Walks:
         return self.sets.after(frontier, ALL_SPLITS, start, stop)
 
 
-def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequence:
+def sequence(automaton: Tabulated, irreversible_from: int | None) -> ReversibilitySequence:
     """n fails exactly when the frontier after n - width steps has a pair whose right rims agree.
 
     It takes a step of the bit matrix for each n until the frontier repeats, which can be
-    exponentially late, and holds four matrices. `hopeless`, if known, is an n from which every n is
-    irreversible.
+    exponentially late, and holds four matrices. `irreversible_from`, if known, is an n from which
+    every n is irreversible.
     """
     width, block = automaton.width, len(automaton.pattern)
     walks = _Walks(automaton)
@@ -67,14 +68,14 @@ def sequence(automaton: Automaton, hopeless: int | None) -> ReversibilitySequenc
             frontier = walks.advance(frontier, step, step + 1)
         return frontier
 
-    most = None if hopeless is None else hopeless - width
+    most = None if irreversible_from is None else irreversible_from - width
     period = brent.follow(walks.start(), advance, block, most).period
     if not period:
         return from_finite("".join(terms))
     return from_repeating("".join(terms), period)
 
 
-def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     """As `sequence`, but it stops at n, which must be at least the width of a window."""
     walks, steps = _Walks(automaton), n - automaton.width
     frontier = brent.jump(walks.start(), walks.advance, len(automaton.pattern), steps)

@@ -10,10 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import brent, trace
-from revca._methods.pairgraph.graph import Graph
-from revca._methods.pairgraph.many_sources import BATCH, Spread
+from revca._methods.pairgraph import trace
+from revca._methods.tabulated import Tabulated
+from revca._methods.walks import brent
+from revca._methods.walks.graph import Graph
+from revca._methods.walks.many_sources import BATCH, MultiSourceSearch
 from revca._model.arrays import Array
 from revca._model.digits import format_digits
 from revca._model.limits import require_memory
@@ -29,7 +30,7 @@ _BLOCK = 1 << 20
 _SECONDS_PER_EDGE = 2e-9
 
 
-def sequence(automaton: Automaton) -> ReversibilitySequence:
+def sequence(automaton: Tabulated) -> ReversibilitySequence:
     """n fails exactly when some pair at the seam has a closed walk of length n that differs.
 
     About W**2 / 2 pairs are tried, BATCH at a time, on a graph of up to (s W)**2 edges. So each
@@ -38,7 +39,7 @@ def sequence(automaton: Automaton) -> ReversibilitySequence:
     return intersection(_sequence(spread) for spread, _ in _batches(automaton))
 
 
-def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     """As `sequence`, but it stops at n, and at the first batch that has such a walk."""
     for spread, goals in _batches(automaton):
         frontier = brent.jump(
@@ -51,7 +52,7 @@ def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
     return None
 
 
-def _sequence(spread: Spread) -> ReversibilitySequence:
+def _sequence(spread: MultiSourceSearch) -> ReversibilitySequence:
     """1 for the n at which none of these sources has a closed walk."""
     pieces: list[str] = []
     period = brent.follow(
@@ -61,13 +62,15 @@ def _sequence(spread: Spread) -> ReversibilitySequence:
     return from_repeating(terms, period)
 
 
-def _advance(spread: Spread, terms: list[str], frontier: Array, start: int, stop: int) -> Array:
+def _advance(
+    spread: MultiSourceSearch, terms: list[str], frontier: Array, start: int, stop: int
+) -> Array:
     frontier, arrivals = spread.advance(frontier, start, stop)
     terms.append(format_digits(arrivals < 0, 2))
     return frontier
 
 
-def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
+def _batches(automaton: Tabulated) -> Iterator[tuple[MultiSourceSearch, Array]]:
     """The walks from each batch of pairs, and those pairs. By symmetry, (a, b) has a <= b."""
     windows = automaton.windows
     _require_room(automaton)
@@ -80,15 +83,18 @@ def _batches(automaton: Automaton) -> Iterator[tuple[Spread, Array]]:
     sources = np.where(one == other, windows**2 + one, goals)
     for start, stop in spans(_ACTIVITY, len(goals), BATCH):
         batch = slice(start, stop)
-        yield Spread(graph, sources[batch], goals[batch], allowed, automaton.pattern), goals[batch]
+        yield (
+            MultiSourceSearch(graph, sources[batch], goals[batch], allowed, automaton.pattern),
+            goals[batch],
+        )
 
 
-def _require_room(automaton: Automaton) -> None:
+def _require_room(automaton: Tabulated) -> None:
     edges = (automaton.windows**2 + automaton.windows) * automaton.states**2
     require_memory(edges * (80 + 4 * len(automaton.tables)), "the hybrid's pair graph")
 
 
-def _graph(automaton: Automaton) -> tuple[Graph, Array]:
+def _graph(automaton: Tabulated) -> tuple[Graph, Array]:
     """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
     states, windows, tables = automaton.states, automaton.windows, automaton.tables
     vertices = windows**2 + windows

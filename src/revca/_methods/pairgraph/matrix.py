@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import STEPS_PER_CALL, on_all_cores
 from revca._methods.pairgraph import bit_kernels
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.limits import require_memory
 from revca._model.progress import expect, report, spans
@@ -24,7 +24,7 @@ class PairSets:
     gives the layout.
     """
 
-    def __init__(self, automaton: Automaton, held: int) -> None:
+    def __init__(self, automaton: Tabulated, held: int) -> None:
         self.automaton = automaton
         states, windows = automaton.states, automaton.windows
         self.words = -(-windows // 64)
@@ -131,7 +131,7 @@ def _with_range(work: Callable[[Pair], None], start: int, stop: int) -> None:
     work((start, stop))
 
 
-def _output_masks(automaton: Automaton, words: int) -> Array:
+def _output_masks(automaton: Tabulated, words: int) -> Array:
     """[table, output, first cell, word], as `bit_kernels` takes them."""
     states = automaton.states
     by_first_cell = automaton.tables.reshape(len(automaton.tables), states, -1)

@@ -7,18 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import brent, edges, hybrid_ring, ring, search
+from revca._methods.pairgraph import edges, hybrid_ring, ring, search
 from revca._methods.pairgraph.bit_kernels import ALL_SPLITS
 from revca._methods.pairgraph.diamond import find_diamond, in_row
 from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._methods.pairgraph.trace import Collision
+from revca._methods.tabulated import Tabulated
+from revca._methods.walks import brent
 from revca._model.arrays import Array
 from revca._model.limits import power_exceeds
 from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
 
 
-def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> ReversibilitySequence:
+def sequence(automaton: Tabulated, fails: ring.Oracle | None = None) -> ReversibilitySequence:
     """The n at which no two rows have one image. `fails` may settle single n of a ring.
 
     The graph's memory, and the time of each step in it, grow as the square of the table.
@@ -28,21 +29,23 @@ def sequence(automaton: Automaton, fails: ring.Oracle | None = None) -> Reversib
         return from_classes("", []) if lossy is None else from_finite("1" * lossy)
     if automaton.boundary.is_ring and not automaton.is_hybrid and _merges_constant_rows(automaton):
         return from_finite("")
-    hopeless = None
+    irreversible_from = None
     if not automaton.is_hybrid and (diamond := find_diamond(automaton)) is not None:
-        hopeless = diamond.shape[1]
-        settled = search.settle(automaton, range(1, hopeless), search.usual_trials(automaton))
-        if len(settled) == hopeless - 1:
+        irreversible_from = diamond.shape[1]
+        settled = search.settle(
+            automaton, range(1, irreversible_from), search.usual_trials(automaton)
+        )
+        if len(settled) == irreversible_from - 1:
             terms = "".join(["1" if pair is None else "0" for pair in settled.values()])
             return from_finite(terms)
     if not automaton.boundary.is_ring:
-        return edges.sequence(automaton, hopeless)
+        return edges.sequence(automaton, irreversible_from)
     if automaton.is_hybrid:
         return hybrid_ring.sequence(automaton)
     return ring.sequence(automaton, fails)
 
 
-def find_collision(automaton: Automaton, n: int) -> Collision | None:
+def find_collision(automaton: Tabulated, n: int) -> Collision | None:
     """None if n is reversible; else a function that gives two rows with one image."""
     if automaton.size == 1:
         lossy = _first_lossy_cell(automaton)
@@ -68,14 +71,14 @@ def find_collision(automaton: Automaton, n: int) -> Collision | None:
     return _repeated_collision(automaton, n, trials) or ring.find_collision(automaton, n)
 
 
-def is_injective(on_ring: Automaton) -> bool:
+def is_injective(on_ring: Tabulated) -> bool:
     """On the infinite line. A rule is injective there exactly when it is so on every ring."""
     if any(pair is not None for pair in search.settle(on_ring, range(1, 13), 4096).values()):
         return False
     return sequence(on_ring).kind == "strictly-reversible"
 
 
-def is_surjective(automaton: Automaton) -> bool:
+def is_surjective(automaton: Tabulated) -> bool:
     """On the infinite line: exactly when there is no diamond (Moore 1962, Myhill 1963)."""
     if automaton.size == 1:
         return _first_lossy_cell(automaton) is None
@@ -90,7 +93,7 @@ def is_surjective(automaton: Automaton) -> bool:
     return not (reached.frontier[words] & bits).any()
 
 
-def _repeated_collision(automaton: Automaton, n: int, trials: int) -> Collision | None:
+def _repeated_collision(automaton: Tabulated, n: int, trials: int) -> Collision | None:
     """A collision on a ring whose size divides n, repeated."""
     small = range(1, min(n, trials.bit_length()))
     divisors = [d for d in small if n % d == 0 and not power_exceeds(automaton.states, d, trials)]
@@ -100,21 +103,21 @@ def _repeated_collision(automaton: Automaton, n: int, trials: int) -> Collision 
     return None
 
 
-def _merges_constant_rows(automaton: Automaton) -> bool:
+def _merges_constant_rows(automaton: Tabulated) -> bool:
     """Two rows of one state each that have one image do so on every ring."""
     table = automaton.tables[0]
     outputs = table[:: (len(table) - 1) // (automaton.states - 1)]
     return len(set(outputs.tolist())) < automaton.states
 
 
-def _first_lossy_cell(automaton: Automaton) -> int | None:
+def _first_lossy_cell(automaton: Tabulated) -> int | None:
     """With no neighbours, a cell loses information unless its table is a permutation."""
     lossy = (np.sort(automaton.tables) != np.arange(automaton.states)).any(axis=1)
     cells = np.flatnonzero(np.asarray(lossy)[automaton.pattern])
     return int(cells[0]) if len(cells) else None
 
 
-def _lossy_rows(automaton: Automaton, cell: int, n: int) -> Array:
+def _lossy_rows(automaton: Tabulated, cell: int, n: int) -> Array:
     table = automaton.tables[automaton.pattern[cell]]
     rows = np.zeros((2, n), table.dtype)
     rows[:, cell] = np.flatnonzero(table == np.argmax(np.bincount(table) > 1))[:2]

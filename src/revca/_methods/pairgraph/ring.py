@@ -6,14 +6,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
-from revca._methods.pairgraph import search, trace
+from revca._methods.pairgraph import bit_kernels, search, trace
 from revca._methods.pairgraph.bit_kernels import NO_SPLITS
-from revca._methods.pairgraph.graph import BYTES_PER_VERTEX, core_of, listed
-from revca._methods.pairgraph.many_sources import BATCH
 from revca._methods.pairgraph.matrix import Pair, PairSets, holds
-from revca._methods.pairgraph.returns import ClosedWalks, Returns, from_returns
-from revca._model.limits import limit
+from revca._methods.tabulated import Tabulated
+from revca._methods.walks.graph import Graph, core_of
+from revca._methods.walks.many_sources import BATCH
+from revca._methods.walks.returns import ClosedWalks, Returns, from_returns
+from revca._model.arrays import Array
+from revca._model.errors import LimitError
+from revca._model.limits import limit, require_memory
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence
 
@@ -23,10 +25,13 @@ Oracle: TypeAlias = Callable[[int], bool | None]
 # Past this many vertices, bit-parallel walks are tried before the graph is listed.
 LARGE_CORE = 1 << 19
 _PROBES = 3
+# Peak use while components are found and walked.
+_BYTES_PER_VERTEX = 96
+_BYTES_PER_EDGE = 48
 
 
 class _Ring:
-    def __init__(self, automaton: Automaton) -> None:
+    def __init__(self, automaton: Tabulated) -> None:
         self.automaton = automaton
         self.sets = PairSets(automaton, held=1)
         self.alive = self.sets.everything()
@@ -34,9 +39,9 @@ class _Ring:
 
     @cached_property
     def closed(self) -> ClosedWalks:
-        if 2 * self.count * BYTES_PER_VERTEX > limit("max_memory"):
+        if 2 * self.count * _BYTES_PER_VERTEX > limit("max_memory"):
             self.count = self.sets.trim(self.alive, fully=True)
-        graph, pairs = listed(self.sets, self.alive, self.count)
+        graph, pairs = _listed(self.sets, self.alive, self.count)
         one, other = np.divmod(pairs, self.automaton.windows)
         states = self.automaton.states
         return ClosedWalks(core_of(graph, pairs, one % states < other % states))
@@ -69,7 +74,7 @@ class _Ring:
         return divmod(int(label), self.automaton.windows)
 
 
-def sequence(automaton: Automaton, fails: Oracle | None) -> ReversibilitySequence:
+def sequence(automaton: Tabulated, fails: Oracle | None) -> ReversibilitySequence:
     """n fails exactly when a closed walk of length n leaves the diagonal (Sutner 1991).
 
     For W windows it needs W**2 / 8 bytes, plus the core if that has to be listed. A large core
@@ -90,7 +95,7 @@ def sequence(automaton: Automaton, fails: Oracle | None) -> ReversibilitySequenc
     return from_returns([probed] if probed else ring.closed.of_each_period(), failing_among)
 
 
-def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
+def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     """From a closed walk of length n that leaves the diagonal, at most at `sequence`'s cost."""
     ring = _Ring(automaton)
     if (probed := ring.probe()) and probed.include(n):
@@ -101,3 +106,21 @@ def find_collision(automaton: Automaton, n: int) -> trace.Collision | None:
     if (vertex := ring.closed.vertex_on(n)) is None:
         return None
     return partial(trace.closed_walk, automaton, ring.pair(ring.closed.core.labels[vertex]), n)
+
+
+def _listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
+    """The graph on the `count` pairs of `matrix`, and each vertex as a * windows + b."""
+    purpose = f"the pair graph's core of {count:,} vertices"
+    require_memory(sets.set_bytes + count * _BYTES_PER_VERTEX, purpose)
+    if count >= 2**31:
+        raise LimitError(f"{purpose} is past the fixed limit of 2**31")
+    table, states = sets.automaton.tables[0], sets.automaton.states
+    pairs = bit_kernels.list_pairs.sized(matrix.size + 8 * count)(matrix, count)
+    link = bit_kernels.link_pairs.sized(4 * count * states**2)
+    offsets = np.zeros(count + 1, np.int64)
+    link(matrix, pairs, table, states, offsets, np.empty(0, np.int32))
+    edges = int(offsets[-1])
+    require_memory(sets.set_bytes + count * _BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE, purpose)
+    targets = np.empty(edges, np.int32)
+    link(matrix, pairs, table, states, offsets, targets)
+    return Graph(offsets, targets), pairs

@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import words_as_cells
@@ -27,7 +27,7 @@ _LARGEST_SPACE_BITS = 61
 Settled: TypeAlias = dict[int, list[int] | None]
 
 
-def usual_trials(automaton: Automaton) -> int:
+def usual_trials(automaton: Tabulated) -> int:
     """Enough to find a random rule's collisions at every n that a diamond leaves open."""
     return affordable(8 * automaton.tables.shape[1])
 
@@ -37,7 +37,7 @@ def affordable(trials: int) -> int:
     return min(max(trials, 256), 1 << 24, limit("max_memory") // _BYTES_PER_TRIAL)
 
 
-def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> Settled:
+def settle(automaton: Tabulated, sizes: Iterable[int], trials: int) -> Settled:
     """For each n, two configurations (as numbers) with one image, or None if there are none.
 
     The sizes must ascend. It stops at the first that `trials` configurations do not settle.
@@ -64,14 +64,14 @@ def settle(automaton: Automaton, sizes: Iterable[int], trials: int) -> Settled:
     return settled
 
 
-def settle_all(automaton: Automaton, sizes: range) -> Settled:
+def settle_all(automaton: Tabulated, sizes: range) -> Settled:
     """As `settle`, with as many trials as the largest n can need."""
     trials = automaton.states ** max(sizes, default=0)
     require_memory(trials * _BYTES_PER_TRIAL, "settling the rows shorter than the neighbourhood")
     return settle(automaton, sizes, trials)
 
 
-def as_rows(automaton: Automaton, pair: list[int], n: int) -> Array:
+def as_rows(automaton: Tabulated, pair: list[int], n: int) -> Array:
     """A collision from `settle` as two rows of cells."""
     return words_as_cells(pair, automaton.states, n)
 

@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from revca._methods.automaton import Automaton
 from revca._methods.kernel import kernel
 from revca._methods.pairgraph import bit_kernels
 from revca._methods.pairgraph.matrix import Pair, PairSets
+from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
 from revca._model.digits import words_as_cells
 from revca._model.limits import require_memory
@@ -59,7 +59,7 @@ def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> 
     return rows
 
 
-def closed_walk(automaton: Automaton, source: Pair, n: int) -> Array:
+def closed_walk(automaton: Tabulated, source: Pair, n: int) -> Array:
     """A collision on a ring of n cells, from a closed walk through `source` that differs."""
     sets = PairSets(automaton, held=4)
     origin = source[0] if source[0] == source[1] else bit_kernels.NO_SPLITS

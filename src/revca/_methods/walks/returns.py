@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from revca._methods.pairgraph.graph import Core
-from revca._methods.pairgraph.many_sources import BATCH, Spread
+from revca._methods.walks.graph import Core
+from revca._methods.walks.many_sources import BATCH, MultiSourceSearch
 from revca._model.progress import report
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes
@@ -59,7 +59,7 @@ class ClosedWalks:
         core = self.core
         vertex = np.flatnonzero(core.marked & (core.periods == period))[:1]
         returns = Returns(int(vertex[0]), period)
-        spread = Spread(core.graph, vertex, vertex)
+        spread = MultiSourceSearch(core.graph, vertex, vertex)
         frontier, length = spread.start, 0
         while not returns.complete and (most is None or length < most):
             steps = max(period, length // 2, 4)
@@ -93,7 +93,7 @@ class ClosedWalks:
                 return
             report(f"Settling n = {max(pending)}", total - len(sources), total, at_most=True)
             batch, sources = sources[:BATCH], sources[BATCH:]
-            spread = Spread(core.graph, batch, batch)
+            spread = MultiSourceSearch(core.graph, batch, batch)
             _, arrivals = spread.advance(spread.start, 0, max(pending))
             for n in [n for n in pending if arrivals[n - 1] >= 0]:
                 pending.remove(n)

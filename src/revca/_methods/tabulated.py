@@ -19,7 +19,7 @@ from revca._notation.rule import Rule, cellular
 
 
 @dataclass(frozen=True, eq=False)
-class Automaton:
+class Tabulated:
     """Cell i follows tables[pattern[i % len(pattern)]].
 
     `tables` is [table, neighbourhood], and neighbourhood window * states + cell leads to the window
@@ -36,7 +36,7 @@ class Automaton:
     shift: int
 
     @staticmethod
-    def of(rule: Rule, boundary: Boundary) -> "Automaton":
+    def of(rule: Rule, boundary: Boundary) -> "Tabulated":
         """Drop the end cells that the rule ignores, then add any that a mirror needs."""
         states, size, left = rule.states, rule.size, rule.left
         tables, pattern = _tables(rule)
@@ -55,7 +55,7 @@ class Automaton:
             require_memory(tables.nbytes * states, "widening the rule for a mirror")
             tables = with_unused_cells(tables, states, int(left == 0), int(left > 0))
             size, left = size + 1, max(left, 1)
-        return Automaton(states, size, left, np.ascontiguousarray(tables), pattern, boundary, shift)
+        return Tabulated(states, size, left, np.ascontiguousarray(tables), pattern, boundary, shift)
 
     @property
     def width(self) -> int:

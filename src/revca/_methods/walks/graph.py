@@ -1,4 +1,4 @@
-"""The part of a pair graph that survives trimming, as lists of edges."""
+"""A directed graph as lists of edges, and its strongly connected components."""
 
 from math import gcd
 from typing import NamedTuple
@@ -6,16 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from revca._methods.kernel import kernel
-from revca._methods.pairgraph import bit_kernels
-from revca._methods.pairgraph.matrix import PairSets
 from revca._model.arrays import Array
-from revca._model.errors import LimitError
-from revca._model.limits import require_memory
 from revca._model.progress import report
-
-# Peak use while components are found and walked.
-BYTES_PER_VERTEX = 96
-_BYTES_PER_EDGE = 48
 
 
 class Graph(NamedTuple):
@@ -66,24 +58,6 @@ def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
         int(kept.sum()), renumbered[sources[inner]], renumbered[graph.targets[inner]]
     )
     return Core(graph, labels[kept], marked[kept], period[component[kept]])
-
-
-def listed(sets: PairSets, matrix: Array, count: int) -> tuple[Graph, Array]:
-    """The graph on the `count` pairs of `matrix`, and each vertex as a * windows + b."""
-    purpose = f"the pair graph's core of {count:,} vertices"
-    require_memory(sets.set_bytes + count * BYTES_PER_VERTEX, purpose)
-    if count >= 2**31:
-        raise LimitError(f"{purpose} is past the fixed limit of 2**31")
-    table, states = sets.automaton.tables[0], sets.automaton.states
-    pairs = bit_kernels.list_pairs.sized(matrix.size + 8 * count)(matrix, count)
-    link = bit_kernels.link_pairs.sized(4 * count * states**2)
-    offsets = np.zeros(count + 1, np.int64)
-    link(matrix, pairs, table, states, offsets, np.empty(0, np.int32))
-    edges = int(offsets[-1])
-    require_memory(sets.set_bytes + count * BYTES_PER_VERTEX + edges * _BYTES_PER_EDGE, purpose)
-    targets = np.empty(edges, np.int32)
-    link(matrix, pairs, table, states, offsets, targets)
-    return Graph(offsets, targets), pairs
 
 
 @kernel

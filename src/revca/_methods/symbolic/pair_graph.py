@@ -6,9 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from revca._methods.kernel import patiently
-from revca._methods.pairgraph import brent, returns
-from revca._methods.pairgraph.graph import Graph, core_of
+from revca._methods.kernel import deferred_compilation
 from revca._methods.pairgraph.trace import Collision
 from revca._methods.symbolic.machine import build, shortest_row
 from revca._methods.symbolic.pairs import (
@@ -19,6 +17,8 @@ from revca._methods.symbolic.pairs import (
     reachable,
     squared,
 )
+from revca._methods.walks import brent, returns
+from revca._methods.walks.graph import Graph, core_of
 from revca._model.arrays import Array, cell_type
 from revca._model.boundary import Boundary
 from revca._model.limits import require_memory
@@ -41,7 +41,7 @@ class PairGraph:
         self._rule, self._paired = (local, rule.left, boundary), paired
         self._on_ring = boundary.is_ring
 
-    @patiently()
+    @deferred_compilation()
     def sequence(self) -> ReversibilitySequence:
         """n fails exactly when the rows differ on some walk of n edges: closed, or from end to end.
 
@@ -64,7 +64,7 @@ class PairGraph:
         terms[: len(short)] = ["0" if self.find_collision(n) else "1" for n in short]
         return from_repeating("".join(terms), period)
 
-    @patiently()
+    @deferred_compilation()
     def find_collision(self, n: int) -> Collision | None:
         """None if n is reversible; else a function that gives two rows with one image."""
         if self._on_ring:

@@ -7,7 +7,7 @@ the last source. A step costs at most one pass over the edges for each lane.
 import numpy as np
 
 from revca._methods.kernel import STEPS_PER_CALL, kernel
-from revca._methods.pairgraph.graph import Graph
+from revca._methods.walks.graph import Graph
 from revca._model.arrays import Array
 from revca._model.limits import require_memory
 from revca._model.progress import spans
@@ -16,7 +16,7 @@ BATCH = 256
 _ZERO = np.uint64(0)
 
 
-class Spread:
+class MultiSourceSearch:
     """Watches for the walks from sources[i] to reach goals[i].
 
     Step t may use edge e where allowed[pattern[t % len(pattern)], e].
