@@ -136,3 +136,69 @@ def formula_rules(draw, most_entries=1024, strides=(1, 1, 2, 3)):
     size = draw(st.sampled_from([m for m in range(2, 14) if states**m <= most_entries]))
     text = structured_formula(draw(SEEDS), states, size, draw(st.sampled_from(strides)))
     return Rule.parse(text, states)
+
+
+SIGMA = "rotr(x,7) ^ rotr(x,18) ^ (x >> 3)"
+
+
+XORSHIFT = "x ^= x << 13; x ^= x >> 17; x ^= x << 5"
+
+
+TEMPERING = "y ^= y >> 11; y ^= (y << 7) & 0x9d2c5680; y ^= (y << 15) & 0xefc60000; y ^= y >> 18"
+
+
+ANY_SIZE = st.integers(1, 64)
+
+
+def chichi(n):
+    """By Belkheyar and others, 2025."""
+    m = n // 2
+    terms = {i: f"x{i} + (x{i + 1}+1)*x{i + 2}" for i in range(n - 2)}
+    terms[m - 3] = f"x{m} + (x{m - 2}+1)*x0"
+    terms[m - 2] = f"x{m - 1} + (x0+1)*x1"
+    terms[m - 1] = f"x{m - 3} + x{m} + (x{m}+1)*x{m + 1}"
+    terms[m] = f"x{m - 2} + (x{m + 1}+1)*x{m + 2}"
+    terms[n - 2] = f"x{n - 2} + (x{n - 1}+1)*x{m - 1}"
+    terms[n - 1] = f"x{n - 1} + (x{m - 1}+1)*x{m}"
+    return "; ".join(f"y{i} = {terms[i]}" for i in range(n))
+
+
+@st.composite
+def programs(draw, sizes=ANY_SIZE, joins="^^^&|", masks=True):
+    n, rng = draw(sizes), draw(SEEDS)
+
+    def term(depth):
+        inner = term(depth - 1) if depth and rng.random() < 0.3 else "x"
+        amount = rng.integers(n + 3) if rng.random() < 0.3 else rng.integers(4)
+        forms = ["({} << {})", "({} >> {})", "rotl({}, {})", "rotr({}, {})", "~{}", "{}"]
+        text = rng.choice(forms).format(inner, amount)
+        if masks and rng.random() < 0.15:
+            text = f"({text} & {int.from_bytes(rng.bytes(8)) >> 64 - n:#x})"
+        while depth and rng.random() < 0.5:
+            text = (
+                f"({text} {rng.choice(list(joins))} {term(0)} {rng.choice(list(joins))} {term(0)})"
+            )
+        return text
+
+    count = draw(st.integers(1, 3))
+    return "; ".join(f"x {rng.choice(['^=', '^=', '='])} {term(2)}" for _ in range(count)), n
+
+
+SMALL = on_a_boundary(rules(32) | formula_rules(128))
+
+
+SPARSE = "x0 + (x19+1)*x28"
+
+
+def chi(size):
+    return f"landscape:*{'0' * (size - 2)}1"
+
+
+@st.composite
+def affine_hybrids(draw):
+    states, rng = draw(st.sampled_from([2, 2, 3, 4, 6, 9])), draw(SEEDS)
+    texts = [
+        " + ".join([*(f"{rng.integers(states)}*x[{k}]" for k in rng.integers(-9, 9, 3)), "x0 + 1"])
+        for _ in range(draw(st.integers(2, 4)))
+    ]
+    return Rule.hybrid(texts, states)

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from by_definition import assert_witnessed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import (
@@ -30,20 +31,6 @@ def assert_matches_enumeration(rule, boundary, method):
     found = revca.sequence(rule, boundary, method=method)
     assert found.terms(count) == revca.terms(rule, count, boundary, method="enumerate")
     return found
-
-
-def assert_witnessed(rule, n, boundary, method="auto"):
-    """The verdict, after replaying its witnesses."""
-    verdict = revca.check(rule, n, boundary, method=method)
-    if verdict.reversible:
-        assert verdict.collision is verdict.garden_of_eden is None
-    else:
-        one, other = verdict.collision
-        assert one != other
-        assert len(one) == len(other) == len(verdict.garden_of_eden) == n
-        assert {revca.step(rule, row, 1, boundary) for row in (one, other)} == {verdict.image}
-        assert revca.preimages(rule, verdict.garden_of_eden, boundary).count == 0
-    return verdict.reversible
 
 
 @pytest.fixture

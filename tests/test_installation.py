@@ -59,7 +59,16 @@ def test_installed_where_nothing_can_be_written(tmp_path, origin):
 
 
 def test_imports_point_down_the_layers():
-    layers = ["_model", "_notation", "_files", "_methods", "_questions", "_front"]
+    layers = [
+        "_model",
+        "_lowering",
+        "_methods",
+        "_notation",
+        "_files",
+        "_engines",
+        "_questions",
+        "_front",
+    ]
     upward = {
         (path.name, node.module)
         for level, layer in enumerate(layers)

@@ -2,6 +2,7 @@
 
 from revca._front.pictures.saving import draw, draw_history
 from revca._methods.twographs.expression import Expression
+from revca._model.cycles import Cycles, Orbit
 from revca._model.errors import (
     InputError,
     LimitError,
@@ -15,7 +16,7 @@ from revca._notation.rule import Rule
 from revca._questions.batch import BatchRow, batch
 from revca._questions.census import Census, census
 from revca._questions.check import Verdict, check, is_reversible
-from revca._questions.cycles import Cycles, Orbit, cycles
+from revca._questions.cycles import cycles
 from revca._questions.explain import Explanation, explain
 from revca._questions.inverse import Inverse, inverse
 from revca._questions.preimages import Preimages, preimages

@@ -79,9 +79,11 @@ _Force = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def read_rule(text: str, states: int | None, size: int | None, left: int | None) -> Rule:
+def read_rule(
+    rule: RuleText, *, states: States = None, size: Size = None, left: Left = None
+) -> Rule:
     """The rule that the RULE argument and its flags describe."""
-    return Rule.parse(read_argument(text), states, size, left)
+    return Rule.parse(read_argument(rule), states, size, left)
 
 
 def read_cells(text: str | None) -> int | None:
@@ -113,30 +115,38 @@ def with_limits(
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command progress, --radius, --timeout, --force, and a flag for each limit.
 
-    Those are the limits on reading a rule, and `names`. Unless it is `timed_whole`, the timeout is
-    for each question that it asks.
+    Those are the limits on reading a rule, and `names`. A first parameter `rule` stands for the
+    argument and the flags of `read_rule`. Unless it is `timed_whole`, the timeout is for each
+    question that it asks.
     """
     chosen = (*_RULE_LIMITS, *names)
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @wraps(command)
-        def run(radius: str | None, timeout: str | None, **arguments: Any) -> None:
-            arguments["size"] = _size(arguments["size"], radius)
-            given = {name: value for name in chosen if (value := arguments.pop(name)) is not None}
-            force = arguments["force"] if "force" in own.parameters else arguments.pop("force")
-            with limits(**given, timeout=timeout, force=force), in_a_terminal():
-                if not timed_whole:
-                    command(**arguments)
-                    return
-                with watchdog(setting("timeout")):
-                    timed(command)(**arguments)
-
-        own = inspect.signature(command)
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        own = dict(inspect.signature(function).parameters)
+        reading = dict(inspect.signature(read_rule).parameters) if "rule" in own else {}
         added = [_parameter("radius", _Radius), _parameter("timeout", _Timeout)]
-        added += [_parameter("force", _Force, False)] * ("force" not in own.parameters)
-        added += map(_limit_parameter, chosen)
-        run.__signature__ = own.replace(parameters=[*own.parameters.values(), *added])  # type: ignore[attr-defined]
-        run.__annotations__ = command.__annotations__ | {p.name: p.annotation for p in added}
+        added += [_parameter("force", _Force, False), *map(_limit_parameter, chosen)]
+        shared = {parameter.name: parameter for parameter in added if parameter.name not in own}
+        parameters = own | reading | shared
+
+        def read_and_run(arguments: dict[str, Any]) -> None:
+            if reading:
+                arguments["rule"] = read_rule(**{name: arguments[name] for name in reading})
+            function(**{name: arguments[name] for name in own})
+
+        @wraps(function)
+        def run(**arguments: Any) -> None:
+            arguments["size"] = _size(arguments["size"], arguments["radius"])
+            given = {name: arguments[name] for name in (*chosen, "timeout", "force")}
+            with limits(**{name: x for name, x in given.items() if x is not None}), in_a_terminal():
+                if timed_whole:
+                    with watchdog(setting("timeout")):
+                        timed(read_and_run)(arguments)
+                else:
+                    read_and_run(arguments)
+
+        run.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+        run.__annotations__ = {name: each.annotation for name, each in parameters.items()}
         return run
 
     return decorate

@@ -6,17 +6,16 @@ import textwrap
 import numpy as np
 
 from revca._model.arrays import Array
-from revca._model.digits import abbreviate, digits_of, format_digits, words_as_cells
+from revca._model.automaton import Automaton
+from revca._model.digits import abbreviate, digits_of, format_digits, table_digits, words_as_cells
 from revca._model.expression import FormulaMap
 from revca._model.limits import power_exceeds, require_memory
 from revca._model.local_maps import AffineMap, LocalMap
 from revca._model.sequence import ReversibilitySequence
-from revca._model.structure import Cellular, Equations
-from revca._model.word import Word
 from revca._notation.configuration import Form
 from revca._notation.reading import Reading
-from revca._notation.rule import Rule, reading_of, rule_of, structure_of
-from revca._notation.spelling import program_text, table_digits
+from revca._notation.rule import Rule, reading_of, rule_of
+from revca._notation.spelling import program_text
 
 _LONGEST_SHOWN_TABLE = 32
 _LONGEST_SHOWN_FORMULA = 400
@@ -59,7 +58,7 @@ def shape_text(states: int, size: int, left: int) -> str:
 
 
 def picture_title(rule: Rule, boundary: str | None) -> str:
-    return f"Rule {shortened(rule.text)}" + f", {boundary} boundary" * bool(boundary)
+    return f"Rule {shortened(rule.text)}" + (f", {boundary} boundary" if boundary else "")
 
 
 def heading(boundary: str | None, *details: str) -> str:
@@ -67,7 +66,7 @@ def heading(boundary: str | None, *details: str) -> str:
     >>> heading("null", "3 cells"), heading(None, "32 bits")
     ('Null boundary, 3 cells', '32 bits')
     """
-    text = ", ".join([f"{boundary} boundary"] * bool(boundary) + list(details))
+    text = ", ".join([f"{boundary} boundary", *details] if boundary else details)
     return text[:1].upper() + text[1:]
 
 
@@ -76,29 +75,30 @@ def stated(boundary: str | None, answer: str) -> str:
 
 
 def counted_cells(rule: Rule, n: int) -> str:
-    return counted(n, "bit" if isinstance(structure_of(rule), Word) else "cell")
+    return counted(n, "bit" if reading_of(rule).is_word else "cell")
 
 
 def in_hex(rule: Rule, form: Form, cells: Array) -> str:
     """A word formula's result in hex, to stand beside one that is written in another form."""
-    is_word = isinstance(structure_of(rule), Word)
-    return f" {form.hex.write(cells)}" if is_word and form.base != 16 else ""
+    return f" {form.hex.write(cells)}" if reading_of(rule).is_word and form.base != 16 else ""
 
 
 def reading_line(rule: Rule) -> str:
     """What was understood, in a normal form."""
-    reading, structure = reading_of(rule), structure_of(rule)
+    reading = reading_of(rule)
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
-    if not isinstance(structure, Cellular):
+    if reading.is_word:
         shape = "the highest bit is the leftmost cell"
-        if isinstance(structure, Equations):
-            shape = f"{rule.states} states, cell 0 leftmost"
+    elif not reading.boundary:
+        shape = f"{rule.states} states, cell 0 leftmost"
     elif reading.parts:
-        notation = f"hybrid of {counted(len(structure.pattern), 'cell')}, repeated from the left"
+        assert isinstance(reading.stage, Automaton)
+        pattern = reading.stage.pattern
+        notation = f"hybrid of {counted(len(pattern), 'cell')}, repeated from the left"
         texts = [_normal_form(part) for part in reading.parts]
         if reading.text or any(part.notation == "formula" for part in reading.parts):
-            text = ",".join([texts[index] for index in structure.pattern.tolist()])
+            text = ",".join([texts[index] for index in pattern.tolist()])
     elif notation == "formula":
         text = _normal_form(reading)
     elif notation.startswith("table"):
@@ -115,7 +115,7 @@ def reading_line(rule: Rule) -> str:
 def _normal_form(reading: Reading) -> str:
     local = reading.local
     if isinstance(local, FormulaMap) and reading.notation == "formula":
-        return program_text(local.program, reading.structure.left)
+        return program_text(local.program, reading.left)
     return rule_of(reading).text
 
 
@@ -123,8 +123,7 @@ def describe_rule(rule: Rule) -> list[str]:
     """The lines that open every answer: how the rule was read."""
     reading = reading_of(rule)
     lines = [reading_line(rule)]
-    if isinstance(reading.structure, Cellular) and not reading.parts:
-        local = reading.local
+    if local := reading.shown:
         if not power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
             lines += _table_lines(local, rule.left)
         elif not isinstance(local, FormulaMap | AffineMap) and rule.size <= _WIDEST_SHOWN_ENDS:

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from revca._methods.forward import forward
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
 from revca._model.digits import abbreviate, cells_as_words, words_as_cells
 from revca._model.limits import exceeded, limit, power_exceeds, require_memory
 from revca._model.progress import spans
-from revca._notation.rule import Rule
+from revca._model.stage import Stage
 
 _BLOCK = 1 << 14
 
@@ -26,15 +24,14 @@ def require_enumerable(states: int, n: int, bytes_each: int = 24) -> None:
     require_memory(bytes_each * states**n, f"enumerating {n} cells")
 
 
-def images(
-    rule: Rule, boundary: Boundary, n: int, bytes_each: int = 24, kind: type = np.int64
-) -> Array:
-    """The image of each n-cell configuration, both read as numbers in base `states`."""
-    require_enumerable(rule.states, n, bytes_each)
-    found = np.empty(rule.states**n, kind)
-    for start, stop in spans(f"Enumerating {n} cells", len(found), _BLOCK):
-        cells = words_as_cells(np.arange(start, stop), rule.states, n)
-        found[start:stop] = cells_as_words(forward(rule, boundary, cells), rule.states)
+def images(stage: Stage, bytes_each: int = 24, kind: type = np.int64) -> Array:
+    """The image of each configuration, both read as numbers in base `states`."""
+    states, cells = stage.states, stage.cells
+    require_enumerable(states, cells, bytes_each)
+    found = np.empty(states**cells, kind)
+    for start, stop in spans(f"Enumerating {cells} cells", len(found), _BLOCK):
+        rows = words_as_cells(np.arange(start, stop), states, cells)
+        found[start:stop] = cells_as_words(stage.step(rows), states)
     return found
 
 
@@ -43,17 +40,18 @@ def is_bijection(found: Array) -> bool:
     return bool(np.bincount(found, minlength=len(found)).all())
 
 
-def witnesses(found: Array, states: int, n: int) -> tuple[Array, Array]:
-    """From the `images` of an irreversible n: two rows with one image, and a Garden of Eden."""
-    counts = np.bincount(found, minlength=len(found))
-    collision = np.flatnonzero(found == np.argmax(counts > 1))[:2]
-    orphan = np.argmax(counts == 0)
-    return words_as_cells(collision, states, n), words_as_cells(orphan, states, n)
+def collision(found: Array, states: int, n: int) -> Array:
+    """From the `images` of an irreversible n: two rows with one image."""
+    image = np.argmax(np.bincount(found) > 1)
+    return words_as_cells(np.flatnonzero(found == image)[:2], states, n)
 
 
-def preimages(found: Array, states: int, targets: Array) -> Iterator[tuple[int, Iterator[Array]]]:
-    """From the `images`: for each row of `targets`, how many step to it, and those in order."""
-    n = targets.shape[1]
-    for target in cells_as_words(targets, states):
-        words = np.flatnonzero(found == target)
-        yield len(words), (words_as_cells(word, states, n) for word in words)
+def garden_of_eden(found: Array, states: int, n: int) -> Array:
+    """From the `images` of an irreversible n: the first row that is not among them."""
+    return words_as_cells(np.argmin(np.bincount(found, minlength=len(found))), states, n)
+
+
+def preimages(found: Array, states: int, target: Array) -> tuple[int, Iterator[Array]]:
+    """From the `images`: how many rows step to `target`, and those in order."""
+    words = np.flatnonzero(found == cells_as_words(target, states))
+    return len(words), (words_as_cells(word, states, len(target)) for word in words)

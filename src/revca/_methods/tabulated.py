@@ -10,21 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from revca._model.arrays import Array
+from revca._model.automaton import Automaton
 from revca._model.boundary import RING, Boundary
 from revca._model.digits import cells_as_words, words_as_cells
 from revca._model.limits import require_memory, require_table
 from revca._model.local_maps import with_unused_cells
-from revca._model.residues import shortest_cycle
-from revca._notation.rule import Rule, cellular
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Tabulated:
-    """Cell i follows tables[pattern[i % len(pattern)]].
+    """An automaton in which cell i follows tables[pattern[i % len(pattern)]].
 
     `tables` is [table, neighbourhood], and neighbourhood window * states + cell leads to the window
-    that is its remainder modulo `windows`. The rule's own output is this automaton's, rolled right
-    by `shift`; only a ring is shifted.
+    that is its remainder modulo `windows`.
     """
 
     states: int
@@ -33,29 +31,21 @@ class Tabulated:
     tables: Array
     pattern: Array
     boundary: Boundary
-    shift: int
 
     @staticmethod
-    def of(rule: Rule, boundary: Boundary) -> "Tabulated":
-        """Drop the end cells that the rule ignores, then add any that a mirror needs."""
-        states, size, left = rule.states, rule.size, rule.left
-        tables, pattern = _tables(rule)
-        movable = boundary.is_ring and len(pattern) == 1
-        while size > 1 and (movable or left > 0) and _ignores(tables, states, leftmost=True):
-            tables, size, left = tables[:, : states ** (size - 1)], size - 1, left - 1
-        while (
-            size > 1 and (movable or left < size - 1) and _ignores(tables, states, leftmost=False)
-        ):
-            tables, size = tables[:, ::states], size - 1
-        inside = min(max(left, 0), size - 1)
-        shift, left = left - inside, inside
-        if size == 1:
-            boundary = RING
-        elif boundary.kind == "mirror" and left in (0, size - 1):
+    def of(automaton: Automaton) -> "Tabulated":
+        """With a cell added to a one-sided rule, if a mirror needs it."""
+        states, size, left = automaton.states, automaton.size, automaton.left
+        boundary = automaton.boundary if size > 1 else RING
+        require_table(states, size)
+        if not automaton.is_uniform:
+            require_memory(3 * len(automaton.maps) * states**size, "the hybrid's tables")
+        tables = np.array([local.table for local in automaton.maps])
+        if boundary.kind == "mirror" and left in (0, size - 1):
             require_memory(tables.nbytes * states, "widening the rule for a mirror")
             tables = with_unused_cells(tables, states, int(left == 0), int(left > 0))
             size, left = size + 1, max(left, 1)
-        return Tabulated(states, size, left, np.ascontiguousarray(tables), pattern, boundary, shift)
+        return Tabulated(states, size, left, tables, automaton.pattern, boundary)
 
     @property
     def width(self) -> int:
@@ -97,27 +87,3 @@ class Tabulated:
             words = cells_as_words(padded[:, place : place + self.size], self.states)
             code = code * self.states + table[words]
         return code
-
-
-def _tables(rule: Rule) -> tuple[Array, Array]:
-    """The rule's tables, one a row, and the shortest pattern of them."""
-    require_table(rule.states, rule.size)
-    structure = cellular(rule)
-    assert structure
-    if not rule.is_hybrid:
-        return np.array([structure.maps[0].table]), np.zeros(1, np.int32)
-    require_memory(3 * len(structure.maps) * rule.states**rule.size, "the hybrid's tables")
-    keys = [local.table.tobytes() for local in structure.maps]
-    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
-    tables = np.array([np.frombuffer(key, structure.maps[0].table.dtype) for key in numbers])
-    spelling = np.array([numbers[key] for key in keys], np.int32)
-    return tables, shortest_cycle(spelling[structure.pattern])
-
-
-def _ignores(tables: Array, states: int, *, leftmost: bool) -> bool:
-    step = tables.shape[1] // states if leftmost else 1
-    if tables.item(0) != tables.item(step) or tables.item(-1) != tables.item(-1 - step):
-        return False
-    # Comparing bytes is several times quicker than NumPy's comparison on small tables.
-    by_cell = tables.reshape(len(tables), states, -1) if leftmost else tables.reshape(-1, states)
-    return by_cell[:, 1:].tobytes() == by_cell[:, :-1].tobytes()

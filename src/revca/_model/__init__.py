@@ -1,1 +1,1 @@
-"""Values: local maps, boundaries, sequences, limits and errors."""
+"""Values: local maps, programs, stages, boundaries, sequences, limits and errors."""

@@ -10,9 +10,9 @@ import numpy as np
 from revca._model.arrays import Array
 from revca._model.errors import InputError, quoted
 
-Kind = Literal["periodic", "fixed", "reflective", "mirror"]
+BoundaryKind = Literal["periodic", "fixed", "reflective", "mirror"]
 
-_ALIASES: dict[Kind, tuple[str, ...]] = {
+_ALIASES: dict[BoundaryKind, tuple[str, ...]] = {
     "periodic": ("periodic", "p", "cyclic"),
     "fixed": ("null", "n", "zero"),
     "reflective": ("reflective", "r", "adiabatic"),
@@ -24,7 +24,7 @@ _ALIASES: dict[Kind, tuple[str, ...]] = {
 class Boundary:
     """A boundary condition. The null boundary is the fixed one with `values` (0, 0)."""
 
-    kind: Kind
+    kind: BoundaryKind
     values: tuple[int, int] = (0, 0)
 
     @staticmethod
@@ -72,6 +72,7 @@ class Boundary:
 
 
 RING = Boundary("periodic")
+NULL = Boundary("fixed")
 
 
 @lru_cache(maxsize=64)
@@ -79,7 +80,7 @@ def _parse(text: str, states: int) -> Boundary:
     name = "".join(text.lower().split())
     for kind, aliases in _ALIASES.items():
         if name in aliases:
-            return Boundary(kind)
+            return RING if kind == "periodic" else Boundary(kind)
     match = re.fullmatch(r"fixed:([0-9]{1,10}|[a-z])(?:,([0-9]{1,10}|[a-z]))?", name)
     if not match:
         raise InputError(

@@ -10,6 +10,7 @@ from revca._model.arrays import Array, cell_type
 from revca._model.errors import InputError, quoted
 
 ALPHABET = "0123456789abcdefghijklmnopqrstuvwxyz"
+LONGEST_NUMBER_TABLE = 256
 
 _TO_VALUE = bytes(ALPHABET.find(chr(code).lower()) % 256 for code in range(128)) + b"\xff" * 128
 _TO_LETTER = ALPHABET.encode().ljust(256, b"?")
@@ -108,6 +109,23 @@ def cells_as_words(cells: Array, base: int) -> Array:
     return words
 
 
+def cells_as_integers(rows: Array) -> Array:
+    """Two-state rows, [row, cell], as numbers of any length."""
+    if rows.shape[1] <= 64:
+        weights = np.uint64(1) << np.arange(rows.shape[1], dtype=np.uint64)[::-1]
+        words: Array = rows.astype(np.uint64) @ weights
+        return words
+    return np.array([number_of(row, 2) for row in rows[:, ::-1]], object)
+
+
+def integers_as_cells(words: Array, length: int) -> Array:
+    """The inverse of `cells_as_integers`."""
+    if length <= 64:
+        octets = words.astype(">u8").view(np.uint8).reshape(-1, 8)
+        return np.unpackbits(octets, axis=1)[:, 64 - length :]
+    return np.array([digits_of(word, 2, length) for word in words])[:, ::-1]
+
+
 def parse_digits(text: str, what: str) -> Array:
     """The values of the characters 0-9 and a-z. Spaces and underscores are ignored."""
     compact = "".join(text.replace("_", " ").split())
@@ -125,3 +143,17 @@ def format_digits(values: Array, base: int) -> str:
     if base > len(ALPHABET):
         return ",".join(map(str, values.tolist()))
     return values.astype(np.uint8).tobytes().translate(_TO_LETTER).decode()
+
+
+def table_digits(table: Array, states: int) -> str | None:
+    """As `table:`, with the highest neighbourhood first, if each state has a digit."""
+    return "table:" + format_digits(table[::-1], states) if states <= len(ALPHABET) else None
+
+
+def table_text(table: Array, states: int) -> str:
+    """A Wolfram number if it is short, else the table's digits."""
+    if len(table) > LONGEST_NUMBER_TABLE and (digits := table_digits(table, states)):
+        return digits
+    number = format_decimal(number_of(table, states))
+    # With many states a number can be as long as the table, and so be ambiguous.
+    return f"code:{number}" if len(number) == len(table) else number

@@ -22,6 +22,8 @@ class MissingExtraError(RevcaError, ImportError):
 class LimitError(RevcaError):
     """The work would pass a stated limit."""
 
+    _limit = ""
+
 
 class TimeLimitError(LimitError):
     """The work has run out of time, or would, so no other method is worth trying."""

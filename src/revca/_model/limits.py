@@ -135,10 +135,17 @@ def flag(name: str) -> str:
 def exceeded(name: str, problem: str, advice: str = "") -> LimitError:
     """The error for `problem`, naming the limit and how to raise it."""
     value = format_bytes(limit(name)) if name == "max_memory" else f"{limit(name):,}"
-    return LimitError(
+    error = LimitError(
         f"{problem}; the limit is {value}. Raise it with {flag(name)} "
         f"(in Python, revca.limits({name}=...)). {advice}".rstrip()
     )
+    error._limit = name
+    return error
+
+
+def reached(error: LimitError) -> str:
+    """The name of the limit behind an error, or "" if it is a fixed one."""
+    return error._limit
 
 
 def require_memory(size: int, purpose: str, advice: str = "") -> None:

@@ -1,35 +1,38 @@
 """Local maps: functions from a neighbourhood's cells to the next state."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
-from revca._model.algebra import Algebra, Value
+from revca._model.algebra import Algebra, Arrays, Polynomials, TooManyTermsError, Value
 from revca._model.arrays import Array, cell_type, frozen
 from revca._model.errors import LimitError, TimeLimitError
-from revca._model.limits import exceeded, limit, require_table
+from revca._model.limits import exceeded, limit, power_exceeds, require_table
 from revca._model.progress import report, spans
 
 # Gives, for a place in the neighbourhood (0 is leftmost), that cell of many neighbourhoods.
 Cells: TypeAlias = Callable[[int], Array]
 
+# A map whose places have at most this many values between them is known by its table over them.
+MOST_COMPACT_ENTRIES = 1 << 12
 _BLOCK = 1 << 15
 
 
 class LocalMap(ABC):
     """A function of `size` cells. Only `table` costs states**size."""
 
+    shares_values = True
+    """Whether `compute` may use one value twice."""
+
     def __init__(self, states: int, size: int) -> None:
         self.states = states
         self.size = size
         self._affine: tuple[AffineMap | None] | None = None
-
-    @abstractmethod
-    def evaluate(self, cells: Cells) -> Array:
-        """The next states of many neighbourhoods at once."""
 
     @abstractmethod
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
@@ -40,8 +43,59 @@ class LocalMap(ABC):
     def places(self) -> Sequence[int]:
         """In order, the places that it reads. Its value may not depend on them all."""
 
-    @abstractmethod
-    def _find_affine(self) -> "AffineMap | None": ...
+    def evaluate(self, cells: Cells) -> Array:
+        """The next states of many neighbourhoods at once."""
+        arrays = Arrays(self.states)
+        result = self.compute(arrays, lambda place: cells(place).astype(arrays.kind, copy=False))
+        return np.broadcast_to(result, cells(0).shape)
+
+    @cached_property
+    def table(self) -> Array:
+        """The outputs, indexed by the neighbourhood as a number, leftmost cell highest."""
+        require_table(self.states, self.size)
+        if self.compact is None:
+            return frozen(self.tabulate(range(self.size)))
+        axes = [self.states if place in self.places else 1 for place in range(self.size)]
+        cube = np.broadcast_to(self.compact.table.reshape(axes), [self.states] * self.size)
+        return frozen(cube.flatten())
+
+    def tabulate(self, places: Sequence[int]) -> Array:
+        """The table over just these places, which must include all that the map reads."""
+        count = self.states ** len(places)
+        weights = {place: self.states**power for power, place in enumerate(reversed(places))}
+        table = np.empty(count, cell_type(self.states))
+        for start, stop in spans("Building the rule's table", count, _BLOCK):
+            table[start:stop] = self._outputs(np.arange(start, stop), weights)
+        return table
+
+    def _outputs(self, words: Array, weights: dict[int, int]) -> Array:
+        return self.evaluate(lambda place: words // weights.get(place, 1) % self.states)
+
+    @property
+    def compact(self) -> "TableMap | None":
+        """The map of its `places` alone, where that table is small or is at hand."""
+        return self._tabulated
+
+    @cached_property
+    def _tabulated(self) -> "TableMap | None":
+        if power_exceeds(self.states, len(self.places), MOST_COMPACT_ENTRIES):
+            return None
+        return TableMap(self.states, len(self.places), self.tabulate(self.places))
+
+    @cached_property
+    def is_shapeless(self) -> bool:
+        """Whether it has a table whose first blocks are mostly different, as a random one's are."""
+        if (compact := self.compact) is None:
+            return False
+        if compact.size < self.size - 1 and len(compact.table) <= MOST_COMPACT_ENTRIES:
+            return False
+        blocks = compact.table.reshape(-1, self.states ** -(-compact.size // 2))[:64]
+        return 2 * len({block.tobytes() for block in blocks}) > len(blocks)
+
+    @property
+    def complemented(self) -> set[int]:
+        """The places that it is seen to complement."""
+        return set()
 
     @property
     def affine(self) -> "AffineMap | None":
@@ -58,26 +112,38 @@ class LocalMap(ABC):
         self._affine = self._affine or (self._find_affine(),)
         return self._affine[0]
 
-    @cached_property
-    def table(self) -> Array:
-        """The outputs, indexed by the neighbourhood as a number, leftmost cell highest."""
-        require_table(self.states, self.size)
-        return frozen(self.tabulate(range(self.size)))
+    def _find_affine(self) -> "AffineMap | None":
+        if self.compact:
+            return affine_from_table(self.compact.table, self.states, self.size, self.places)
+        if self._is_seen_not_to_be_affine():
+            return None
+        polynomials = Polynomials(self.states, shared=self.shares_values)
+        with suppress(TooManyTermsError):
+            terms = self.compute(polynomials, polynomials.cell)
+            if all(sum(power for _, power in monomial) <= 1 for monomial in terms):
+                weights = {place: terms[monomial] for monomial in terms for place, _ in monomial}
+                return AffineMap(self.states, self.size, weights, terms.get(frozenset(), 0))
+            # Reduced polynomials are unique only for a prime number of states.
+            if polynomials.is_field:
+                return None
+        require_table(self.states, len(self.places))
+        return affine_from_table(self.tabulate(self.places), self.states, self.size, self.places)
 
-    def tabulate(self, places: Sequence[int]) -> Array:
-        """The table over just these places, which must include all that the map reads."""
-        count = self.states ** len(places)
-        weights = {place: self.states**power for power, place in enumerate(reversed(places))}
-        table = np.empty(count, cell_type(self.states))
-        for start, stop in spans("Building the rule's table", count, _BLOCK):
-            table[start:stop] = self._outputs(np.arange(start, stop), weights)
-        return table
-
-    def _outputs(self, words: Array, weights: dict[int, int]) -> Array:
-        return self.evaluate(lambda place: words // weights.get(place, 1) % self.states)
+    def _is_seen_not_to_be_affine(self) -> bool:
+        """Whether a few rows show f(a + b) + f(0) != f(a) + f(b)."""
+        rng, index = np.random.default_rng(0), {place: i for i, place in enumerate(self.places)}
+        a, b = rng.integers(self.states, size=(2, len(index), 16))
+        # A long product is 0 on nearly every row, so two rows are aimed at one.
+        complemented = self.complemented
+        a[:, 0], a[:, 1] = self.states - 1, [place not in complemented for place in index]
+        rows = np.stack([(a + b) % self.states, 0 * a, a, b], axis=1)
+        outputs = self.evaluate(lambda place: rows[index.get(place, 0)]).astype(np.int64)
+        return bool(((outputs[0] + outputs[1] - outputs[2] - outputs[3]) % self.states).any())
 
 
 class TableMap(LocalMap):
+    """A map that is looked up."""
+
     def __init__(self, states: int, size: int, table: Array) -> None:
         super().__init__(states, size)
         self.table = frozen(table)
@@ -95,13 +161,29 @@ class TableMap(LocalMap):
 
     @cached_property
     def places(self) -> list[int]:
-        cubes = (self.table.reshape(self.states**i, self.states, -1) for i in range(self.size))
-        return [
-            place
-            for place, cube in enumerate(cubes)
-            # Most tables differ within their first entries, which spares a pass over the rest.
-            if any((part != part[:, :1]).any() for part in (cube[:16, :, :16], cube))
-        ]
+        return [place for place in range(self.size) if self._reads(place)]
+
+    @property
+    def compact(self) -> "TableMap":
+        return self if len(self.places) == self.size else self._without_unread
+
+    @cached_property
+    def _without_unread(self) -> "TableMap":
+        kept = tuple(slice(None) if place in self.places else 0 for place in range(self.size))
+        table = self.table.reshape([self.states] * self.size)[kept].flatten()
+        return TableMap(self.states, len(self.places), table)
+
+    def _reads(self, place: int) -> bool:
+        table, weight = self.table, self.states ** (self.size - 1 - place)
+        if table.item(0) != table.item(weight) or table.item(-1) != table.item(-1 - weight):
+            return True
+        cube = table.reshape(-1, self.states, weight)
+        # Most tables differ within their first entries, which spares a pass over the rest.
+        # Comparing bytes is several times quicker than NumPy's comparison on small tables.
+        for part in (cube[:16, :, :16], cube):
+            if part[:, 1:].tobytes() != part[:, :-1].tobytes():
+                return True
+        return False
 
     @cached_property
     def _layers(self) -> list[Array]:
@@ -142,6 +224,8 @@ class AffineMap(LocalMap):
         return list(self.weights)
 
     def evaluate(self, cells: Cells) -> Array:
+        if self.states == 2:
+            return super().evaluate(cells)
         total = np.full(cells(0).shape, self.constant, np.int64)
         for place, weight in self.weights.items():
             total += cells(place) * np.int64(weight)
@@ -153,7 +237,10 @@ class AffineMap(LocalMap):
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
         total = algebra.constant(self.constant)
         for place, weight in self.weights.items():
-            total = algebra.add(total, algebra.multiply(algebra.constant(weight), cell(place)))
+            term = cell(place)
+            if weight > 1:
+                term = algebra.multiply(algebra.constant(weight), term)
+            total = algebra.add(total, term)
         return total
 
     def _find_affine(self) -> "AffineMap":
@@ -204,7 +291,10 @@ class TotalisticMap(LocalMap):
 
 
 class MovedMap(LocalMap):
-    """`inner` in a neighbourhood of another size, where its place p is now moves[p]."""
+    """`inner` in a neighbourhood of another size, where its place p is now moves[p].
+
+    Several places may move to one.
+    """
 
     def __init__(self, inner: LocalMap, moves: Mapping[int, int], size: int) -> None:
         super().__init__(inner.states, size)
@@ -213,8 +303,8 @@ class MovedMap(LocalMap):
 
     @staticmethod
     def padded(inner: LocalMap, before: int, size: int) -> LocalMap:
-        """With unused cells added: `before` of them on its left, and the rest on its right."""
-        if inner.size == size:
+        """With its places moved right by `before`, in a neighbourhood of this size."""
+        if inner.size == size and not before:
             return inner
         return MovedMap(inner, {place: place + before for place in inner.places}, size)
 
@@ -226,13 +316,41 @@ class MovedMap(LocalMap):
 
     @cached_property
     def places(self) -> list[int]:
-        return sorted(self.moves[place] for place in self.inner.places)
+        return sorted({self.moves[place] for place in self.inner.places})
+
+    @cached_property
+    def compact(self) -> TableMap | None:
+        in_order = [self.moves[place] for place in self.inner.places] == self.places
+        return self.inner.compact if in_order else self._tabulated
 
     def _find_affine(self) -> AffineMap | None:
         if (inner := self.inner._settled_affine()) is None:
-            return None
-        weights = {self.moves[place]: weight for place, weight in inner.weights.items()}
+            is_merged = len(self.places) < len(self.inner.places)
+            return super()._find_affine() if is_merged else None
+        weights = Counter[int]()
+        for place, weight in inner.weights.items():
+            weights[self.moves[place]] += weight
         return AffineMap(self.states, self.size, weights, inner.constant)
+
+
+class DifferenceMap(LocalMap):
+    """`inner` minus the cell at `place`."""
+
+    def __init__(self, inner: LocalMap, place: int) -> None:
+        super().__init__(inner.states, inner.size)
+        self.inner = inner
+        self.place = place
+
+    def evaluate(self, cells: Cells) -> Array:
+        return (self.inner.evaluate(cells).astype(np.int32) - cells(self.place)) % self.states
+
+    def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        negated = algebra.multiply(algebra.constant(self.states - 1), cell(self.place))
+        return algebra.add((self.inner.affine or self.inner).compute(algebra, cell), negated)
+
+    @cached_property
+    def places(self) -> list[int]:
+        return sorted({*self.inner.places, self.place})
 
 
 def with_unused_cells(tables: Array, states: int, before: int, after: int) -> Array:

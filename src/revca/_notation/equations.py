@@ -1,12 +1,13 @@
 """A system of equations: one for each of n cells, with absolute indices."""
 
 import re
+from collections.abc import Sequence
 
 from revca._model.errors import InputError, quoted
 from revca._model.expression import FormulaMap
 from revca._model.local_maps import LocalMap
 from revca._model.shape import Shape, check_size
-from revca._model.structure import Equations
+from revca._model.stage import Equations
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell
 from revca._notation.formula import require_one_row
@@ -55,8 +56,13 @@ def read_equations(statements: list[Statement], states: int | None) -> Reading:
         cells += [(body, token) for token in mentions]
         maps[site] = FormulaMap(found, n, program)
     require_one_row(cells)
-    system = Equations(tuple(maps[site] for site in range(n)))
-    return Reading(system, f"system of {n:,} equations", equations_text(system), cells=n)
+    return equations_reading([maps[site] for site in range(n)])
+
+
+def equations_reading(maps: Sequence[LocalMap]) -> Reading:
+    n = len(maps)
+    system, notation = Equations(tuple(maps), n=n), f"system of {n:,} equations"
+    return Reading(system, n, 0, notation, equations_text(system), boundary=None, cells=n)
 
 
 def _is_table(body: Span) -> bool:

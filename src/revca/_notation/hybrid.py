@@ -8,17 +8,17 @@ from typing import TypeVar
 import numpy as np
 
 from revca._model.arrays import Array, frozen
-from revca._model.digits import format_digits
+from revca._model.automaton import Automaton
+from revca._model.digits import LONGEST_NUMBER_TABLE, format_digits, table_text
 from revca._model.errors import InputError
 from revca._model.limits import power_exceeds
 from revca._model.local_maps import MovedMap
 from revca._model.shape import Shape, check_size
-from revca._model.structure import Cellular
 from revca._notation.configuration import parse_row
 from revca._notation.numbers import read_number
 from revca._notation.reading import Reading
 from revca._notation.span import Span
-from revca._notation.spelling import LONGEST_NUMBER_TABLE, shaped_text, table_text
+from revca._notation.spelling import shaped_text
 
 _Item = TypeVar("_Item", bound=Hashable)
 
@@ -68,9 +68,9 @@ def require_whole_vector(reading: Reading, n: int) -> None:
 
 def hybrid_text(hybrid: Reading) -> str:
     """Each rule so that it reads the same whether or not the hybrid's shape is applied to it."""
-    structure, texts = hybrid.structure, []
-    assert isinstance(structure, Cellular)
-    for part, local in zip(hybrid.parts, structure.maps, strict=True):
+    automaton, texts = hybrid.stage, []
+    assert isinstance(automaton, Automaton)
+    for part, local in zip(hybrid.parts, automaton.maps, strict=True):
         if part.notation == "formula" and part.text:
             texts.append(part.text)
         elif not power_exceeds(local.states, local.size, LONGEST_NUMBER_TABLE) or (
@@ -78,15 +78,14 @@ def hybrid_text(hybrid: Reading) -> str:
         ):
             texts.append(table_text(local.table, local.states))
         else:
-            texts.append(shaped_text(part.local, part.structure.left))
-    listed = ",".join([texts[index] for index in structure.pattern.tolist()])
+            texts.append(shaped_text(part.local, part.left))
+    listed = ",".join([texts[index] for index in automaton.pattern.tolist()])
     could_be_table = all(text.isdigit() and len(text) == 1 for text in texts)
     return f"hybrid:{listed}" if could_be_table else listed
 
 
 def _as_part(reading: Reading) -> Reading:
-    structure = reading.structure
-    if not isinstance(structure, Cellular) or structure.second_order or len(structure.pattern) > 1:
+    if not isinstance(reading.stage, Automaton) or len(reading.stage.pattern) > 1:
         raise InputError(f"a cell follows one first-order rule, not a {reading.notation}")
     return reading.parts[0] if reading.parts else reading
 
@@ -94,8 +93,8 @@ def _as_part(reading: Reading) -> Reading:
 def _joined(parts: list[Reading], pattern: Array) -> Reading:
     if len({part.local.states for part in parts}) > 1:
         raise InputError("the rules of a hybrid must have the same number of states; give -s")
-    left = max(part.structure.left for part in parts)
-    size = check_size(left + max(part.local.size - part.structure.left for part in parts))
-    maps = tuple(MovedMap.padded(part.local, left - part.structure.left, size) for part in parts)
-    structure = Cellular(maps, frozen(pattern), left)
-    return Reading(structure, "hybrid", parts=tuple(parts), cells=len(pattern))
+    left = max(part.left for part in parts)
+    size = check_size(left + max(part.local.size - part.left for part in parts))
+    maps = tuple(MovedMap.padded(part.local, left - part.left, size) for part in parts)
+    automaton = Automaton(maps, left, pattern=frozen(pattern))
+    return Reading(automaton, size, left, "hybrid", parts=tuple(parts), cells=len(pattern))

@@ -3,7 +3,7 @@
 import re
 
 from revca._model.errors import InputError, quoted
-from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
+from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction, joined
 from revca._model.limits import exceeded, limit
 from revca._model.shape import Shape, check_size
 from revca._notation.reading import Reading
@@ -26,18 +26,15 @@ def read_landscape(span: Span, shape: Shape) -> Reading:
             )
     left = max(pattern.index("*") for pattern in patterns)
     size = check_size(left + max(len(pattern) - pattern.index("*") for pattern in patterns))
-    program: list[Instruction] = [("cell", left)]
-    for number, pattern in enumerate(patterns):
-        program += _matches(pattern, left - pattern.index("*")) + [OR] * (number > 0)
-    local = FormulaMap(2, size, [*program, ADD])
+    matches = [_matches(pattern, left - pattern.index("*")) for pattern in patterns]
+    local = FormulaMap(2, size, [("cell", left), *joined(matches, OR), ADD])
     return Reading.uniform(local, left, "landscape", "landscape:" + ",".join(patterns))
 
 
 def _matches(pattern: str, first: int) -> list[Instruction]:
-    program: list[Instruction] = []
-    for place, wanted in enumerate(pattern, first):
-        if wanted in "01":
-            joined = bool(program)
-            program += [("cell", place), NOT] if wanted == "0" else [("cell", place)]
-            program += [MULTIPLY] * joined
-    return program or [("number", 1)]
+    factors: list[list[Instruction]] = [
+        [("cell", place), NOT] if wanted == "0" else [("cell", place)]
+        for place, wanted in enumerate(pattern, first)
+        if wanted in "01"
+    ]
+    return joined(factors, MULTIPLY)

@@ -3,13 +3,13 @@
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 
+from revca._model.automaton import Lanes
 from revca._model.digits import format_decimal, number_of
 from revca._model.errors import InputError, quoted
+from revca._model.local_maps import AffineMap, DifferenceMap, MovedMap
 from revca._model.shape import Shape, exact_log
-from revca._model.structure import Cellular
 from revca._notation import numbers, tables
 from revca._notation.hybrid import read_hybrid, read_vector
 from revca._notation.landscape import read_landscape
@@ -30,8 +30,7 @@ def read_rule(text: str, shape: Shape) -> Reading:
     if text.isascii() and text.isdigit():
         return tables.read_bare(text, shape)
     reading = _read(Span.of(text), shape)
-    structure = reading.structure
-    shape.settle(f"the {reading.notation}", structure.size, structure.left)
+    shape.settle(f"the {reading.notation}", reading.size, reading.left)
     return reading
 
 
@@ -158,10 +157,10 @@ def _could_be_table(distinct: set[str], length: int) -> bool:
 
 
 def _other_readings(shown: str, *, bits: bool) -> str:
-    return (
-        f"For a table write table:{shown} (highest neighbourhood first) or lowest-first:{shown}"
-        + f"; for a vector of 90s and 150s, 90/150:{shown}; for coefficients, linear:{shown}" * bits
-    )
+    text = f"For a table write table:{shown} (highest neighbourhood first) or lowest-first:{shown}"
+    if bits:
+        text += f"; for a vector of 90s and 150s, 90/150:{shown}; for coefficients, linear:{shown}"
+    return text
 
 
 def _refuse_bit_list(text: str) -> None:
@@ -185,11 +184,18 @@ def _read_outright(span: Span, shape: Shape) -> Reading:
 
 
 def _second_order(first: Reading) -> Reading:
-    assert isinstance(first.structure, Cellular)
-    text = format_decimal(number_of(first.local.table, first.local.states)) + "R"
-    remark = "The next row is this rule's output minus the previous row."
-    structure = replace(first.structure, second_order=True)
-    return Reading(structure, "second-order rule", text, remark=remark)
+    """Two lanes, in which (a, b) steps to (b, f(b) - a), and back to (f(a) - b, a)."""
+    local, size = first.local, first.size
+    own = first.left, size + first.left
+    copy_a, copy_b = (AffineMap(local.states, 2 * size, {place: 1}) for place in own)
+    of_a, of_b = (MovedMap.padded(local, start, 2 * size) for start in (0, size))
+    forwards, back = (copy_b, DifferenceMap(of_b, own[0])), (DifferenceMap(of_a, own[1]), copy_a)
+    return first._replace(
+        stage=Lanes(forwards, first.left, undo=back),
+        notation="second-order rule",
+        text=format_decimal(number_of(local.table, local.states)) + "R",
+        remark="The next row is this rule's output minus the previous row.",
+    )
 
 
 _READERS: dict[str, Callable[[Span, Shape], Reading]] = {

@@ -9,20 +9,21 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from revca._lowering.automata import fingerprint
+from revca._lowering.programs import on_the_line
 from revca._model.arrays import Array, as_states
-from revca._model.boundary import Boundary
-from revca._model.digits import number_of, whole_number
+from revca._model.automaton import Automaton
+from revca._model.digits import number_of, table_text, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import require_memory, require_table
-from revca._model.local_maps import AffineMap, LocalMap, TableMap
+from revca._model.local_maps import LocalMap, MovedMap, TableMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, MOST_STATES, Shape, exact_log
-from revca._model.structure import Cellular, Structure
-from revca._model.word import Word, as_automaton
+from revca._model.words import Words
 from revca._notation.hybrid import hybrid_text, read_hybrid
 from revca._notation.numbers import read_number
 from revca._notation.reader import read_part, read_rule
 from revca._notation.reading import Reading
-from revca._notation.spelling import shaped_text, table_text, word_text
+from revca._notation.spelling import shaped_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,8 +148,8 @@ class Rule:
 
     @property
     def is_hybrid(self) -> bool:
-        structure = self._reading.structure
-        return isinstance(structure, Cellular) and len(structure.pattern) > 1
+        stage = self._reading.stage
+        return isinstance(stage, Automaton) and len(stage.pattern) > 1
 
     @cached_property
     def text(self) -> str:
@@ -161,7 +162,7 @@ class Rule:
     @property
     def table(self) -> Array:
         """The read-only outputs, with f(0,...,0) first as in `from_table` and unlike `table:`."""
-        return uniform_map(self, "Rule.table").table
+        return uniform_automaton(self, "Rule.table").local.table
 
     @property
     def number(self) -> int:
@@ -189,12 +190,11 @@ class Rule:
 
     @cached_property
     def _identity(self) -> tuple[object, ...]:
-        structure, parts = self._reading.structure, self._reading.parts or [self._reading]
-        if not isinstance(structure, Cellular):
-            return self.states, word_text(structure) if isinstance(structure, Word) else self.text
-        keys = list(map(_outputs_key, structure.maps, parts))
-        cells = tuple(keys[index] for index in structure.pattern.tolist())
-        return self.states, self.size, self.left, cells, structure.second_order
+        stage, parts = self._reading.stage, self._reading.parts or [self._reading]
+        if not isinstance(stage, Automaton):
+            return self.states, self.size, self.left, self._reading.untyped or self.text
+        keys = list(map(_outputs_key, stage.maps, parts))
+        return self.states, self.size, self.left, tuple(keys[i] for i in stage.pattern.tolist())
 
 
 RuleLike: TypeAlias = Rule | str | int
@@ -211,68 +211,40 @@ def as_rule(rule: RuleLike) -> Rule:
 
 
 def rule_of(reading: Reading) -> Rule:
-    structure = reading.structure
-    return Rule(structure.states, structure.size, structure.left, reading)
-
-
-def uniform_rule(local: LocalMap, left: int) -> Rule:
-    """A rule that revca derives for its own use, and never shows."""
-    return rule_of(Reading.uniform(local, left, "part of a rule", ""))
+    return Rule(reading.stage.states, reading.size, reading.left, reading)
 
 
 def reading_of(rule: Rule) -> Reading:
     return rule._reading
 
 
-def structure_of(rule: Rule) -> Structure:
-    return rule._reading.structure
+def as_uniform(rule: Rule) -> Automaton | None:
+    """The one local map that it applies along the infinite line, in the rule's own shape."""
+    stage = rule._reading.stage
+    if isinstance(stage, Words) and (found := on_the_line(stage.program)):
+        return Automaton(
+            (MovedMap.padded(found.local, rule.left - found.left, rule.size),), rule.left
+        )
+    if not isinstance(stage, Automaton):
+        return None
+    if stage.is_uniform or len(set(map(fingerprint, stage.maps))) == 1:
+        return Automaton(stage.maps[:1], stage.left)
+    return None
 
 
-def cellular(rule: Rule) -> Cellular | None:
-    """Its structure, if it is a first-order cellular automaton, hybrid or not."""
-    structure = rule._reading.structure
-    return structure if isinstance(structure, Cellular) and not structure.second_order else None
-
-
-def is_second_order(rule: Rule) -> bool:
-    structure = rule._reading.structure
-    return isinstance(structure, Cellular) and structure.second_order
-
-
-def only_map(rule: Rule) -> LocalMap | None:
-    """The local map that every cell follows, if there is one."""
-    structure = cellular(rule)
-    return structure.maps[0] if structure and len(structure.maps) == 1 else None
-
-
-def affine_map(rule: Rule) -> AffineMap | None:
-    """The affine map that every cell follows, if there is one."""
-    local = only_map(rule)
-    return local.affine if local else None
-
-
-def statement_rules(rule: Rule) -> list[tuple[Rule, Boundary]]:
-    """For a word formula whose statements are all automata, those. Else it is empty."""
-    word = rule._reading.structure
-    if not isinstance(word, Word):
-        return []
-    parts = list(map(as_automaton, word.statements))
-    found = [(uniform_rule(part[0], part[1]), part[2]) for part in parts if part]
-    return found if len(found) == len(parts) else []
-
-
-def uniform_map(rule: Rule, asker: str) -> LocalMap:
-    """As `only_map`, with an error that names `asker` and says why there is none."""
-    if (local := only_map(rule)) and not rule.is_hybrid:
-        return local
-    notation = rule._reading.notation
-    reason = "; give one rule for all cells"
-    if notation == "second-order rule":
+def uniform_automaton(rule: Rule, asker: str) -> Automaton:
+    """As `as_uniform`, with an error that names `asker` and says why there is none."""
+    if found := as_uniform(rule):
+        return found
+    notation, reason = rule._reading.notation, "; give one rule for all cells"
+    if rule._reading.stage.inverse:
         reason = (
             ", which reads two rows. It is reversible by construction, for every n and boundary: "
             "the same rule undoes it once the two rows are swapped. Drop the R for the first-order "
             "rule"
         )
+    elif rule._reading.is_word:
+        reason = " with a constant, which treats the bits differently"
     raise InputError(
         f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
         "preimages, cycles, sbox and batch"
@@ -281,12 +253,13 @@ def uniform_map(rule: Rule, asker: str) -> LocalMap:
 
 def _outputs_key(local: LocalMap, part: Reading) -> object:
     """Equal for equal functions, except that one too wide for a table goes by its normal form."""
-    if affine := local.affine:
-        return tuple(affine.weights.items()), affine.constant
+    key = fingerprint(local)
+    if not isinstance(key, LocalMap):
+        return key
     try:
-        return local.table.tobytes()
+        return fingerprint(TableMap(local.states, local.size, local.table))
     except LimitError:
-        return shaped_text(part.local, part.structure.left)
+        return shaped_text(part.local, part.left)
 
 
 def _fewest_states(values: Array, size: int | None) -> int:

@@ -46,7 +46,7 @@ _SPECIAL = re.compile(
 _SHOWN = 60
 
 
-class Source(NamedTuple):
+class SourceText(NamedTuple):
     typed: str
     plain: str
     cuts: list[int]
@@ -60,7 +60,7 @@ class Source(NamedTuple):
 
 
 class Span(NamedTuple):
-    source: Source
+    source: SourceText
     start: int
     text: str
 
@@ -81,7 +81,7 @@ class Span(NamedTuple):
                 origins += match.span()
                 done = match.end()
         plain = "".join(pieces) + typed[done:]
-        return Span(Source(typed, plain, cuts, origins), 0, plain).cut(0)
+        return Span(SourceText(typed, plain, cuts, origins), 0, plain).cut(0)
 
     def cut(self, start: int, stop: int | None = None) -> "Span":
         """A part of it, without the space around it."""

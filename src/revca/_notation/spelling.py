@@ -1,33 +1,19 @@
 """Writes rules as text that parses back."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from revca._model.arrays import Array, moebius
-from revca._model.digits import ALPHABET, format_decimal, format_digits, number_of
-from revca._model.expression import ADD, MULTIPLY, FormulaMap, Instruction
+from revca._model.digits import format_decimal, format_digits, number_of
+from revca._model.expression import ADD, MULTIPLY, FormulaMap, Instruction, joined
 from revca._model.limits import limit
-from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TotalisticMap
-from revca._model.structure import Equations
-from revca._model.word import Operation, Statement, Word
+from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap, TotalisticMap
+from revca._model.normal_form import formulas
+from revca._model.stage import Equations
+from revca._notation.pieces import ATOM, OR, POWER, PRODUCT, SIGN, SUM, Piece
 
-LONGEST_NUMBER_TABLE = 256
-
-
-def table_digits(table: Array, states: int) -> str | None:
-    """As `table:`, with the highest neighbourhood first, if each state has a digit."""
-    return "table:" + format_digits(table[::-1], states) if states <= len(ALPHABET) else None
-
-
-def table_text(table: Array, states: int) -> str:
-    """A Wolfram number if it is short, else the table's digits."""
-    if len(table) > LONGEST_NUMBER_TABLE and (digits := table_digits(table, states)):
-        return digits
-    number = format_decimal(number_of(table, states))
-    # With many states a number can be as long as the table, and so be ambiguous.
-    return f"code:{number}" if len(number) == len(table) else number
+_SIGNS = {"or": (" | ", OR), "add": (" + ", SUM), "subtract": (" - ", SUM)}
 
 
 def boolean_formula(table: Array, offset: int) -> str | None:
@@ -50,51 +36,36 @@ def boolean_formula(table: Array, offset: int) -> str | None:
     return text if len(text) <= limit("max_formula") else None
 
 
-class _Piece(NamedTuple):
-    """Text as nested tuples, which join in linear time, and how tightly it binds."""
-
-    parts: Any
-    rank: int
-
-    def within(self, rank: int) -> Any:
-        return self.parts if self.rank >= rank else ("(", self.parts, ")")
-
-
-_OR, _SUM, _PRODUCT, _SHIFT, _SIGN, _POWER, _ATOM = range(7)
-_SIGNS = {"or": (" | ", _OR), "add": (" + ", _SUM), "subtract": (" - ", _SUM)}
-_WORD_SIGNS = {"or": (" | ", _OR), "add": (" ^ ", _SUM), "multiply": (" & ", _PRODUCT)}
-
-
 def program_text(program: Iterable[Instruction], left: int = 0) -> str:
     """The normal form of a formula: cells x[offset], and +, -, *, ** and | alone.
 
     >>> program_text([("cell", 0), ("cell", 1), ("not", 0), ("multiply", 0)], left=1)
     'x[-1]*(x0+1)'
     """
-    stack: list[_Piece] = []
+    stack: list[Piece] = []
     for operation, argument in program:
         if operation in ("cell", "number"):
             text = _cell(argument - left) if operation == "cell" else format_decimal(argument)
-            piece = _Piece(text, _ATOM)
+            piece = Piece(text, ATOM)
         elif operation == "power":
-            piece = _Piece((stack.pop().within(_ATOM), f"**{argument}"), _POWER)
+            piece = Piece((stack.pop().within(ATOM), f"**{argument}"), POWER)
         elif operation == "negate":
-            piece = _Piece(("-", stack.pop().within(_POWER)), _SIGN)
+            piece = Piece(("-", stack.pop().within(POWER)), SIGN)
         else:
-            second = _Piece("1", _ATOM) if operation == "not" else stack.pop()
+            second = Piece("1", ATOM) if operation == "not" else stack.pop()
             first = stack.pop()
-            sign, rank = _SIGNS.get("add" if operation == "not" else operation, ("*", _PRODUCT))
-            if rank == _PRODUCT:
+            sign, rank = _SIGNS.get("add" if operation == "not" else operation, ("*", PRODUCT))
+            if rank == PRODUCT:
                 first, second = _as_factor(first), _as_factor(second)
-            piece = _Piece((first.within(rank), sign, second.within(rank + (sign == " - "))), rank)
+            piece = Piece((first.within(rank), sign, second.within(rank + (sign == " - "))), rank)
         stack.append(piece)
-    return _joined(stack.pop().parts)
+    return stack.pop().text()
 
 
-def _as_factor(piece: _Piece) -> _Piece:
+def _as_factor(piece: Piece) -> Piece:
     """(x1+1) is set tight."""
-    if piece.rank == _SUM and all(isinstance(part, str) for part in piece.parts):
-        return _Piece(f"({''.join(piece.parts).replace(' ', '')})", _ATOM)
+    if piece.rank == SUM and all(isinstance(part, str) for part in piece.parts):
+        return Piece(f"({''.join(piece.parts).replace(' ', '')})", ATOM)
     return piece
 
 
@@ -108,13 +79,23 @@ def formula_text(local: FormulaMap, left: int) -> str:
 
 
 def as_formula(local: AffineMap) -> FormulaMap:
-    program: list[Instruction] = []
-    for place, weight in local.weights.items():
-        term: list[Instruction] = [("number", weight), ("cell", place), MULTIPLY]
-        program += (term if weight > 1 else term[1:2]) + [ADD] * bool(program)
-    if local.constant or not program:
-        program += [("number", local.constant), ADD] if program else [("number", local.constant)]
-    return FormulaMap(local.states, local.size, program)
+    terms: list[list[Instruction]] = [
+        [("number", weight), ("cell", place), MULTIPLY] if weight > 1 else [("cell", place)]
+        for place, weight in local.weights.items()
+    ]
+    if local.constant:
+        terms.append([("number", local.constant)])
+    return FormulaMap(local.states, local.size, joined(terms, ADD))
+
+
+def shortest_map(table: Array, states: int, size: int) -> LocalMap:
+    """The map with this table, as a formula if there is one that fits the limit on formulas."""
+    programs = formulas(table, states, size, limit("max_formula") // 4)
+    texts = {program_text(program): program for program in programs}
+    # An offset may be written longer than a place.
+    if texts and len(text := min(texts, key=len)) * 2 <= limit("max_formula"):
+        return FormulaMap(states, size, texts[text])
+    return TableMap(states, size, table)
 
 
 def shaped_text(local: LocalMap, left: int) -> str:
@@ -128,10 +109,8 @@ def shaped_text(local: LocalMap, left: int) -> str:
         places, local = [local.moves[place] for place in range(local.inner.size)], local.inner
     offsets = ", ".join(f"{{{place - left}}}" for place in places)
     if isinstance(local, TotalisticMap):
-        outputs, kind = (
-            local.outputs,
-            f"{{{local.states}, {{{str(local.weights)[1:-1].rstrip(',')}}}}}",
-        )
+        weights = ", ".join(map(str, local.weights))
+        outputs, kind = local.outputs, f"{{{local.states}, {{{weights}}}}}"
     else:
         outputs, kind = local.table, str(local.states)
     return f"{{{format_decimal(number_of(outputs, local.states))}, {kind}, {{{offsets}}}}}"
@@ -152,75 +131,14 @@ def polynomial_text(coefficients: list[int]) -> str:
     >>> polynomial_text([1, 2, 0, 1])
     'x^3 + 2*x + 1'
     """
-    terms = [
-        "*".join(
-            [str(value)] * (value > 1 or not power)
-            + [f"x^{power}".removesuffix("^1")] * bool(power)
-        )
-        for power, value in enumerate(coefficients)
-        if value
-    ]
+    terms = []
+    for power, value in enumerate(coefficients):
+        variable = f"x^{power}" if power > 1 else "x"
+        if value and not power:
+            terms.append(str(value))
+        elif value:
+            terms.append(f"{value}*{variable}" if value > 1 else variable)
     return " + ".join(reversed(terms))
-
-
-def word_text(word: Word) -> str:
-    """The normal form of a word formula."""
-    texts = list(map(statement_text, word.statements))
-    return texts[0] if len(texts) == 1 else "; ".join(f"x = {text}" for text in texts)
-
-
-def portable_code(word: Word, n: int) -> str:
-    """Statements for both C and Python, if each shift or rotation is of the word itself.
-
-    >>> portable_code(Word(((("word", 0), ("rotate", 3)),)), 8)
-    'x = ((x << 3) | (x >> 5)) & 0xff;'
-    """
-    statements = []
-    for statement in word.statements:
-        steps: list[tuple[Operation, int]] = []
-        for operation, amount in statement:
-            if operation == "rotate":
-                steps += [("shift", amount % n), ("word", 0), ("shift", amount % n - n), ("or", 0)]
-            else:
-                steps.append((operation, amount))
-        statements.append(tuple(steps))
-    confined = Word(tuple(statements)).confined(n)
-    return " ".join(f"x = {statement_text(statement)};" for statement in confined.statements)
-
-
-def statement_text(statement: Statement) -> str:
-    """In C's spelling, with brackets wherever two kinds of operator meet."""
-    stack: list[_Piece] = []
-    for operation, argument in statement:
-        if operation in ("word", "mask"):
-            piece = _Piece("x" if operation == "word" else hex(argument), _ATOM)
-        elif operation == "not":
-            piece = _Piece(("~", stack.pop().within(_SIGN)), _SIGN)
-        elif operation == "shift":
-            sign = ">>" if argument < 0 else "<<"
-            piece = _Piece((stack.pop().within(_SIGN), f" {sign} {abs(argument)}"), _SHIFT)
-        elif operation == "rotate":
-            name = "rotr" if argument < 0 else "rotl"
-            piece = _Piece((f"{name}(", stack.pop().parts, f",{abs(argument)})"), _ATOM)
-        else:
-            sign, rank = _WORD_SIGNS[operation]
-            second, first = (
-                side.parts if side.rank == rank else side.within(_SIGN)
-                for side in (stack.pop(), stack.pop())
-            )
-            piece = _Piece((first, sign, second), rank)
-        stack.append(piece)
-    return _joined(stack.pop().parts)
-
-
-def _joined(parts: Any) -> str:
-    pending, texts = [parts], []
-    while pending:
-        if isinstance(part := pending.pop(), str):
-            texts.append(part)
-        else:
-            pending += reversed(part)
-    return "".join(texts)
 
 
 def _cell(offset: int) -> str:

@@ -40,7 +40,7 @@ def read_lowest_first(span: Span, shape: Shape) -> Reading:
     else:
         table = read_table(span, shape)
     local = TableMap(table.local.states, table.local.size, table.local.table[::-1].copy())
-    return Reading.uniform(local, table.structure.left, "table, lowest first")
+    return Reading.uniform(local, table.left, "table, lowest first")
 
 
 def is_bare_table(text: str, shape: Shape) -> bool:

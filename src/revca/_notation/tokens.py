@@ -169,7 +169,8 @@ def _add_cell_name(tokens: list[Token], span: Span, start: int, name: str) -> in
     positional = name.lower() in POSITIONS or together
     found = scan_cell(text, "q" if positional else name, end)
     # q_i is a cell, and an array may be called rx.
-    is_array = found and found[0].square and found[0].place.letter and name.strip("pqr") in "x"
+    could_name_array = name.strip("pqr") in ("", "x")
+    is_array = could_name_array and found and found[0].square and found[0].place.letter
     if together and not (is_array or (found and len(name) == 1)):
         for piece in _PIECE.finditer(text, start, start + together.end()):
             tokens.append(_positional(piece[0], piece.start()))

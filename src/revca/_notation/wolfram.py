@@ -58,7 +58,9 @@ def read_wolfram(span: Span, shape: Shape) -> Reading:
     if offsets != list(range(-left, size - left)):
         local = MovedMap(local, dict(enumerate(offset + left for offset in offsets)), size)
     text = f"{{{format_decimal(code)},{match[0].partition(',')[2]}".replace(",", ", ")
-    notation = "Wolfram Language list" + " (totalistic)" * bool(match["summed"])
+    notation = "Wolfram Language list"
+    if match["summed"] and len(set(weights)) == 1:
+        notation += " (totalistic)"
     return Reading.uniform(local, left, notation, text)
 
 

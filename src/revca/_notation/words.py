@@ -1,23 +1,24 @@
 """A word formula: bitwise operations on one variable, with the precedence of C."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from revca._model.digits import abbreviate
+from revca._model.program import Builder, Opcode, Program, in_turn
 from revca._model.shape import LARGEST_SIZE, check_size
-from revca._model.word import Operation, Word
-from revca._model.word import Statement as Program
+from revca._model.words import Words
 from revca._notation.reading import Reading
 from revca._notation.span import Span
-from revca._notation.spelling import word_text
 from revca._notation.statements import Statement
 from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import EXAMPLE, KINDS, MOVES, REFUSED, Token, tokenise
+from revca._notation.word_text import word_text
 
 _RANKS = ranking("mod", "| || or", "^ xor ⊕", "& && and", "== !=", "<< >> rotl rotr", "+ -", "* %")
-_JOINS: dict[str, Operation] = {
-    **dict.fromkeys(("^", "xor", "⊕"), "add"),
-    **dict.fromkeys(("&", "and"), "multiply"),
+_JOINS: dict[str, Opcode] = {
+    **dict.fromkeys(("^", "xor", "⊕"), "xor"),
+    **dict.fromkeys(("&", "and"), "and"),
     **dict.fromkeys(("|", "or"), "or"),
 }
 _WIDTH = re.compile(r"\b(?:uint|u)(8|16|32|64|128)(?:_t)?\s+\w|\b_?rot?[lr](8|16|32|64)\b", re.I)
@@ -29,8 +30,7 @@ _CARRY = (
 
 
 class _Operand(NamedTuple):
-    start: int
-    """Where its instructions begin."""
+    register: int
     number: int | None
     """Its value, if it is made of numbers alone and so can be an amount."""
     arithmetic: Token | None = None
@@ -57,15 +57,20 @@ def read_word(statements: list[Statement]) -> Reading:
         programs.append(_program(body, ordered))
         variable = assigned or variable
     if len(programs) > 1:
-        programs = [program for program in programs if len(program) > 1] or programs[:1]
-    elif len(programs[0]) == 1 and names[0][1].text != "x":
+        programs = [program for program in programs if len(program.nodes) > 1] or programs[:1]
+    elif len(programs[0].nodes) == 1 and names[0][1].text != "x":
         raise body.error(0, f"it is no rule that revca knows. {EXAMPLE}")
-    word = Word(tuple(programs))
-    check_size(word.size)
-    text, width = word_text(word), _width(statements)
+    return word_reading(programs, _width(statements))
+
+
+def word_reading(statements: Sequence[Program], width: int | None = None) -> Reading:
+    left = -sum(statement.reach[0] for statement in statements)
+    size = check_size(left + sum(statement.reach[1] for statement in statements) + 1)
+    text = untyped = word_text(statements)
     if width:
-        text = f"uint{width}_t {'x = ' * (len(programs) == 1)}{text}"
-    return Reading(word, "word formula", text, cells=width)
+        text = f"uint{width}_t x = {text.removeprefix('x = ')}"
+    reading = Reading(Words(in_turn(statements)), size, left, "word formula", text)
+    return reading._replace(boundary=None, cells=width, untyped=untyped)
 
 
 def _width(statements: list[Statement]) -> int | None:
@@ -95,36 +100,34 @@ def _require_variable(span: Span, token: Token, variable: str) -> None:
 
 
 def _program(span: Span, ordered: list[Token]) -> Program:
-    program: list[tuple[Operation, int]] = []
-    stack: list[_Operand] = []
+    builder, stack = Builder(), list[_Operand]()
     for token in ordered:
         kind = token.kind
         if kind == "number" and re.match(r"0+(?:[1-9][0-9]|[89])", token.text):
             raise span.error(token.at, "a leading 0 means octal in C; drop it, or write 0x or 0b")
-        if kind in ("name", "number"):
-            stack.append(_Operand(len(program), token.value))
-            program.append(("word", 0) if kind == "name" else ("mask", token.value))
-        elif kind in (*_SUMS, "negate", "keep"):
+        if kind in (*_SUMS, "negate", "keep"):
             stack.append(_arithmetic(span, token, stack))
+            continue
+        if kind == "name":
+            (register,) = builder.inputs
+        elif kind == "number":
+            register = builder.add("constant", value=token.value)
         elif kind in (*MOVES, "moved"):
-            kind, amount = token.value if kind == "moved" else (kind, None)
-            if amount is None:
-                start, amount, _ = stack.pop()
-                del program[start:]
-            program.append(_move(span, token, kind, amount))
-            stack.append(_bits(span, stack, 1))
+            kind, amount = token.value if kind == "moved" else (kind, stack.pop().number)
+            move, leftwards = _move(span, token, kind, amount)
+            register = builder.add(move, _bits(span, stack), value=leftwards)
         elif kind in _JOINS:
-            program += [(_JOINS[kind], 0)] * (token.value - 1)
-            stack.append(_bits(span, stack, token.value))
+            register = _bits(span, stack)
+            for _ in range(token.value - 1):
+                register = builder.add(_JOINS[kind], _bits(span, stack), register)
         elif kind in ("~", "'"):
-            program.append(("not", 0))
-            stack.append(_bits(span, stack, 1))
+            register = builder.add("not", _bits(span, stack))
         else:
             raise span.error(
                 token.at, "it does not work bit by bit; a word has ~, &, ^, |, shifts and rotations"
             )
-    _bits(span, stack, 1)
-    return tuple(program)
+        stack.append(_Operand(register, token.value if kind == "number" else None))
+    return builder.program([_bits(span, stack)])
 
 
 def _arithmetic(span: Span, token: Token, stack: list[_Operand]) -> _Operand:
@@ -136,18 +139,17 @@ def _arithmetic(span: Span, token: Token, stack: list[_Operand]) -> _Operand:
     value = _SUMS.get(token.kind, _SUMS["-" if token.kind == "negate" else "+"])
     if abs(number := value(first.number, last.number)) >> 64:
         raise span.error(token.at, _CARRY)
-    return _Operand(first.start, number, token)
+    return _Operand(first.register, number, token)
 
 
-def _bits(span: Span, stack: list[_Operand], count: int) -> _Operand:
-    operands = [stack.pop() for _ in range(count)]
-    for operand in operands:
-        if operand.arithmetic:
-            raise span.error(operand.arithmetic.at, _CARRY)
-    return _Operand(operands[-1].start, None)
+def _bits(span: Span, stack: list[_Operand]) -> int:
+    operand = stack.pop()
+    if operand.arithmetic:
+        raise span.error(operand.arithmetic.at, _CARRY)
+    return operand.register
 
 
-def _move(span: Span, token: Token, kind: str, amount: int | None) -> tuple[Operation, int]:
+def _move(span: Span, token: Token, kind: str, amount: int | None) -> tuple[Opcode, int]:
     if amount is None:
         raise span.error(token.at, "the amount of a shift or rotation must be a whole number")
     if not 0 <= amount < LARGEST_SIZE:

@@ -1,39 +1,40 @@
-"""The boundary, the n and the row of a question, which the rule's own text may have settled."""
+"""Turns a rule and a question's arguments, which its own text may have settled, into a stage."""
 
+from revca._engines import PLANNER
+from revca._engines.planner import Planner
 from revca._model.arrays import Array
 from revca._model.boundary import RING, Boundary
 from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError
-from revca._model.structure import Cellular
-from revca._model.word import Word
+from revca._model.errors import InputError, quoted
+from revca._model.stage import Stage
 from revca._notation.configuration import ConfigurationLike, Form, parse_configuration
 from revca._notation.hybrid import require_whole_vector
-from revca._notation.rule import Rule, is_second_order, reading_of, structure_of
+from revca._notation.rule import Rule, reading_of
+
+SEQUENCE_METHODS = ("symbolic", "pair-graph", "linear", "two-graphs", "enumerate")
+ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")
 
 
-def boundary_of(rule: Rule, given: str | None) -> Boundary:
-    """Equations read no cell beyond an edge, so any boundary suits them."""
-    if not isinstance(structure_of(rule), Word):
-        return Boundary.parse(reading_of(rule).boundary if given is None else given, rule.states)
-    if given is not None:
-        raise InputError(
-            "a word formula takes no boundary, since its operators set it: a rotation wraps round, "
-            "and a shift brings in zeros. Leave out -b, or in a batch leave the boundary blank"
-        )
-    return RING
+def stage_of(rule: Rule, boundary: str | None) -> Stage:
+    """The rule as it was typed, for every n. Equations suit any boundary, as they read none."""
+    return reading_of(rule).stage.within(_boundary_of(rule, boundary))
+
+
+def stage_at(rule: Rule, boundary: str | None, n: int | None) -> Stage:
+    return stage_of(rule, boundary).at(cells_of(rule, n))
 
 
 def boundary_name(rule: Rule, given: str | None) -> str | None:
-    """Its usual name; None if the rule has no use for one and none was given."""
-    boundary = boundary_of(rule, given)
-    return str(boundary) if given or isinstance(structure_of(rule), Cellular) else None
+    """The boundary's usual name; None if the rule has no use for one and none was given."""
+    boundary = _boundary_of(rule, given)
+    return str(boundary) if given or reading_of(rule).boundary else None
 
 
 def cells_of(rule: Rule, n: int | None) -> int:
     """The number of cells. A hybrid or a system of equations implies it."""
     reading = reading_of(rule)
     if n is None and reading.cells is None:
-        what = "bits" if isinstance(reading.structure, Word) else "cells"
+        what = "bits" if reading.is_word else "cells"
         raise InputError(f"give the number of {what} with -n (in a batch, a column n)")
     n = whole_number(reading.cells if n is None else n, "the number of cells", 1)
     if _is_for_one_size(rule) and n != reading.cells:
@@ -41,21 +42,49 @@ def cells_of(rule: Rule, n: int | None) -> int:
             f"the {reading.notation} is for {reading.cells:,} cells, "
             f"which contradicts n = {abbreviate(n)}"
         )
-    if isinstance(reading.structure, Word):
-        reading.structure.require_fit(n)
     require_whole_vector(reading, n)
     return n
 
 
+def configuration_of(
+    rule: Rule, boundary: str | None, given: ConfigurationLike, n: int | None
+) -> tuple[Stage, Array, Form]:
+    """The stage that steps a configuration, its cells, and the form that it came in."""
+    if n is not None or _is_for_one_size(rule):
+        n = stage_at(rule, boundary, n).n
+    lanes = reading_of(rule).stage.lanes
+    cells, form = parse_configuration(given, rule.states, n, lanes)
+    return stage_at(rule, boundary, cells.shape[-1] // lanes), cells, form
+
+
+def planner_for(method: str, offered: tuple[str, ...]) -> Planner:
+    if method != "auto" and method not in offered:
+        raise InputError(f"{quoted(method)} is not a method here; use auto, {', '.join(offered)}")
+    return PLANNER.using(method)
+
+
+def unsuited(method: str, rule: Rule) -> InputError:
+    """The error for a method that made no offer."""
+    if method == "linear":
+        return InputError(
+            "the linear method needs one linear or affine rule for all cells, or at one n a map "
+            "that is affine as a whole; leave out --method"
+        )
+    notation = reading_of(rule).notation
+    return InputError(f"the {method} method cannot take a {notation}; leave out --method")
+
+
+def _boundary_of(rule: Rule, given: str | None) -> Boundary:
+    reading = reading_of(rule)
+    if given is not None and reading.is_word:
+        raise InputError(
+            "a word formula takes no boundary, since its operators set it: a rotation wraps round, "
+            "and a shift brings in zeros. Leave out -b, or in a batch leave the boundary blank"
+        )
+    name = reading.boundary if given is None else given
+    return RING if name is None else Boundary.parse(name, rule.states)
+
+
 def _is_for_one_size(rule: Rule) -> bool:
     """A hybrid implies its n, but is repeated to fill any other."""
-    return reading_of(rule).cells is not None and not isinstance(structure_of(rule), Cellular)
-
-
-def configuration_of(rule: Rule, given: ConfigurationLike, n: int | None) -> tuple[Array, Form]:
-    if n is not None or _is_for_one_size(rule):
-        n = cells_of(rule, n)
-    rows = 2 if is_second_order(rule) else 1
-    cells, form = parse_configuration(given, rule.states, n, rows)
-    cells_of(rule, cells.shape[-1] // rows)
-    return cells, form
+    return reading_of(rule).cells is not None and not reading_of(rule).parts

@@ -22,11 +22,9 @@ from revca._model.limits import changed_limits, limits, power_exceeds
 from revca._model.progress import report, timed
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._model.shape import MOST_STATES, Shape
-from revca._model.word import Word
-from revca._notation.rule import Rule, structure_of
+from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
-from revca._questions.findings import Partial, findings
-from revca._questions.sequence import needs_n
+from revca._questions.sequence import Partial, findings
 
 # A column named `method` keeps its name, and so hides that key.
 _OWN_NAMES = frozenset(
@@ -219,7 +217,7 @@ def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     given, question = _given(tuple(map(settings.get, Defaults._fields)), defaults), None
     try:
         rule, boundary = question = _question(record, given)
-        n = _cells(others) if others and needs_n(rule) else None
+        n = _cells(others) if others and reading_of(rule).stage.needs_n else None
         found = findings(rule, boundary, "auto", terms, n)
     except RevcaError as error:
         asked = _asked(given, question)
@@ -247,7 +245,7 @@ def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
     if "," in text:
         _refuse_thousands(text, rule)
     # -b is for rules that take a boundary, so a word formula is refused only for its row's own.
-    is_word = isinstance(structure_of(rule), Word)
+    is_word = reading_of(rule).is_word
     boundary = boundary_name(rule, record.settings.get("boundary") if is_word else given.boundary)
     if record.extra and boundary:
         require_no_lookalike(record, rule, boundary)

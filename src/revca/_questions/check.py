@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from revca._methods.circuit.circuit import Circuit
+from revca._engines import PLANNER
+from revca._engines.engine import Decision, InconclusiveError
+from revca._lowering import lower
 from revca._model.digits import abbreviate, format_digits
 from revca._model.errors import LimitError, quoted
 from revca._model.limits import Trial
 from revca._model.progress import timed
+from revca._model.stage import Stage
 from revca._notation.rule import RuleLike, as_rule
-from revca._questions.arguments import boundary_of, cells_of
-from revca._questions.disproof import Disproof, decide, garden_of_eden
+from revca._questions.arguments import ONE_N_METHODS, planner_for, stage_at, unsuited
 
 LONGEST_WITNESS = 100_000
 
@@ -92,28 +94,33 @@ def check(
     Verdict(n=2, reversible=False, collision=('00', '10'), image='11', garden_of_eden='01')
     """
     rule = as_rule(rule)
-    circuit = Circuit(rule, boundary_of(rule, boundary), cells_of(rule, n))
-    method, disproof = decide(circuit, method)
-    if disproof is None or not witnesses or circuit.n > LONGEST_WITNESS:
-        return Verdict(circuit.n, disproof is None, method=method)
+    typed, planner = stage_at(rule, boundary, n), planner_for(method, ONE_N_METHODS)
+    # Enumeration is the check on everything else, lowering included.
+    stage = typed if method == "enumerate" else lower(typed)
     try:
-        return _witnessed(circuit, disproof, method)
+        decision = planner.decide(stage)
+    except InconclusiveError:
+        raise unsuited(method, rule) from None
+    if decision.collision is None or not witnesses or stage.n > LONGEST_WITNESS:
+        return Verdict(stage.n, decision.collision is None, method=decision.method)
+    try:
+        return _witnessed(typed, stage, decision)
     except LimitError as error:
         advice = "--no-witness gives the verdict alone."
-        raise type(error)(f"n = {circuit.n} is irreversible, but {error} {advice}") from None
+        raise type(error)(f"n = {stage.n} is irreversible, but {error} {advice}") from None
 
 
-def _witnessed(circuit: Circuit, disproof: Disproof, method: str) -> Verdict:
-    collision = disproof.collision()
-    images = circuit.step(collision)
-    if (images[0] != images[1]).any() or (collision[0] == collision[1]).all():
-        raise AssertionError(f"a collision for {circuit.rule!r} at n = {circuit.n} did not replay")
-    orphan = None
+def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:
+    assert decision.collision
+    rows = decision.collision()
+    images = typed.step(rows)
+    if (images[0] != images[1]).any() or (rows[0] == rows[1]).all():
+        raise AssertionError(f"a collision at n = {stage.n} did not replay")
+    garden = note = None
     with Trial() as trial:
-        orphan = format_digits(garden_of_eden(circuit, disproof, images[0]), circuit.states)
-    lacking = "A Garden of Eden exists, but finding one takes counting, and"
-    note = f"{lacking} {trial.refusal}" if trial.refusal else None
-    one, other, image = (format_digits(row, circuit.states) for row in (*collision, images[0]))
-    return Verdict(
-        circuit.n, False, (min(one, other), max(one, other)), image, orphan, method, note
-    )
+        garden = format_digits(PLANNER.garden_of_eden(stage, images[0]), stage.states)
+    if trial.refusal:
+        note = f"A Garden of Eden exists, but finding one takes counting, and {trial.refusal}"
+    one, other = sorted(format_digits(row, stage.states) for row in rows)
+    image = format_digits(images[0], stage.states)
+    return Verdict(stage.n, False, (one, other), image, garden, decision.method, note)

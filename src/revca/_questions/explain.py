@@ -1,33 +1,23 @@
 """Why is the sequence what it is? The paper's derivation, as a value."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from revca._lowering.programs import as_automaton
 from revca._methods.twographs.expression import Expression
-from revca._methods.twographs.graph import ReversibilityGraph, build
-from revca._model.errors import LimitError
+from revca._model.automaton import Automaton, Cellular
+from revca._model.errors import InputError, LimitError
 from revca._model.limits import limit
 from revca._model.progress import timed
 from revca._model.sequence import ReversibilitySequence, proved_by
-from revca._notation.rule import Rule, RuleLike, as_rule, uniform_map
-from revca._questions.arguments import boundary_of
+from revca._model.words import Words
+from revca._notation.rule import Rule, RuleLike, as_rule, uniform_automaton
+from revca._questions.arguments import stage_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from revca._methods.twographs.circuits import Circuit, Component
-    from revca._methods.twographs.theorem import Bound
-
-
-class Workings(NamedTuple):
-    """What an explanation is drawn and written from. It is no part of the public interface."""
-
-    graph: ReversibilityGraph
-    components: "tuple[Component, ...]"
-    circuits: "tuple[Circuit, ...] | None"
-    """None past the limit."""
-    loop_bound: "Bound | None"
-    coprime_bound: "Bound | None"
+    from revca._methods.twographs.workings import Workings
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +31,7 @@ class Explanation:
     """Their values are exactly the irreversible n. None past the limit on circuits."""
     note: str | None
     """Says what a limit left out, if it did."""
-    _workings: Workings
+    _workings: "Workings"
 
     @property
     def vertices(self) -> int:
@@ -122,7 +112,7 @@ class Explanation:
         return notebook_view(self)
 
 
-def workings_of(found: Explanation) -> Workings:
+def workings_of(found: Explanation) -> "Workings":
     return found._workings
 
 
@@ -140,31 +130,27 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     >>> found.vertices, found.negative, found.circuits, str(found.sequence)
     (4, 1, (2, 2, 4), '(01)*')
     """
-    from revca._methods.twographs import circuits, theorem
+    from revca._methods.twographs.workings import work_out
 
     rule = as_rule(rule)
-    uniform_map(rule, "the two-graphs method")
-    edge = boundary_of(rule, boundary)
-    graph = build(rule, edge)
-    simple = graph.simple()
-    parts = circuits.components(simple)
-    found = circuits.elementary_circuits(simple, parts)
-    to_negative = theorem.distances_to_negative(graph, simple)
-    expressions = None if found is None else theorem.expressions(graph, found, parts, to_negative)
-    return Explanation(
-        rule,
-        str(edge),
-        proved_by(theorem.sequence(graph, parts, expressions), "two-graphs"),
-        expressions,
-        _note("circuits" if found is None else "simple paths") if expressions is None else None,
-        Workings(
-            graph,
-            parts,
-            found,
-            theorem.loop_bound(graph, to_negative),
-            theorem.coprime_bound(graph, simple, found or (), to_negative),
-        ),
-    )
+    automaton = _automaton_of(rule, boundary)
+    workings, note = work_out(automaton), None
+    if workings.expressions is None:
+        note = _note("circuits" if workings.circuits is None else "simple paths")
+    found = proved_by(workings.sequence, "two-graphs")
+    return Explanation(rule, str(automaton.boundary), found, workings.expressions, note, workings)
+
+
+def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:
+    """Unlowered, since the graphs show the neighbourhood as it was typed."""
+    uniform, stage = uniform_automaton(rule, "the two-graphs method"), stage_of(rule, boundary)
+    edged = as_automaton(stage.program) if isinstance(stage, Words) else stage
+    if not isinstance(edged, Cellular):
+        raise InputError(
+            "the two-graphs method needs one cellular automaton, and the word formula's shifts "
+            "make none; `revca sequence` takes its statements one by one"
+        )
+    return uniform.within(edged.boundary)
 
 
 def _note(what: str) -> str:

@@ -5,50 +5,39 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods.circuit import inversion
-from revca._methods.circuit.circuit import Circuit
+from revca._engines import PLANNER
+from revca._lowering import lower
+from revca._lowering.automata import lower_automaton, unrolled
+from revca._lowering.programs import as_automaton, at_width, cut
+from revca._methods.circuit import matrix
 from revca._methods.circuit.images import all_images
-from revca._methods.circuit.normal_form import degree, has_polynomials
 from revca._methods.debruijn.inverse import narrowest_inverse
 from revca._methods.tabulated import Tabulated
-from revca._model.arrays import Array
-from revca._model.boundary import RING
-from revca._model.digits import abbreviate
+from revca._model.arrays import Array, cell_type
+from revca._model.automaton import Automaton
+from revca._model.digits import abbreviate, table_digits
 from revca._model.errors import LimitError, NotReversibleError, quoted
 from revca._model.expression import FormulaMap
-from revca._model.limits import Trial, limit, limits, power_exceeds, require_table
-from revca._model.local_maps import TableMap, with_unused_cells
-from revca._model.progress import timed
+from revca._model.limits import Trial, exceeded, limit, limits, power_exceeds, require_table
+from revca._model.local_maps import AffineMap, TableMap, with_unused_cells
+from revca._model.normal_form import degree, has_polynomials
+from revca._model.program import Program
+from revca._model.progress import report, timed
 from revca._model.shape import LARGEST_SIZE
-from revca._model.word import Statement, Word
+from revca._model.stage import Stage
+from revca._model.words import Words
+from revca._notation import word_forms
+from revca._notation.equations import equations_reading
 from revca._notation.linear import affine_reading
 from revca._notation.reading import Reading
-from revca._notation.rule import (
-    Rule,
-    RuleLike,
-    affine_map,
-    as_rule,
-    cellular,
-    is_second_order,
-    only_map,
-    reading_of,
-    rule_of,
-    structure_of,
-    uniform_map,
-)
-from revca._notation.spelling import (
-    boolean_formula,
-    equations_text,
-    formula_text,
-    portable_code,
-    table_digits,
-    word_text,
-)
-from revca._questions.arguments import boundary_of, cells_of
-from revca._questions.disproof import decide
-from revca._questions.sequence import sequence
+from revca._notation.rule import Rule, RuleLike, as_rule, reading_of, rule_of, uniform_automaton
+from revca._notation.spelling import as_formula, boolean_formula, formula_text, shortest_map
+from revca._notation.word_text import confined, portable_code
+from revca._notation.words import word_reading
+from revca._questions.arguments import cells_of, stage_of
 
 _LONGEST_TABLE = 1 << 16
+_TOO_LONG = "the inverse would be a longer formula than can be read back"
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +60,8 @@ class Inverse:
     def table(self) -> str | None:
         """The rule as `table:` digits, highest neighbourhood first, or None past 65,536 of them."""
         rule = self.rule
-        if not cellular(rule) or power_exceeds(rule.states, rule.size, _LONGEST_TABLE):
+        is_local = reading_of(rule).shown is not None
+        if not is_local or power_exceeds(rule.states, rule.size, _LONGEST_TABLE):
             return None
         return table_digits(rule.table, rule.states)
 
@@ -105,46 +95,51 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     'x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30)'
     """
     rule = as_rule(rule)
-    edge = boundary_of(rule, boundary)
-    if is_second_order(rule):
-        uniform_map(rule, "inverse")
-    rotates = edge.is_ring and only_map(rule) is not None
-    if n is not None or not rotates or reading_of(rule).cells:
+    typed = stage_of(rule, boundary)
+    if typed.inverse:
+        uniform_automaton(rule, "inverse")
+    if isinstance(typed, Words) and n is None and (found := _word_on_the_line(rule, typed)):
+        return found
+    on_ring = typed if isinstance(typed, Automaton) and typed.rotates else None
+    if n is not None or not on_ring or reading_of(rule).cells:
         n = cells_of(rule, n)
-    if rotates and (found := _on_the_line(rule, n)):
+    if on_ring and (found := _on_the_line(on_ring, n)):
         return found
     assert n is not None
-    circuit = Circuit(rule, edge, n)
-    if decide(circuit)[1]:
-        where = f"on a ring of {abbreviate(n)} cells" if rotates else f"at n = {abbreviate(n)}"
+    typed = typed.at(n)
+    stage = lower(typed)
+    if PLANNER.decide(stage).collision:
+        where = f"on a ring of {abbreviate(n)} cells" if on_ring else f"at n = {abbreviate(n)}"
         raise NotReversibleError(
             f"the rule is not reversible {where}, so it has no inverse there; `revca check` shows "
             "why, and `revca step --steps -1` names what is lost"
         )
-    if rotates:
-        return _affine_on_a_ring(circuit) if affine_map(rule) else _on_a_ring(circuit)
-    word = structure_of(rule)
-    return _of_word(circuit, word) if isinstance(word, Word) else _as_equations(circuit)
+    if on_ring:
+        assert isinstance(stage, Automaton)
+        return _affine_on_a_ring(stage) if stage.local.affine else _on_a_ring(typed)
+    return _of_word(typed) if isinstance(typed, Words) else _as_equations(typed)
 
 
-def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
+def _on_the_line(automaton: Automaton, n: int | None) -> Inverse | None:
     """None where there is none, or it is the harder one to find, and `n` offers another way."""
-    if local := affine_map(rule):
+    automaton = lower_automaton(automaton)
+    states, size = automaton.states, automaton.size
+    if local := automaton.local.affine:
         from revca._methods.linear import rules as linear
 
         if linear.is_injective(local):
-            return _affine(rule, *linear.line_inverse(rule), n=None)
+            return _affine(automaton, *linear.line_inverse(automaton))
         reason = "modulo some prime factor of the states it does not read exactly one cell"
-    elif n is None or power_exceeds(rule.states, n, limit("max_inverse")):
-        if n is not None and power_exceeds(rule.states, rule.size, limit("max_table")):
+    elif n is None or power_exceeds(states, n, limit("max_inverse")):
+        if n is not None and power_exceeds(states, size, limit("max_table")):
             return None
-        if (found := sequence(rule, "periodic")).kind == "strictly-reversible":
-            return _narrowest(rule, n)
+        if (found := PLANNER.sequence(automaton)).kind == "strictly-reversible":
+            return _narrowest(automaton, n)
         reason = f"on a ring it is {found.summary}"
-    elif not power_exceeds(rule.states, rule.size, _LONGEST_TABLE):
+    elif not power_exceeds(states, size, _LONGEST_TABLE):
         with Trial():
-            if sequence(rule, "periodic").kind == "strictly-reversible":
-                return _narrowest(rule, n)
+            if PLANNER.sequence(automaton).kind == "strictly-reversible":
+                return _narrowest(automaton, n)
     if n is not None:
         return None
     raise NotReversibleError(
@@ -154,106 +149,147 @@ def _on_the_line(rule: Rule, n: int | None) -> Inverse | None:
     )
 
 
-def _narrowest(rule: Rule, n: int | None) -> Inverse:
-    states = rule.states
-    table, width, offset = narrowest_inverse(Tabulated.of(rule, RING))
+def _narrowest(automaton: Automaton, n: int | None) -> Inverse:
+    states = automaton.states
+    table, width, offset = narrowest_inverse(Tabulated.of(automaton))
     before, after = max(offset, 0), max(1 - offset - width, 0)
     require_table(states, before + width + after)
     padded = with_unused_cells(table, states, before, after)
     undo = _read_back(Rule.from_table(padded, states, left=max(-offset, 0)))
     rows = np.random.default_rng(0).integers(states, size=(8, 1021))
-    _require(Circuit(undo, RING, 1021).step(Circuit(rule, RING, 1021).step(rows)), rows)
+    _require(reading_of(undo).stage.step(automaton.step(rows)), rows)
     formula = boolean_formula(table, offset) if states == 2 else None
     if n is not None and n < width:
         # Cells that coincide on a short ring can lower the degree.
-        table = inversion.cell_table(all_images(Circuit(undo, RING, n)), states, n, 0)
+        table = _cell_table(all_images(reading_of(undo).stage.at(n)), states, n, 0)
     return Inverse(undo, width, offset, formula, _degree([table], states))
 
 
-def _affine_on_a_ring(circuit: Circuit) -> Inverse:
+def _word_on_the_line(rule: Rule, words: Words) -> Inverse | None:
+    """Rotations that undo the word formula at every width, if it is made of rotations."""
+    automaton = as_automaton(words.program)
+    if reading_of(rule).cells or not automaton or not automaton.rotates:
+        return None
+    found = _on_the_line(automaton, None)
+    assert found
+    undo, local = found.rule, reading_of(found.rule).local
+    local = as_formula(local.affine) if local.affine else shortest_map(local.table, 2, undo.size)
+    if not isinstance(local, FormulaMap):
+        raise exceeded("max_formula", _TOO_LONG)
+    formula = [(op, value - undo.left if op == "cell" else value) for op, value in local.program]
+    undo = _read_back(rule_of(word_reading([word_forms.word_formula(formula, "rotate")])))
+    return replace(found, rule=undo, formula=undo.text)
+
+
+def _affine_on_a_ring(automaton: Automaton) -> Inverse:
     from revca._methods.linear import rules as linear
 
-    if circuit.n > LARGEST_SIZE:
+    if (n := automaton.n) > LARGEST_SIZE:
         raise LimitError(
             f"the inverse would read up to n cells; the fixed limit is {LARGEST_SIZE:,}"
         )
-    weights, constant = linear.ring_inverse(circuit.rule, circuit.n)
-    offsets = _unrolled(sorted(weights), circuit.n)
-    weights = {offset: weights[offset % circuit.n] for offset in offsets}
-    return _affine(circuit.rule, weights, constant, circuit.n)
+    weights, constant = linear.ring_inverse(automaton, n)
+    weights = {offset: weights[offset % n] for offset in unrolled(sorted(weights), n)}
+    return _affine(automaton, weights, constant)
 
 
-def _affine(rule: Rule, weights: dict[int, int], constant: int, n: int | None) -> Inverse:
+def _affine(automaton: Automaton, weights: dict[int, int], constant: int) -> Inverse:
     """The inverse with these weights by offset. Two rows check an affine rule on a ring."""
-    undo = _read_back(rule_of(affine_reading(weights, constant, rule.states)))
-    n = n or undo.size + rule.size
+    undo = _read_back(rule_of(affine_reading(weights, constant, automaton.states)))
+    n = automaton.n or undo.size + automaton.size
     targets = np.zeros((2, n), np.int64)
     targets[1, 0] = 1
     rows = np.full((2, n), constant)
     rows[1, [-offset % n for offset in weights]] += list(weights.values())
-    _require(Circuit(rule, RING, n).step(rows % rule.states), targets)
+    _require(automaton.step(rows % automaton.states), targets)
     formula = undo.text if len(undo.text) <= limit("max_formula") else None
     return Inverse(undo, max(weights) - min(weights) + 1, min(weights), formula, 1)
 
 
-def _on_a_ring(circuit: Circuit) -> Inverse:
+def _on_a_ring(stage: Stage) -> Inverse:
     """Cell 0 of the inverse says it all."""
-    states, n = circuit.states, circuit.n
-    first = TableMap(
-        states, n, inversion.cell_table(inversion.inverse_table(circuit), states, n, 0)
-    )
-    offsets = _unrolled(first.places, n)
+    states, n = stage.states, stage.n
+    first = TableMap(states, n, _cell_table(_inverse_table(stage), states, n, 0))
+    offsets = unrolled(first.places, n)
     window = range(min(offsets[0], 0), max(offsets[-1], 0) + 1)
     order = [offset % n for offset in window]
     cube = np.moveaxis(first.table.reshape([states] * n), order, range(len(order)))
     table = cube.reshape(states ** len(order), -1)[:, 0].copy()
-    local, left = inversion.shortest_map(table, states, len(order)), -window[0]
+    local, left = shortest_map(table, states, len(order)), -window[0]
     formula = formula_text(local, left) if isinstance(local, FormulaMap) else None
     reading = Reading.uniform(local, left, "formula" if formula else "table", formula)
-    undo = _checked(rule_of(reading), circuit, affine=False)
-    return Inverse(
-        undo, offsets[-1] - offsets[0] + 1, offsets[0], formula, _degree([table], states)
-    )
+    width = offsets[-1] - offsets[0] + 1
+    return Inverse(_checked(reading, stage), width, offsets[0], formula, _degree([table], states))
 
 
-def _as_equations(circuit: Circuit) -> Inverse:
-    states, n = circuit.states, circuit.n
-    system, table = inversion.equations(circuit)
-    text = equations_text(system)
-    undo = _checked(rule_of(Reading(system, "", text)), circuit, affine=table is None)
-    found: int | None = 1
-    if table is not None:
-        found = _degree([inversion.cell_table(table, states, n, i) for i in range(n)], states)
-    return Inverse(undo, n, 0, None if "table:" in text else text, found)
+def _as_equations(stage: Stage) -> Inverse:
+    states, n = stage.states, stage.n
+    if stage.is_affine:
+        undo = matrix.inverse(stage.affine)
+        rows = zip(undo.matrix.tolist(), undo.constant.tolist(), strict=True)
+        reading = equations_reading([as_formula(AffineMap.listed(states, *row)) for row in rows])
+        return Inverse(_checked(reading, stage), n, 0, reading.text, 1)
+    table, maps = _inverse_table(stage), []
+    cells = [_cell_table(table, states, n, cell) for cell in range(n)]
+    for done, cell in enumerate(cells):
+        report("Writing the inverse", done, n)
+        maps.append(shortest_map(cell, states, n))
+    reading = equations_reading(maps)
+    formula = reading.text if all(isinstance(local, FormulaMap) for local in maps) else None
+    return Inverse(_checked(reading, stage), n, 0, formula, _degree(cells, states))
 
 
-def _of_word(circuit: Circuit, word: Word) -> Inverse:
-    """Each statement is undone alone, the last one first."""
-    n, statements, affine = circuit.n, list[Statement](), True
-    for statement in reversed(word.statements):
-        alone = rule_of(Reading(Word((statement,)), "word formula", ""))
-        part = circuit if len(word.statements) == 1 else replace(circuit, rule=alone)
-        statements += inversion.statements(part)
-        affine &= part.affine is not None
-    plain = Word(tuple(statements))
+def _of_word(words: Words) -> Inverse:
+    """Each piece is undone alone, the last one first."""
+    n, statements = words.n, list[Program]()
+    pieces = [Words(program, n=n) for program in cut(at_width(words.program, n))]
+    for piece in reversed(pieces):
+        if piece.is_affine:
+            found = word_forms.of_matrix(matrix.inverse(piece.affine))
+        else:
+            found = word_forms.of_table(_inverse_table(piece))
+            found = found or word_forms.undoing_layers(all_images(piece))
+        if not found:
+            raise exceeded("max_formula", _TOO_LONG)
+        statements += found
     # Python's integers grow, and a later statement would shift the excess back in.
-    written = plain if len(statements) == 1 else plain.confined(n)
-    text = word_text(written)
-    undo = _checked(rule_of(Reading(written, "", text)), circuit, affine=affine)
-    found = 1 if affine else degree(inversion.inverse_table(circuit), 2)
-    return Inverse(undo, undo.size, -undo.left, undo.text, found, portable_code(plain, n))
+    written = [confined(each, n) for each in statements] if len(statements) > 1 else statements
+    whole = replace(words, parts=tuple(pieces))
+    undo = _checked(word_reading(written), whole)
+    highest = 1 if whole.is_affine else degree(_inverse_table(words), 2)
+    return Inverse(undo, undo.size, -undo.left, undo.text, highest, portable_code(statements, n))
 
 
-def _checked(undo: Rule, circuit: Circuit, *, affine: bool) -> Rule:
-    """What its text reads back as, once that is seen to undo every row."""
-    back = replace(circuit, rule=Rule.parse(**undo.as_dict()))
-    if affine:
-        rows = np.eye(circuit.n + 1, circuit.n, dtype=np.uint8)
-        _require(back.step(circuit.step(rows)), rows)
+def _inverse_table(stage: Stage) -> Array:
+    """For each configuration as a number, the one that steps to it."""
+    if power_exceeds(stage.states, stage.cells, limit("max_inverse")):
+        raise exceeded(
+            "max_inverse",
+            f"a non-linear inverse is read off all {stage.states}**{abbreviate(stage.cells)} rows",
+            "`revca step --steps -1` undoes one row at any n.",
+        )
+    images = all_images(stage)
+    table = np.empty_like(images)
+    table[images] = np.arange(len(images))
+    return table
+
+
+def _cell_table(table: Array, states: int, n: int, cell: int) -> Array:
+    """One cell of each of the rows in `table`."""
+    return np.array(table // states ** (n - 1 - cell) % states, cell_type(states))
+
+
+def _checked(reading: Reading, stage: Stage) -> Rule:
+    """What the inverse's text reads back as, once that is seen to undo every row."""
+    undo = Rule.parse(**rule_of(reading).as_dict())
+    back = reading_of(undo).stage.at(stage.n)
+    if stage.is_affine:
+        rows = np.eye(stage.n + 1, stage.n, dtype=cell_type(stage.states))
+        _require(back.step(stage.step(rows)), rows)
     else:
-        images = all_images(circuit)
+        images = all_images(stage)
         _require(all_images(back)[images], np.arange(len(images)))
-    return back.rule
+    return undo
 
 
 def _read_back(undo: Rule) -> Rule:
@@ -271,15 +307,4 @@ def _require(found: Array, expected: Array) -> None:
 def _degree(tables: list[Array], states: int) -> int | None:
     if has_polynomials(states):
         return max(degree(table, states) for table in tables)
-    return 1 if all(affine_map(Rule.from_table(table, states)) for table in tables) else None
-
-
-def _unrolled(cells: list[int], n: int) -> list[int]:
-    """Cut the ring at its widest gap, and of the equally narrow results take the nearest."""
-    gaps = {b: (b - a) % n for a, b in zip([cells[-1], *cells], cells, strict=False)}
-    widest = max(gaps.values()) or n
-    starts = [
-        start - turn for start, gap in gaps.items() if (gap or n) == widest for turn in (0, n)
-    ]
-    first = min(starts, key=lambda start: (max(start + n - widest, 0) - min(start, 0), abs(start)))
-    return sorted(first + (cell - first) % n for cell in cells)
+    return 1 if all(reading_of(Rule.from_table(t, states)).local.affine for t in tables) else None

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from revca._methods.circuit.circuit import Circuit
+from revca._engines import PLANNER
+from revca._engines.planner import PreimageSearch
+from revca._lowering import lower
 from revca._model.arrays import Array
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, quoted
@@ -13,8 +15,7 @@ from revca._model.limits import require_memory
 from revca._model.progress import timed
 from revca._notation.configuration import ConfigurationLike, Form
 from revca._notation.rule import Rule, RuleLike, as_rule
-from revca._questions.arguments import boundary_name, boundary_of, configuration_of
-from revca._questions.undoer import Undoer
+from revca._questions.arguments import boundary_name, configuration_of
 
 DEFAULT_LISTED = 20
 
@@ -59,10 +60,9 @@ class Preimages:
         return f"<Preimages of {quoted(self.configuration)}: {abbreviate(self.count)}>"
 
     def _rows(self) -> Iterator[Array]:
-        target, _ = configuration_of(self.rule, self.configuration, None)
-        edge = boundary_of(self.rule, self.boundary)
+        stage, target, _ = configuration_of(self.rule, self.boundary, self.configuration, None)
         if self.count:
-            yield from Undoer(Circuit.around(self.rule, edge, target)).rows(target)
+            yield from PreimageSearch(PLANNER, lower(stage)).rows(target)
 
 
 @timed
@@ -89,9 +89,8 @@ def preimages(
     ['0010', '0111', '1000', '1101']
     """
     rule = as_rule(rule)
-    edge = boundary_of(rule, boundary)
-    target, form = configuration_of(rule, configuration, n)
+    stage, target, form = configuration_of(rule, boundary, configuration, n)
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
-    count = Undoer(Circuit.around(rule, edge, target)).count(target)
+    count = PreimageSearch(PLANNER, lower(stage)).count(target)
     return Preimages(rule, boundary_name(rule, boundary), form.plain.write(target), count, form)

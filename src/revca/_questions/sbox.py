@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from revca._methods.circuit import spectra
-from revca._methods.circuit.circuit import Circuit
 from revca._methods.circuit.images import all_images
-from revca._methods.circuit.normal_form import degree
 from revca._model.digits import abbreviate
 from revca._model.errors import InputError
 from revca._model.limits import exceeded, limit
+from revca._model.normal_form import degree
 from revca._model.progress import timed
 from revca._notation.rule import RuleLike, as_rule
-from revca._questions.arguments import boundary_of, cells_of
+from revca._questions.arguments import stage_at
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,14 +60,14 @@ def sbox(rule: RuleLike, n: int | None = None, boundary: str | None = None) -> S
     rule = as_rule(rule)
     if rule.states != 2:
         raise InputError(f"an S-box needs two states, and this rule has {rule.states}")
-    circuit = Circuit(rule, boundary_of(rule, boundary), cells_of(rule, n))
-    if circuit.width > limit("max_sbox_bits"):
-        raise exceeded("max_sbox_bits", f"the S-box has {abbreviate(circuit.width)} bits")
-    table = all_images(circuit, bytes_each=400)
+    stage = stage_at(rule, boundary, n)
+    if stage.cells > limit("max_sbox_bits"):
+        raise exceeded("max_sbox_bits", f"the S-box has {abbreviate(stage.cells)} bits")
+    table = all_images(stage, bytes_each=400)
     order = np.argsort(table)
     bijective = np.array_equal(table[order], np.arange(len(table)))
     return SBox(
-        circuit.n,
+        stage.n,
         tuple(table.tolist()),
         bijective,
         spectra.differential_uniformity(table),

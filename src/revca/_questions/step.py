@@ -2,26 +2,29 @@
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from revca._methods.circuit.circuit import Circuit
+from revca._engines import PLANNER, trajectory
+from revca._engines.engine import InconclusiveError
+from revca._engines.planner import BRIEF_SECONDS, PreimageSearch
+from revca._lowering import lower
 from revca._model.arrays import Array
 from revca._model.digits import abbreviate, format_digits, whole_number
 from revca._model.errors import NotReversibleError
 from revca._model.limits import Trial, require_memory
 from revca._model.progress import report, timed
+from revca._model.stage import Stage
 from revca._notation.configuration import ConfigurationLike
 from revca._notation.rule import RuleLike, as_rule
-from revca._questions.arguments import boundary_of, configuration_of
-from revca._questions.choice import BRIEF
-from revca._questions.leaps import leap
-from revca._questions.undoer import Undoer
+from revca._questions.arguments import configuration_of
 
 _NONE = " has no predecessor: it is a Garden of Eden"
+_SECONDS_PER_STEP, _SECONDS_PER_CELL = 2e-5, 2e-8
 
 
 @overload
@@ -79,11 +82,10 @@ def step(
     ('10101', '00100', 28)
     """
     rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
-    cells, form = configuration_of(rule, configuration, n)
-    circuit = Circuit.around(rule, boundary_of(rule, boundary), cells)
-    if (rows := leap(circuit, np.atleast_2d(cells), steps)) is not None:
+    stage, cells, form = configuration_of(rule, boundary, configuration, n)
+    if (rows := _at_once(stage, np.atleast_2d(cells), steps)) is not None:
         return form.returned(rows.reshape(cells.shape))
-    later, run = cells, _run(circuit, cells, steps)
+    later, run = cells, _run(stage, cells, steps)
     for time, later in enumerate(run, 1):
         if np.array_equal(later, cells):
             # It has come round, so the whole laps that are left can be skipped.
@@ -110,42 +112,63 @@ def history(
     [[0, 0, 1, 0, 0], [0, 1, 0, 1, 0], [1, 0, 0, 0, 1]]
     """
     rule, steps = as_rule(rule), whole_number(steps, "the number of steps")
-    cells, form = configuration_of(rule, configuration, n)
-    circuit = Circuit.around(rule, boundary_of(rule, boundary), cells)
+    stage, cells, form = configuration_of(rule, boundary, configuration, n)
     require_memory((abs(steps) + 1) * cells.nbytes, "the space-time diagram")
     rows = np.empty((abs(steps) + 1, *cells.shape), cells.dtype)
     rows[0] = cells
-    for time, row in enumerate(_run(circuit, cells, steps), 1):
+    for time, row in enumerate(_run(stage, cells, steps), 1):
         rows[time] = row
     diagram: Array = form.array.returned(rows)
     return diagram
 
 
-def _run(circuit: Circuit, cells: Array, steps: int) -> Iterator[Array]:
-    undoer = Undoer(circuit) if steps < 0 else None
+def _at_once(typed: Stage, rows: Array, steps: int) -> Array | None:
+    """The rows that many steps on or back, or None if the steps are best taken one by one."""
+    if abs(steps) <= trajectory.FEWEST_STEPS:
+        return None
+    stage = lower(typed)
+    if steps < 0 and not _is_known_bijection(stage):
+        return None
+    singly = min(abs(steps), 1 << 64) * (_SECONDS_PER_STEP + rows.size * _SECONDS_PER_CELL)
+    with suppress(InconclusiveError):
+        return PLANNER.using("auto", singly).ask(lambda engine: engine.power(stage, rows, steps))
+    return None
+
+
+def _is_known_bijection(stage: Stage) -> bool:
+    with Trial(), suppress(InconclusiveError):
+        planner = PLANNER if stage.is_affine else PLANNER.using("auto", BRIEF_SECONDS)
+        return planner.decide(stage).collision is None
+    return False
+
+
+def _run(typed: Stage, cells: Array, steps: int) -> Iterator[Array]:
+    stage = lower(typed) if steps < 0 else typed
+    search = PreimageSearch(PLANNER, stage)
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps))
-        cells = _back(undoer, cells, time) if undoer else circuit.step(cells)
+        cells = _back(stage, search, cells, time) if steps < 0 else stage.step(cells)
         yield cells
 
 
-def _back(undoer: Undoer, cells: Array, time: int) -> Array:
+def _back(stage: Stage, search: PreimageSearch, cells: Array, time: int) -> Array:
     targets = np.atleast_2d(cells)
     earlier = np.empty_like(targets)
-    for index, rows in enumerate(undoer.first_two(targets)):
+    for index, rows in enumerate(search.first(targets, 2)):
         if len(rows) != 1:
-            text = format_digits(targets[index], undoer.circuit.states)
+            text = format_digits(targets[index], stage.states)
             raise NotReversibleError(
                 f"at backward step {time}, {text if len(text) <= 80 else 'the configuration'}"
                 + (f" (row {index} of the batch)" if cells.ndim == 2 else "")
-                + (_several(undoer, targets[index]) if rows else _NONE)
+                + (_several(stage, targets[index]) if rows else _NONE)
             )
         earlier[index] = rows[0]
     return earlier.reshape(cells.shape)
 
 
-def _several(undoer: Undoer, target: Array) -> str:
+def _several(stage: Stage, target: Array) -> str:
     count = ""
-    with Trial(**BRIEF):
-        count = f" ({abbreviate(undoer.count(target))})"
+    with Trial(), suppress(InconclusiveError):
+        search = PreimageSearch(PLANNER.using("auto", BRIEF_SECONDS), stage)
+        count = f" ({abbreviate(search.count(target))})"
     return f" has several predecessors{count}; `revca preimages` lists them"

@@ -7,9 +7,8 @@ import typer
 from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import counted_cells, describe_rule, heading, strong, wrapped
-from revca._model.word import Word
 from revca._notation.configuration import parse_row
-from revca._notation.rule import structure_of
+from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
 from revca._questions.check import LONGEST_WITNESS, Verdict, check
 
@@ -18,11 +17,8 @@ _WITNESSES = ("collision", "image", "garden_of_eden")
 
 @options.with_limits(*options.ONE_N_LIMITS)
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     method: Annotated[
         str, typer.Option(help="auto, symbolic, sat, pair-graph, linear or enumerate.")
@@ -34,11 +30,10 @@ def command(
 
     Example: revca check 45 -n 6
     """
-    rule = options.read_rule(rule_text, states, size, left)
     boundary = boundary_name(rule, boundary)
     verdict = check(rule, options.read_cells(cells), boundary, method=method, witnesses=witness)
     keys = verdict.as_dict()
-    if isinstance(structure_of(rule), Word):
+    if reading_of(rule).is_word:
         keys["hex"] = {name: _in_hex(keys[name]) for name in _WITNESSES}
     if as_json:
         say_json({"rule": rule.as_dict(), "boundary": boundary, **keys})
@@ -57,8 +52,9 @@ def _in_hex(rows: str | list[str] | None) -> Any:
 
 def _evidence(verdict: Verdict, in_hex: dict[str, Any] | None) -> list[str]:
     if not verdict.collision:
-        unshown = not verdict.reversible and verdict.n > LONGEST_WITNESS
-        return [f"Witnesses are given for up to {LONGEST_WITNESS:,} cells."] * unshown
+        if verdict.reversible or verdict.n <= LONGEST_WITNESS:
+            return []
+        return [f"Witnesses are given for up to {LONGEST_WITNESS:,} cells."]
     (one, other), image, orphan = map((in_hex or verdict.as_dict()).__getitem__, _WITNESSES)
     flag = f", with -n {verdict.n}" if in_hex and verdict.n % 4 else ""
     return [

@@ -21,25 +21,23 @@ from revca._front.text import (
     wrapped,
 )
 from revca._front.textfile import read_argument
+from revca._model.cycles import Cycles
 from revca._model.digits import abbreviate
 from revca._model.errors import InputError
 from revca._notation.rule import Rule
 from revca._questions.arguments import boundary_name, configuration_of
-from revca._questions.cycles import Cycles, cycles
+from revca._questions.cycles import cycles
 
 _MOST_ROWS = 24
 
 
 @options.with_limits("max_configurations", "max_degree", "max_factor_bits")
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     configuration: Annotated[
         str | None, typer.Argument(metavar="[CONFIG]", help="Follow just this row.")
     ] = None,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     output: Annotated[
         Path | None,
@@ -51,14 +49,13 @@ def command(
 
     Example: revca cycles 90/150:0101
     """
-    rule = options.read_rule(rule_text, states, size, left)
     boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
     if configuration is not None:
         if output:
             raise InputError(
                 "-o plots all the cycles, so leave out the row; `revca step` draws one"
             )
-        row, form = configuration_of(rule, read_argument(configuration), n)
+        _, row, form = configuration_of(rule, boundary, read_argument(configuration), n)
         orbit = cycles(rule, None, boundary, configuration=form.array.returned(row))
         keys, where = orbit.as_dict(), heading(boundary, f"from {shortened(form.write(row))}")
         lines = [strong(f"{where}: transient {orbit.transient}, period {abbreviate(orbit.period)}")]
@@ -79,13 +76,15 @@ def command(
 
 def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
     verdicts = ["reversible" if found.reversible else "irreversible"]
-    verdicts += {True: ["maximal"], False: ["not maximal"], None: []}[found.maximal]
+    if found.maximal is not None:
+        verdicts.append("maximal" if found.maximal else "not maximal")
     figures = {"longest cycle": found.longest, "order": found.order}
     if not found.reversible:
         figures = {"longest cycle": found.longest, "image size": found.image_size}
         figures["most preimages"] = found.most_preimages
     rows = [[name, "not found" if x is None else abbreviate(x)] for name, x in figures.items()]
-    rows += [["characteristic polynomial", found.polynomial or ""]] * bool(found.polynomial)
+    if found.polynomial:
+        rows.append(["characteristic polynomial", found.polynomial])
     lines = [strong(f"{heading(boundary, counted_cells(rule, found.n))}: {', '.join(verdicts)}")]
     lines += aligned(rows)
     if lengths := found.cycles:

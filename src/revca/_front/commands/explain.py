@@ -12,15 +12,13 @@ from revca._front.pictures.saving import GRAPH_FORMATS, draw, require_choices
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, describe_rule, describe_sequence, strong, wrapped
 from revca._model.sequence import DEFAULT_TERMS
+from revca._notation.rule import Rule
 from revca._questions.explain import explain
 
 
 @options.with_limits("max_vertices", "max_circuits", "max_period")
 def command(
-    rule_text: options.RuleText,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
+    rule: Rule,
     boundary: options.BoundaryName = None,
     output: Annotated[
         Path | None,
@@ -39,7 +37,6 @@ def command(
 
     Example: revca explain 165 -b null -o 165.html
     """
-    rule = options.read_rule(rule_text, states, size, left)
     require_choices(labels=labels, graph=graph)
     if output:
         output_format(output, GRAPH_FORMATS)

@@ -3,7 +3,7 @@
 from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, counted, counted_cells, describe_rule, strong
-from revca._notation.rule import only_map, reading_of
+from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
 from revca._questions.inverse import Inverse, inverse
 
@@ -12,11 +12,8 @@ _LONGEST_SPARE_TABLE = 300
 
 @options.with_limits(*options.ENGINE_LIMITS, "max_inverse")
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     as_json: options.Json = False,
 ) -> None:
@@ -24,30 +21,26 @@ def command(
 
     Example: revca inverse 'x ^ (x >> 10)' -n 32
     """
-    rule = options.read_rule(rule_text, states, size, left)
     boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
     n = reading_of(rule).cells if n is None else n
     found = inverse(rule, n, boundary)
     if as_json:
         say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
         return
-    undo, facts = found.rule, [f"degree {found.degree}"] * (found.degree is not None)
-    if boundary == "periodic" and only_map(rule):
+    facts = [] if found.degree is None else [f"degree {found.degree}"]
+    if reading_of(found.rule).shown:
         where = "" if n is None else f" on a ring of {counted(n, 'cell')}"
-        facts[:0] = (
-            f"width {found.width}",
-            f"offsets {found.offset} to {found.offset + found.width - 1}",
-        )
+        last = found.offset + found.width - 1
+        facts = [f"width {found.width}", f"offsets {found.offset} to {last}", *facts]
         lines = _spellings(found)
     else:
-        where = f" on {counted_cells(rule, n or 0)}" + f", {boundary} boundary" * bool(boundary)
-        lines = [f"  {line}" for line in undo.text.split("; ")]
-        lines += ["With no function to define, for C or Python:", f"  {found.code}"] * _differs(
-            found
-        )
-    say(
-        *describe_rule(rule), "", strong(f"Inverse{where}: {', '.join(facts)}".rstrip(": ")), *lines
-    )
+        where = " at every width" if n is None else f" on {counted_cells(rule, n)}"
+        where += f", {boundary} boundary" if boundary else ""
+        lines = [f"  {line}" for line in found.rule.text.split("; ")]
+        if _differs(found):
+            lines += ["With no function to define, for C or Python:", f"  {found.code}"]
+    title = f"Inverse{where}: {', '.join(facts)}".rstrip(": ")
+    say(*describe_rule(rule), "", strong(title), *lines)
 
 
 def _differs(found: Inverse) -> bool:

@@ -10,18 +10,16 @@ from revca._front.terminal import say, say_json
 from revca._front.text import counted_cells, describe_rule, heading, in_hex, shortened, strong
 from revca._front.textfile import read_argument
 from revca._model.digits import abbreviate, format_decimal, whole_number
+from revca._notation.rule import Rule
 from revca._questions.arguments import configuration_of
 from revca._questions.preimages import DEFAULT_LISTED, preimages
 
 
 @options.with_limits(*options.UNDOING_LIMITS)
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     configuration: options.ConfigurationText,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     limit: Annotated[int, typer.Option(metavar="K", help="List at most K.")] = DEFAULT_LISTED,
     as_json: options.Json = False,
@@ -30,14 +28,15 @@ def command(
 
     Example: revca preimages 90 0101
     """
-    rule = options.read_rule(rule_text, states, size, left)
     whole_number(limit, "--limit", 0)
-    row, form = configuration_of(rule, read_argument(configuration), options.read_cells(cells))
+    _, row, form = configuration_of(
+        rule, boundary, read_argument(configuration), options.read_cells(cells)
+    )
     found = preimages(rule, form.array.returned(row), boundary)
     if as_json:
         say_json({"rule": rule.as_dict(), "boundary": found.boundary, **found.as_dict(limit)})
         return
-    answer = f"{format_decimal(found.count)} preimage{'s' * (found.count != 1)}"
+    answer = "1 preimage" if found.count == 1 else f"{format_decimal(found.count)} preimages"
     if found.is_garden_of_eden:
         answer += ": it is a Garden of Eden"
     where = heading(found.boundary) or counted_cells(rule, len(row))

@@ -3,22 +3,16 @@
 from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, describe_rule, strong, wrapped
+from revca._notation.rule import Rule
 from revca._questions.properties import properties
 
 
 @options.with_limits("max_nodes", "max_conflicts", "max_orphan_steps")
-def command(
-    rule_text: options.RuleText,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
-    as_json: options.Json = False,
-) -> None:
+def command(rule: Rule, as_json: options.Json = False) -> None:
     """Test a rule on the infinite line: surjective, injective, linear, permutive.
 
     Example: revca properties 110
     """
-    rule = options.read_rule(rule_text, states, size, left)
     found = properties(rule)
     if as_json:
         say_json({"rule": rule.as_dict(), **found.as_dict()})

@@ -3,17 +3,15 @@
 from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, counted_cells, describe_rule, heading, strong, wrapped
+from revca._notation.rule import Rule
 from revca._questions.arguments import boundary_name
 from revca._questions.sbox import sbox
 
 
 @options.with_limits("max_sbox_bits", "max_configurations")
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     as_json: options.Json = False,
 ) -> None:
@@ -21,7 +19,6 @@ def command(
 
     Example: revca sbox 'x0 + (x1+1)*x2' -n 5
     """
-    rule = options.read_rule(rule_text, states, size, left)
     boundary = boundary_name(rule, boundary)
     found = sbox(rule, options.read_cells(cells), boundary)
     if as_json:

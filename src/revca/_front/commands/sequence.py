@@ -18,20 +18,17 @@ from revca._front.text import (
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import LimitError
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
-from revca._notation.rule import Rule
+from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
-from revca._questions.findings import Partial, findings
+from revca._questions.sequence import Partial, findings
 
 _ALL = ("periodic", "null", "reflective")
 
 
 @options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits")
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: Annotated[
         str | None,
         typer.Option(
@@ -56,7 +53,6 @@ def command(
 
     Example: revca sequence 'x0 + (x1+1)*x2' -b all
     """
-    rule = options.read_rule(rule_text, states, size, left)
     if terms is not None:
         whole_number(terms, "--terms", 0)
     every = (boundary or "").strip().lower() == "all"
@@ -86,7 +82,7 @@ def _answer(
 ) -> tuple[dict[str, Any], Callable[[], list[str]]]:
     """The JSON keys, and a function that gives the text."""
     note = None
-    if method == "two-graphs":
+    if method == "two-graphs" and not reading_of(rule).is_word:
         from revca._questions.explain import explain
 
         explanation = explain(rule, boundary)

@@ -19,20 +19,16 @@ from revca._front.text import (
     strong,
 )
 from revca._front.textfile import read_argument
-from revca._model.word import Word
-from revca._notation.rule import structure_of
+from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name, configuration_of
 from revca._questions.step import history, step
 
 
 @options.with_limits(*options.UNDOING_LIMITS)
 def command(
-    rule_text: options.RuleText,
+    rule: Rule,
     configuration: options.ConfigurationText,
     cells: options.Cells = None,
-    states: options.States = None,
-    size: options.Size = None,
-    left: options.Left = None,
     boundary: options.BoundaryName = None,
     steps: Annotated[
         str, typer.Option(metavar="T", help="How many, such as 5 or 10**30; below 0 runs back.")
@@ -49,9 +45,10 @@ def command(
 
     Example: revca step 45 0010011 --steps -3
     """
-    rule = options.read_rule(rule_text, states, size, left)
     boundary, count = boundary_name(rule, boundary), options.parse_count(steps, "--steps")
-    row, form = configuration_of(rule, read_argument(configuration), options.read_cells(cells))
+    _, row, form = configuration_of(
+        rule, boundary, read_argument(configuration), options.read_cells(cells)
+    )
     start = form.array.returned(row)
     if output:
         output_format(output, PLOT_FORMATS)
@@ -74,11 +71,11 @@ def command(
         return
     moved = f"{counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
     # Only a word's width cannot always be seen from the row as it is written.
-    width = [counted_cells(rule, len(row))] if isinstance(structure_of(rule), Word) else []
+    width = [counted_cells(rule, len(row))] if reading_of(rule).is_word else []
     say(
         *describe_rule(rule),
         "",
-        *[f"Wrote {output}"] * bool(output),
+        *([f"Wrote {output}"] if output else []),
         strong(f"{heading(boundary, *width, moved)}:{in_hex(rule, form, end)}"),
         form.write(end),
     )

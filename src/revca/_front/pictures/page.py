@@ -14,7 +14,7 @@ from revca._front.text import counted, reading_line, sequence_line
 from revca._model.digits import ALPHABET, words_as_cells
 from revca._model.errors import MissingExtraError
 from revca._notation.configuration import parse_row
-from revca._notation.rule import Rule
+from revca._notation.rule import Rule, reading_of
 from revca._questions.check import check
 from revca._questions.explain import Explanation, workings_of
 
@@ -109,7 +109,7 @@ def _collision(found: Explanation) -> list[str]:
         return []
     rule, graph = found.rule, workings_of(found).graph
     n = next((n for n in range(6, 13) if n not in found.sequence), graph.depths[graph.negative[0]])
-    verdict = check(rule, n, found.boundary)
+    verdict = check(rule, n, reading_of(rule).boundary and found.boundary)
     assert verdict.collision and verdict.image and verdict.garden_of_eden
     one, other, image, orphan = (
         parse_row(row, rule.states)[0]

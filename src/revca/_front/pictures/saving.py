@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from revca._front.files import output_format
 from revca._model.arrays import Array, as_states
 from revca._model.atomic import replacing
+from revca._model.cycles import Cycles
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.shape import MOST_STATES
-from revca._questions.cycles import Cycles
 
 if TYPE_CHECKING:
     from revca._questions.explain import Explanation

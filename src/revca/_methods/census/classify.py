@@ -13,16 +13,18 @@ from itertools import count
 
 import numpy as np
 
+from revca._lowering.automata import lower_automaton
 from revca._methods.census import diagrams
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
+from revca._model.automaton import Automaton
 from revca._model.boundary import Boundary
+from revca._model.local_maps import TableMap
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence, from_repeating
-from revca._notation.rule import Rule
 
 # Larger tables go one at a time through the general engine.
 LARGEST_COMPILED_TABLE = 64
@@ -74,8 +76,8 @@ def classify(
     for row, sequence in zip(rest.tolist(), known, strict=True):
         if sequence is None:
             report("Classifying rules")
-            rule = Rule.from_table(tables[row], states, size, left)
-            sequence = pairgraph.sequence(Tabulated.of(rule, boundary))
+            rule = Automaton((TableMap(states, size, tables[row].copy()),), left, boundary)
+            sequence = pairgraph.sequence(Tabulated.of(lower_automaton(rule)))
         indices[row] = found[sequence]
     return list(found), indices
 

@@ -11,8 +11,7 @@ import numpy as np
 from revca._methods.census import symmetry
 from revca._methods.census.job import Job
 from revca._model.arrays import Array, moebius
-from revca._model.digits import digits_of, words_as_cells
-from revca._notation.spelling import table_text
+from revca._model.digits import digits_of, table_text, words_as_cells
 
 # Tables are made in blocks of about this many entries.
 BLOCK_ENTRIES = 1 << 21

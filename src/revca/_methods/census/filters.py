@@ -11,10 +11,11 @@ from revca._methods.census.sources import Source
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
+from revca._model.automaton import Automaton
 from revca._model.boundary import RING, Boundary
+from revca._model.local_maps import TableMap
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence
-from revca._notation.rule import Rule
 
 
 class Kept(NamedTuple):
@@ -75,7 +76,8 @@ def _are_surjective(job: Job, tables: Array) -> Array:
     found = np.empty(len(tables), np.bool_)
     for row, table in enumerate(tables):
         report("Classifying rules")
-        found[row] = pairgraph.is_surjective(Tabulated.of(Rule.from_table(table, job.states), RING))
+        rule = Automaton((TableMap(job.states, job.size, table.copy()),), 0)
+        found[row] = pairgraph.is_surjective(Tabulated.of(rule))
     return found
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import TypeAlias
 
-from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
+from revca._model.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.limits import require_memory
 from revca._model.progress import report
 

@@ -1,13 +1,14 @@
 """What a SAT solver can prove of a local map for every n at once, with no table."""
 
 from revca._methods.circuit import sat
-from revca._methods.circuit.gates import Gates
+from revca._model.gates import open_row
 from revca._model.local_maps import LocalMap
+from revca._model.normal_form import canonical
 
 
 def is_permutive(local: LocalMap, place: int) -> bool:
     """Whether changing the cell at `place` alone always changes the output."""
-    return sat.collision(_open_row(local, 1), differing=[place]) is None
+    return sat.collision(open_row(canonical(local), 1), differing=[place]) is None
 
 
 def diamond_length(local: LocalMap) -> int | None:
@@ -18,17 +19,10 @@ def diamond_length(local: LocalMap) -> int | None:
     width, differing = local.size - 1, 1
     while differing <= 2 * local.size:
         middle = range(width, width + differing)
-        if sat.collision(_open_row(local, width + differing), differing=middle) is not None:
+        if (
+            sat.collision(open_row(canonical(local), width + differing), differing=middle)
+            is not None
+        ):
             return 2 * width + differing
         differing *= 4
     return None
-
-
-def gates_per_cell(local: LocalMap) -> int:
-    return len(_open_row(local, 1).gates) - local.size
-
-
-def _open_row(local: LocalMap, outputs: int) -> Gates:
-    gates = Gates(local.states, outputs + local.size - 1)
-    gates.outputs = [local.compute(gates, gates.inputs[i:].__getitem__) for i in range(outputs)]
-    return gates

@@ -9,14 +9,12 @@ from typing import Any
 import numpy as np
 
 from revca._methods import enumeration
-from revca._methods.circuit.circuit import Circuit
-from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.arrays import Array
+from revca._model.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.limits import require_memory
-from revca._model.local_maps import TableMap
+from revca._model.local_maps import LocalMap
 from revca._model.progress import spans
-from revca._model.structure import Cellular, Equations
-from revca._notation.rule import structure_of
+from revca._model.stage import Stage
 
 _BLOCK_BITS = 18
 _MOST_BYTES = 1 << 26
@@ -24,16 +22,14 @@ _MOST_BYTES = 1 << 26
 _LARGEST_TABLE = 1 << 10
 
 
-def all_images(circuit: Circuit, bytes_each: int = 24) -> Array:
+def all_images(stage: Stage, bytes_each: int = 24) -> Array:
     """As `enumeration.images`, in 32 bits where they fit. The caller needs `bytes_each` a row."""
-    n, structure = circuit.width, structure_of(circuit.rule)
-    enumeration.require_enumerable(circuit.states, n, bytes_each)
-    kind = np.uint32 if circuit.states**n <= 1 << 32 else np.int64
-    maps = structure.maps if isinstance(structure, Cellular | Equations) else ()
-    looked_up = any(isinstance(m, TableMap) and len(m.table) > _LARGEST_TABLE for m in maps)
-    if circuit.states > 2 or looked_up or not 6 <= n <= 32:
-        return enumeration.images(circuit.rule, circuit.boundary, n, bytes_each, kind)
-    gates, images = circuit.gates, np.empty(1 << n, "<u4")
+    n = stage.cells
+    enumeration.require_enumerable(stage.states, n, bytes_each)
+    if stage.states > 2 or not 6 <= n <= 32 or any(map(_is_looked_up, stage.local_maps)):
+        kind = np.uint32 if stage.states**n <= 1 << 32 else np.int64
+        return enumeration.images(stage, bytes_each, kind)
+    gates, images = stage.gates, np.empty(1 << n, "<u4")
     wires = gates.needed()
     bits = max(min(n, _BLOCK_BITS, (8 * _MOST_BYTES // len(wires)).bit_length()), 6)
     require_memory(len(wires) << bits - 3, "stepping every configuration")
@@ -52,6 +48,10 @@ def all_images(circuit: Circuit, bytes_each: int = 24) -> Array:
                 total |= np.unpackbits(packed, bitorder="little").view(np.uint64) << np.uint64(bit)
             octets[:, octet] = total.view(np.uint8)
     return images
+
+
+def _is_looked_up(local: LocalMap) -> bool:
+    return local.is_shapeless and 1 << len(local.places) > _LARGEST_TABLE
 
 
 def _run(gates: Gates, wires: list[int], inputs: list[Any]) -> list[Any]:

@@ -1,18 +1,16 @@
 """Affine maps at one n. Such a map is a bijection when its matrix has full rank mod each prime."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.arrays import Array, cell_type
 from revca._model.digits import digits_of
-from revca._model.limits import require_memory
-from revca._model.local_maps import AffineMap
 from revca._model.progress import report
 from revca._model.residues import prime_powers
+from revca._model.stage import Affine
 
 if TYPE_CHECKING:
     from flint import nmod_mat
@@ -20,75 +18,7 @@ if TYPE_CHECKING:
     from revca._methods.linear.system import System
 
 
-class Affine(NamedTuple):
-    """x -> matrix @ x + constant, mod `states`."""
-
-    states: int
-    matrix: Array
-    constant: Array
-
-
-def affine_of_cells(
-    maps: Sequence[AffineMap | None], pattern: Array, sources: Array, values: tuple[int, int]
-) -> Affine:
-    """For a hybrid of affine rules, given its boundary's `sources` and `values`."""
-    rows = [local for local in maps if local]
-    states, n = rows[0].states, len(sources) - rows[0].size + 1
-    terms = [(np.array(m.places, np.int64), list(m.weights.values())) for m in rows]
-    matrix, constant = np.empty((n, n), cell_type(states)), np.empty(n, cell_type(states))
-    for site, which in enumerate(np.resize(pattern, n).tolist()):
-        places, weights = terms[which]
-        row = np.zeros(n + 2, np.int64)
-        np.add.at(row, sources[site + places], np.array(weights, np.int64))
-        matrix[site] = row[:n] % states
-        beyond = sum(int(weight) * value for weight, value in zip(row[n:], values, strict=True))
-        constant[site] = (rows[which].constant + beyond) % states
-    return Affine(states, matrix, constant)
-
-
-def affine_of_gates(gates: Gates) -> Affine | None:
-    """None if a gate multiplies two variables or chooses by one."""
-    n, states, wires = len(gates.inputs), gates.states, gates.needed()
-    for operation, a, b, _ in map(gates.gates.__getitem__, wires):
-        scales = CONSTANT in (gates.gates[a][0], gates.gates[b][0]) if operation == MULTIPLY else 0
-        if operation not in (ADD, CONSTANT, INPUT) and not scales:
-            return None
-    require_room(n, states)
-    rows = _bit_rows(gates, wires) if states == 2 else _rows(gates, wires)
-    return Affine(states, rows[:, :n], rows[:, n])
-
-
-def _bit_rows(gates: Gates, wires: list[int]) -> Array:
-    """Each output's coefficients, then its constant. With two states only sums are left."""
-    n, forms = len(gates.inputs), dict[int, int]()
-    require_memory(len(wires) * n // 8, "the map's matrix")
-    for wire in wires:
-        operation, a, b, _ = gates.gates[wire]
-        forms[wire] = (
-            forms[a] ^ forms[b] if operation == ADD else 1 << a if operation == INPUT else a << n
-        )
-    return np.array([digits_of(forms[wire], 2, n + 1) for wire in gates.outputs])
-
-
-def _rows(gates: Gates, wires: list[int]) -> Array:
-    n, forms = len(gates.inputs), dict[int, Array]()
-    require_memory(8 * len(wires) * n, "the map's matrix")
-    for wire in wires:
-        operation, a, b, _ = gates.gates[wire]
-        if operation == ADD:
-            form = forms[a] + forms[b]
-        elif operation == MULTIPLY:
-            scale, other = (a, b) if gates.gates[a][0] == CONSTANT else (b, a)
-            form = forms[scale][n] * forms[other]
-        else:
-            form = np.zeros(n + 1, np.int64)
-            form[a if operation == INPUT else n] = 1 if operation == INPUT else a
-        forms[wire] = form % gates.states
-    return np.array([forms[wire] for wire in gates.outputs], cell_type(gates.states))
-
-
-def require_room(n: int, states: int) -> None:
-    require_memory(n * n * (4 if states == 2 else 64), "the map's matrix")
+Solutions: TypeAlias = "BitSystem | System"
 
 
 def collision(affine: Affine) -> Array | None:
@@ -108,7 +38,7 @@ def garden_of_eden(affine: Affine) -> Array:
     return orphan
 
 
-def solve(affine: Affine, targets: Array) -> "BitSystem | System":
+def solve(affine: Affine, targets: Array) -> Solutions:
     """The equations of the rows that step to each of `targets`."""
     sides = (targets.astype(np.int64) - affine.constant) % affine.states
     if affine.states == 2:
@@ -122,7 +52,7 @@ def solve(affine: Affine, targets: Array) -> "BitSystem | System":
 
 
 def inverse(affine: Affine) -> Affine:
-    """Of a bijection."""
+    """The affine map that undoes a bijection."""
     n, states = len(affine.matrix), affine.states
     targets = np.vstack([np.eye(n, dtype=np.int64) + affine.constant, np.zeros(n, np.int64)])
     system = solve(affine, targets % states)

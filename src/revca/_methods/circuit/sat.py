@@ -10,8 +10,8 @@ from itertools import chain
 import numpy as np
 
 from revca._methods.circuit.clauses import Clauses, Value
-from revca._methods.circuit.gates import Gates
 from revca._model.arrays import Array, cell_type
+from revca._model.gates import Gates
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
 

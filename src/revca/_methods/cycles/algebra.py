@@ -15,13 +15,14 @@ import numpy as np
 from flint import fmpz_mat, nmod_poly
 
 from revca._methods.circuit import matrix
-from revca._methods.circuit.matrix import Affine, as_matrix
+from revca._methods.circuit.matrix import as_matrix
 from revca._methods.cycles.powers import Powers, power
 from revca._methods.linear.polynomials import irreducible_order, order_primes
 from revca._model.arrays import Array
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
 from revca._model.residues import prime_powers
+from revca._model.stage import Affine
 
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]
@@ -37,7 +38,7 @@ def require_small(width: int) -> None:
 
 
 class AffineCycles:
-    """It takes some n**3 steps, and the factors of p**d - 1 for each factor's degree d."""
+    """An affine map's cycles, in some n**3 steps and the factoring of each p**degree - 1."""
 
     def __init__(self, affine: Affine) -> None:
         self.affine, self.n = affine, len(affine.matrix)

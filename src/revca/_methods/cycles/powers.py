@@ -1,19 +1,22 @@
 """Astronomically many steps of an affine map, by repeated squaring."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import add, mul
 
 import numpy as np
 from flint import nmod_poly
 
-from revca._methods.circuit.matrix import Affine, as_matrix
+from revca._methods.circuit.matrix import as_matrix
 from revca._model.arrays import Array, cell_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
 from revca._model.progress import report
+from revca._model.stage import Affine
 
 
 def power(affine: Affine, exponent: int) -> Affine:
-    """For an exponent of at least 1."""
+    """The map applied `exponent` times, which is at least once."""
     result, bits = affine, f"{exponent:b}"[1:]
     for place, bit in enumerate(bits):
         report("Raising the map to a power", place, len(bits))
@@ -64,38 +67,39 @@ def _product(one: Array, other: Array, modulus: int) -> Array:
     return np.array(product, cell_type(modulus))
 
 
-def on_a_ring(
-    weights: dict[int, int], constant: int, states: int, rows: Array, steps: int
-) -> Array:
-    """For one affine rule with these weights by offset: a power of its polynomial mod x**n - 1.
+def on_a_ring(responses: Array, states: int, rows: Array, steps: int) -> Array:
+    """The rows after some steps of an affine map that commutes with rotation.
 
-    It takes O(log steps) products of polynomials of degree n.
+    `responses` is [lane + 1, lane, cell]: the image of a 1 in cell 0 of each lane, and last that of
+    zero. They make a matrix of polynomials mod x**n - 1, whose powers take O(log steps) products.
     """
-    n = rows.shape[1]
-    require_memory(200 * n, "the rule's polynomial")
-    folded = [0] * n
-    for offset, weight in weights.items():
-        folded[-offset % n] += weight
-    square, scale = nmod_poly(folded, states), sum(folded) % states
-    total, shift = nmod_poly([1], states), 0
+    _, lanes, n = responses.shape
+    require_memory(200 * n * (lanes + 1) ** 2, "the rule's polynomials")
 
-    def times(one: nmod_poly, other: nmod_poly) -> nmod_poly:
-        product = one * other
-        return product.truncate(n) + product.right_shift(n)
+    def polynomials(cells: Array) -> list[nmod_poly]:
+        return [nmod_poly(lane, states) for lane in cells.reshape(lanes, n).tolist()]
 
+    def image(linear: list[list[nmod_poly]], state: list[nmod_poly]) -> list[nmod_poly]:
+        sums = [reduce(add, map(mul, state, column)) for column in zip(*linear, strict=True)]
+        return [total.truncate(n) + total.right_shift(n) for total in sums]
+
+    square = [
+        polynomials((each - responses[-1].astype(np.int64)) % states) for each in responses[:-1]
+    ]
+    constant, later = polynomials(responses[-1]), list(map(polynomials, rows))
     for place, bit in enumerate(_bits(steps)):
         report("Squaring the rule", place, steps.bit_length())
         if bit:
-            total, shift = times(total, square), (scale * shift + constant) % states
-        square, constant = times(square, square), (scale + 1) * constant % states
-        scale = scale * scale % states
-    result = np.full(rows.shape, shift, np.int64)
-    for row, later in zip(rows, result, strict=True):
-        values = list(map(int, times(total, nmod_poly(row.tolist(), states)).coeffs()))
-        later[: len(values)] += np.array(values, np.int64)
-    return np.array(result % states, cell_type(states))
+            later = [list(map(add, image(square, row), constant)) for row in later]
+        constant = list(map(add, image(square, constant), constant))
+        square = [image(square, response) for response in square]
+    result = np.zeros((len(rows), lanes, n), cell_type(states))
+    for row, cells in zip(later, result, strict=True):
+        for polynomial, lane in zip(row, cells, strict=True):
+            lane[: len(polynomial)] = list(map(int, polynomial.coeffs()))
+    return result.reshape(rows.shape)
 
 
 def _bits(number: int) -> Iterator[int]:
-    """Lowest first."""
+    """The binary digits of a number, lowest first."""
     return map(int, digits_of(number, 2, number.bit_length()))

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from revca._methods.circuit.circuit import Circuit
-from revca._methods.circuit.gates import ADD, CONSTANT, INPUT, MULTIPLY
 from revca._methods.kernel import STEPS_PER_CALL, is_compiling, kernel
 from revca._model.arrays import Array
+from revca._model.gates import ADD, CONSTANT, INPUT, MULTIPLY
 from revca._model.limits import Trial
 from revca._model.progress import report
+from revca._model.stage import Stage
 
 # NumPy takes this many steps in the time that loading a kernel does.
 _PLAIN_STEPS = 4000
@@ -18,10 +18,10 @@ _GATES_MEMORY = 1 << 24
 
 
 class Trajectory:
-    """`most` is the number of steps that progress is reported against."""
+    """The rows that follow a row. Progress is reported against `most` steps."""
 
-    def __init__(self, circuit: Circuit, most: int, *, at_most: bool) -> None:
-        self._circuit, self._most, self._at_most, self._taken = circuit, most, at_most, 0
+    def __init__(self, stage: Stage, most: int, *, at_most: bool) -> None:
+        self._stage, self._most, self._at_most, self._taken = stage, most, at_most, 0
 
     def run(self, row: Array, steps: int, until: Array | None = None) -> tuple[Array, int]:
         """The row after `steps` steps or on reaching `until`, and the steps taken."""
@@ -38,11 +38,11 @@ class Trajectory:
                 )
                 count = min(steps - taken, STEPS_PER_CALL // 4 // len(gates) + 1)
                 count = _run.sized(STEPS_PER_CALL)(
-                    gates, outputs, self._circuit.states, cells, goal.astype(np.int64), count
+                    gates, outputs, self._stage.states, cells, goal.astype(np.int64), count
                 )
                 row = cells.astype(row.dtype)
             else:
-                row, count = self._circuit.step(row), 1
+                row, count = self._stage.step(row), 1
             taken, self._taken = taken + count, self._taken + count
             if until is not None and np.array_equal(row, until):
                 break
@@ -64,7 +64,7 @@ class Trajectory:
         return row, steps, None
 
     def transient(self, row: Array, period: int, most: int) -> int:
-        """By bisection, given that it is at most `most`."""
+        """The steps before a row is on its cycle, given that they are at most `most`."""
         ahead, low, high = self.run(row, period)[0], 0, most
         if np.array_equal(row, ahead):
             return 0
@@ -80,7 +80,7 @@ class Trajectory:
     @cached_property
     def _program(self) -> tuple[Array, Array] | None:
         with Trial(max_memory=_GATES_MEMORY):
-            gates = self._circuit.gates
+            gates = self._stage.gates
             return np.array(gates.gates, np.int64), np.array(gates.outputs, np.int64)
         return None
 

@@ -21,7 +21,7 @@ def garden_of_eden(automaton: Tabulated, image: Array) -> Array:
     It follows at most W walks, and so takes some n s W steps.
     """
     n, states, windows = len(image), automaton.states, automaton.windows
-    row = np.roll(image, -automaton.shift)
+    row = image.copy()
     inner = row[automaton.left : n - automaton.right]
     # The first and the latest window of each walk.
     walks = np.repeat(np.arange(windows), 2).reshape(-1, 2)
@@ -42,7 +42,7 @@ def garden_of_eden(automaton: Tabulated, image: Array) -> Array:
         np.argmin(np.bincount(rims, minlength=windows)), states, automaton.width
     )
     row[: automaton.left], row[n - automaton.right :] = np.split(missing, [automaton.left])
-    return np.roll(row, automaton.shift)
+    return row
 
 
 @kernel

@@ -14,7 +14,7 @@ from revca._model.limits import require_memory, require_table
 from revca._model.progress import report, spans
 
 
-class Inverse(NamedTuple):
+class InverseTable(NamedTuple):
     """`table` reads `width` cells, the first of them `offset` cells right of the cell itself."""
 
     table: Array
@@ -22,7 +22,7 @@ class Inverse(NamedTuple):
     offset: int
 
 
-def narrowest_inverse(automaton: Tabulated) -> Inverse:
+def narrowest_inverse(automaton: Tabulated) -> InverseTable:
     """Try runs of 1, 2, ... outputs until one decides some cell under it.
 
     Every word is an output, so the cells that the inverse depends on are unique, and the first
@@ -35,7 +35,7 @@ def narrowest_inverse(automaton: Tabulated) -> Inverse:
         require_table(automaton.states, width)
         for place in range(width + automaton.width):
             if (table := _deciding_table(automaton, width, place)) is not None:
-                return Inverse(table, width, automaton.left + automaton.shift - place)
+                return InverseTable(table, width, automaton.left - place)
     raise AssertionError
 
 

@@ -18,7 +18,7 @@ _CAP = 1 << 61
 _BYTES_PER_ENTRY = 64
 
 
-class Fibre:
+class TableFibre:
     """The preimages of one row, which is at least a window wide.
 
     They are the walks whose inner outputs spell the row's, between end windows that give its rim.
@@ -27,11 +27,10 @@ class Fibre:
     listing never meets a dead end. On a ring, each first window needs a pass of its own.
     """
 
-    def __init__(self, automaton: Tabulated, target: Array) -> None:
+    def __init__(self, automaton: Tabulated, row: Array) -> None:
         self.automaton = automaton
-        self.n = n = len(target)
+        self.n = n = len(row)
         require_memory((n + 1) * (2 * -(-automaton.windows // 8) + 32), "finding preimages")
-        row = np.roll(target, -automaton.shift)
         left, right = automaton.left, n - automaton.right
         self._rims = [cells_as_words(rim, automaton.states) for rim in (row[:left], row[right:])]
         followed = np.resize(automaton.pattern, n)[left:right]

@@ -50,7 +50,7 @@ class Band(NamedTuple):
         return self.left + 2
 
     def is_reversible(self, n: int) -> bool:
-        """In O(log n) products of polynomials, and one determinant as large as their degree."""
+        """Decide one n, by O(log n) products of polynomials and one determinant."""
         if not self.polynomial:
             return False
         if self.boundary.kind == "fixed" and self.right <= 0:
@@ -71,7 +71,7 @@ class Band(NamedTuple):
         return projective_order(self.polynomial) if self.right > 0 else 1
 
     def sequence(self) -> ReversibilitySequence:
-        """It takes a determinant of `right` rows for each n up to `period_bound`."""
+        """Every n, by a determinant of `right` rows for each up to `period_bound`."""
         period = self.period_bound()
         if period > limit("max_period"):
             raise exceeded("max_period", f"the period divides {abbreviate(period)}")

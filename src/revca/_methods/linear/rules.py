@@ -10,12 +10,11 @@ from math import gcd
 
 import numpy as np
 
-from revca._methods.forward import forward
 from revca._methods.linear.edges import Band
 from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
 from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
-from revca._model.boundary import RING, Boundary
+from revca._model.automaton import Automaton
 from revca._model.errors import LimitError
 from revca._model.limits import Trial
 from revca._model.local_maps import AffineMap
@@ -26,12 +25,11 @@ from revca._model.sequence import (
     from_finite,
     intersection,
 )
-from revca._notation.rule import Rule, affine_map
 
 _NEVER = from_finite("")
 
 
-def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+def sequence(rule: Automaton) -> ReversibilitySequence:
     """The n that are reversible modulo every prime.
 
     On a ring, n fails when it is a multiple of the order of an irreducible factor, so the cost is
@@ -40,8 +38,9 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
     found, refusals = [], []
     for prime in primes_of(rule.states):
         with Trial() as trial:
-            found.append(_sequence_mod(prime, rule, boundary))
-        refusals += [trial.refusal] if trial.refusal else []
+            found.append(_sequence_mod(prime, rule))
+        if trial.refusal:
+            refusals.append(trial.refusal)
     try:
         together = intersection(found)
     except LimitError as refusal:
@@ -51,42 +50,44 @@ def sequence(rule: Rule, boundary: Boundary) -> ReversibilitySequence:
             return together
         # One prime may leave only finitely many n, and then no period is needed.
         if together.moduli == (1,):
-            return from_finite(_terms(rule, boundary, together.preperiod))
+            return from_finite(_terms(rule, together.preperiod))
     raise refusals[0]
 
 
-def is_reversible(rule: Rule, boundary: Boundary, n: int) -> bool:
-    """In O(log n) products of polynomials for each prime, with no factoring of them."""
+def is_reversible(rule: Automaton, n: int) -> bool:
+    """Decide one n, in O(log n) products of polynomials for each prime and with no factoring."""
     local = _affine(rule)
     for prime in primes_of(rule.states):
-        if boundary.is_ring:
+        if rule.boundary.is_ring:
             polynomial, _ = reduced(local, prime)
             if not polynomial or polynomial.gcd(x_to_the(n, polynomial) - 1).degree() > 0:
                 return False
-        elif not Band.of(local, rule.left, boundary, prime).is_reversible(n):
+        elif not Band.of(local, rule.left, rule.boundary, prime).is_reversible(n):
             return False
     return True
 
 
-def collision(rule: Rule, boundary: Boundary, n: int) -> Array:
+def collision(rule: Automaton, n: int) -> Array:
     """For an irreversible n: two rows with one image."""
-    system = system_of(_affine(rule), rule.left, boundary, np.zeros((1, n), np.int64))
+    system = system_of(_affine(rule), rule.left, rule.boundary, np.zeros((1, n), np.int64))
     return np.array(list(islice(system.solutions(0), 2)))
 
 
-def garden_of_eden(rule: Rule, boundary: Boundary, image: Array) -> Array:
+def garden_of_eden(rule: Automaton, image: Array) -> Array:
     """For an irreversible n. Every image obeys a relation, which one changed cell breaks."""
     zeros = np.zeros((1, len(image)), np.int64)
-    _, relation = islice(system_of(_affine(rule), rule.left, boundary, zeros, True).solutions(0), 2)
+    _, relation = islice(
+        system_of(_affine(rule), rule.left, rule.boundary, zeros, True).solutions(0), 2
+    )
     orphan, cell = image.copy(), np.flatnonzero(relation)[0]
     orphan[cell] = (int(orphan[cell]) + 1) % rule.states
     return orphan
 
 
-def preimages(rule: Rule, boundary: Boundary, targets: Array) -> list[tuple[int, Iterator[Array]]]:
+def preimages(rule: Automaton, targets: Array) -> list[tuple[int, Iterator[Array]]]:
     """For each row of `targets`, how many rows step to it, and those rows."""
-    offset = forward(rule, boundary, np.zeros_like(targets[0])).astype(np.int64)
-    system = system_of(_affine(rule), rule.left, boundary, (targets - offset) % rule.states)
+    offset = rule.step(np.zeros_like(targets[0])).astype(np.int64)
+    system = system_of(_affine(rule), rule.left, rule.boundary, (targets - offset) % rule.states)
     count = system.multiplicity
     return [
         (count if solvable else 0, system.solutions(side))
@@ -107,17 +108,17 @@ def is_injective(local: AffineMap) -> bool:
     )
 
 
-def ring_inverse(rule: Rule, n: int) -> tuple[dict[int, int], int]:
+def ring_inverse(rule: Automaton, n: int) -> tuple[dict[int, int], int]:
     """For a reversible n: the inverse's coefficients by offset mod n, and its constant."""
     targets = np.zeros((2, n), np.int64)
     targets[1, 0] = 1
-    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, RING, targets))
+    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, targets))
     response = (response - base) % rule.states
     coefficients = {-int(cell) % n: int(response[cell]) for cell in np.flatnonzero(response)}
     return coefficients, int(base[0])
 
 
-def line_inverse(rule: Rule) -> tuple[dict[int, int], int]:
+def line_inverse(rule: Automaton) -> tuple[dict[int, int], int]:
     """For an injective rule: the inverse's coefficients by offset, and its constant.
 
     Modulo p**k the rule is a shift times (1 + a multiple of p), whose inverse is a geometric
@@ -129,23 +130,23 @@ def line_inverse(rule: Rule) -> tuple[dict[int, int], int]:
     return centred, constant
 
 
-def _sequence_mod(prime: int, rule: Rule, boundary: Boundary) -> ReversibilitySequence:
+def _sequence_mod(prime: int, rule: Automaton) -> ReversibilitySequence:
     polynomial, _ = reduced(_affine(rule), prime)
     if not polynomial:
         return _NEVER
-    if not boundary.is_ring:
-        return Band.of(_affine(rule), rule.left, boundary, prime).sequence()
+    if not rule.boundary.is_ring:
+        return Band.of(_affine(rule), rule.left, rule.boundary, prime).sequence()
     if not polynomial(1):
         return _NEVER
     factors = polynomial.factor()[1]
     return from_classes("", [Residues(irreducible_order(factor)) for factor, _ in factors])
 
 
-def _terms(rule: Rule, boundary: Boundary, count: int) -> str:
-    return "".join("1" if is_reversible(rule, boundary, n) else "0" for n in range(1, count + 1))
+def _terms(rule: Automaton, count: int) -> str:
+    return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
 
 
-def _affine(rule: Rule) -> AffineMap:
-    local = affine_map(rule)
+def _affine(rule: Automaton) -> AffineMap:
+    local = rule.local.affine
     assert local
     return local

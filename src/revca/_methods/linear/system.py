@@ -83,7 +83,7 @@ class System:
 def system_of(
     local: AffineMap, left: int, boundary: Boundary, sides: Array, transposed: bool = False
 ) -> System:
-    """For the linear part of a rule, or its transpose."""
+    """The system of a rule's linear part, or of its transpose."""
     n = sides.shape[1]
     places = np.flatnonzero(local.coefficients)
     require_memory(64 * n * (len(places) + 1), "the linear system")

@@ -58,7 +58,7 @@ class Walker:
         return frozenset(state for state in among if any(to in later for _, to in moves[state]))
 
 
-class Fibre:
+class MachineFibre:
     """The preimages of one row. Both passes over it take time linear in n."""
 
     def __init__(self, walker: Walker, target: Array) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 from revca._methods.symbolic import machine
 from revca._methods.symbolic.diagrams import Budget, Diagrams
 from revca._methods.symbolic.fibres import Walker
-from revca._model.boundary import RING
+from revca._model.automaton import Automaton
 from revca._model.local_maps import LocalMap
 
 
@@ -27,17 +27,17 @@ def is_balanced(local: LocalMap) -> bool:
     return len(set(shares[output])) == 1
 
 
-def shortest_orphan(local: LocalMap, left: int) -> list[int]:
+def shortest_orphan(on_ring: Automaton) -> list[int]:
     """A shortest word that no walk spells, for a rule that is not surjective.
 
     It searches the sets of states breadth first, and there can be exponentially many.
     """
-    walker, budget = Walker(machine.build(local, left, RING)), Budget()
+    walker, budget = Walker(machine.build(on_ring)), Budget()
     pending = deque([(walker.starts(), list[int]())])
     seen = {walker.starts()}
     while True:
         reached, word = pending.popleft()
-        for output in range(local.states):
+        for output in range(on_ring.states):
             budget.spend(2 + len(reached) // 8)
             if not (after := walker.after(reached, output)):
                 return [*word, output]

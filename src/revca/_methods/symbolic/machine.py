@@ -16,7 +16,7 @@ import numpy as np
 
 from revca._methods.symbolic.diagrams import WIDEST, Budget, Diagrams, too_large
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
+from revca._model.automaton import Automaton
 from revca._model.errors import LimitError
 from revca._model.local_maps import LocalMap
 
@@ -34,10 +34,10 @@ class Machine(NamedTuple):
     """The output told with cell t is that of cell t - lag. It is 0 with edges."""
 
 
-def shortest_row(local: LocalMap, left: int, boundary: Boundary) -> int:
+def shortest_row(automaton: Automaton) -> int:
     """From this n on, one machine serves every n. Shorter rows meet their own reflections."""
-    reflects = boundary.kind in ("reflective", "mirror")
-    return max(left, local.size - 1 - left) + 1 if reflects else 1
+    reflects = automaton.boundary.kind in ("reflective", "mirror")
+    return max(automaton.left, automaton.right) + 1 if reflects else 1
 
 
 def require_narrow(local: LocalMap) -> None:
@@ -46,13 +46,7 @@ def require_narrow(local: LocalMap) -> None:
 
 
 def build(
-    local: LocalMap,
-    left: int,
-    boundary: Boundary,
-    n: int | None = None,
-    *,
-    paired: bool = False,
-    most_states: float = inf,
+    automaton: Automaton, n: int | None = None, *, paired: bool = False, most_states: float = inf
 ) -> Machine:
     """The machine for rows of n cells, or without n for every n from `shortest_row` on.
 
@@ -61,9 +55,10 @@ def build(
     It takes a few operations on diagrams for each state, and stops at --max-nodes or past
     `most_states`.
     """
+    local, left, boundary = automaton.local, automaton.left, automaton.boundary
     require_narrow(local)
-    reader, right = _Reader(local, paired, most_states), local.size - 1 - left
-    if n is not None and n < shortest_row(local, left, boundary):
+    reader, right = _Reader(local, paired, most_states), automaton.right
+    if n is not None and n < shortest_row(automaton):
         sources = boundary.sources(n, left, right).tolist()
         machine, states = reader.explore([reader.window(sources[i:]) for i in range(n)], None)
         return machine._replace(accepting=np.array([not waiting for waiting, _ in states]))
@@ -88,7 +83,9 @@ class _Reader:
         self.diagrams = Diagrams(states, states**2 if paired else states)
         symbols = range(self.diagrams.symbols)
         # For each row, its cell in each symbol.
-        self.rows = [[s // states for s in symbols]] * paired + [[s % states for s in symbols]]
+        self.rows = [[symbol % states for symbol in symbols]]
+        if paired:
+            self.rows.insert(0, [symbol // states for symbol in symbols])
 
     def window(self, depths: Sequence[int]) -> int:
         """The output, or whether the two outputs agree, where place p lies depths[p] cells on."""

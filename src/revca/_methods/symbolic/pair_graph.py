@@ -20,14 +20,13 @@ from revca._methods.symbolic.pairs import (
 from revca._methods.walks import brent, returns
 from revca._methods.walks.graph import Graph, core_of
 from revca._model.arrays import Array, cell_type
-from revca._model.boundary import Boundary
+from revca._model.automaton import Automaton
 from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence, from_repeating
-from revca._notation.rule import Rule, only_map
 
 
-class PairGraph:
+class SymbolicPairGraph:
     """The pair graph (Sutner 1991), with the pairs that have the same future merged.
 
     It is a machine times itself, which for a landscape of size m has about m**2 vertices. If
@@ -35,11 +34,9 @@ class PairGraph:
     long linear part. Either stops at --max-nodes.
     """
 
-    def __init__(self, rule: Rule, boundary: Boundary, *, paired: bool) -> None:
-        local = only_map(rule)
-        assert local
-        self._rule, self._paired = (local, rule.left, boundary), paired
-        self._on_ring = boundary.is_ring
+    def __init__(self, automaton: Automaton, *, paired: bool) -> None:
+        self._automaton, self._paired = automaton, paired
+        self._on_ring = automaton.boundary.is_ring
 
     @deferred_compilation()
     def sequence(self) -> ReversibilitySequence:
@@ -59,7 +56,7 @@ class PairGraph:
             return frontier
 
         period = brent.follow(pairs.accepting, advance, 1).period
-        short = range(1, shortest_row(*self._rule))
+        short = range(1, shortest_row(self._automaton))
         terms += terms[-period:] * (len(short) // period + 1)
         terms[: len(short)] = ["0" if self.find_collision(n) else "1" for n in short]
         return from_repeating("".join(terms), period)
@@ -100,10 +97,12 @@ class PairGraph:
         return not (after[pairs.sources] & before[pairs.targets] & (signs != 0)).any()
 
     def _pairs(self, n: int | None) -> Pairs:
-        states = self._rule[0].states
+        states = self._automaton.states
         if self._paired:
-            return of_paired(build(*self._rule, n, paired=True), states)
-        return squared(build(*self._rule, n, most_states=most_squared(states, ring=self._on_ring)))
+            return of_paired(build(self._automaton, n, paired=True), states)
+        return squared(
+            build(self._automaton, n, most_states=most_squared(states, ring=self._on_ring))
+        )
 
     def _closed_walks(self) -> tuple[Pairs, returns.ClosedWalks]:
         """A vertex is flagged if it was entered with the first row's cell below the second's."""

@@ -12,12 +12,11 @@ import numpy as np
 
 from revca._methods.twographs.subsets import Subsets
 from revca._model.arrays import Array
-from revca._model.boundary import Boundary
+from revca._model.automaton import Automaton
 from revca._model.digits import format_digits, words_as_cells
 from revca._model.limits import exceeded, limit, require_memory, require_table
 from revca._model.local_maps import with_unused_cells
 from revca._model.progress import report
-from revca._notation.rule import Rule
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -66,11 +65,11 @@ class ReversibilityGraph:
         return graph
 
 
-def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
+def build(rule: Automaton) -> ReversibilityGraph:
     """Breadth first from the root. There can be 2**W vertices, and on a ring 2**(W**2)."""
-    table, width = _widened(rule, boundary)
+    table, width = _widened(rule)
     subsets = Subsets(table, rule.states)
-    root, end, end_of_one_cell = _ends(rule, boundary, width)
+    root, end, end_of_one_cell = _ends(rule, width)
     # Two mirrors do not tie a single cell to its neighbours, so depth 1 has its own end set.
     last_tag = 0 if end_of_one_cell is None else 2
     sets, tags, depths, successors = [root.tobytes()], [0], [0], []
@@ -98,33 +97,33 @@ def build(rule: Rule, boundary: Boundary) -> ReversibilityGraph:
     return ReversibilityGraph(
         rule.states,
         width,
-        boundary.is_ring,
+        rule.boundary.is_ring,
         *(tuple(successors), tuple(depths), tuple(negative), tuple(sets)),
         end.tobytes(),
     )
 
 
-def _margin(rule: Rule, boundary: Boundary) -> int | None:
+def _margin(rule: Automaton) -> int | None:
     """For reflecting edges, the cells that a window needs on each side of an edge."""
-    if boundary.kind not in ("reflective", "mirror") or rule.size == 1:
+    if rule.boundary.kind not in ("reflective", "mirror") or rule.size == 1:
         return None
-    return max(rule.left, rule.right) + (boundary.kind == "mirror")
+    return max(rule.left, rule.right) + (rule.boundary.kind == "mirror")
 
 
-def _widened(rule: Rule, boundary: Boundary) -> tuple[Array, int]:
+def _widened(rule: Automaton) -> tuple[Array, int]:
     """The table and the width of a window, with unused cells added to fill any margin."""
-    states, margin = rule.states, _margin(rule, boundary)
+    states, margin = rule.states, _margin(rule)
     if margin is None:
-        return rule.table, rule.size - 1
+        return rule.local.table, rule.size - 1
     require_table(states, 2 * margin + 1)
-    table = with_unused_cells(rule.table, states, margin - rule.left, margin - rule.right)
+    table = with_unused_cells(rule.local.table, states, margin - rule.left, margin - rule.right)
     return table, 2 * margin
 
 
-def _ends(rule: Rule, boundary: Boundary, width: int) -> tuple[Array, Array, Array | None]:
+def _ends(rule: Automaton, width: int) -> tuple[Array, Array, Array | None]:
     """The root, the end set, and the end set for one cell if that differs."""
     windows = rule.states**width
-    if boundary.is_ring:
+    if rule.boundary.is_ring:
         require_memory(windows**2 * (2 + rule.states), "the reversibility graph", _ADVICE)
         diagonal = np.packbits(np.eye(windows, dtype=np.bool_), axis=1, bitorder="little")
         return diagonal, diagonal, None
@@ -134,10 +133,10 @@ def _ends(rule: Rule, boundary: Boundary, width: int) -> tuple[Array, Array, Arr
     def where(holds: Array) -> Array:
         return np.asarray(holds.all(axis=1), np.uint8)
 
-    if _margin(rule, boundary) is None:
-        before, after = boundary.values
+    if _margin(rule) is None:
+        before, after = rule.boundary.values
         return where(cells[:, : rule.left] == before), where(cells[:, rule.left :] == after), None
-    if boundary.kind == "reflective":
+    if rule.boundary.kind == "reflective":
         return where(cells == cells[:, ::-1]), where(cells == cells[:, ::-1]), None
     first, last = cells[:, 1:], cells[:, :-1]
     return (

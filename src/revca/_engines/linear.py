@@ -1,0 +1,106 @@
+"""Affine automata, by the algebra of polynomials. FLINT is loaded only when an offer is taken."""
+
+from itertools import starmap
+
+import numpy as np
+
+from revca._engines.engine import KERNEL_SECONDS, Decision, Engine, Fibres, LazyFibre, Offer
+from revca._engines.matrix import elimination_seconds
+from revca._engines.planner import PreimageSearch
+from revca._methods.circuit import matrix
+from revca._model.arrays import Array, cell_type
+from revca._model.automaton import Automaton
+from revca._model.sequence import ReversibilitySequence
+from revca._model.stage import Stage
+
+_SECONDS_PER_BAND_STEP = 2e-9
+# A banded system of fewer steps needs no compiled kernel.
+_MOST_PLAIN_BAND_STEPS = 7000
+_SECONDS_PER_COEFFICIENT = 2e-7
+
+
+class Linear(Engine):
+    name = "linear"
+
+    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> ReversibilitySequence:
+            from revca._methods.linear import rules
+
+            return rules.sequence(rule)
+
+        return Offer(0, run, final=True)
+
+    def decide(self, stage: Stage) -> Offer[Decision] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> Decision:
+            from revca._methods.linear import rules
+
+            def collision() -> Array:
+                if _band_seconds(rule) < elimination_seconds(rule):
+                    return rules.collision(rule, rule.n)
+                return np.array(matrix.collision(rule.affine))
+
+            return Decision(None if rules.is_reversible(rule, rule.n) else collision)
+
+        return Offer(0, run)
+
+    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> Array:
+            from revca._methods.linear import rules
+
+            return rules.garden_of_eden(rule, image)
+
+        return Offer(_band_seconds(rule), run)
+
+    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> Fibres:
+            from revca._methods.linear import rules
+
+            return lambda targets: starmap(LazyFibre.of, rules.preimages(rule, targets))
+
+        return Offer(_band_seconds(rule), run)
+
+    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        if not (stage.rotates and stage.is_affine):
+            return None
+        lanes, n = stage.lanes, stage.n
+
+        def run() -> Array:
+            from revca._methods.cycles.powers import on_a_ring
+
+            impulses = np.zeros((lanes + 1, lanes * n), cell_type(stage.states))
+            impulses[range(lanes), range(0, lanes * n, n)] = 1
+            if steps > 0:
+                responses = stage.step(impulses)
+            else:
+                responses = np.array(PreimageSearch(self.planner.using(), stage).first(impulses, 1))
+            return on_a_ring(responses.reshape(-1, lanes, n), stage.states, rows, abs(steps))
+
+        products = steps.bit_length() * (lanes + len(rows) + 1) * lanes**2
+        return Offer(products * (n + 20) * _SECONDS_PER_COEFFICIENT, run)
+
+
+def _affine_automaton(stage: Stage) -> Automaton | None:
+    if isinstance(stage, Automaton) and stage.is_uniform and stage.local.affine:
+        return stage
+    return None
+
+
+def _band_seconds(rule: Automaton) -> float:
+    # A ring is folded in half, which doubles its band.
+    band = min(2 * rule.size if rule.boundary.is_ring else rule.size, rule.n)
+    steps = min(rule.n, 1 << 64) * band**2
+    return steps * _SECONDS_PER_BAND_STEP + (
+        KERNEL_SECONDS if steps > _MOST_PLAIN_BAND_STEPS else 1e-3
+    )

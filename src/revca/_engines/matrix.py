@@ -1,0 +1,101 @@
+"""Any affine stage at one n, by its matrix."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from revca._engines.engine import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
+from revca._methods.circuit import matrix
+from revca._model.arrays import Array
+from revca._model.cycles import Cycles, Orbit
+from revca._model.limits import Trial
+from revca._model.stage import Stage
+from revca._notation.spelling import polynomial_text
+
+if TYPE_CHECKING:
+    from revca._methods.cycles.algebra import AffineCycles
+
+_T = TypeVar("_T")
+
+_SECONDS_PER_ENTRY = 3e-8
+# For each of the n**3 steps of elimination mod a number above 2, and of a product.
+_SECONDS_PER_STEP = 5e-10
+
+
+class Matrix(Engine):
+    name = "linear"
+
+    def decide(self, stage: Stage) -> Offer[Decision] | None:
+        def run() -> Decision:
+            rows = matrix.collision(stage.affine)
+            return Decision(None if rows is None else lambda: rows)
+
+        return _by_elimination(stage, run)
+
+    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+        return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
+
+    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+        def fibres(solve: Callable[[Array], matrix.Solutions], targets: Array) -> Iterator[Fibre]:
+            found = solve(targets)
+            for side, solvable in enumerate(found.solvable.tolist()):
+                yield LazyFibre.of(found.multiplicity if solvable else 0, found.solutions(side))
+
+        return _by_elimination(stage, lambda: partial(fibres, partial(matrix.solve, stage.affine)))
+
+    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        def run() -> Array:
+            from revca._methods.cycles.powers import Powers
+
+            each = stage.affine if steps > 0 else matrix.inverse(stage.affine)
+            return Powers(each, reused=False).apply(rows, abs(steps))
+
+        seconds = steps.bit_length() * stage.cells**3 * _SECONDS_PER_STEP
+        return Offer(seconds, run) if stage.is_affine else None
+
+    def cycles(self, stage: Stage) -> Offer[Cycles] | None:
+        return Offer(0, partial(_cycles, stage)) if stage.is_affine else None
+
+    def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
+        return Offer(0, lambda: Orbit(*_algebra(stage).of_row(row))) if stage.is_affine else None
+
+
+def elimination_seconds(stage: Stage) -> float:
+    cells = min(stage.cells, 1 << 32)
+    seconds = 2e-4 + cells**2 * _SECONDS_PER_ENTRY
+    return seconds if stage.states == 2 else seconds + cells**3 * _SECONDS_PER_STEP
+
+
+def _by_elimination(stage: Stage, run: Callable[[], _T]) -> Offer[_T] | None:
+    return Offer(elimination_seconds(stage), run) if stage.is_affine else None
+
+
+def _algebra(stage: Stage) -> "AffineCycles":
+    from revca._methods.cycles.algebra import AffineCycles, require_small
+
+    require_small(stage.cells)
+    return AffineCycles(stage.affine)
+
+
+def _cycles(stage: Stage) -> Cycles:
+    from revca._methods.cycles.algebra import MOST_LENGTHS
+
+    algebra, rows = _algebra(stage), stage.states**stage.cells
+    most, note = algebra.kernel_size, None
+    longest = lengths = None
+    maximal = None if algebra.could_be_maximal else False
+    with Trial() as trial:
+        longest, lengths = algebra.longest, algebra.lengths()
+        maximal = longest >= rows - 1
+    if lengths is None:
+        too_many = f"The cycles have over {MOST_LENGTHS:,} lengths, the most that are listed."
+        note = str(trial.refusal or too_many)
+    listed = None if lengths is None else tuple(sorted(lengths.items()))
+    polynomial = "; ".join(
+        f"{polynomial_text(terms)} (mod {modulus})"
+        for modulus, terms in algebra.polynomials().items()
+    )
+    order = longest if most == 1 else None
+    return Cycles(
+        stage.n, most == 1, listed, order, longest, maximal, rows // most, most, polynomial, note
+    )

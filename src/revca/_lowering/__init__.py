@@ -1,0 +1,25 @@
+"""Brings a stage to its simplest form, so that what follows does not depend on its spelling."""
+
+from dataclasses import replace
+
+from revca._lowering.automata import lower_automaton, lower_equations, simplest
+from revca._lowering.programs import lower_words
+from revca._model.automaton import Automaton, Lanes
+from revca._model.stage import Equations, Stage
+from revca._model.words import Words
+
+
+def lower(stage: Stage) -> Stage:
+    """The same map: an automaton if it is one, and else with any `parts` that it can be cut into.
+
+    An automaton reads no cell that it does not depend on, has affine maps where they are affine,
+    and knows its `strands`.
+    """
+    if isinstance(stage, Automaton):
+        return lower_automaton(stage)
+    if isinstance(stage, Words):
+        return lower_words(stage)
+    if isinstance(stage, Equations):
+        return lower_equations(stage)
+    assert isinstance(stage, Lanes)
+    return replace(stage, maps=tuple(map(simplest, stage.maps)))

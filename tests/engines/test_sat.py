@@ -1,0 +1,76 @@
+"""The SAT solver's engine, against the others and enumeration."""
+
+import pytest
+from by_definition import assert_witnessed, circuit_of
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import (
+    SPARSE,
+    chi,
+    enumerable,
+    formula_rules,
+    hybrids,
+    linear_rules,
+    on_a_boundary,
+    rules,
+)
+
+import revca
+from revca import LimitError
+from revca._engines import PLANNER
+from revca._engines.engine import InconclusiveError
+from revca._engines.sat import Sat
+from revca._model.stage import EVERY_N
+
+
+@given(on_a_boundary(hybrids() | linear_rules()), st.integers(1, 7))
+def test_sat_takes_hybrids_and_any_states(case, n):
+    rule, boundary = case
+    n = min(n, enumerable(rule.states, 500))
+    expected = revca.is_reversible(rule, n, boundary, method="enumerate")
+    assert assert_witnessed(rule, n, boundary, "sat") == expected
+
+
+@given(on_a_boundary(rules(32) | formula_rules(64, [1])))
+def test_what_sat_proves_for_every_n(case):
+    rule, boundary = case
+    try:
+        found = Sat(PLANNER).sequence(circuit_of(rule, EVERY_N, boundary)).run()
+    except InconclusiveError:
+        assert revca.properties(rule).surjective or rule.states**rule.size > 8
+    else:
+        assert found == revca.sequence(rule, boundary)
+
+
+@pytest.mark.parametrize(
+    ("text", "n", "reversible"),
+    [
+        (SPARSE, 37, True),
+        (SPARSE, 64, False),
+        (SPARSE, 10**30, False),
+        ("x0 + (x5+1)*x14", 23, True),
+        ("x0 + (x5+1)*x14", 127, False),
+        ("x0 + (x7+1)*x14", 21, True),
+    ],
+)
+def test_sparse_products_at_one_n(text, n, reversible):
+    verdict = revca.check(text, n)
+    assert verdict.reversible == reversible
+    if not reversible and n < 1000:
+        assert {revca.step(text, row) for row in verdict.collision} == {verdict.image}
+        assert bool(verdict.garden_of_eden) != bool(verdict.note)
+
+
+def test_a_solver_s_limit_is_no_verdict():
+    with revca.limits(max_conflicts=5), pytest.raises(LimitError, match="--max-conflicts"):
+        revca.check(SPARSE, 37, method="sat")
+    with (
+        revca.limits(max_solutions=3, max_nodes=100),
+        pytest.raises(LimitError, match="--max-solutions"),
+    ):
+        revca.preimages("x0*x19*x28", "0" * 101)
+
+
+def test_the_solver_goes_on_from_slice_to_slice(monkeypatch):
+    monkeypatch.setattr("revca._methods.circuit.sat._MOST_CONFLICTS_PER_SLICE", 1)
+    assert revca.is_reversible(chi(9), 61, method="sat")

@@ -1,0 +1,170 @@
+"""Inverse rules, equations and word formulas."""
+
+import numpy as np
+import pytest
+from by_definition import all_rows, circuit_of, in_python
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from strategies import (
+    SEEDS,
+    SIGMA,
+    enumerable,
+    formula_rules,
+    hybrids,
+    landscape_table,
+    linear_rules,
+    on_a_boundary,
+    programs,
+    rules,
+)
+
+import revca
+from revca import LimitError, Rule
+
+
+def assert_undoes(found, rule, sizes):
+    rng = np.random.default_rng(0)
+    for n in sizes:
+        rows = rng.integers(rule.states, size=(20, n))
+        assert np.array_equal(revca.step(found.rule, revca.step(rule, rows)), rows)
+        assert np.array_equal(revca.step(rule, revca.step(found.rule, rows)), rows)
+    assert Rule.parse(**found.rule.as_dict()) == found.rule
+    if found.formula:
+        assert Rule.parse(found.formula, rule.states) == found.rule
+
+
+@pytest.mark.parametrize(("number", "states", "size"), [(16740555, 2, 5), (3066231781977, 3, 3)])
+def test_inverses_of_width_six(number, states, size):
+    rule = Rule.parse(number, states, size)
+    found = revca.inverse(rule)
+    assert found.width == 6
+    assert (found.formula is not None) == (states == 2)
+    assert Rule.parse(found.table, states, left=found.rule.left) == found.rule
+    assert_undoes(found, rule, range(1, 20))
+
+
+@given(rules(256, [landscape_table]), st.integers(0, 2), st.integers(0, 2))
+def test_an_injective_rule_composed_with_its_inverse(rule, before, after):
+    table = np.repeat(np.tile(rule.table, rule.states**before), rule.states**after)
+    rule = Rule.from_table(table, rule.states, left=rule.left)
+    if revca.sequence(rule).kind != "strictly-reversible":
+        with pytest.raises(revca.NotReversibleError, match="revca step"):
+            revca.inverse(rule)
+        return
+    found = revca.inverse(rule)
+    assert_undoes(found, rule, [1, 2, 5, 31])
+    cube = found.rule.table.reshape((rule.states,) * found.rule.size)
+    used = [axis for axis in range(cube.ndim) if np.diff(cube, axis=axis).any()]
+    assert (found.offset, found.width) == (used[0] - found.rule.left, used[-1] - used[0] + 1)
+
+
+def test_an_inverse_may_lie_wholly_to_one_side():
+    found = revca.inverse("x4 + (x3+1)*x5*(x6+1)")
+    assert (found.offset, found.width, found.rule.size, found.rule.left) == (-5, 4, 6, 5)
+
+
+@settings(max_examples=300)
+@given(linear_rules(), st.integers(1, 40))
+def test_linear_inverses(rule, n):
+    if revca.is_reversible(rule, n):
+        assert_undoes(revca.inverse(rule, n), rule, [n])
+    else:
+        with pytest.raises(revca.NotReversibleError):
+            revca.inverse(rule, n)
+
+
+@pytest.mark.parametrize(
+    ("text", "states"), [("x3 + 2*x[-4] + 4*x30 + 3", 64), ("3*x[-7] + 4*x9 + 6*x0", 12)]
+)
+def test_linear_inverses_with_zero_divisors(text, states):
+    rule = Rule.parse(text, states)
+    assert_undoes(revca.inverse(rule), rule, [1, 7, 64, 1001])
+
+
+def test_ascon_inverse_has_31_terms():
+    assert revca.inverse("x0 + x19 + x28", 64).formula.count("x") == 31
+
+
+@settings(max_examples=400)
+@given(programs(joins="^") | programs(st.integers(1, 10)), st.integers(0, 2**64))
+def test_an_inverse_undoes_its_original_in_python(program, x):
+    text, n = program
+    if not revca.is_reversible(text, n):
+        with pytest.raises(revca.NotReversibleError):
+            revca.inverse(text, n)
+        return
+    found, x = revca.inverse(text, n), x % 2**n
+    y = in_python(text, n, x)
+    assert in_python(found.rule.text, n, y) == x == revca.step(text, y, -1, n=n)
+    plain = {"x": y}
+    exec(found.code, plain)
+    assert plain["x"] == x
+
+
+@settings(max_examples=400)
+@given(
+    on_a_boundary(rules(256) | hybrids() | linear_rules() | formula_rules()),
+    st.integers(1, 9),
+    SEEDS,
+)
+def test_any_reversible_rule_has_an_inverse_that_parses_back(case, most, rng):
+    rule, boundary = case
+    sizes = range(min(most, enumerable(rule.states)), 0, -1)
+    n = next((n for n in sizes if revca.is_reversible(rule, n, boundary)), None)
+    assume(n)
+    found = revca.inverse(rule, n, boundary)
+    undo, rows = Rule.parse(**found.as_dict()["rule"]), rng.integers(rule.states, size=(30, n))
+    assert np.array_equal(revca.step(undo, revca.step(rule, rows, 1, boundary), 1, boundary), rows)
+    if n > 1 and not rule.is_hybrid:
+        assert undo.text.startswith("y0 = ") == (boundary != "periodic")
+    if rule.states == 2:
+        assert found.degree == revca.sbox(rule, n, boundary).inverse_degree
+
+
+@pytest.mark.parametrize("n", [3, 5, 11, 19])
+def test_chi_s_inverse_has_the_published_degree(n):
+    """By Schoone and Daemen."""
+    assert revca.inverse("x0 + (x1+1)*x2", n).degree == (n + 1) // 2
+    assert revca.inverse("x ^ (~rotl(x,1) & rotl(x,2))", n).degree == (n + 1) // 2
+
+
+def test_an_inverse_too_long_for_a_formula_is_a_table():
+    rows = np.random.default_rng(0).integers(2, size=(50, 9))
+    for boundary in ("periodic", "null"):
+        with revca.limits(max_formula=40):
+            found = revca.inverse("x0 + (x1+1)*x2", 9, boundary)
+        assert (found.formula, "table:" in found.rule.text) == (None, True)
+        later = revca.step("x0 + (x1+1)*x2", rows, 1, boundary)
+        assert np.array_equal(revca.step(Rule.parse(**found.rule.as_dict()), later), rows)
+    with revca.limits(max_formula=60), pytest.raises(LimitError, match="--max-formula"):
+        revca.inverse(SIGMA, 32)
+    with pytest.raises(LimitError, match="--max-inverse"):
+        revca.inverse(45, 21)
+
+
+def test_a_long_inverse_of_a_triangular_word_comes_a_layer_at_a_time():
+    text = "x ^ ((x >> 1) & (x >> 3)) ^ (x >> 2) ^ 5"
+    with revca.limits(max_formula=100):
+        found = revca.inverse(text, 12)
+        with pytest.raises(LimitError, match="--max-formula"):
+            revca.inverse("x ^ (~rotl(x,1) & rotl(x,2))", 11)
+    assert found.rule.text.count(";") == 11
+    assert all(
+        in_python(found.formula, 12, in_python(text, 12, x)) == x for x in range(0, 4096, 41)
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "absent"), [("x ^ (x << 5)", "&r"), ("x ^ rotl(x,1) ^ rotr(x,2)", "&<>")]
+)
+def test_shifts_or_rotations_alone_where_they_suffice(text, absent):
+    assert not set(absent) & set(revca.inverse(text, 32).rule.text)
+
+
+@pytest.mark.parametrize(
+    "text", ["x ^= x << 1; x ^= 0x15", "x ^= (x << 1) & (x << 2); x ^= 0x9", "x ^= x >> 2 | x >> 1"]
+)
+def test_a_word_formula_s_inverse_keeps_its_constants(text):
+    rule, rows = Rule.parse(text), all_rows(2, 6)
+    undoing = revca.inverse(rule, 6).rule
+    assert np.array_equal(circuit_of(undoing, 6).step(circuit_of(rule, 6).step(rows)), rows)
