@@ -33,6 +33,7 @@ from common import (
 )
 from families import families
 from generators import cycles, words
+from planner import planner
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
@@ -223,6 +224,7 @@ GROUPS = {
     "narrow": narrow,
     "wide": wide,
     "symbolic": symbolic,
+    "planner": planner,
     "processes": processes,
     "words": words,
     "cycles": cycles,

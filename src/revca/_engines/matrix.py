@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 _SECONDS_PER_ENTRY = 3e-8
 # For each of the n**3 steps of elimination mod a number above 2, and of a product.
-_SECONDS_PER_STEP = 5e-10
+_SECONDS_PER_STEP = 2e-10
 
 
 class Matrix(Engine):

@@ -33,7 +33,7 @@ _T = TypeVar("_T")
 
 _SECONDS_PER_ENTRY = 5e-8
 # For each 64 pairs of neighbourhoods, over all the steps that a walk usually takes.
-_SECONDS_PER_WORD = 1e-8
+_SECONDS_PER_WORD_ON_A_RING, _SECONDS_PER_WORD = 8e-8, 2e-8
 _SECONDS_PER_STEP = 2e-9
 # No other engine gets anywhere with a shapeless table larger than this.
 _LARGEST_RIVALLED_TABLE = 1 << 12
@@ -49,7 +49,7 @@ class PairGraph(Engine):
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
         if not isinstance(stage, Automaton):
             return None
-        oracle = None if suits_a_table(stage) else partial(self._fails_by_sat, stage)
+        oracle = partial(self._fails_by_sat, stage)
         return _in_pairs(stage, lambda: proofs.sequence(Tabulated.of(stage), oracle))
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
@@ -88,6 +88,8 @@ class PairGraph(Engine):
         return Offer(_table_seconds(automaton), run, final=suits_a_table(automaton))
 
     def _fails_by_sat(self, automaton: Automaton, n: int) -> bool | None:
+        if suits_a_table(automaton):
+            return None
         with Trial(), suppress(InconclusiveError):
             solver = self.planner.using("sat", BRIEF_SECONDS)
             return solver.decide(lower(automaton.at(n))).collision is not None
@@ -96,9 +98,11 @@ class PairGraph(Engine):
 
 def suits_a_table(automaton: Automaton) -> bool:
     """Whether its table is tiny, or is all that there is to go on."""
-    if not power_exceeds(automaton.states, automaton.size, TINY_TABLE):
-        return True
-    return any(local.is_shapeless for local in automaton.maps[:8])
+    return _is_tiny(automaton) or any(local.is_shapeless for local in automaton.maps[:8])
+
+
+def _is_tiny(automaton: Automaton) -> bool:
+    return not power_exceeds(automaton.states, automaton.size, TINY_TABLE)
 
 
 def _table_seconds(automaton: Automaton) -> float:
@@ -112,6 +116,8 @@ def _table_seconds(automaton: Automaton) -> float:
 
 
 def _in_pairs(automaton: Automaton, run: Callable[[], _T]) -> Offer[_T]:
+    if automaton.is_uniform and _is_tiny(automaton):
+        return Offer(0, run)
     seconds, entries = _table_seconds(automaton), power(automaton.states, automaton.size)
     if automaton.is_uniform and suits_a_table(automaton):
         # Nearly all such tables have a short diamond, which spares them the graph.
@@ -119,7 +125,7 @@ def _in_pairs(automaton: Automaton, run: Callable[[], _T]) -> Offer[_T]:
     pairs, is_ring = (entries / automaton.states) ** 2, automaton.boundary.is_ring
     if pairs / 8 * (1 if is_ring else 4) > limit("max_memory"):
         return Offer(LAST_RESORT, run)
-    walk = entries**2 / 64 * _SECONDS_PER_WORD
+    walk = entries**2 / 64 * (_SECONDS_PER_WORD_ON_A_RING if is_ring else _SECONDS_PER_WORD)
     if not automaton.is_uniform:
         walk *= max(len(automaton.pattern) / automaton.size / 4, 1)
         # On a ring a hybrid's walks start from each pair at its seam.
@@ -143,6 +149,6 @@ def _along_a_row(stage: Stage, run: Callable[[Tabulated], _T]) -> Offer[_T] | No
         return run(table)
 
     # A tiny table lists preimages in order, which is worth more than any time that it may lose.
-    if not power_exceeds(stage.states, stage.size, TINY_TABLE):
+    if _is_tiny(stage):
         return Offer(0, with_table)
     return Offer(_table_seconds(stage) + _row_steps(stage) * _SECONDS_PER_STEP, with_table)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TypeVar
 
 from revca._engines.engine import (
+    LAST_RESORT,
     Decision,
     Engine,
     Fibres,
@@ -83,6 +84,9 @@ class Sat(Engine):
 
 def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
     """For a formula with the gates of this many cells."""
+    if stage.is_affine:
+        # Long sums are the worst case for a solver, and elimination takes them all.
+        return Offer(LAST_RESORT, run)
     each = 4.0
     for local in stage.local_maps[:8]:
         reads = max(len(local.places), 1)

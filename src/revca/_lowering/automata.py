@@ -87,10 +87,10 @@ def _without_repeats(hybrid: Automaton) -> Automaton:
 def _trimmed(automaton: Automaton) -> Automaton:
     """With the simplest maps, and without the end cells that they all ignore."""
     maps = tuple([simplest(local) for local in automaton.maps])
-    first = last = automaton.left
-    for local in maps:
-        if places := local.places:
-            first, last = min(first, places[0]), max(last, places[-1])
+    first, last = 0, maps[0].size - 1
+    if not (maps[0].reads(first) and maps[0].reads(last)):
+        used = [automaton.left, *(place for local in maps for place in local.places)]
+        first, last = min(used), max(used)
     if last - first + 1 < maps[0].size:
         maps = tuple([_narrowed(local, first, last) for local in maps])
     elif maps == automaton.maps and not automaton.strands:

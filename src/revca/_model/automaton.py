@@ -14,7 +14,7 @@ import numpy as np
 from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array, cell_type, frozen
 from revca._model.boundary import RING, Boundary
-from revca._model.gates import open_row
+from revca._model.gates import gates_per_cell
 from revca._model.limits import require_memory
 from revca._model.local_maps import Cells, LocalMap
 from revca._model.normal_form import canonical
@@ -64,8 +64,7 @@ class Cellular(Stage):
 
     @property
     def gate_count(self) -> int:
-        each = max(len(open_row(canonical(local), 1).gates) - local.size for local in self.maps)
-        return self.cells * each
+        return self.cells * max(gates_per_cell(canonical(local)) for local in self.maps[:16])
 
     def within(self, boundary: Boundary) -> Self:
         return self if boundary == self.boundary else replace(self, boundary=boundary)

@@ -117,3 +117,10 @@ def open_row(local: LocalMap, outputs: int) -> Gates:
     gates = Gates(local.states, outputs + local.size - 1)
     gates.outputs = [local.compute(gates, gates.inputs[i:].__getitem__) for i in range(outputs)]
     return gates
+
+
+def gates_per_cell(local: LocalMap) -> int:
+    gates = Gates(local.states, len(local.places))
+    wires = dict(zip(local.places, gates.inputs, strict=True))
+    local.compute(gates, lambda place: wires.get(place, 0))
+    return len(gates.gates) - len(wires)

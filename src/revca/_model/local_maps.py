@@ -43,6 +43,9 @@ class LocalMap(ABC):
     def places(self) -> Sequence[int]:
         """In order, the places that it reads. Its value may not depend on them all."""
 
+    def reads(self, place: int) -> bool:
+        return place in self.places
+
     def evaluate(self, cells: Cells) -> Array:
         """The next states of many neighbourhoods at once."""
         arrays = Arrays(self.states)
@@ -161,7 +164,7 @@ class TableMap(LocalMap):
 
     @cached_property
     def places(self) -> list[int]:
-        return [place for place in range(self.size) if self._reads(place)]
+        return [place for place in range(self.size) if self.reads(place)]
 
     @property
     def compact(self) -> "TableMap":
@@ -173,7 +176,7 @@ class TableMap(LocalMap):
         table = self.table.reshape([self.states] * self.size)[kept].flatten()
         return TableMap(self.states, len(self.places), table)
 
-    def _reads(self, place: int) -> bool:
+    def reads(self, place: int) -> bool:
         table, weight = self.table, self.states ** (self.size - 1 - place)
         if table.item(0) != table.item(weight) or table.item(-1) != table.item(-1 - weight):
             return True

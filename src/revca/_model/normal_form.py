@@ -11,7 +11,7 @@ import numpy as np
 from revca._model.arrays import Array, cell_type, moebius
 from revca._model.digits import words_as_cells
 from revca._model.expression import ADD, MULTIPLY, NOT, FormulaMap, Instruction, joined
-from revca._model.gates import open_row
+from revca._model.gates import gates_per_cell
 from revca._model.local_maps import MOST_COMPACT_ENTRIES, LocalMap, MovedMap, TableMap
 from revca._model.progress import report
 from revca._model.residues import prime_powers
@@ -44,7 +44,7 @@ def _fewest_gates(states: int, size: int, outputs: bytes) -> LocalMap:
     table = np.frombuffer(outputs, cell_type(states))
     programs = formulas(table, states, size, _LONGEST_CANONICAL_FORMULA)
     maps = [*(FormulaMap(states, size, each) for each in programs), TableMap(states, size, table)]
-    return min(maps, key=lambda local: len(open_row(local, 1).gates))
+    return min(maps, key=gates_per_cell)
 
 
 def formulas(table: Array, states: int, size: int, longest: int) -> Iterator[list[Instruction]]:
