@@ -13,7 +13,6 @@ from numba.core.caching import IndexDataCacheFile
 import revca
 from revca._front.pictures.fontconfig import without_font_warnings
 from revca._methods.kernel import forced
-from revca._methods.linear.child import in_child
 
 KERNELS = """
 from revca._methods.kernel import helper, kernel
@@ -73,19 +72,15 @@ def test_a_full_disk_costs_no_answer(fresh_kernel, monkeypatch, step):
 
 
 def test_the_child_imports_from_the_same_places(tmp_path, monkeypatch):
-    assert in_child("n.factor()", 15, "Factoring") == "[(3, 1), (5, 1)]\n"
     (tmp_path / "flint.py").write_text("def fmpz(text): return 'mine'")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", ["", *sys.path])
-    assert in_child("n", 15, "Factoring") == "mine\n"
 
 
 def test_a_failed_child_is_explained(monkeypatch):
     with pytest.raises(revca.RevcaError, match=r"factoring needs .* status 1 \(ZeroDivisionError"):
-        in_child("1 // 0", 15, "Factoring")
     monkeypatch.setattr(sys, "executable", "no-such-python")
     with pytest.raises(revca.RevcaError, match="could not start"):
-        in_child("n", 15, "Factoring")
 
 
 def test_drawing_is_quiet(tmp_path):

@@ -1,34 +1,56 @@
-"""One line on standard error that appears once work has proved slow, and leaves no trace."""
+"""Progress on standard error: a passing line on a terminal, and a log anywhere else."""
 
 import time
-from datetime import timedelta
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from revca._model.progress import COMPILING
+from revca._model.progress import COMPILING, duration, seconds_left
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
     from rich.live import Live
 
 _QUIET_SECONDS = 0.4
+_FIRST_LOG_SECONDS, _MOST_LOG_SECONDS = 60, 600
+# An entry that is due waits this long for a report that comes with an estimate.
+_LOG_DELAY_SECONDS = 10
+
+
+class ProgressLog:
+    """An entry after a minute, and then whenever the time has doubled or ten minutes pass."""
+
+    def __init__(self, write: Callable[[str], None]) -> None:
+        self._write, self._started = write, time.monotonic()
+        self._due: float = _FIRST_LOG_SECONDS
+        self._counted = ("", "")
+
+    def __call__(self, activity: str, done: int, total: int | None) -> None:
+        elapsed = time.monotonic() - self._started
+        if total and seconds_left(activity) is not None:
+            self._counted = activity, f", {_outlook(activity, done, total)}"
+        outlook = self._counted[1] if self._counted[0] == activity else ""
+        if elapsed >= self._due + (0 if outlook else _LOG_DELAY_SECONDS):
+            self._due = elapsed + min(elapsed, _MOST_LOG_SECONDS)
+            self._write(f"after {duration(elapsed)}: {activity}{outlook}")
 
 
 class ProgressLine:
-    """A report only replaces the latest one; Rich draws that from a thread of its own."""
+    """One line that appears once work has proved slow, and leaves no trace.
+
+    A report only replaces the latest one; Rich draws that from a thread of its own.
+    """
 
     def __init__(self) -> None:
         self._live: Live | None = None
-        self._latest: tuple[str, int, int | None] = ("", 0, None)
-        # When each counted activity was first reported, and how far it had come by then.
-        self._origins: dict[str, tuple[float, int]] = {}
+        self._latest: tuple[str, float | None, str] = ("", None, "")
         self.clear()
 
     def __call__(self, activity: str, done: int, total: int | None) -> None:
         now = time.monotonic()
-        if total and (activity not in self._origins or done < self._origins[activity][1]):
-            self._origins[activity] = now, done
-        # Rich works in floats.
-        self._latest = activity, done, total if total and total < 1 << 62 else None
+        if total:
+            self._latest = activity, done / total, _outlook(activity, done, total)
+        elif activity != self._latest[0]:
+            self._latest = activity, None, ""
         # Compiling makes no further reports, so it is shown at once.
         if self._live is None and (now >= self._quiet_until or activity == COMPILING):
             self._start()
@@ -47,10 +69,10 @@ class ProgressLine:
         from rich.text import Text
 
         def draw() -> "RenderableType":
-            activity, done, total = self._latest
+            activity, part, outlook = self._latest
             row = Table.grid(padding=(0, 1))
-            bar = ProgressBar(total, done, width=24)
-            row.add_row(Text(activity), bar, self._time_left(activity, done, total))
+            bar = ProgressBar(None if part is None else 1, part or 0, width=24)
+            row.add_row(Text(activity), bar, outlook)
             return row
 
         self._live = Live(
@@ -62,11 +84,7 @@ class ProgressLine:
         )
         self._live.start(refresh=True)
 
-    def _time_left(self, activity: str, done: int, total: int | None) -> str:
-        if not total:
-            return ""
-        since, before = self._origins[activity]
-        if done <= before:
-            return f"{done / total:.0%}"
-        seconds = (time.monotonic() - since) * (total - done) / (done - before)
-        return f"{done / total:.0%}, {timedelta(seconds=round(min(seconds, 1e13)))} left"
+
+def _outlook(activity: str, done: int, total: int) -> str:
+    left = seconds_left(activity)
+    return f"{done / total:.0%}" + ("" if left is None else f", about {duration(left)} left")

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from revca._front.progress_line import ProgressLine
+from revca._front.progress_line import ProgressLine, ProgressLog
 from revca._model.digits import format_decimal
 from revca._model.progress import announcing, listening
 
@@ -19,11 +19,11 @@ _line = ProgressLine()
 
 @contextmanager
 def in_a_terminal() -> Iterator[None]:
-    """Put warnings and notices of long work on standard error, and progress if it is a terminal."""
+    """Put warnings, notices of long work and progress on standard error."""
     _line.clear()
     try:
         with (
-            listening(_line if sys.stderr.isatty() else None),
+            listening(_line if sys.stderr.isatty() else ProgressLog(tell)),
             announcing(tell),
             warnings.catch_warnings(),
         ):

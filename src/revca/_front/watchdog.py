@@ -1,4 +1,4 @@
-"""Ends the process soon after --timeout, even in work that makes no reports."""
+"""The last resort: ends the process soon after --timeout if the work has made no report."""
 
 import os
 import sys

@@ -18,6 +18,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from revca._model.limits import setting
 from revca._model.progress import COMPILING, report
+from revca._model.waiting import interruptible
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -30,18 +31,20 @@ STEPS_PER_CALL = 1 << 26
 _FEWEST_THREADED_STEPS = 1 << 21
 _MOST_PLAIN_STEPS = 30_000
 _MOST_PLAIN_SECONDS = 0.15
-_PATIENT_STEPS = 2_000_000
-_PATIENT_SECONDS = 1.5
+_MOST_DEFERRED_STEPS = 2_000_000
+_MOST_DEFERRED_SECONDS = 1.5
 
 
 class _Policy:
+    """What decides, for the whole process, whether kernels run compiled."""
+
     def __init__(self) -> None:
         self.plain_seconds = 0.0
         self.compiling = False
         # How many `deferred_compilation` blocks are open, in all threads.
-        self.patient = 0
+        self.deferrals = 0
         self.forced: bool | None = None
-        self.unregistered: list[Callable[..., Any]] = []
+        self.helpers: list[Callable[..., Any]] = []
         self.lock = threading.Lock()
 
 
@@ -61,7 +64,7 @@ class Kernel(Generic[_P, _R]):
     def vectorised(self, function: Callable[_P, _R]) -> Callable[_P, _R]:
         """Declare the same loop in NumPy, which serves at any size under `deferred_compilation`.
 
-        It must take every input that the kernel does, as another thread may be the patient one.
+        It must give the kernel's own result on every input, as any thread may be deferring.
         """
         self._vectorised = function
         return function
@@ -72,50 +75,40 @@ class Kernel(Generic[_P, _R]):
             return self._plain
         if not is_compiling():
             most_steps, most_seconds = _MOST_PLAIN_STEPS, _MOST_PLAIN_SECONDS
-            if _policy.patient:
-                most_steps = steps if self._vectorised else _PATIENT_STEPS
-                most_seconds = _PATIENT_SECONDS
+            if _policy.deferrals:
+                most_steps = steps if self._vectorised else _MOST_DEFERRED_STEPS
+                most_seconds = _MOST_DEFERRED_SECONDS
             if steps <= most_steps and _policy.plain_seconds <= most_seconds:
                 return self._timed
             _policy.compiling = True
         if steps > 2 * STEPS_PER_CALL:
-            return partial(self._watched, True)
+            return partial(self._in_thread, "Working")
         # The first call compiles, which a timeout has to cut short.
-        return (
-            partial(self._watched, False)
-            if not self._warm and setting("timeout")
-            else self.compiled
-        )
+        if not self._warm and setting("timeout"):
+            return partial(self._in_thread, COMPILING)
+        return self.compiled
 
     @property
     def compiled(self) -> Callable[_P, _R]:
         """The Numba form. It releases the GIL."""
         if self._compiled is None:
             report(COMPILING)
-            self._compiled = _compile(self._function)
+            from revca._methods.compiler import compile_kernel
+
+            with _policy.lock:
+                self._compiled = compile_kernel(self._function, _policy.helpers)
         return self._compiled
 
-    def _watched(self, long: bool, /, *args: _P.args, **kwargs: _P.kwargs) -> _R:
-        """Run in a thread that can be abandoned, since compiled code cannot be interrupted."""
-        from concurrent.futures import Future, wait
-
-        compiled, outcome = self.compiled, Future[_R]()
-
-        def work() -> None:
-            try:
-                outcome.set_result(compiled(*args, **kwargs))
-            except Exception as error:
-                outcome.set_exception(error)
-
-        threading.Thread(target=work, daemon=long).start()
-        while wait([outcome], timeout=0.2).not_done:
-            report("Working")
+    def _in_thread(self, activity: str, /, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        call = partial(self.compiled, *args, **kwargs)
+        # Python must not shut down under the compiler.
+        result = interruptible(activity, call, daemon=activity != COMPILING)
         self._warm = True
-        return outcome.result()
+        return result
 
     @property
     def _plain(self) -> Callable[_P, _R]:
-        return self._vectorised if _policy.patient and self._vectorised else self._function
+        return self._vectorised if _policy.deferrals and self._vectorised else self._function
 
     def _timed(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
         started = time.thread_time()
@@ -134,11 +127,8 @@ def kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
 
 
 def helper(function: _F) -> _F:
-    """Let kernels call this function.
-
-    Keep it in its callers' file: Numba's cache notices changes to that file only.
-    """
-    _policy.unregistered.append(function)
+    """Let kernels call this function. From another file, they must import it by its name."""
+    _policy.helpers.append(function)
     return function
 
 
@@ -151,12 +141,12 @@ def is_compiling() -> bool:
 def deferred_compilation() -> Iterator[None]:
     """Put off compiling for longer, in work that is mostly not done by kernels."""
     with _policy.lock:
-        _policy.patient += 1
+        _policy.deferrals += 1
     try:
         yield
     finally:
         with _policy.lock:
-            _policy.patient -= 1
+            _policy.deferrals -= 1
 
 
 def local_cores() -> int:
@@ -175,7 +165,9 @@ def on_all_cores(work: Callable[[int, int], object], total: int, steps: int) -> 
     cuts = [total * piece // pieces for piece in range(pieces + 1)]
     pool = ThreadPoolExecutor(local_cores())
     try:
-        list(pool.map(work, cuts[:-1], cuts[1:]))
+        for _ in pool.map(work, cuts[:-1], cuts[1:]):
+            if steps > 2 * STEPS_PER_CALL:
+                report("Working")
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -188,13 +180,3 @@ def forced(*, compiled: bool) -> Iterator[None]:
         yield
     finally:
         _policy.forced = before
-
-
-def _compile(function: _F) -> _F:
-    from revca._methods.compiler import compile_kernel, register_helper
-
-    with _policy.lock:
-        while _policy.unregistered:
-            register_helper(_policy.unregistered.pop())
-    compiled: _F = compile_kernel(function)
-    return compiled

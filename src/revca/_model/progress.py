@@ -1,8 +1,8 @@
-"""How long work says that it is moving. The same reports keep it within its time."""
+"""Reports of progress, which keep work within its time and give its pace."""
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeAlias, TypeVar
@@ -23,13 +23,14 @@ _SECONDS_TO_JUDGE = 1.0
 
 
 class _Clock:
-    """The time of one question."""
+    """The deadline of one question, and the pace of each of its activities."""
 
     def __init__(self) -> None:
         self.timeout = setting("timeout")
         self.deadline = self.timeout and time.monotonic() + self.timeout
         # When each counted activity was first reported, and how far it had come by then.
         self.origins: dict[str, tuple[float, int]] = {}
+        self.seconds_left: dict[str, float] = {}
         self.judged: set[str] = set()
         self.announced = False
 
@@ -43,10 +44,13 @@ class _Clock:
             since, before = self.origins.get(activity, (now, total))
             if done <= before:
                 self.origins[activity] = now, done
+                self.seconds_left.pop(activity, None)
             elif now - since > _SECONDS_TO_JUDGE:
-                left = min((total - done) // (done - before), 1 << 100)
+                # The counts can be too large for floats.
+                thousandths = min(1000 * (total - done) // (done - before), 1 << 110)
+                left = self.seconds_left[activity] = (now - since) * thousandths / 1000
                 # What was once let through is never refused later, say after a pause.
-                expect(left * (now - since), activity, at_most=at_most or activity in self.judged)
+                expect(left, activity, at_most=at_most or activity in self.judged)
                 self.judged.add(activity)
 
 
@@ -68,16 +72,29 @@ def report(
         listener(activity, done, total)
 
 
+def seconds_left(activity: str) -> float | None:
+    """How long the rest of `activity` will take at its pace so far, once that is known."""
+    clock = _clock.get()
+    return clock.seconds_left.get(activity) if clock else None
+
+
+def require_force(problem: str, limit: str, advice: str = "") -> None:
+    """Refuse work whose estimate is past a limit on time, unless it is forced."""
+    if not setting("force"):
+        insist = f"{advice}, or insist" if advice else "Insist"
+        raise TimeLimitError(
+            f"{problem}; the limit is {limit}. "
+            f"{insist} with --force (in Python, revca.limits(force=True))."
+        )
+
+
 def expect(seconds: float, activity: str, *, at_most: bool = False) -> None:
-    """Announce work of over a minute, and refuse work of over a day unless it is forced."""
+    """Announce work of over a minute. Work of over a day needs --force or a timeout."""
     if seconds <= _MINUTE or not (clock := _clock.get()):
         return
     work = activity[0].lower() + activity[1:]
-    if seconds > _DAY and not (at_most or setting("force") or clock.deadline):
-        raise TimeLimitError(
-            f"{work} would take about {duration(seconds)}; the limit is a day. "
-            "Insist with --force (in Python, revca.limits(force=True))."
-        )
+    if seconds > _DAY and not (at_most or clock.deadline):
+        require_force(f"{work} would take about {duration(seconds)}", "a day")
     if not clock.announced and (announce := _announcer.get()):
         clock.announced = True
         verb = "may take up to" if at_most else "will take about"
@@ -85,7 +102,8 @@ def expect(seconds: float, activity: str, *, at_most: bool = False) -> None:
 
 
 def duration(seconds: float) -> str:
-    """
+    """A time in round words.
+
     >>> duration(200), duration(1e4), duration(1e20)
     ('3 minutes', '3 hours', '3e+12 years')
     """
@@ -129,21 +147,20 @@ def spans(activity: str, total: int, length: int) -> Iterator[tuple[int, int]]:
         yield start, min(start + length, total)
 
 
-@contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
+def listening(listener: Listener | None) -> AbstractContextManager[None]:
     """Send reports made inside the block to `listener`, or to nobody."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+    return _holding(_listener, listener)
+
+
+def announcing(announce: Callable[[str], None] | None) -> AbstractContextManager[None]:
+    """Tell `announce` of long work inside the block."""
+    return _holding(_announcer, announce)
 
 
 @contextmanager
-def announcing(announce: Callable[[str], None]) -> Iterator[None]:
-    """Tell `announce` of long work inside the block."""
-    token = _announcer.set(announce)
+def _holding(variable: ContextVar[_R], value: _R) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _announcer.reset(token)
+        variable.reset(token)

@@ -4,7 +4,6 @@ No bound is known on the time that it takes, so it stops at a number of conflict
 """
 
 from collections.abc import Collection, Iterator
-from contextlib import closing
 from itertools import chain
 
 import numpy as np
@@ -14,10 +13,12 @@ from revca._methods.circuit.gates import Gates
 from revca._model.arrays import Array, cell_type
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
+from revca._model.waiting import interruptible
 
 # The solver is called a slice at a time, so that progress shows and Ctrl-C is heard.
 _MOST_CONFLICTS_PER_SLICE = 2000
 _CLAUSE_CONFLICTS_PER_SLICE = 1 << 27
+_ASKING = "Asking the SAT solver"
 
 
 def collision(
@@ -42,8 +43,7 @@ def collision(
         # The rows can be swapped, so the first may as well be the lower in that cell.
         for state, literal in enumerate(one[cell]):
             formula.clauses.append([-flag, -literal, *other[cell][state + 1 :]])
-    with closing(_Solver(formula)) as solver:
-        found = solver.solve([*one, *other])
+    found = _Solver(formula).solve([*one, *other])
     return None if found is None else found.reshape(2, -1)
 
 
@@ -56,14 +56,14 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
     formula.clauses += [
         [value[state]] for value, state in zip(outputs, target.tolist(), strict=True)
     ]
-    with closing(_Solver(formula)) as solver:
-        while (found := solver.solve(row)) is not None:
-            yield found
-            solver.add([-value[state] for value, state in zip(row, found.tolist(), strict=True)])
+    solver = _Solver(formula)
+    while (found := solver.solve(row)) is not None:
+        yield found
+        solver.add([-value[state] for value, state in zip(row, found.tolist(), strict=True)])
 
 
 def count_preimages(gates: Gates, target: Array) -> int:
-    """One call of the solver for each, and so at most --max-solutions of them."""
+    """The number of preimages, up to --max-solutions. Each takes a call of the solver."""
     count = 0
     for count, _ in enumerate(preimages(gates, target), 1):
         if count > limit("max_solutions"):
@@ -74,26 +74,20 @@ def count_preimages(gates: Gates, target: Array) -> int:
 
 
 class _Solver:
-    def __init__(self, formula: Clauses) -> None:
-        from concurrent.futures import ThreadPoolExecutor
+    """CaDiCaL, loaded with a formula. PySAT frees it once no thread is using it."""
 
+    def __init__(self, formula: Clauses) -> None:
         from pysat.solvers import Cadical195
 
         self._states = formula.states
         self._slice = _CLAUSE_CONFLICTS_PER_SLICE // len(formula.clauses)
         self._slice = max(min(self._slice, _MOST_CONFLICTS_PER_SLICE), 100)
         self._solver = Cadical195()
-        # In the main thread PySAT takes over Ctrl-C, and jumps out of the solver when it comes.
-        self._thread = ThreadPoolExecutor(1)
         self.add = self._solver.add_clause
         for number, clause in enumerate(formula.clauses, 1):
             self.add(clause)
             if not number & 0xFFFF:
                 report("Loading the SAT solver", number, len(formula.clauses))
-
-    def close(self) -> None:
-        self._thread.shutdown()
-        self._solver.delete()
 
     def solve(self, wanted: list[Value]) -> Array | None:
         """The states of these values in a solution, or None if it is proved that there is none."""
@@ -101,9 +95,10 @@ class _Solver:
         while verdict is None:
             if (met := self._solver.accum_stats()["conflicts"]) >= most:
                 raise exceeded("max_conflicts", "the SAT solver met too many conflicts")
-            report("Asking the SAT solver", met, most, at_most=True)
+            report(_ASKING, met, most, at_most=True)
             self._solver.conf_budget(min(self._slice, most - met))
-            verdict = self._thread.submit(self._solver.solve_limited).result()
+            # In the main thread PySAT would take over Ctrl-C, and jump out of the solver.
+            verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
         if not verdict:
             return None
         true = set(self._solver.get_model())

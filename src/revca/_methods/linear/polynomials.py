@@ -3,23 +3,41 @@
 Lidl and Niederreiter, "Finite Fields" (1983), chapter 3, has the theory of these orders.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import gcd, lcm
+from typing import TypeVar
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
-from revca._methods.linear.child import in_child
 from revca._model.limits import exceeded, limit
 from revca._model.local_maps import AffineMap
 from revca._model.progress import report
+from revca._model.waiting import interruptible
 
-# Longer jobs run in a process of their own.
+_R = TypeVar("_R")
+
+# FLINT does jobs up to these sizes in a fraction of a second. Larger ones get a process.
 _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
+_QUICK_POLYNOMIAL_BITS = 4096
 
 
 def primes_of(number: int) -> list[int]:
     return [int(prime) for prime, _ in fmpz(number).factor()]
+
+
+def factors_of(polynomial: nmod_poly) -> list[tuple[nmod_poly, int]]:
+    """The monic irreducible factors, each with its multiplicity."""
+    prime, degree = int(polynomial.modulus()), polynomial.degree()
+    found = _flint_job(
+        f"Factoring a polynomial of degree {degree:,}",
+        lambda: [
+            (list(map(int, part.coeffs())), repeats) for part, repeats in polynomial.factor()[1]
+        ],
+        quick=degree * prime.bit_length() <= _QUICK_POLYNOMIAL_BITS,
+    )
+    return [(nmod_poly(coefficients, prime), repeats) for coefficients, repeats in found]
 
 
 def reduced(local: AffineMap, prime: int) -> tuple[nmod_poly, int]:
@@ -50,7 +68,7 @@ def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:
 
 def projective_order(polynomial: nmod_poly) -> int:
     """The least n >= 1 with x**n constant modulo a polynomial that x does not divide."""
-    prime, factors = int(polynomial.modulus()), polynomial.factor()[1]
+    prime, factors = int(polynomial.modulus()), factors_of(polynomial)
     scale = 1
     while scale < max((repeats for _, repeats in factors), default=1):
         scale *= prime
@@ -70,6 +88,7 @@ def irreducible_order(factor: nmod_poly) -> int:
     prime, degree = int(factor.modulus()), factor.degree()
     found = prime**degree - 1
     for part in _parts(prime, degree):
+        report("Finding the order of x")
         rest = found
         while (common := gcd(rest, part)) > 1:
             rest //= common
@@ -97,31 +116,35 @@ def _parts(prime: int, degree: int) -> tuple[int, ...]:
     """Factors of p**degree - 1. Its cyclotomic parts are far easier to factor than the whole."""
     divisors = (d for d in range(1, degree + 1) if degree % d == 0)
     values = (fmpz_poly.cyclotomic(divisor)(prime) for divisor in divisors)
-    return tuple(int(part) for value in values for part, _ in value.factor_smooth(32))
+    return _flint_job(
+        f"Factoring {prime}**{degree} - 1",
+        lambda: tuple(int(part) for value in values for part, _ in value.factor_smooth(32)),
+        quick=(prime**degree).bit_length() <= _QUICK_PRIME_BITS,
+    )
 
 
 @lru_cache(maxsize=4096)
 def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
-    """Every one is proved prime."""
-    bits, whole = number.bit_length(), fmpz(number)
-    if bits <= _QUICK_BITS:
-        found = primes_of(number)
-    elif whole.is_probable_prime():
-        found = [number]
-    elif bits > most_bits:
+    """The prime factors of a number. Every one is proved prime."""
+    bits = number.bit_length()
+    if bits > _QUICK_BITS and _is_prime(number):
+        return (number,)
+    if bits > max(most_bits, _QUICK_BITS):
         raise exceeded(
             "max_factor_bits", f"the period depends on the factors of a {bits}-bit number"
         )
-    else:
-        primes = in_child("*(p for p, _ in n.factor())", number, f"Factoring a {bits}-bit number")
-        found = [int(word) for word in primes.split()]
+    activity = f"Factoring a {bits}-bit number"
+    found = _flint_job(activity, lambda: primes_of(number), quick=bits <= _QUICK_BITS)
     if not all(map(_is_prime, found)):
         raise ArithmeticError(f"FLINT took a composite factor of {number} for a prime")
     return tuple(found)
 
 
 def _is_prime(number: int) -> bool:
-    if number.bit_length() <= _QUICK_PRIME_BITS:
-        return bool(fmpz(number).is_prime())
-    activity = f"Proving a {number.bit_length()}-bit number prime"
-    return in_child("int(n.is_prime())", number, activity).strip() == "1"
+    bits = number.bit_length()
+    activity = f"Testing whether a {bits}-bit number is prime"
+    return bool(_flint_job(activity, fmpz(number).is_prime, quick=bits <= _QUICK_PRIME_BITS))
+
+
+def _flint_job(activity: str, work: Callable[[], _R], *, quick: bool) -> _R:
+    return work() if quick else interruptible(activity, work, holds_gil=True)

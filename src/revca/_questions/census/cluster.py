@@ -17,8 +17,8 @@ from revca._methods.census.sources import Source
 from revca._model.errors import InputError, RevcaError, quoted
 from revca._model.extras import import_extra
 from revca._model.limits import LIMITS, limit, limits
+from revca._model.waiting import interruptible, stoppable
 from revca._questions.census.build import this_build
-from revca._questions.census.waiting import in_background, stoppable
 from revca._questions.census.workers import Pool
 
 _CONNECT_SECONDS = 10
@@ -32,11 +32,11 @@ _TALKING = "Talking to the Dask scheduler"
 @contextmanager
 def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
     """`client` is a Dask client, which stays open, or the address of a scheduler."""
-    distributed = in_background(_TALKING, _distributed)
+    distributed = interruptible(_TALKING, _distributed)
     with ExitStack() as stack:
         if isinstance(client, str):
             stack.enter_context(_silenced())
-            client = in_background(_TALKING, partial(_connect, client))
+            client = interruptible(_TALKING, partial(_connect, client))
             stack.callback(_briefly, client.close)
         if not isinstance(client, distributed.Client):
             raise InputError(f"client is a Dask client or an address, not {quoted(client)}")
@@ -50,7 +50,7 @@ def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
             return future
 
         try:
-            yield Pool(submit, lambda: sum(in_background(_TALKING, client.nthreads).values()))
+            yield Pool(submit, lambda: sum(interruptible(_TALKING, client.nthreads).values()))
         except BaseException as error:
             _briefly(lambda: distributed.Event(stop, client).set())
             if isinstance(error, RevcaError) or not isinstance(error, Exception):

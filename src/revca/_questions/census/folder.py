@@ -20,8 +20,8 @@ from revca._model.atomic import PARTIAL_ENDING, replacing
 from revca._model.digits import format_decimal
 from revca._model.errors import InputError, quoted
 from revca._model.extras import import_extra
+from revca._model.waiting import interruptible
 from revca._questions.census.build import this_build
-from revca._questions.census.waiting import in_background
 
 FORMAT = "revca-census"
 VERSION = 2
@@ -151,7 +151,7 @@ class Folder:
 @contextmanager
 def opened(path: Path, job: Job) -> Iterator[Folder]:
     """Lock the folder for this census, or refuse it. The lock dies with the process."""
-    folder = in_background("Opening the folder", partial(Folder, path, job))
+    folder = interruptible("Opening the folder", partial(Folder, path, job))
     name = quoted(path, 200)
     if path.exists() and not path.is_dir():
         raise InputError(f"{name} is a file; a census needs a folder")

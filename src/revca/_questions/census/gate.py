@@ -1,24 +1,21 @@
-"""Refuses a census that would take too long, and gives notice of one that is merely long."""
+"""Puts a census's estimate into words, for a refusal or a notice."""
 
 from math import log10
 
 from revca._methods.census.sources import Source
 from revca._model.digits import abbreviate
-from revca._model.errors import LimitError
 from revca._model.limits import power_exceeds
-from revca._model.progress import duration, expect
+from revca._model.progress import duration, expect, require_force
 
 _LONGEST_SECONDS = 3600
 
 
-def admit(source: Source, *, force: bool, advice: str = "") -> None:
-    """Raise LimitError if the estimate is over an hour of one core, unless `force`."""
-    if source.log_seconds > log10(_LONGEST_SECONDS) and not force:
-        advice = advice or "Run part of it with --sample K or --range A:B"
-        raise LimitError(
-            f"the census covers {_extent(source)} rules, and would take {_estimate(source)} on one "
-            f"core; the limit is an hour. {advice}, or insist with --force"
-        )
+def admit(source: Source, advice: str = "Run part of it with --sample K or --range A:B") -> Source:
+    """The source, if its estimate is within an hour of one core or the census is forced."""
+    if source.log_seconds > log10(_LONGEST_SECONDS):
+        claim = f"the census covers {_extent(source)} rules, and would take {_estimate(source)}"
+        require_force(f"{claim} on one core", "an hour", advice)
+    return source
 
 
 def announce(source: Source, part: float) -> None:

@@ -109,10 +109,8 @@ def census(
     _check_family(job)
     _check(job)
     path = None if folder is None else Path(expanduser(folder))
-    force = bool(force or setting("force"))
-    # The census has a gate of its own, in place of the one on work of over a day.
-    with limits(force=True):
-        return run(job, path, workers, client, force=force)
+    with limits(force=force or setting("force")):
+        return run(job, path, workers, client)
 
 
 def _check(job: Job) -> None:

@@ -10,14 +10,14 @@ from typing import Any
 from revca._methods.census import sources
 from revca._methods.census.job import Job
 from revca._methods.census.shard import BYTES_PER_ROW, Row, merged, rule_order
-from revca._methods.census.sources import Plan, Source
-from revca._model.limits import require_memory
+from revca._methods.census.sources import Plan
+from revca._model.limits import limits, require_memory
 from revca._model.progress import report
+from revca._model.waiting import interruptible
 from revca._questions.census import folder as folders
 from revca._questions.census import gate
 from revca._questions.census.cluster import cluster_pool
 from revca._questions.census.result import Census
-from revca._questions.census.waiting import in_background
 from revca._questions.census.workers import local_pool, results
 
 _ESTIMATING = "Estimating the census"
@@ -57,18 +57,20 @@ class _Totals:
         return Census(job.states, job.size, job.left, job.boundary, job.only, tally, rules)
 
 
-def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force: bool) -> Census:
-    """This thread only keeps the books, so that it reports several times a second."""
-    source = in_background(_ESTIMATING, partial(_admitted, job, force=force))
+def run(job: Job, path: Path | None, workers: int | None, client: Any) -> Census:
+    """The census of a job. This thread only keeps the books, so it can always report and stop."""
+    source = interruptible(_ESTIMATING, lambda: gate.admit(sources.cheapest(job)))
     totals = _Totals(job, keep_rules=bool(job.listing) and path is None)
     with ExitStack() as stack:
         folder = None if path is None else stack.enter_context(folders.opened(path, job))
-        stored = in_background("Opening the folder", folder.stored_plan) if folder else None
+        stored = interruptible("Opening the folder", folder.stored_plan) if folder else None
         if stored and stored.source.name != source.name:
             source = stored.source
             advice = "The folder was begun with a slower search; choose a new one"
-            in_background(_ESTIMATING, partial(gate.admit, source, force=force, advice=advice))
-        plan = stored or in_background(_ESTIMATING, partial(Plan.of, source))
+            interruptible(_ESTIMATING, partial(gate.admit, source, advice))
+        # Once admitted, a census is not refused for its pace.
+        stack.enter_context(limits(force=True))
+        plan = stored or interruptible(_ESTIMATING, partial(Plan.of, source))
         pending = set(range(len(plan.shards)))
         if folder:
             folder.record(plan, None)
@@ -79,7 +81,7 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                     pending.remove(index)
         if pending:
             gate.announce(source, len(pending) / len(plan.shards))
-            shares = in_background(_ESTIMATING, partial(source.shares, plan.shards))
+            shares = interruptible(_ESTIMATING, partial(source.shares, plan.shards))
             pool = stack.enter_context(
                 local_pool(source, workers) if client is None else cluster_pool(source, client)
             )
@@ -89,7 +91,7 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
                 if folder:
                     folder.save(plan, index, rows)
                 totals.add(index, rows)
-        census = in_background("Adding up", totals.result)
+        census = interruptible("Adding up", totals.result)
         if folder:
             folder.record(plan, census.counts)
     return census
@@ -97,9 +99,3 @@ def run(job: Job, path: Path | None, workers: int | None, client: Any, *, force:
 
 def _by_rule(row: Row) -> tuple[int, str]:
     return rule_order(row.rule)
-
-
-def _admitted(job: Job, *, force: bool) -> Source:
-    source = sources.cheapest(job)
-    gate.admit(source, force=force)
-    return source

@@ -15,7 +15,7 @@ from revca._methods.census.shard import Row, run_shard
 from revca._methods.census.sources import Source
 from revca._methods.kernel import local_cores
 from revca._model.progress import report
-from revca._questions.census.waiting import REPORT_SECONDS, stoppable
+from revca._model.waiting import REPORT_SECONDS, stoppable
 
 
 class Pool(NamedTuple):
@@ -50,6 +50,7 @@ def results(
     order = sorted(pending, key=lambda index: (-shares[index], index * 0.6180339887 % 1))
     waiting, total, idle = iter(order), sum(shares), False
     left = sum(shares[index] for index in order)
+    counted = None
     running: dict[Future[list[Row]], int] = {}
     try:
         while left:
@@ -62,7 +63,10 @@ def results(
             idle = not threads
             for index in islice(waiting, max(2 * threads + 2 - len(running), 0)):
                 running[pool.submit(shards[index])] = index
-            report("Waiting for a Dask worker" if idle else "Census", total - left, total)
+            # A count that has not moved would restart the pace.
+            activity = "Waiting for a Dask worker" if idle else "Census"
+            report(activity, total - left, total if left != counted else None)
+            counted = left
             finished = wait(running, REPORT_SECONDS, FIRST_COMPLETED).done
             # A failure comes last, so that it does not cost the shards that finished with it.
             for future in sorted(
