@@ -128,7 +128,7 @@ def test_the_cheapest_source_is_chosen(job, name):
 @pytest.mark.parametrize("size", [7, 8, 9])
 def test_a_search_that_is_too_long_is_refused(size):
     with pytest.raises(revca.LimitError, match="--force"):
-        gate.admit(sources.cheapest(Job(2, size, 3, only="injective")), force=False)
+        gate.admit(sources.cheapest(Job(2, size, 3, only="injective")))
 
 
 def test_the_estimate_is_exact_on_a_narrow_tree_and_close_on_a_wide_one():

@@ -229,9 +229,10 @@ def test_the_caller_reports_during_an_endless_estimate_and_can_stop_it(monkeypat
 
 
 def test_progress_runs_to_the_end_of_the_estimate():
-    seen = []
-    with listening(lambda activity, *amounts: activity == "Census" and seen.append(amounts)):
+    reports = []
+    with listening(lambda *given: reports.append(given)):
         revca.census(2, 5, reversible_at=7, workers=1)
+    seen = [(done, total) for activity, done, total in reports if activity == "Census" and total]
     assert seen == sorted(seen)
     assert seen[0][0] == 0 < seen[-1][0] < seen[-1][1]
 

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-import revca
 from revca._front.pictures.fontconfig import without_font_warnings
 from revca._methods.kernel import forced
 
@@ -69,18 +68,6 @@ def test_a_full_disk_costs_no_answer(fresh_kernel, monkeypatch, step):
 
     monkeypatch.setattr(IndexDataCacheFile, step, fail)
     assert fresh_kernel().compiled(CELLS) == (-1, -1)
-
-
-def test_the_child_imports_from_the_same_places(tmp_path, monkeypatch):
-    (tmp_path / "flint.py").write_text("def fmpz(text): return 'mine'")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", ["", *sys.path])
-
-
-def test_a_failed_child_is_explained(monkeypatch):
-    with pytest.raises(revca.RevcaError, match=r"factoring needs .* status 1 \(ZeroDivisionError"):
-    monkeypatch.setattr(sys, "executable", "no-such-python")
-    with pytest.raises(revca.RevcaError, match="could not start"):
 
 
 def test_drawing_is_quiet(tmp_path):

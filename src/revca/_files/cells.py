@@ -32,7 +32,9 @@ def _own_csv() -> Any:
 _csv = _own_csv()
 
 
-class Row(NamedTuple):
+class Cells(NamedTuple):
+    """The cells of the row that starts at a line, or why it has none."""
+
     line: int
     cells: list[str]
     problem: RevcaError | None = None
@@ -59,13 +61,13 @@ def without_brackets(text: str) -> str:
     return text
 
 
-def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
-    """A quoted cell may span lines. If it goes wrong, its later lines are read again."""
+def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Cells]:
+    """The rows of cells. A quoted cell may span lines; if it goes wrong, they are read again."""
     for line in lines:
         number, text = line
         if '"' not in text and not isinstance(text, Overlong):
             cells = text.rstrip("\r\n").split(delimiter)
-            yield Row(number, [cell.lstrip(" ") for cell in cells] if " " in text else cells)
+            yield Cells(number, [cell.lstrip(" ") for cell in cells] if " " in text else cells)
             continue
         taken = [line]
         while taken:
@@ -78,19 +80,19 @@ def rows(lines: Iterator[Line], delimiter: str) -> Iterator[Row]:
             taken = again[-1:]
 
 
-def _row(taken: list[Line], rest: Iterator[Line], delimiter: str) -> Row:
+def _row(taken: list[Line], rest: Iterator[Line], delimiter: str) -> Cells:
     """The row that starts at the one line in `taken`, which gains any more that are read."""
     number, text = taken[0]
     if isinstance(text, Overlong):
-        return Row(number, [], text.error)
+        return Cells(number, [], text.error)
     source = _continued(taken, rest)
     try:
         reader = _csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
-        return Row(number, next(reader) or [""])
+        return Cells(number, next(reader) or [""])
     except _csv.Error:
-        return Row(number, [], InputError(_STRAY_QUOTE))
+        return Cells(number, [], InputError(_STRAY_QUOTE))
     except LimitError as error:
-        return Row(number, [], error)
+        return Cells(number, [], error)
 
 
 def _continued(taken: list[Line], rest: Iterator[Line]) -> Iterator[str]:

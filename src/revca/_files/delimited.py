@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from revca._files.cells import Line, Row, rows
+from revca._files.cells import Cells, Line, rows
 from revca._files.header import Header, setting_places
 from revca._files.records import COMMENT, SETTINGS, Record, Table, key, settings_of, unclear
 from revca._files.spreadsheet import unguarded
@@ -67,7 +67,7 @@ def _records(names: list[str], delimiter: str, lines: Iterator[Line]) -> Iterato
             yield Record(row.line, settings, extra, _problem(row, width, settings, delimiter))
 
 
-def _problem(row: Row, width: int, settings: dict[str, str], delimiter: str) -> InputError | None:
+def _problem(row: Cells, width: int, settings: dict[str, str], delimiter: str) -> InputError | None:
     if len(row.cells) > width and "".join(row.cells[width:]).strip():
         return unclear(
             f"{quoted(delimiter.join(row.cells))} has {len(row.cells)} cells but the header has "
@@ -83,7 +83,7 @@ def _problem(row: Row, width: int, settings: dict[str, str], delimiter: str) -> 
 
 
 def _is_filler(cells: list[str], *, rule_first: bool) -> bool:
-    """A blank row, a ruled line or a comment. In another column, "#1" may well be data."""
+    """Whether a row is blank, a ruled line or a comment. In another column, "#1" may be data."""
     text = "".join(cells).strip().strip("\x1a")
     if not text or ("---" in text and not text.strip("-: ")):
         return True
@@ -92,7 +92,7 @@ def _is_filler(cells: list[str], *, rule_first: bool) -> bool:
 
 
 def _is_header(cells: list[str], rule_place: int) -> bool:
-    """As where files have been joined. A data row may have "rule" in a column of text."""
+    """Whether a row is a header, as in joined files. Data may have "rule" in a column of text."""
     text = "".join(cells).lower()
     if "rule" not in text or "rule" not in map(key, cells):
         return False

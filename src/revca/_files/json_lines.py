@@ -98,7 +98,7 @@ def _integer(text: str) -> int:
 
 
 def _real(text: str) -> float | str:
-    """JSON has no NaN or infinity, so they stay text."""
+    """A number with a point or an exponent. JSON has no NaN or infinity, so they stay text."""
     return float(text) if math.isfinite(float(text)) else text
 
 

@@ -15,7 +15,7 @@ _NO_DELIMITER = "\0"
 
 
 def plain_records(lines: Iterable[Line], *, headed: bool) -> Iterator[Record]:
-    """A `headed` list is a table of one column, which a spreadsheet may have saved."""
+    """A record for each rule. A `headed` list is a table of one column, as from a spreadsheet."""
     other_header = 0
     for row in rows(_unpadded(lines), _NO_DELIMITER):
         if row.problem:
@@ -58,7 +58,7 @@ def _unpadded(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def _trimmed(text: str) -> str:
-    """One semicolon after a statement belongs to the rule."""
+    """The line without padding. One semicolon after a statement belongs to the rule."""
     bare = text.rstrip(PADDING)
     is_statement = "=" in bare and text == f"{bare};" and not bare.endswith('"')
     return text if is_statement else bare

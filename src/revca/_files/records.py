@@ -49,7 +49,7 @@ def require_clear(record: Record) -> None:
 
 
 def is_blank(line: str) -> bool:
-    """Or a comment."""
+    """Whether the line is empty, padding or a comment."""
     return not line.strip().strip(PADDING + '"') or bool(COMMENT.match(line))
 
 
@@ -59,7 +59,7 @@ def key(name: str) -> str:
 
 
 def settings_of(cells: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Without what spreadsheets add: ="..." and ' keep text as text, and 2.0 is 2."""
+    """The settings given, less what spreadsheets add: ="..." or ' on text, and .0 on numbers."""
     settings = {}
     for name, cell in cells:
         text = cell.strip()

@@ -109,7 +109,7 @@ def _detect(head: bytes, name: str) -> str:
 
 
 def _lines(file: TextIO, name: str, remarks: list[Warning]) -> Iterator[str]:
-    """A byte that is not valid in the file's encoding is taken to be in Windows-1252."""
+    """The decoded lines. A byte that is not valid in the encoding is read as Windows-1252."""
     number, remarked = 0, False
     try:
         while line := file.readline((room := most_characters()) + 1):

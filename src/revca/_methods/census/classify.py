@@ -45,13 +45,11 @@ def classify(
     *,
     surjective: bool,
     shrinks: bool = False,
-    strict: bool = False,
 ) -> tuple[list[ReversibilitySequence], Array]:
     """The different sequences of tables[rule, entry], and for each rule the index of its own.
 
     The keywords are for speed. `surjective` says that diamonds are not worth trying, and `shrinks`
-    that the rules have two states and small decision diagrams. `strict` asks only which rules are
-    reversible for every n, and lets any other be given (0)*.
+    that the rules have two states and small decision diagrams.
     """
     codes = np.full(len(tables), _TOO_LONG)
     if size > 1 and tables.shape[1] <= LARGEST_COMPILED_TABLE:
@@ -61,9 +59,7 @@ def classify(
         walks = max(EDGES_PER_CALL // tables.shape[1] ** 2, 1)
         while done < len(tables):
             report("Classifying rules")
-            done += loop(
-                tables[done:], states, boundary.is_ring, strict, *plan, walks, codes[done:]
-            )
+            done += loop(tables[done:], states, boundary.is_ring, *plan, walks, codes[done:])
     found: dict[ReversibilitySequence, int] = defaultdict(count().__next__)
     distinct = np.unique(codes[codes != _TOO_LONG])
     numbers = [found[_decode(code)] for code in distinct.tolist()]
@@ -97,7 +93,6 @@ def _classify(
     tables: Array,
     states: int,
     on_ring: bool,
-    strict: bool,
     rows: Array,
     starts: Array,
     diamonds: Array,
@@ -121,7 +116,8 @@ def _classify(
     multiples = np.zeros(longest + 1, np.int64)
     for n in range(1, longest + 1):
         for multiple in range(n, longest + 1, n):
-            multiples[n] |= (on_ring or multiple == n) << multiple
+            if on_ring or multiple == n:
+                multiples[n] |= 1 << multiple
     width = 0 if on_ring else left_rim.shape[1] + right_rim.shape[1]
     searches = diamond = 0
     for index in range(len(tables)):
@@ -136,7 +132,7 @@ def _classify(
                 break
             diamond = diamond + 1 if diamond + 1 < len(diamonds) else 0
         terms = failed = length = 0
-        for n in range(1, int(irreversible_from[diamond]) if found else width):
+        for n in range(1, int(irreversible_from[diamond]) if found else max(width, 2)):
             if failed >> n & 1:
                 continue
             one, other = int(collisions[n, 0]), int(collisions[n, 1])
@@ -158,10 +154,11 @@ def _classify(
                 failed |= int(multiples[n])
             else:
                 terms, length = terms | 1 << (n - 1), n
-        if found:
+        # A collision of one cell repeats to fill any ring.
+        if found or (on_ring and not terms):
             codes[index] = _encode(terms, length + 1, 1)
         else:
-            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms, strict)
+            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms)
             walks -= 1
             if not walks:
                 return index + 1
@@ -186,7 +183,6 @@ def _walk(
     right_rim: Array,
     width: int,
     terms: int,
-    strict: bool,
 ) -> int:
     """The code from the pair graph, given the terms below `width`, which is 0 on a ring.
 
@@ -194,13 +190,6 @@ def _walk(
     edges one bit goes from rim to rim, and new walks split off the diagonal at every step.
     """
     windows = len(moves) // states
-    if not width:
-        # A collision of one cell repeats to fill any ring.
-        outputs = 0
-        for state in range(states):
-            outputs |= 1 << int(table[state * (len(table) - 1) // (states - 1)])
-        if outputs != (1 << states) - 1:
-            return _encode(0, 1, 1)
     lanes = 1 if width else (windows * (windows - 1) // 2 + 63) // 64
     frontier = np.zeros(windows * windows * lanes, np.uint64)
     goals, splits = np.zeros_like(frontier), np.zeros_like(frontier)
@@ -233,8 +222,6 @@ def _walk(
             spare[place] = splits[place]
         if n and not arrived:
             terms |= 1 << (n - 1)
-        elif n and strict:
-            return _encode(0, 1, 1)
         for edge in range(count):
             for lane in range(lanes):
                 spare[edges[edge, 1] + lane] |= frontier[edges[edge, 0] + lane]

@@ -15,6 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from revca._methods.kernel import helper, kernel
+from revca._methods.walks.graph import strongly_connected_components
 from revca._model.arrays import Array
 from revca._model.limits import limit
 from revca._model.progress import report
@@ -31,7 +32,7 @@ _FALSE, _TRUE = 0, 1
 _FAILS, _IS_PERIOD = 1, 2
 _SETTLED, _PAST_BUDGET, _PAST_HORIZON = range(3)
 _NODES_PER_CALL = 1 << 21
-_BYTES_PER_NODE = 150
+_BYTES_PER_NODE = 160
 _STEPS_PER_NODE = 128
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
@@ -87,10 +88,10 @@ def _mark_each(tables: Array, cell: Array, budget: int, marks: Array) -> Array:
             _fail_multiples(marks[rule], 1, 1)
             marks[rule, 1] |= _IS_PERIOD
             continue
-        successors = _quotient(table, cell, nodes, slots, memo, stack)
-        if not len(successors):
+        offsets, heads, differs = _quotient(table, cell, nodes, slots, memo, stack)
+        if slots[-1] == budget:
             outcomes[rule] = _PAST_BUDGET
-        elif not _mark_closed_walks(successors, marks[rule]):
+        elif not _mark_closed_walks(offsets, heads, differs, marks[rule]):
             outcomes[rule] = _PAST_HORIZON
     return outcomes
 
@@ -181,8 +182,8 @@ def _diagram(table: Array, row: int, nodes: Array, slots: Array) -> int:
 @helper
 def _quotient(
     table: Array, cell: Array, nodes: Array, slots: Array, memo: Array, stack: Array
-) -> Array:
-    """successors[vertex, pair], which is -1 where no pair may follow; empty past the budget.
+) -> tuple[Array, Array, Array]:
+    """The two arrays of a `Graph`, and whether each edge's cells differ. The nodes may run out.
 
     Where two rows differ and their outputs agree, just one of them flips its cell. So, up to
     swapping the rows, every walk that matters is met by starting where only the first does.
@@ -198,72 +199,44 @@ def _quotient(
     flips = table ^ cell
     one, other = _diagram(flips, 0, nodes, slots), _diagram(flips ^ np.uint8(1), 1, nodes, slots)
     start = _combine(nodes, slots, memo, stack, one, other, False)
-    successors = np.empty((len(nodes), 4), np.int32)
+    offsets, heads = np.empty(len(nodes) + 1, np.int64), np.empty(4 * len(nodes), np.int32)
+    differs, edges = np.empty(len(heads), np.bool_), 0
     demands, vertices = np.empty(len(nodes), np.int32), np.full(len(nodes), -1, np.int32)
-    demands[0], count, done = start, 1, 0
+    demands[0], offsets[0], count, done = start, 0, 1, 0
     while done < count and slots[-1] < len(nodes):
         both = _combine(nodes, slots, memo, stack, int(demands[done]), agree, False)
         for pair in range(4):
             child = nodes[both, pair]
-            if child != _FALSE and vertices[child] < 0:
-                demands[count], vertices[child], count = child, count, count + 1
-            successors[done, pair] = vertices[child]
-        done += 1
-    return successors[: count if slots[-1] < len(nodes) else 0]
+            if child != _FALSE:
+                if vertices[child] < 0:
+                    demands[count], vertices[child], count = child, count, count + 1
+                heads[edges], differs[edges] = vertices[child], pair == 1 or pair == 2
+                edges += 1
+        offsets[done + 1], done = edges, done + 1
+    return offsets[: done + 1], heads[:edges], differs[:edges]
 
 
 @helper
-def _mark_closed_walks(successors: Array, marks: Array) -> bool:
-    """Mark the lengths of the closed walks that read a pair 01 or 10. False past the horizon.
-
-    Strongly connected components come from Tarjan's (1972) search, and the period of one is the
-    gcd of what its edges skip in the search's depths.
-    """
-    count = len(successors)
-    # Each vertex's place on the stack, from 1; 0 before it is met, and past all once it is done.
-    places, lows = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    depths, tried = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    path, stack = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    edges, sources = np.empty((4 * count, 2), np.uint32), np.empty(count, np.int64)
-    places[0] = lows[0] = height = 1
-    depth = 0
-    while depth >= 0:
-        vertex = path[depth]
-        if tried[vertex] < 4:
-            after = successors[vertex, tried[vertex]]
-            if after >= 0 and not places[after]:
-                stack[height], height, depth = after, height + 1, depth + 1
-                places[after], lows[after], depths[after], path[depth] = (
-                    height,
-                    height,
-                    depth,
-                    after,
-                )
-            else:
-                lows[vertex] = min(lows[vertex], lows[after] if after >= 0 else count)
-                tried[vertex] += 1
-            continue
-        depth, first = depth - 1, int(places[vertex])
-        if lows[vertex] < first:
-            continue
-        period = edge_count = source_count = 0
-        for member in stack[first - 1 : height]:
-            for pair in range(4):
-                after = successors[member, pair]
-                if after >= 0 and places[after] <= height:
-                    edges[edge_count, 0] = places[member] - first
-                    edges[edge_count, 1] = places[after] - first
-                    if pair == 1 or pair == 2:
-                        sources[source_count], source_count = edge_count, source_count + 1
-                    period = int(np.gcd(period, depths[member] + 1 - depths[after]))
-                    edge_count += 1
-        if source_count and not _mark_component(
-            edges[:edge_count], height + 1 - first, sources[:source_count], period, marks
+def _mark_closed_walks(offsets: Array, heads: Array, differs: Array, marks: Array) -> bool:
+    """Mark the lengths of the closed walks on which the rows differ. False past the horizon."""
+    component, periods = strongly_connected_components(offsets, heads)
+    edges, sources = np.empty((len(heads), 2), np.uint32), np.empty(len(heads), np.int64)
+    places = np.empty(len(component), np.uint32)
+    for own in np.flatnonzero(periods):
+        members = np.flatnonzero(component == own)
+        for place in range(len(members)):
+            places[members[place]] = place
+        count = starts = 0
+        for member in members:
+            for edge in range(offsets[member], offsets[member + 1]):
+                if component[heads[edge]] == own:
+                    edges[count, 0], edges[count, 1] = places[member], places[heads[edge]]
+                    sources[starts] = count
+                    count, starts = count + 1, starts + int(differs[edge])
+        if starts and not _mark_component(
+            edges[:count], len(members), sources[:starts], int(periods[own]), marks
         ):
             return False
-        for member in stack[first - 1 : height]:
-            places[member] = lows[member] = count + 1
-        height = first - 1
     return True
 
 

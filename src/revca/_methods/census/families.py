@@ -45,14 +45,14 @@ class Family(ABC):
         return self.at(range(start, min(stop, start + self._most_in_block)))
 
     def drawn(self, start: int, stop: int) -> Array:
-        """Likewise for the job's draws. A hash gives the same ones in every version of NumPy."""
+        """The job's draws, as `run` gives tables. A hash keeps them the same in every NumPy."""
         # Eight spare bytes make the remainder as good as uniform.
         length = self.count.bit_length() // 8 + 9
         draws = range(start, min(stop, start + self._most_in_block))
         return self.at(int.from_bytes(self._hash(draw, length)) % self.count for draw in draws)
 
     def conjugations(self) -> symmetry.Group:
-        """Those that keep the sequences, and the family too."""
+        """The conjugations that keep the sequences, and the family too."""
         return symmetry.conjugations(self.job.states, self.job.size, self.job.left, self.job.edge)
 
     def symmetries(self) -> symmetry.Group:
@@ -180,13 +180,13 @@ class Landscapes(Family):
 
     def text(self, table: Array) -> str:
         mask, value = (int(part[0]) for part in self._read(table[None]))
-        return "landscape:" + "".join(
-            "*" if bit == self._star else "01"[value & bit > 0] if mask & bit else "-"
-            for bit in (1 << place for place in reversed(range(self.job.size)))
-        )
+        places = reversed(range(self.job.size))
+        cells = [str(value >> place & 1) if mask >> place & 1 else "-" for place in places]
+        cells[self.job.left] = "*"
+        return "landscape:" + "".join(cells)
 
     def _patterns_at(self, ranks: Array) -> tuple[Array, Array]:
-        """Their fixed cells and those cells' states, as the bits of two neighbourhoods.
+        """The patterns' fixed cells and those cells' states, as the bits of two neighbourhoods.
 
         Patterns are ranked by how many cells they fix, then by which, then by the states.
         """

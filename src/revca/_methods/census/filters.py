@@ -18,6 +18,8 @@ from revca._notation.rule import Rule
 
 
 class Kept(NamedTuple):
+    """The rules of a block that pass the filters."""
+
     tables: Array
     """[rule, entry]"""
     weights: Array
@@ -33,8 +35,7 @@ def keep(source: Source, tables: Array, weights: Array) -> Kept:
 
     def sequences_on(edge: Boundary) -> tuple[list[ReversibilitySequence], Array]:
         shape, surjective = (job.states, job.size, job.left), job.only != "all"
-        strict = job.only == "injective" and edge.is_ring
-        return classify(tables, *shape, edge, surjective=surjective, shrinks=shrinks, strict=strict)
+        return classify(tables, *shape, edge, surjective=surjective, shrinks=shrinks)
 
     tables, weights = _rows(source.family.contains(tables), tables, weights)
     if job.exact_size:
@@ -80,7 +81,7 @@ def _are_surjective(job: Job, tables: Array) -> Array:
 
 
 def _is_injective(on_ring: ReversibilitySequence) -> bool:
-    """A rule is injective on the infinite line exactly when it is so on every ring."""
+    """Whether the rule is injective on the infinite line, which is to say on every ring."""
     return on_ring.kind == "strictly-reversible"
 
 

@@ -15,7 +15,7 @@ Shard: TypeAlias = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Job:
-    """The fields are stored in a census folder's manifest, under these names."""
+    """A census's arguments. A folder's manifest stores them under these names."""
 
     states: int
     size: int

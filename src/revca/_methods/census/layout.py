@@ -31,7 +31,7 @@ class Layout(NamedTuple):
 
 @lru_cache(maxsize=8)
 def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
-    """It lists every row of up to 2 * size cells, so the shape must be small."""
+    """The layout of a shape, which must be small: it lists every row of up to 2 * size cells."""
     right = size - 1 - left
 
     def entries(cells: Array) -> Array:
@@ -49,9 +49,7 @@ def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
     rng = np.random.default_rng(0)
     rows = [rng.permutation(read_by(every(n))).ravel() for n in range(1, 2 * size + widened)]
     diamonds = [entries(words) for words in _diamond_words(states, size - 1)]
-    irreversible_from = [2 * size - 1 + widened] * len(diamonds[0]) + [2 * size + widened] * len(
-        diamonds[1]
-    )
+    irreversible_from = np.repeat([width + size, width + size + 1], list(map(len, diamonds)))
     # The shorter kind repeats its last entry, so that both fit one array.
     diamonds[0] = np.pad(diamonds[0], ((0, 0), (0, 0), (0, 1)), "edge")
     both_ends = read_by(np.tile(every(width), 2))
@@ -59,7 +57,7 @@ def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
         np.concatenate(rows),
         np.cumsum([0, 0, *map(len, rows)]),
         np.concatenate(diamonds),
-        np.array(irreversible_from),
+        irreversible_from,
         entries(every(width + 1))[:, -1].copy(),
         both_ends[:, : left + widened].copy(),
         both_ends[:, 2 * width - right :].copy(),

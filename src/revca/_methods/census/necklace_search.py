@@ -142,10 +142,10 @@ def _extensions(tree: Tree, paths: Array, depth: int, work: Array) -> Iterator[t
 
 
 def _filling_order(reads: Array, lengths: Array, job: Job) -> Array:
-    """Next comes the entry that most necklaces need, those nearest to done counting most.
+    """The order in which to fill the entries: next comes the one that most necklaces need.
 
-    With more than two states, short necklaces prune more, and count more too. The sums are exact,
-    since every worker must find the same order.
+    Those nearest to done count most. With more than two states, short necklaces prune more, and
+    count more too. The sums are exact, since every worker must find the same order.
     """
     needs = np.zeros((job.entries, len(reads)), np.bool_)
     needs[reads, np.arange(len(reads))[:, None]] = True
@@ -153,7 +153,7 @@ def _filling_order(reads: Array, lengths: Array, job: Job) -> Array:
     missing, filled = needs.sum(axis=0), np.zeros(job.entries, np.bool_)
     order = np.empty(job.entries, np.int64)
     for place in range(job.entries):
-        weights = 1 << 32 - 2 * missing - (job.states > 2) * lengths
+        weights = 1 << (32 - 2 * missing - (lengths if job.states > 2 else 0))
         votes = np.bincount(entries, weights[necklaces], job.entries)
         order[place] = entry = np.where(filled, -1, votes).argmax()
         missing, filled[entry] = missing - needs[entry], True

@@ -90,7 +90,7 @@ def _listing(source: Source, kept: filters.Kept, held: int) -> list[Row]:
 
 
 def _conjugacy_classes(source: Source, tables: Array) -> tuple[Array, Array, Array]:
-    """Those within the tables' symmetry classes: the lowest of each, its size, and its table's row.
+    """The conjugacy classes in the tables' classes: each one's lowest, size, and table's row.
 
     A symmetry is a conjugation and a renaming of outputs, so renaming outputs meets them all.
     """

@@ -19,13 +19,15 @@ from revca._methods.census.families import family_of
 from revca._methods.census.job import Job, Shard
 from revca._model.arrays import Array
 
-# Rough seconds on one core, for estimates only. The first four also fix the shards of a stored
-# census whose manifest is lost.
+# Rough seconds on one core. They also fix the shards of a stored census whose manifest is lost.
 _PER_TABLE = 4e-7
 _PER_SURJECTIVE_TABLE = 3e-5
 _PER_TABLE_IN_GENERAL = 1e-4
 _PER_LISTED_RULE = 2e-5
 _PER_NECKLACE_STEP = 1e-8
+# In a deep search a step costs about twice as much, and a small sample misses the rare subtrees
+# that hold half of the work. Past this time there are as many shards as there can be.
+_DEEP_SECONDS, _MOST_DEEP_FACTOR = 1024, 4
 # A census this short is not worth estimating again.
 _SHORTEST_SAMPLED_SECONDS = 0.05
 # How many paths an estimate follows at each depth.
@@ -56,11 +58,11 @@ class Source(ABC):
 
     @abstractmethod
     def shards(self, split: int) -> list[Shard]:
-        """They cover every rule once."""
+        """The shards, which cover every rule once."""
 
     @abstractmethod
     def blocks(self, shard: Shard) -> Iterator[tuple[Array, Array]]:
-        """With `job.is_whole`, the lowest table of each of the family's symmetry classes."""
+        """A shard's tables and weights: with `job.is_whole`, the lowest of each symmetry class."""
 
     def shares(self, shards: list[Shard]) -> list[int]:
         """Numbers in proportion to the shards' costs."""
@@ -83,7 +85,7 @@ class Source(ABC):
 
     @property
     def _wanted_shards(self) -> int:
-        """Enough to share out and to resume from, at about a second each."""
+        """How many shards suffice to share out and to resume from, at about a second each."""
         seconds = 10 ** min(self.log_seconds, 6)
         return 16 if seconds < 0.1 else int(min(max(self._unevenness * seconds, 128), 1 << 14))
 
@@ -150,7 +152,7 @@ class Necklaces(Source):
         # That can be out by a factor of five, which matters between minutes and days.
         if 300 < seconds < 10**5:
             seconds = self.seconds([()], 8 * _POPULATION)[0]
-        return log10(seconds)
+        return log10(seconds * min(max(seconds / _DEEP_SECONDS, 1), _MOST_DEEP_FACTOR))
 
     @property
     def skips_diamonds(self) -> bool:
@@ -166,7 +168,7 @@ class Necklaces(Source):
         children = partial(necklace_search.children, self._tree)
         height = job.entries - roots.shape[1]
         steps, tables = tree_size.estimate(children, roots, height, population, seed)
-        cost = max(self._per_table, _PER_SURJECTIVE_TABLE * self.skips_diamonds)
+        cost = max(self._per_table, _PER_SURJECTIVE_TABLE if self.skips_diamonds else 0)
         if job.listing:
             renamings, moves = factorial(job.states), len(self._tree.moves)
             rows = {"classes": 1, "conjugacy": renamings, "rules": renamings * moves}
@@ -341,7 +343,8 @@ def cheapest(job: Job) -> Source:
     """The source with the lowest estimate."""
     best, *others = possible(job)
     for source in others:
-        if log10(_SHORTEST_SAMPLED_SECONDS) < best.log_seconds > source.log_seconds:
+        worth_estimating = best.log_seconds > log10(_SHORTEST_SAMPLED_SECONDS)
+        if worth_estimating and source.log_seconds < best.log_seconds:
             best = source
     return best
 

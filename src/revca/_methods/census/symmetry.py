@@ -40,7 +40,7 @@ class Group(NamedTuple):
 def conjugations(
     states: int, size: int, left: int, boundary: Boundary, *, keep_cell: bool = False
 ) -> Group:
-    """Those that the boundary allows. Past six states, only reflection.
+    """The conjugations that the boundary allows. Past six states, only reflection.
 
     On a ring a reflection may move the cell within its neighbourhood, which only rotates the
     outputs; `keep_cell` forbids that.

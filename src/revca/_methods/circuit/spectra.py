@@ -90,9 +90,9 @@ def _walsh(values: Array, masks: Array) -> int:
 
 
 def _masks(table: Array) -> Array:
-    """All but 0; or one a necklace, if the S-box commutes with rotation, which keeps both."""
+    """The masks to try: all but 0, or one a necklace if the S-box commutes with rotation."""
     n, masks = len(table).bit_length() - 1, np.arange(len(table))
-    turned = (masks << 1 | masks >> n - 1) & len(table) - 1
+    turned = 2 * masks % len(table) + 2 * masks // len(table)
     if not np.array_equal(table[turned], turned[table]):
         return masks[1:]
     lowest, _ = lowest_rotations(2, n)

@@ -23,15 +23,17 @@ _SPACING = 251
 _ROWS_PER_CALL = 1 << 20
 
 
-class Shape(NamedTuple):
+class GraphShape(NamedTuple):
+    """What a functional graph is made of."""
+
     lengths: dict[int, int]
     """How many cycles there are of each length."""
     image_size: int
     most_preimages: int
 
 
-def shape_of(images: Array) -> Shape:
-    """In time linear in the rows."""
+def shape_of(images: Array) -> GraphShape:
+    """The cycles and in-degrees of the map with these images, in time linear in the rows."""
     degrees = _degrees(images)
     image_size, most, rows = int(np.count_nonzero(degrees)), int(degrees.max()), len(images)
     for start, stop in spans("Peeling the trees", rows if most > 1 else 0, _ROWS_PER_CALL):
@@ -44,11 +46,11 @@ def shape_of(images: Array) -> Shape:
             images, degrees, following, steps, start, stop
         )
     lengths = _lengths(following, (steps > 0).astype(degrees.dtype), steps)
-    return Shape(dict(lengths + _lengths(images, degrees, steps[:0])), image_size, most)
+    return GraphShape(dict(lengths + _lengths(images, degrees, steps[:0])), image_size, most)
 
 
 def _degrees(images: Array) -> Array:
-    """A byte each, unless some row has more preimages than that holds."""
+    """How many preimages each row has: a byte each, unless some row has more than that holds."""
     for kind in (np.uint8, images.dtype):
         require_memory(images.nbytes + len(images) * np.dtype(kind).itemsize, "counting preimages")
         degrees = np.zeros(len(images), kind)

@@ -30,13 +30,13 @@ def primes_of(number: int) -> list[int]:
 def factors_of(polynomial: nmod_poly) -> list[tuple[nmod_poly, int]]:
     """The monic irreducible factors, each with its multiplicity."""
     prime, degree = int(polynomial.modulus()), polynomial.degree()
-    found = _flint_job(
-        f"Factoring a polynomial of degree {degree:,}",
-        lambda: [
-            (list(map(int, part.coeffs())), repeats) for part, repeats in polynomial.factor()[1]
-        ],
-        quick=degree * prime.bit_length() <= _QUICK_POLYNOMIAL_BITS,
-    )
+
+    def as_lists() -> list[tuple[list[int], int]]:
+        # FLINT's polynomials do not pickle.
+        return [(list(map(int, f.coeffs())), repeats) for f, repeats in polynomial.factor()[1]]
+
+    quick = degree * prime.bit_length() <= _QUICK_POLYNOMIAL_BITS
+    found = _flint_job(f"Factoring a polynomial of degree {degree:,}", as_lists, quick=quick)
     return [(nmod_poly(coefficients, prime), repeats) for coefficients, repeats in found]
 
 

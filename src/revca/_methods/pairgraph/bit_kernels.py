@@ -141,32 +141,6 @@ def split_range(origin: int, step: int, states: int, windows: int) -> tuple[int,
     return origin, origin + count
 
 
-@helper
-def _advance_stems(
-    source: Array,
-    target: Array,
-    table: Array,
-    masks: Array,
-    agreeing: tuple[int, int],
-    stems: tuple[int, int],
-    wide: Array,
-    rows: Array,
-) -> None:
-    """One step, for range(*stems). Walks split off the diagonal at the windows in `agreeing`."""
-    states, words = wide.shape
-    for stem in range(stems[0], stems[1]):
-        _successors(source, stem, table, masks, wide, rows)
-        for before in range(stem, len(source), len(source) // states):
-            if agreeing[0] <= before < agreeing[1]:
-                for x in range(states):
-                    for y in range(states):
-                        if x != y and table[before * states + x] == table[before * states + y]:
-                            _put(rows, x, stem * states + y)
-        for cell in range(states):
-            for index in range(words):
-                target[stem * states + cell, index] = rows[cell, index]
-
-
 @kernel
 def advance(
     even: Array,
@@ -176,20 +150,32 @@ def advance(
     pattern: Array,
     origin: int,
     steps: tuple[int, int],
-    stems: tuple[int, int],
+    start: int,
+    stop: int,
 ) -> None:
     """Take range(*steps) from the set in `even`, writing to `odd` and `even` in turn.
 
     Both are bit matrices, [window, word]. Step t follows entry pattern[t % len(pattern)] of
     `tables`, [table, neighbourhood], and of `masks`, [table, output, first cell, word]. Only the
-    rows of range(*stems) are written, so several steps need all the stems.
+    rows of the stems start .. stop - 1 are written, so several steps need all the stems.
     """
     states, words = masks.shape[2], masks.shape[3]
     wide, rows = np.empty((states, words), np.uint64), np.empty((states, words), np.uint64)
     for step in range(steps[0], steps[1]):
         which = pattern[step % len(pattern)]
-        agreeing = split_range(origin, step, states, len(even))
-        _advance_stems(even, odd, tables[which], masks[which], agreeing, stems, wide, rows)
+        table, mask = tables[which], masks[which]
+        low, high = split_range(origin, step, states, len(even))
+        for stem in range(start, stop):
+            _successors(even, stem, table, mask, wide, rows)
+            for before in range(stem, len(even), len(even) // states):
+                if low <= before < high:
+                    for x in range(states):
+                        for y in range(states):
+                            if x != y and table[before * states + x] == table[before * states + y]:
+                                _put(rows, x, stem * states + y)
+            for cell in range(states):
+                for index in range(words):
+                    odd[stem * states + cell, index] = rows[cell, index]
         even, odd = odd, even
 
 
@@ -198,8 +184,7 @@ def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: 
     """Remove pairs with no predecessor in the set, from the rows of the stems start .. stop - 1.
 
     `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
-    word]. Threads may share the matrix: each row has one writer, and a stale row only keeps too
-    much.
+    word].
     """
     states, words = masks.shape[1], masks.shape[2]
     wide, rows = np.empty((states, words), np.uint64), np.empty((states, words), np.uint64)
@@ -212,7 +197,7 @@ def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: 
 
 @kernel
 def drop_stuck(matrix: Array, table: Array, masks: Array, start: int, stop: int) -> None:
-    """Remove pairs with no successor in the set. Threads may share it, as in `drop_unreached`.
+    """Remove pairs with no successor in the set, from the rows that end in these stems.
 
     `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
     word].
@@ -303,13 +288,7 @@ def link_pairs(
                 if table[one + x] == table[other + y] and _has(matrix, rows + x, bits + y):
                     if len(targets):
                         wanted = (rows + x) * windows + bits + y
-                        low, high = int(starts[rows + x]), int(starts[rows + x + 1]) - 1
-                        while low < high:
-                            middle = (low + high) >> 1
-                            if pairs[middle] < wanted:
-                                low = middle + 1
-                            else:
-                                high = middle
-                        targets[count] = low
+                        low, high = starts[rows + x], starts[rows + x + 1]
+                        targets[count] = low + np.searchsorted(pairs[low:high], wanted)
                     count += 1
         offsets[vertex + 1] = count

@@ -12,11 +12,7 @@ from revca._methods.pairgraph.matrix import PairSets, diagonal
 from revca._methods.tabulated import Tabulated
 from revca._methods.walks import brent
 from revca._model.arrays import Array
-from revca._model.sequence import (
-    ReversibilitySequence,
-    from_finite,
-    from_repeating,
-)
+from revca._model.sequence import ReversibilitySequence, from_finite, from_repeating
 
 _CACHED_BYTES = 1 << 24
 

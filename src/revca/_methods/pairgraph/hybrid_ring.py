@@ -19,11 +19,7 @@ from revca._model.arrays import Array
 from revca._model.digits import format_digits
 from revca._model.limits import require_memory
 from revca._model.progress import expect, spans
-from revca._model.sequence import (
-    ReversibilitySequence,
-    from_repeating,
-    intersection,
-)
+from revca._model.sequence import ReversibilitySequence, from_repeating, intersection
 
 _ACTIVITY = "Trying each start at the seam"
 _BLOCK = 1 << 20
@@ -36,36 +32,33 @@ def sequence(automaton: Tabulated) -> ReversibilitySequence:
     About W**2 / 2 pairs are tried, BATCH at a time, on a graph of up to (s W)**2 edges. So each
     step costs in proportion to W**4, and each batch is stepped until its frontier repeats.
     """
-    return intersection(_sequence(spread) for spread, _ in _batches(automaton))
+    return intersection(_sequence(search) for search, _ in _batches(automaton))
 
 
 def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     """As `sequence`, but it stops at n, and at the first batch that has such a walk."""
-    for spread, goals in _batches(automaton):
-        frontier = brent.jump(
-            spread.start, partial(_advance, spread, []), len(spread.pattern), n - 1
-        )
-        _, (arrived,) = spread.advance(frontier, n - 1, n)
+    for search, goals in _batches(automaton):
+        advance = partial(_advance, search, [])
+        frontier = brent.jump(search.start, advance, len(search.pattern), n - 1)
+        _, (arrived,) = search.advance(frontier, n - 1, n)
         if arrived >= 0:
             one, other = divmod(int(goals[arrived]), automaton.windows)
             return partial(trace.closed_walk, automaton, (one, other), n)
     return None
 
 
-def _sequence(spread: MultiSourceSearch) -> ReversibilitySequence:
+def _sequence(search: MultiSourceSearch) -> ReversibilitySequence:
     """1 for the n at which none of these sources has a closed walk."""
     pieces: list[str] = []
-    period = brent.follow(
-        spread.start, partial(_advance, spread, pieces), len(spread.pattern)
-    ).period
-    terms = "".join(pieces)
-    return from_repeating(terms, period)
+    advance = partial(_advance, search, pieces)
+    period = brent.follow(search.start, advance, len(search.pattern)).period
+    return from_repeating("".join(pieces), period)
 
 
 def _advance(
-    spread: MultiSourceSearch, terms: list[str], frontier: Array, start: int, stop: int
+    search: MultiSourceSearch, terms: list[str], frontier: Array, start: int, stop: int
 ) -> Array:
-    frontier, arrivals = spread.advance(frontier, start, stop)
+    frontier, arrivals = search.advance(frontier, start, stop)
     terms.append(format_digits(arrivals < 0, 2))
     return frontier
 
@@ -73,7 +66,8 @@ def _advance(
 def _batches(automaton: Tabulated) -> Iterator[tuple[MultiSourceSearch, Array]]:
     """The walks from each batch of pairs, and those pairs. By symmetry, (a, b) has a <= b."""
     windows = automaton.windows
-    _require_room(automaton)
+    edges = (windows**2 + windows) * automaton.states**2
+    require_memory(edges * (80 + 4 * len(automaton.tables)), "the hybrid's pair graph")
     # Each batch of starts passes over the graph for at least a few windows' worth of steps.
     passes = windows**2 / (2 * BATCH) * max(len(automaton.pattern), 4 * automaton.size)
     expect(passes * windows**2 * automaton.states**2 * _SECONDS_PER_EDGE, _ACTIVITY)
@@ -82,20 +76,12 @@ def _batches(automaton: Tabulated) -> Iterator[tuple[MultiSourceSearch, Array]]:
     goals = one * windows + other
     sources = np.where(one == other, windows**2 + one, goals)
     for start, stop in spans(_ACTIVITY, len(goals), BATCH):
-        batch = slice(start, stop)
-        yield (
-            MultiSourceSearch(graph, sources[batch], goals[batch], allowed, automaton.pattern),
-            goals[batch],
-        )
-
-
-def _require_room(automaton: Tabulated) -> None:
-    edges = (automaton.windows**2 + automaton.windows) * automaton.states**2
-    require_memory(edges * (80 + 4 * len(automaton.tables)), "the hybrid's pair graph")
+        starts, ends = sources[start:stop], goals[start:stop]
+        yield MultiSourceSearch(graph, starts, ends, allowed, automaton.pattern), ends
 
 
 def _graph(automaton: Tabulated) -> tuple[Graph, Array]:
-    """Vertex a * windows + b is the pair (a, b); the copy of the diagonal follows them."""
+    """The graph and allowed[table, edge]. Pair (a, b) is a * windows + b, and the copy follows."""
     states, windows, tables = automaton.states, automaton.windows, automaton.tables
     vertices = windows**2 + windows
     pieces = []

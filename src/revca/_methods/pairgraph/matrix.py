@@ -1,7 +1,7 @@
 """The whole pair graph, kept implicit: sets of its vertices are bit matrices."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from revca._model.progress import expect, report, spans
 Pair = tuple[int, int]
 
 _SECONDS_PER_WORD = 1e-9
+# A sweep of this many steps is cut into at least this many pieces, which threads share.
+_FEWEST_CUT_STEPS, _FEWEST_PIECES = 1 << 21, 32
 
 
 class PairSets:
@@ -40,6 +42,7 @@ class PairSets:
         self.stems = windows // states
         bit_by_bit = 0 if states == 2 and self.words > 1 else windows
         self.step_cost = windows * (self.words * states**2 + bit_by_bit + states**2)
+        self._piece_cost = min(self.step_cost, STEPS_PER_CALL)
         # Walks take a few windows' worth of steps to spread.
         expect(8 * automaton.size * self.step_cost * _SECONDS_PER_WORD, "Walking the pair graph")
 
@@ -68,16 +71,14 @@ class PairSets:
         """
         spare = np.empty_like(matrix)
         rule = (self.automaton.tables, self.masks, self.pattern, origin)
-        for first, last in spans("Walking the pair graph", stop - start, self._steps_per_call):
-            steps = (start + first, start + last)
+        each = STEPS_PER_CALL // self.step_cost if self.words < 64 else 1
+        for first, last in spans("Walking the pair graph", stop - start, each):
+            advance = bit_kernels.advance.sized(self._piece_cost * (last - first))
+            take = partial(advance, matrix, spare, *rule, (start + first, start + last))
             if last - first == 1:
-                take = partial(
-                    bit_kernels.advance.sized(self._piece_cost), matrix, spare, *rule, steps
-                )
-                self._over_stems(partial(_with_range, take))
+                on_all_cores(take, self.stems, self.step_cost)
             else:
-                advance = bit_kernels.advance.sized(self.step_cost * (last - first))
-                advance(matrix, spare, *rule, steps, (0, self.stems))
+                take(0, self.stems)
             if (last - first) % 2:
                 matrix, spare = spare, matrix
         return matrix
@@ -93,23 +94,29 @@ class PairSets:
         while idle < 2:
             report(f"Trimming the pair graph ({count:,} vertices left)")
             sweep = sweeps[0].sized(self._piece_cost)
-            self._over_stems(partial(sweep, matrix, self.automaton.tables[0], self.masks[0]))
+            self._sweep(partial(sweep, matrix, self.automaton.tables[0], self.masks[0]))
             before, count = count, size_of(matrix)
             idle = idle + 1 if before - count <= enough else 0
             if before - count <= max(enough, before // 8):
                 sweeps.reverse()
         return count
 
-    @property
-    def _steps_per_call(self) -> int:
-        return STEPS_PER_CALL // self.step_cost if self.words < 64 else 1
+    def _sweep(self, work: Callable[[int, int], None]) -> None:
+        """Call work(start, stop) over all stems, in an order that no number of threads changes."""
+        states, pieces = self.automaton.states, 1
+        if self.step_cost < _FEWEST_CUT_STEPS:
+            work(0, self.stems)
+            return
+        while pieces < min(max(_FEWEST_PIECES, self.step_cost // STEPS_PER_CALL), self.stems):
+            pieces *= states
+        length = self.stems // pieces
 
-    @property
-    def _piece_cost(self) -> int:
-        return min(self.step_cost, STEPS_PER_CALL)
+        def take(chosen: list[int], start: int, stop: int) -> None:
+            for piece in chosen[start:stop]:
+                work(piece * length, (piece + 1) * length)
 
-    def _over_stems(self, work: Callable[[int, int], None]) -> None:
-        on_all_cores(work, self.stems, self.step_cost)
+        for chosen in _independent_sets(pieces, states):
+            on_all_cores(partial(take, chosen), len(chosen), self.step_cost)
 
 
 def size_of(matrix: Array) -> int:
@@ -127,12 +134,23 @@ def diagonal(matrix: Array) -> tuple[tuple[Array, Array], Array]:
     return (windows, windows >> 6), np.uint64(1) << (windows & 63).astype(np.uint64)
 
 
-def _with_range(work: Callable[[Pair], None], start: int, stop: int) -> None:
-    work((start, stop))
+@cache
+def _independent_sets(pieces: int, states: int) -> list[list[int]]:
+    """The pieces of a sweep, in sets within which none reads a row that another writes.
+
+    A piece is the stems with one prefix, so this is a greedy colouring of the de Bruijn graph.
+    """
+    colours: dict[int, int] = {}
+    for piece in range(pieces):
+        after = ((piece * states + cell) % pieces for cell in range(states))
+        before = ((cell * pieces + piece) // states for cell in range(states))
+        taken = {colours.get(other) for other in (*after, *before)}
+        colours[piece] = min(set(range(len(taken) + 1)) - taken)
+    return [[p for p in colours if colours[p] == colour] for colour in set(colours.values())]
 
 
 def _output_masks(automaton: Tabulated, words: int) -> Array:
-    """[table, output, first cell, word], as `bit_kernels` takes them."""
+    """The masks that `bit_kernels` takes, as [table, output, first cell, word]."""
     states = automaton.states
     by_first_cell = automaton.tables.reshape(len(automaton.tables), states, -1)
     masks = np.zeros((len(automaton.tables), states, states, 8 * words), np.uint8)

@@ -72,14 +72,14 @@ def find_collision(automaton: Tabulated, n: int) -> Collision | None:
 
 
 def is_injective(on_ring: Tabulated) -> bool:
-    """On the infinite line. A rule is injective there exactly when it is so on every ring."""
+    """Whether the rule is injective on the infinite line, which is to say on every ring."""
     if any(pair is not None for pair in search.settle(on_ring, range(1, 13), 4096).values()):
         return False
     return sequence(on_ring).kind == "strictly-reversible"
 
 
 def is_surjective(automaton: Tabulated) -> bool:
-    """On the infinite line: exactly when there is no diamond (Moore 1962, Myhill 1963)."""
+    """Whether the rule has no diamond, and so is surjective (Moore 1962, Myhill 1963)."""
     if automaton.size == 1:
         return _first_lossy_cell(automaton) is None
     if find_diamond(automaton) is not None:
@@ -104,14 +104,14 @@ def _repeated_collision(automaton: Tabulated, n: int, trials: int) -> Collision 
 
 
 def _merges_constant_rows(automaton: Tabulated) -> bool:
-    """Two rows of one state each that have one image do so on every ring."""
+    """Whether two rows of one state each have one image, as they then do on every ring."""
     table = automaton.tables[0]
     outputs = table[:: (len(table) - 1) // (automaton.states - 1)]
     return len(set(outputs.tolist())) < automaton.states
 
 
 def _first_lossy_cell(automaton: Tabulated) -> int | None:
-    """With no neighbours, a cell loses information unless its table is a permutation."""
+    """The first cell whose table is not a permutation, in a rule with no neighbours."""
     lossy = (np.sort(automaton.tables) != np.arange(automaton.states)).any(axis=1)
     cells = np.flatnonzero(np.asarray(lossy)[automaton.pattern])
     return int(cells[0]) if len(cells) else None

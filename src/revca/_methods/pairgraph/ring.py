@@ -31,6 +31,8 @@ _BYTES_PER_EDGE = 48
 
 
 class _Ring:
+    """The trimmed pair graph of a ring."""
+
     def __init__(self, automaton: Tabulated) -> None:
         self.automaton = automaton
         self.sets = PairSets(automaton, held=1)
@@ -96,7 +98,7 @@ def sequence(automaton: Tabulated, fails: Oracle | None) -> ReversibilitySequenc
 
 
 def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
-    """From a closed walk of length n that leaves the diagonal, at most at `sequence`'s cost."""
+    """A collision from a closed walk of length n, at most at `sequence`'s cost."""
     ring = _Ring(automaton)
     if (probed := ring.probe()) and probed.include(n):
         return partial(trace.closed_walk, automaton, ring.pair(probed.vertex), n)

@@ -42,17 +42,9 @@ def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> 
         [bit_kernels.split_range(origin, t, states, len(ends)) for t in range(width + 1)]
     )
     rows = np.zeros((2, width + steps), automaton.tables.dtype)
-    step, one, other = _backtrack.sized(steps * 8 * states**2)(
-        automaton.tables,
-        sets.pattern,
-        states,
-        packed,
-        offsets,
-        order,
-        agreeing,
-        end,
-        rows[:, width:],
-    )
+    rule = automaton.tables, sets.pattern, states
+    backtrack = _backtrack.sized(steps * 8 * states**2)
+    step, one, other = backtrack(*rule, packed, offsets, order, agreeing, end, rows[:, width:])
     rows[:, step : step + width] = words_as_cells([one, other], states, width)
     if origin >= 0:
         rows[:, :width] = words_as_cells(origin, states, width)
@@ -83,11 +75,8 @@ def _record(sets: PairSets, frontier: Array, origin: int, steps: int) -> tuple[l
         packed[:, 0], packed[:, 1] = places, frontier.ravel()[places]
         key = packed.tobytes()
         steady = origin < 0 or step >= sets.automaton.width
-        if (
-            steady
-            and step % len(sets.pattern) == 0
-            and (first := seen.setdefault(key, step)) < step
-        ):
+        first = seen.setdefault(key, step) if steady and step % len(sets.pattern) == 0 else step
+        if first < step:
             order[step:] = first + (order[step:] - first) % (step - first)
             break
         frontiers.append(key)
@@ -129,20 +118,11 @@ def _backtrack(
             row, bit = a // states, b // states
             if row == bit and a != b and low <= row < high:
                 return step, row, bit
-            place = row * words + (bit >> 6)
-            first, last = int(offsets[order[step]]), int(offsets[order[step] + 1])
-            stop = last
-            while first < last:
-                middle = (first + last) >> 1
-                if packed[middle, 0] < np.uint64(place):
-                    first = middle + 1
-                else:
-                    last = middle
-            if (
-                first < stop
-                and packed[first, 0] == np.uint64(place)
-                and (packed[first, 1] >> np.uint64(bit & 63)) & np.uint64(1)
-            ):
+            place = np.uint64(row * words + (bit >> 6))
+            frontier = packed[offsets[order[step]] : offsets[order[step] + 1]]
+            at = np.searchsorted(frontier[:, 0], place)
+            listed = at < len(frontier) and frontier[at, 0] == place
+            if listed and (frontier[at, 1] >> np.uint64(bit & 63)) & np.uint64(1):
                 one, other = row, bit
                 break
     return 0, one, other

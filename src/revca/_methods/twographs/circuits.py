@@ -27,7 +27,7 @@ class Component(NamedTuple):
 
 
 def components(graph: "nx.DiGraph[int]") -> tuple[Component, ...]:
-    """In linear time, without listing circuits: the gcd follows from any spanning tree's depths."""
+    """The components, in linear time: each gcd follows from any spanning tree's depths."""
     found = []
     for members in nx.strongly_connected_components(graph):
         queue, period, edges = [min(members)], 0, 0

@@ -15,11 +15,7 @@ from revca._model.digits import abbreviate
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
 from revca._model.residues import Residues
-from revca._model.sequence import (
-    ReversibilitySequence,
-    from_classes,
-    from_repeating,
-)
+from revca._model.sequence import ReversibilitySequence, from_classes, from_repeating
 
 # The corollaries need any one bound, not the best, so only the shortest circuits are paired.
 _PAIRED_CIRCUITS = 24
@@ -46,7 +42,7 @@ def expressions(
     parts: Sequence[Component],
     useful: dict[int, int],
 ) -> tuple[Expression, ...] | None:
-    """One for each simple path to a negative vertex; None if there are more than the limit.
+    """An expression for each simple path to a negative vertex; None if they pass the limit.
 
     A walk is a simple path plus circuits joined to it, and each such sum is a walk, so their
     union is exactly the irreversible n. The paper keeps only the shortest path to each vertex.
@@ -124,7 +120,7 @@ def coprime_bound(
 def sequence(
     graph: ReversibilityGraph, parts: Sequence[Component], found: Sequence[Expression] | None
 ) -> ReversibilitySequence:
-    """The expressions give the residue classes; without them the components give a cycle.
+    """The sequence, by the expressions' residue classes or else by the components' cycle.
 
     The vertices reached in exactly n steps repeat with the lcm of the sub-periods, in the end.
     Seeing them repeat shows where the end begins.

@@ -13,14 +13,16 @@ from revca._model.progress import report
 Advance: TypeAlias = Callable[[Array, int, int], Array]
 
 
-class Orbit(NamedTuple):
+class Followed(NamedTuple):
+    """Where a frontier has got to."""
+
     frontier: Array
     steps: int
     period: int
     """The frontier was the same this many steps ago; 0 if it has not been seen to repeat."""
 
 
-def follow(frontier: Array, advance: Advance, block: int, most: int | None = None) -> Orbit:
+def follow(frontier: Array, advance: Advance, block: int, most: int | None = None) -> Followed:
     """Advance `block` steps at a time until the frontier repeats, or `most` is near.
 
     This is Brent's cycle finding (1980): one frontier is kept, and replaced whenever the steps have
@@ -33,7 +35,7 @@ def follow(frontier: Array, advance: Advance, block: int, most: int | None = Non
         frontier = advance(frontier, steps, steps + block)
         steps += block
         if np.array_equal(frontier, saved):
-            return Orbit(frontier, steps, steps - saved_at)
+            return Followed(frontier, steps, steps - saved_at)
         if steps - saved_at >= limit("max_period") and (most is None or most > 4 * steps):
             raise exceeded(
                 "max_period",
@@ -42,7 +44,7 @@ def follow(frontier: Array, advance: Advance, block: int, most: int | None = Non
             )
         if steps >= 2 * saved_at:
             saved[...], saved_at = frontier, steps
-    return Orbit(frontier, steps, 0)
+    return Followed(frontier, steps, 0)
 
 
 def jump(frontier: Array, advance: Advance, block: int, steps: int) -> Array:

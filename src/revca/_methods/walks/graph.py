@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.kernel import kernel
+from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
 from revca._model.progress import report
 
@@ -18,7 +18,7 @@ class Graph(NamedTuple):
 
     @staticmethod
     def from_edges(vertices: int, sources: Array, targets: Array) -> "Graph":
-        """The edges must be sorted by source."""
+        """The graph with these edges, which must be sorted by source."""
         offsets = np.zeros(vertices + 1, np.int64)
         np.cumsum(np.bincount(sources, minlength=vertices), out=offsets[1:])
         return Graph(offsets, targets.astype(np.int32))
@@ -60,8 +60,8 @@ def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
     return Core(graph, labels[kept], marked[kept], period[component[kept]])
 
 
-@kernel
-def _components(offsets: Array, targets: Array) -> tuple[Array, Array]:
+@helper
+def strongly_connected_components(offsets: Array, targets: Array) -> tuple[Array, Array]:
     """Each vertex's strongly connected component (Tarjan 1972), and each component's period.
 
     `offsets` is [vertex], with one more entry at the end, and `targets` is [edge], as in `Graph`. A
@@ -111,3 +111,6 @@ def _components(offsets: Array, targets: Array) -> tuple[Array, Array]:
                 slack = int(depth[vertex]) + 1 - int(depth[targets[edge]])
                 period[own] = gcd(int(period[own]), slack)
     return component, period
+
+
+_components = kernel(strongly_connected_components)

@@ -38,7 +38,7 @@ class MultiSourceSearch:
         self.start, self.goals = self._marks(sources), self._marks(goals)
 
     def advance(self, frontier: Array, start: int, stop: int) -> tuple[Array, Array]:
-        """The frontier after steps start .. stop - 1, and for each a source that arrived, or -1."""
+        """The frontier after steps start .. stop - 1, and each step's highest arrival, or -1."""
         arrivals = np.empty(stop - start, np.int16)
         cost = (len(self.graph.targets) + self.graph.vertices) * self.lanes
         for first, last in spans("Walking the pair graph", stop - start, STEPS_PER_CALL // cost):
@@ -74,14 +74,14 @@ def _advance(
     """Take len(arrivals) steps, and return the new frontier. The old one is overwritten.
 
     `offsets` and `targets` are a `Graph`, and `allowed` is [table, edge]. Step t uses the table
-    pattern[(phase + t) % len(pattern)], and sets arrivals[t] to a source that is then at its goal,
-    or -1. `frontier` and `goals` are [vertex, lane].
+    pattern[(phase + t) % len(pattern)], and sets arrivals[t] to the highest source that is then at
+    its goal, or -1. `frontier` and `goals` are [vertex, lane].
     """
     vertices, lanes = frontier.shape
     # Only active vertices are touched, and `spare` is left all zero by each step.
     spare, queued = np.zeros_like(frontier), np.zeros(vertices, np.bool_)
     active, following = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
-    count = 0
+    home, count = np.zeros(lanes, np.uint64), 0
     for vertex in range(vertices):
         for lane in range(lanes):
             if frontier[vertex, lane]:
@@ -103,17 +103,17 @@ def _advance(
             for lane in range(lanes):
                 frontier[vertex, lane] = _ZERO
         frontier, spare, active, following, count = spare, frontier, following, active, reached
-        arrived = -1
         for index in range(count):
             vertex = active[index]
             queued[vertex] = False
             for lane in range(lanes):
-                home = frontier[vertex, lane] & goals[vertex, lane]
-                if home and arrived < 0:
-                    arrived = 64 * lane
-                    while home > np.uint64(1):
-                        home, arrived = home >> np.uint64(1), arrived + 1
-        arrivals[step] = arrived
+                home[lane] |= frontier[vertex, lane] & goals[vertex, lane]
+        arrivals[step] = -1
+        for lane in range(lanes):
+            source = 64 * lane
+            while home[lane]:
+                arrivals[step], source = source, source + 1
+                home[lane] >>= np.uint64(1)
     return frontier
 
 
@@ -128,7 +128,7 @@ def _advance_all(
     frontier: Array,
     arrivals: Array,
 ) -> Array:
-    """Every vertex copies its first predecessor, and then joins any others."""
+    """`_advance` in NumPy. Every vertex copies its first predecessor, and then joins any others."""
     order = np.argsort(targets, kind="stable")
     sources, heads = Graph(offsets, targets).sources()[order], targets[order]
     # [table, edge]. A spare last row, always empty, stands in where there is no predecessor.

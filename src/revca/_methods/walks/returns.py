@@ -27,7 +27,7 @@ class Returns:
     run_start: int = 0
 
     def add(self, length: int) -> None:
-        """Lengths must come in ascending order, with none left out."""
+        """Record a length. They must come in ascending order, with none left out."""
         if length - self.period not in self.lengths:
             self.run_start = length
         self.lengths[length] = None
@@ -48,7 +48,7 @@ class Returns:
 
 
 class ClosedWalks:
-    """Those through a marked vertex of the core. Each step costs a pass over its edges."""
+    """The closed walks through the core's marked vertices. A step costs a pass over its edges."""
 
     def __init__(self, core: Core) -> None:
         self.core = core
@@ -59,18 +59,18 @@ class ClosedWalks:
         core = self.core
         vertex = np.flatnonzero(core.marked & (core.periods == period))[:1]
         returns = Returns(int(vertex[0]), period)
-        spread = MultiSourceSearch(core.graph, vertex, vertex)
-        frontier, length = spread.start, 0
+        search = MultiSourceSearch(core.graph, vertex, vertex)
+        frontier, length = search.start, 0
         while not returns.complete and (most is None or length < most):
             steps = max(period, length // 2, 4)
-            frontier, arrivals = spread.advance(frontier, 0, steps)
+            frontier, arrivals = search.advance(frontier, 0, steps)
             for offset in np.flatnonzero(arrivals >= 0).tolist():
                 returns.add(length + offset + 1)
             length += steps
         return returns
 
     def of_each_period(self) -> list[Returns]:
-        """Leaving out any period whose multiples another vertex has already shown."""
+        """The returns of one vertex for each period, unless another has shown its multiples."""
         found: list[Returns] = []
         for period in self.periods:
             if not any(returns.include(period) for returns in found):
@@ -93,8 +93,8 @@ class ClosedWalks:
                 return
             report(f"Settling n = {max(pending)}", total - len(sources), total, at_most=True)
             batch, sources = sources[:BATCH], sources[BATCH:]
-            spread = MultiSourceSearch(core.graph, batch, batch)
-            _, arrivals = spread.advance(spread.start, 0, max(pending))
+            search = MultiSourceSearch(core.graph, batch, batch)
+            _, arrivals = search.advance(search.start, 0, max(pending))
             for n in [n for n in pending if arrivals[n - 1] >= 0]:
                 pending.remove(n)
                 yield n, int(batch[arrivals[n - 1]])

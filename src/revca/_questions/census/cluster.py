@@ -2,12 +2,12 @@
 
 import logging
 import pickle
-import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import Context
 from functools import partial
 from typing import Any
 
@@ -31,7 +31,7 @@ _TALKING = "Talking to the Dask scheduler"
 
 @contextmanager
 def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
-    """`client` is a Dask client, which stays open, or the address of a scheduler."""
+    """A pool on `client`: a Dask client, which stays open, or the address of a scheduler."""
     distributed = interruptible(_TALKING, _distributed)
     with ExitStack() as stack:
         if isinstance(client, str):
@@ -105,7 +105,7 @@ def _checked_task() -> Callable[[str, bytes], list[Row]]:
 def _run(
     kind: type[Source], job: Job, shard: Shard, in_force: dict[str, int], stop_name: str
 ) -> list[Row]:
-    """On a worker. Dask cannot cancel a task that has started, so this watches for an event."""
+    """Run a shard on a worker. Dask cannot cancel a running task, so this watches for an event."""
     distributed, asked = _distributed(), time.monotonic()
 
     def stopped() -> bool:
@@ -121,19 +121,16 @@ def _run(
 
 def _briefly(farewell: Callable[[], object]) -> None:
     """Try a last call to a scheduler that may be dead, without waiting long for it."""
-
-    def attempt() -> None:
-        with suppress(Exception):
-            farewell()
-
-    thread = threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    thread.join(_FAREWELL_SECONDS)
+    deadline = time.monotonic() + _FAREWELL_SECONDS
+    # An expired timeout must not prevent the call, so it gets a context with no clock.
+    call = partial(interruptible, _TALKING, farewell)
+    with suppress(Exception):
+        Context().run(stoppable, call, lambda: time.monotonic() > deadline)
 
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Dask logs a traceback for each failure that it also raises."""
+    """Turn off Dask's logs, which repeat each failure that it raises."""
     names = [name for name in list(logging.root.manager.loggerDict) if name.startswith(_NOISY)]
     loggers = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in loggers:

@@ -19,6 +19,8 @@ from revca._model.waiting import REPORT_SECONDS, stoppable
 
 
 class Pool(NamedTuple):
+    """Somewhere to run shards."""
+
     submit: Callable[[Shard], Future[list[Row]]]
     threads: Callable[[], int]
     """How many shards can run at once. A cluster may grow and shrink."""
@@ -26,7 +28,7 @@ class Pool(NamedTuple):
 
 @contextmanager
 def local_pool(source: Source, workers: int | None) -> Iterator[Pool]:
-    """Threads suffice, since the kernels release the GIL. Leaving stops the running shards."""
+    """A pool of threads, as the kernels release the GIL. Leaving stops the running shards."""
     count, stop = workers or local_cores(), threading.Event()
     executor = ThreadPoolExecutor(count)
 
