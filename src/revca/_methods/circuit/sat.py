@@ -3,8 +3,10 @@
 No bound is known on the time that it takes, so it stops at a number of conflicts.
 """
 
+import sys
+import threading
 from collections.abc import Collection, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -64,12 +66,13 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
 
 def count_preimages(gates: Gates, target: Array) -> int:
     """The number of preimages, up to --max-solutions. Each takes a call of the solver."""
-    count = 0
-    for count, _ in enumerate(preimages(gates, target), 1):
-        if count > limit("max_solutions"):
-            raise exceeded(
-                "max_solutions", f"the SAT solver counts one by one, and found {count:,} preimages"
-            )
+    most = limit("max_solutions")
+    found = islice(preimages(gates, target), min(most + 1, sys.maxsize))
+    count = interruptible("Counting preimages", lambda: sum(1 for _ in found), daemon=False)
+    if count > most:
+        raise exceeded(
+            "max_solutions", f"the SAT solver counts one by one, and found {count:,} preimages"
+        )
     return count
 
 
@@ -97,8 +100,11 @@ class _Solver:
                 raise exceeded("max_conflicts", "the SAT solver met too many conflicts")
             report(_ASKING, met, most, at_most=True)
             self._solver.conf_budget(min(self._slice, most - met))
-            # In the main thread PySAT would take over Ctrl-C, and jump out of the solver.
-            verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
+            if threading.current_thread() is threading.main_thread():
+                # There PySAT would take over Ctrl-C, and jump out of the solver.
+                verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
+            else:
+                verdict = self._solver.solve_limited()
         if not verdict:
             return None
         true = set(self._solver.get_model())
