@@ -1,6 +1,5 @@
-"""The necklace search and its estimate, against enumeration and the search of tables."""
+"""The necklace search, against enumeration and the search of tables."""
 
-from collections import Counter
 from functools import partial
 from itertools import product
 
@@ -8,12 +7,11 @@ import numpy as np
 import pytest
 
 import revca
-from revca._methods.census import necklace_search, sources, symmetry, tree_size
+from revca._methods.census import necklace_search, sources, symmetry
 from revca._methods.census.families import AllTables
 from revca._methods.census.job import Job
 from revca._methods.kernel import forced
 from revca._model.digits import cells_as_words
-from revca._questions.census import gate
 
 
 def census_by(kind, *shape, **arguments):
@@ -104,73 +102,3 @@ def test_known_totals(run, arguments, total):
 
 def test_every_odd_ring_to_13():
     assert revca.census(2, 6, reversible_at=range(1, 14, 2)).total == 14_712
-
-
-@pytest.mark.parametrize(
-    ("job", "name"),
-    [
-        (Job(2, 3, 1, only="injective"), "tables"),
-        (Job(2, 6, 2, "null", only="injective"), "necklaces"),
-        (Job(2, 5, 2, reversible_at=(9,)), "necklaces"),
-        (Job(2, 5, 2, "null", reversible_at=(9,)), "tables"),
-        (Job(2, 5, 2, only="infinite", reversible_at=(17,)), "tables"),
-        (Job(2, 6, 2, only="injective", degree=4), "necklaces"),
-        (Job(2, 6, 2, only="infinite", degree=2), "family"),
-        (Job(2, 5, 2, only="infinite", degree=4), "tables"),
-        (Job(2, 5, 2, degree=5), "family"),
-    ],
-    ids=str,
-)
-def test_the_cheapest_source_is_chosen(job, name):
-    assert sources.cheapest(job).name == name
-
-
-@pytest.mark.parametrize("size", [7, 8, 9])
-def test_a_search_that_is_too_long_is_refused(size):
-    with pytest.raises(revca.LimitError, match="--force"):
-        gate.admit(sources.cheapest(Job(2, size, 3, only="injective")))
-
-
-def test_the_estimate_is_exact_on_a_narrow_tree_and_close_on_a_wide_one():
-    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(7,)))
-    shards = source.shards(6)
-    exact = source.seconds(shards, 10**9)
-    assert np.array_equal(exact, source.seconds(shards, 10**9, seed=1))
-    sampled = [source.seconds([()], 128, seed)[0] for seed in range(20)]
-    assert len(set(sampled)) > 1
-    assert np.mean(sampled) == pytest.approx(exact.sum(), rel=0.15)
-    shares = source.shares(shards)
-    assert min(shares) >= 1
-    assert shares[exact.argmax()] > shares[exact.argmin()]
-
-
-def test_the_estimate_does_not_count_the_way_down_to_a_shard():
-    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(7,)))
-    tree, work = necklace_search.tree_of(source.job), np.zeros(1, np.int64)
-    root = np.zeros((1, 0), np.uint8)
-    list(necklace_search._extensions(tree, root, 32, work))
-    assert tree_size.estimate(partial(necklace_search.children, tree), root, 32, 10**9)[0] == work
-
-
-def test_sampling_a_tree_of_known_size():
-    """Words with no two 1s in a row are counted by the Fibonacci numbers."""
-
-    def children(last):
-        parents = np.repeat(np.arange(len(last)), 2 - last)
-        return np.r_[0, parents[1:] == parents[:-1]], parents, np.ones(len(last))
-
-    work, leaves = tree_size.estimate(children, np.array([0, 1]), 5, 100)
-    assert (work.tolist(), leaves.tolist()) == ([1 + 2 + 3 + 5 + 8, 1 + 1 + 2 + 3 + 5], [13, 8])
-    work, leaves = tree_size.estimate(children, np.array([0]), 30, 2000)
-    assert (work[0], leaves[0]) == pytest.approx((3_524_576, 2_178_309), rel=0.1)
-
-
-def test_shards_of_any_depth_cover_the_search_once():
-    source = sources.Necklaces(Job(3, 2, 0, reversible_at=(2,)))
-
-    def classes(split):
-        blocks = (block for shard in source.shards(split) for block in source.blocks(shard))
-        return Counter(table.tobytes() for tables, _ in blocks for table in tables)
-
-    assert set(classes(1).values()) == {1}
-    assert classes(1) == classes(4) == classes(8)

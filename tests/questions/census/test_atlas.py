@@ -4,7 +4,7 @@ from pathlib import Path
 
 import atlas
 
-PAGE = (Path(__file__).parents[1] / "docs" / "atlas.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "atlas.md").read_text("utf-8")
 
 
 def test_the_injective_rules_and_the_landscapes():

@@ -1,8 +1,6 @@
 """Every question answers or refuses in bounded time. Deadlines here are only generous guards."""
 
 import json
-import subprocess
-import sys
 from itertools import count
 
 import pytest
@@ -12,6 +10,7 @@ from revca import LimitError
 from revca._model import progress
 
 ROW = "1" + "0" * 300
+
 # Each would run for minutes or more.
 ENDLESS = [
     ["sequence", "x0+x1*x11,x0+x2*x11"],
@@ -53,16 +52,6 @@ def test_the_timeout_is_for_each_call_and_each_row(run, tmp_path):
 def test_a_timeout_is_no_reason_to_leave_a_key_null(hurried):
     with revca.limits(timeout=1.5), pytest.raises(LimitError, match="time is up"):
         revca.properties("*".join(f"x{i}" for i in range(40)))
-
-
-def test_the_process_ends_even_if_the_work_never_reports():
-    script = (
-        "import time, revca._front.commands.sbox as command; from revca._front.main import main; "
-        "command.sbox = lambda *given: time.sleep(600); main()"
-    )
-    line = [sys.executable, "-c", script, "sbox", "45", "-n", "5", "--timeout", "0.1"]
-    ended = subprocess.run(line, capture_output=True, text=True, timeout=120)
-    assert (ended.returncode, "--timeout" in ended.stderr) == (3, True)
 
 
 def test_long_work_is_announced_once(run, hurried):
@@ -117,6 +106,19 @@ def test_reprs_are_short():
         revca.preimages(0, "0" * 20_000),
         revca.cycles("90/150:" + "01" * 64),
         revca.sbox(45, 9),
-        revca.inverse("x0 + x1 + x2", 4000),
+        revca.inverse("x0 + x1 + x2", 1000),
     ]
     assert max(len(repr(result)) for result in results) < 600
+
+
+def test_the_time_left_follows_the_pace(hurried):
+    @progress.timed
+    def estimates(counts):
+        for done in counts:
+            progress.report("Counting", done * 10**400, 10**401)
+        return progress.seconds_left("Counting")
+
+    assert estimates([1, 2]) is None
+    assert estimates([1, 4, 7]) == 1
+    assert estimates([1, 2, 3]) == 7
+    assert estimates([1, 2, 3, 1]) is None

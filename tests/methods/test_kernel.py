@@ -6,7 +6,7 @@ import revca
 from revca._methods.kernel import deferred_compilation, forced, kernel
 
 
-def test_patient_blocks_may_end_in_any_order():
+def test_deferring_blocks_may_end_in_any_order():
     """They do in threads."""
     form = kernel(lambda: "plain")
     form.vectorised(lambda: "vectorised")
@@ -20,7 +20,7 @@ def test_patient_blocks_may_end_in_any_order():
         assert (during, form.sized(1)()) == ("vectorised", "plain")
 
 
-def test_one_thread_s_patience_changes_no_answer_in_another():
+def test_one_thread_s_deferral_changes_no_answer_in_another():
     expected = revca.terms("30,45,105", 10, method="enumerate")
     with forced(compiled=False), deferred_compilation(), ThreadPoolExecutor(1) as pool:
         assert pool.submit(revca.sequence, "30,45,105").result().terms(10) == expected

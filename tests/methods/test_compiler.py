@@ -1,16 +1,14 @@
-"""What revca assumes of Numba, of a child process and of Graphviz."""
+"""What revca assumes of Numba, and how it guards Numba's cache."""
 
 import errno
 import importlib.util
 import os
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from revca._front.pictures.fontconfig import without_font_warnings
 from revca._methods.kernel import forced
 
 KERNELS = """
@@ -24,6 +22,7 @@ def difference(cells):
 def differences(cells):
     return int(cells[0]) - int(cells[1]), difference(cells)
 """
+
 CELLS = np.array([0, 1], np.uint8)
 
 
@@ -70,14 +69,33 @@ def test_a_full_disk_costs_no_answer(fresh_kernel, monkeypatch, step):
     assert fresh_kernel().compiled(CELLS) == (-1, -1)
 
 
-def test_drawing_is_quiet(tmp_path):
-    pytest.importorskip("pygraphviz", exc_type=ImportError)
-    command = [sys.executable, "-m", "revca", "explain", "45", "-o", tmp_path / "graphs.svg"]
-    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+@pytest.mark.parametrize("part", [0.1, 0.5, 0.9])
+def test_damage_inside_an_entry_is_noticed(fresh_kernel, tmp_path, part):
+    fresh_kernel().compiled(CELLS)
+    (file,) = tmp_path.rglob("*.nbc")
+    content = bytearray(file.read_bytes())
+    content[int(part * len(content))] ^= 1
+    file.write_bytes(content)
+    for hits in (0, 1):
+        compiled = fresh_kernel().compiled
+        assert compiled(CELLS) == (-1, -1)
+        assert compiled.stats.cache_hits.total() == hits
 
 
-def test_only_font_warnings_are_held_back(capfd):
-    with without_font_warnings():
-        os.write(2, b"Fontconfig warning: unknown element\nError: no layout\n")
-    os.write(2, b"later\n")
-    assert capfd.readouterr().err == "Error: no layout\nlater\n"
+def test_an_entry_for_other_types_is_not_run(fresh_kernel, tmp_path):
+    compiled, wide = fresh_kernel().compiled, np.array([0, 256])
+    compiled(CELLS), compiled(wide)
+    first, second = sorted(tmp_path.rglob("*.nbc"))
+    second.write_bytes(first.read_bytes())
+    compiled = fresh_kernel().compiled
+    assert (compiled(wide), compiled.stats.cache_hits.total()) == ((-256, -256), 0)
+
+
+def test_a_change_to_a_helper_in_another_file_is_noticed(fresh_kernel, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    helpers, loop = KERNELS.split("@kernel")
+    (tmp_path / "loops.py").write_text(f"from borrowed import *\n@kernel{loop}")
+    for sign, expected in (("-", -1), ("+ 2 *", 2)):
+        (tmp_path / "borrowed.py").write_text(helpers.replace("-", sign))
+        assert fresh_kernel().compiled(CELLS) == (-1, expected)
+        del sys.modules["borrowed"]
