@@ -15,10 +15,12 @@ from revca._methods.census.shard import Row, run_shard
 from revca._methods.census.sources import Source
 from revca._methods.kernel import local_cores
 from revca._model.progress import report
-from revca._questions.census.waiting import REPORT_SECONDS, stoppable
+from revca._model.waiting import REPORT_SECONDS, stoppable
 
 
 class Pool(NamedTuple):
+    """Somewhere to run shards."""
+
     submit: Callable[[Shard], Future[list[Row]]]
     threads: Callable[[], int]
     """How many shards can run at once. A cluster may grow and shrink."""
@@ -26,7 +28,7 @@ class Pool(NamedTuple):
 
 @contextmanager
 def local_pool(source: Source, workers: int | None) -> Iterator[Pool]:
-    """Threads suffice, since the kernels release the GIL. Leaving stops the running shards."""
+    """A pool of threads, as the kernels release the GIL. Leaving stops the running shards."""
     count, stop = workers or local_cores(), threading.Event()
     executor = ThreadPoolExecutor(count)
 
@@ -50,6 +52,7 @@ def results(
     order = sorted(pending, key=lambda index: (-shares[index], index * 0.6180339887 % 1))
     waiting, total, idle = iter(order), sum(shares), False
     left = sum(shares[index] for index in order)
+    counted = None
     running: dict[Future[list[Row]], int] = {}
     try:
         while left:
@@ -62,7 +65,10 @@ def results(
             idle = not threads
             for index in islice(waiting, max(2 * threads + 2 - len(running), 0)):
                 running[pool.submit(shards[index])] = index
-            report("Waiting for a Dask worker" if idle else "Census", total - left, total)
+            # A count that has not moved would restart the pace.
+            activity = "Waiting for a Dask worker" if idle else "Census"
+            report(activity, total - left, total if left != counted else None)
+            counted = left
             finished = wait(running, REPORT_SECONDS, FIRST_COMPLETED).done
             # A failure comes last, so that it does not cost the shards that finished with it.
             for future in sorted(
