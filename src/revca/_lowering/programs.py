@@ -8,9 +8,10 @@ from typing import NamedTuple
 from revca._lowering.automata import lower_automaton
 from revca._model.automaton import Automaton
 from revca._model.boundary import NULL, RING, Boundary
-from revca._model.program import Builder, Node, Program, extract, in_turn
+from revca._model.node import Node, on_integers
+from revca._model.program import Builder, Program, extract, in_turn
 from revca._model.stage import Stage
-from revca._model.words import ProgramMap, Words, on_integers
+from revca._model.words import ProgramMap, Words
 
 # Automata that read at most this many cells together are left as one.
 _LARGEST_JOINED_SIZE = 12
@@ -19,6 +20,8 @@ _MOST_JOINED_NODES = 500
 
 
 def lower_words(words: Words) -> Stage:
+    if words.lanes > 1 or not words.program.is_local:
+        return words
     program = at_width(words.program, words.n) if words.n else words.program
     pieces: list[Program] = []
     for piece in cut(program):
@@ -55,7 +58,14 @@ def as_automaton(program: Program) -> Automaton | None:
 
 def on_the_line(program: Program) -> Automaton | None:
     """What the program does on the infinite line, where a shift is a rotation."""
-    return None if program.constants else Automaton((ProgramMap(program),), -program.reach[0])
+    if not _is_uniform(program):
+        return None
+    return Automaton((ProgramMap(program),), -program.reach[0])
+
+
+def _is_uniform(program: Program) -> bool:
+    """Whether it does the same to each cell of one word, away from the edges."""
+    return len(program.inputs) == 1 and program.is_local and not program.constants
 
 
 def _stage_of(program: Program, n: int) -> Stage:
@@ -93,7 +103,7 @@ class _Beyond(NamedTuple):
 def _boundary_of(program: Program) -> Boundary | None:
     """Rotations alone make a ring. Shifts alone make null edges, unless they lose something."""
     operations = {node.operation for node in program.nodes}
-    if "constant" in operations or {"shift", "rotate"} <= operations:
+    if not _is_uniform(program) or {"shift", "rotate"} <= operations:
         return None
     if "shift" not in operations:
         return RING

@@ -7,24 +7,19 @@ nodes are the words of the state, and the outputs are the registers that replace
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from revca._model.algebra import Value
+from revca._model.node import BITWISE, LITERALS, MOVES, READ_A_SIGN, Node, Opcode, on_integers
 from revca._model.progress import report
 
-Opcode = Literal["input", "constant", "not", "and", "or", "xor", "shift", "rotate"]
-MOVES = ("shift", "rotate")
-
 _NODES_PER_REPORT = 256
-
-
-class Node(NamedTuple):
-    operation: Opcode
-    operands: tuple[int, ...] = ()
-    value: int = 0
-    """An input's lane, a constant, or how far a move goes left. Below 0 it goes right."""
-    width: int = 0
-    """The bits in its register. 0 stands for n."""
+_BY_A_CONSTANT: dict[str, tuple[Opcode, int]] = {
+    "shift_left_by": ("shift", 1),
+    "shift_right_by": ("shift", -1),
+    "shift_signed_by": ("shift_signed", 1),
+    "rotate_by": ("rotate", 1),
+}
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,15 @@ class Program:
 
     @cached_property
     def constants(self) -> tuple[int, ...]:
-        return tuple(node.value for node in self.nodes if node.operation == "constant")
+        """The masks that are n bits wide."""
+        masks = (node for node in self.nodes if node.operation == "constant")
+        return tuple(node.value for node in masks if not node.width)
+
+    @cached_property
+    def is_local(self) -> bool:
+        """Whether it has only moves, masks and bitwise operations, all on n bits."""
+        local = ("input", "constant", *MOVES, *BITWISE)
+        return all(node.operation in local and not node.width for node in self.nodes)
 
     @cached_property
     def last_uses(self) -> dict[int, int]:
@@ -63,14 +66,12 @@ class Program:
     def rewritten(self, rewrite: Callable[["Builder", Node], int]) -> "Program":
         """With each node replaced by what `rewrite` adds to the builder in its place."""
         builder = Builder([node.width for node in self.inputs])
-        outputs = self.run(
-            builder.inputs, lambda node, new: rewrite(builder, node._replace(operands=tuple(new)))
-        )
+        outputs = self.run(builder.inputs, lambda node, new: rewrite(builder, node.on(new)))
         return builder.program(outputs)
 
     @cached_property
     def reach(self) -> tuple[int, int]:
-        """Bounds on the offsets of the cells that a cell depends on, with its own included."""
+        """If it `is_local`, bounds on the offsets that a cell depends on, with its own included."""
 
         def apply(node: Node, operands: list[tuple[int, ...]]) -> tuple[int, ...]:
             moved = node.value if node.operation in MOVES else 0
@@ -83,8 +84,26 @@ class Program:
         return min(offsets), max(offsets)
 
 
+class Block(NamedTuple):
+    """A program that replaces the words of the state, some number of times over.
+
+    The body may have twice as many inputs as outputs. The second half are then the words as they
+    were before the first pass, which stay the same while the first half run on.
+    """
+
+    body: Program
+    times: int = 1
+
+    @property
+    def remembers(self) -> bool:
+        """Whether the body also takes the words as they were before the first pass."""
+        return len(self.body.inputs) > len(self.body.outputs)
+
+
 class Builder:
     """Builds a program on words of these widths. Equal nodes share a register.
+
+    Constants are folded, except for masks of n bits, which a formula prints back as typed.
 
     >>> builder = Builder()
     >>> (x,) = builder.inputs
@@ -97,20 +116,76 @@ class Builder:
         self._registers: dict[Node, int] = {}
         self.inputs = [self.put(Node("input", (), *lane)) for lane in enumerate(widths)]
 
-    def add(self, operation: Opcode, *operands: int, value: int = 0) -> int:
-        """The register of an operation that is as wide as its first operand."""
-        width = self.nodes[operands[0]].width if operands else 0
-        return self.put(Node(operation, operands, value, width))
+    def add(
+        self,
+        operation: Opcode,
+        *operands: int,
+        value: int = 0,
+        width: int | None = None,
+        table: Sequence[int] = (),
+    ) -> int:
+        """The register of an operation, by default as wide as the word that it works on."""
+        if width is None:
+            words = operands[1:] if operation == "select" else operands
+            width = self.nodes[words[0]].width if words else 0
+        return self.put(Node(operation, operands, value, width, tuple(table)))
+
+    def number(self, value: int, width: int = 0) -> int:
+        """The register of an integer mod 2**width."""
+        return self.put(Node("number", (), value, width))
+
+    def known(self, register: int) -> int | None:
+        """Its value, if it is a literal."""
+        node = self.nodes[register]
+        return node.value if node.operation in LITERALS else None
 
     def put(self, node: Node) -> int:
+        if node.operation in READ_A_SIGN:
+            node = node._replace(value=self.nodes[node.operands[0]].width)
+        elif node.operation in LITERALS and node.width:
+            node = Node("constant", (), node.value % (1 << node.width), node.width)
+        if node.operands and (folded := self._folded(node)) is not None:
+            return folded
         register = self._registers.setdefault(node, len(self.nodes))
         if register == len(self.nodes):
             self.nodes.append(node)
         return register
 
+    def _folded(self, node: Node) -> int | None:
+        """A register that has the node's value with less work, if there is one."""
+        operation, first = node.operation, node.operands[0]
+        if operation in ("resize", "resize_signed") and node.width == self.nodes[first].width:
+            return first
+        if not node.width:
+            return None
+        values = list(map(self.known, node.operands))
+        if None not in values and all(self.nodes[each].width for each in node.operands):
+            return self.number(on_integers(0, node, values), node.width)
+        if operation in (*MOVES, "shift_signed") and not node.value:
+            return first
+        if operation == "select" and values[0] is not None and self.nodes[first].width:
+            return node.operands[1 if values[0] else 2]
+        if operation == "select" and node.operands[1] == node.operands[2]:
+            return node.operands[1]
+        if operation in _BY_A_CONSTANT and values[1] is not None and values[1] >= 0:
+            move, sign = _BY_A_CONSTANT[operation]
+            amount = values[1] % node.width if move == "rotate" else min(values[1], node.width)
+            return self.add(move, first, value=sign * amount)
+        return self._without_identity(node, values) if len(values) == 2 else None
+
+    def _without_identity(self, node: Node, values: list[int | None]) -> int | None:
+        ones = (1 << node.width) - 1
+        neutral = {"and": ones, "or": 0, "xor": 0, "add": 0, "multiply": 1}.get(node.operation)
+        absorbing = {"and": 0, "or": ones, "multiply": 0}.get(node.operation)
+        if neutral is not None and neutral in values:
+            return node.operands[1 - values.index(neutral)]
+        if absorbing is not None and absorbing in values:
+            return node.operands[values.index(absorbing)]
+        return node.operands[0] if node.operation == "subtract" and values[1] == 0 else None
+
     def call(self, program: Program, inputs: Sequence[int]) -> list[int]:
         """Add a copy of another program that reads these registers."""
-        return program.run(inputs, lambda node, new: self.put(node._replace(operands=tuple(new))))
+        return program.run(inputs, lambda node, new: self.put(node.on(new)))
 
     def program(self, outputs: Sequence[int]) -> Program:
         return extract(self.nodes, self.inputs, outputs)
@@ -126,9 +201,8 @@ def extract(nodes: Sequence[Node], inputs: Sequence[int], outputs: Sequence[int]
     kept = [Node("input", (), lane, nodes[register].width) for lane, register in enumerate(inputs)]
     numbers = {register: lane for lane, register in enumerate(inputs)}
     for register in sorted(needed.difference(inputs)):
-        operation, operands, value, width = nodes[register]
         numbers[register] = len(kept)
-        kept.append(Node(operation, tuple([numbers[each] for each in operands]), value, width))
+        kept.append(nodes[register].on([numbers[each] for each in nodes[register].operands]))
     return Program(tuple(kept), tuple(numbers[register] for register in outputs))
 
 
@@ -140,4 +214,16 @@ def in_turn(programs: Sequence[Program]) -> Program:
     words = builder.inputs
     for program in programs:
         words = builder.call(program, words)
+    return builder.program(words)
+
+
+def unrolled(blocks: Sequence[Block]) -> Program:
+    """The program that runs the blocks in turn, with each loop written out."""
+    first = blocks[0].body
+    builder = Builder([node.width for node in first.inputs[: len(first.outputs)]])
+    words = builder.inputs
+    for block in blocks:
+        before = words if block.remembers else []
+        for _ in range(block.times):
+            words = builder.call(block.body, [*words, *before])
     return builder.program(words)

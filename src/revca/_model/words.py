@@ -12,11 +12,13 @@ import numpy as np
 
 from revca._model.algebra import Algebra, Value
 from revca._model.arrays import Array
-from revca._model.digits import cells_as_integers, digits_of, integers_as_cells
+from revca._model.bit_blasting import BitBlaster
+from revca._model.digits import cells_as_integers, integers_as_cells
 from revca._model.errors import InputError, quoted
 from revca._model.limits import require_memory
 from revca._model.local_maps import LocalMap
-from revca._model.program import MOVES, Node, Program
+from revca._model.node import MOVES, Node, on_integers
+from revca._model.program import Program
 from revca._model.stage import Layout, Stage
 
 
@@ -40,7 +42,8 @@ class Words(Stage):
 
     @property
     def needs_n(self) -> bool:
-        return bool(self.program.constants)
+        nodes = self.program.nodes
+        return any(node.width or node.operation in ("constant", "reverse") for node in nodes)
 
     def at(self, n: int) -> "Words":
         if (widest := max(self.program.constants, default=0)).bit_length() > n:
@@ -53,74 +56,47 @@ class Words(Stage):
     def step(self, cells: Array) -> Array:
         require_memory(8 * cells.size, "a step")
         rows = cells.reshape(-1, cells.shape[-1])
-        kind = (
-            np.uint64
-            if all((node.width or self.n) <= 64 for node in self.program.nodes)
-            else object
-        )
+        kind = np.uint64 if self._widest <= 64 else object
         words = [cells_as_integers(lane).astype(kind) for lane in self.layout.split(rows)]
-        outputs = self.program.run(words, partial(on_integers, self.n))
+        # Python's integers are far quicker than arrays of one.
+        outputs = self.on_integers([int(word[0]) for word in words] if len(rows) == 1 else words)
         lanes = [
             integers_as_cells(np.full(len(rows), word, kind), width)
             for word, width in zip(outputs, self.layout.widths, strict=True)
         ]
         return np.hstack(lanes).reshape(cells.shape)
 
+    def on_integers(self, words: Sequence[Any]) -> list[Any]:
+        """The next words, where each is an integer or an array of them."""
+        return self.program.run(words, partial(on_integers, self.n))
+
     def compute(self, algebra: Algebra[Value], cells: Sequence[Value]) -> list[Value]:
-        words = [list(cells[lane]) for lane in self.layout.slices]
-        outputs = self.program.run(words, partial(on_cells, algebra, self.n))
-        return [cell for word in outputs for cell in word]
+        words = [list(cells[lane])[::-1] for lane in self.layout.slices]
+        outputs = self.program.run(words, BitBlaster(algebra, self.n))
+        return [cell for word in outputs for cell in reversed(word)]
 
-    @property
+    @cached_property
     def gate_count(self) -> int:
-        return self.n * sum(node.operation not in MOVES for node in self.program.nodes)
+        return sum(_gate_count(node, node.width or self.n) for node in self.program.nodes)
+
+    @cached_property
+    def _widest(self) -> int:
+        return max(node.width or self.n for node in self.program.nodes)
 
 
-def on_integers(n: int, node: Node, operands: list[Any]) -> Any:
-    """A node's value, where a word is an integer or an array of them."""
-    width = node.width or n
-    ones = (1 << width) - 1
-    match node.operation, operands:
-        case "not", [word]:
-            return word ^ ones
-        case "and", [one, other]:
-            return one & other
-        case "or", [one, other]:
-            return one | other
-        case "xor", [one, other]:
-            return one ^ other
-        case "shift", [word]:
-            return (word << node.value) & ones if node.value > 0 else word >> -node.value
-        case "rotate", [word]:
-            amount = node.value % width
-            return ((word << amount) & ones) | (word >> (width - amount))
-    return node.value
-
-
-def on_cells(
-    algebra: Algebra[Value], n: int, node: Node, operands: list[list[Value]]
-) -> list[Value]:
-    """A node's value, where a word is a row of symbols."""
-    width = node.width or n
-    match node.operation, operands:
-        case "constant", _:
-            return [algebra.constant(bit) for bit in digits_of(node.value, 2, width)[::-1].tolist()]
-        case "shift", [word]:
-            zeros = [algebra.constant(0)] * min(abs(node.value), width)
-            return word[len(zeros) :] + zeros if node.value > 0 else (zeros + word)[:width]
-        case "rotate", [word]:
-            return word[node.value % width :] + word[: node.value % width]
-    return list(map(_on_bits(algebra, node), *operands))
-
-
-def _on_bits(algebra: Algebra[Value], node: Node) -> Callable[..., Value]:
-    """What a bitwise operation does to one bit of each operand."""
-    negated = partial(algebra.add, algebra.constant(1))
-    if node.operation == "not":
-        return negated
-    if node.operation == "or":
-        return lambda one, other: negated(algebra.multiply(negated(one), negated(other)))
-    return algebra.add if node.operation == "xor" else algebra.multiply
+def _gate_count(node: Node, width: int) -> int:
+    match node.operation:
+        case "shift" | "rotate" | "shift_signed" | "resize" | "resize_signed" | "reverse":
+            return 0
+        case "add" | "subtract" | "equal" | "less" | "less_signed" | "select":
+            return 5 * width
+        case "shift_left_by" | "shift_right_by" | "shift_signed_by" | "rotate_by":
+            return 3 * width * width.bit_length()
+        case "multiply":
+            return 2 * width * width
+        case "lookup":
+            return width * len(node.table) // 2
+    return width
 
 
 class ProgramMap(LocalMap):
@@ -142,12 +118,12 @@ class ProgramMap(LocalMap):
         return sorted(self._needed[0])
 
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
-        needed = iter(self._needed[1:])
+        needed, blaster = iter(self._needed[1:]), BitBlaster(algebra, 1)
 
         def apply(node: Node, operands: list[dict[int, Value]]) -> dict[int, Value]:
             if node.operation in MOVES:
                 return {place: operands[0][place + node.value] for place in next(needed)}
-            join = _on_bits(algebra, node)
+            join = blaster.gate(node)
             return {place: join(*(word[place] for word in operands)) for place in next(needed)}
 
         (word,) = self.program.run([{place: cell(place) for place in self.places}], apply)

@@ -12,8 +12,9 @@ from revca._model.arrays import Array
 from revca._model.digits import number_of
 from revca._model.expression import Instruction
 from revca._model.limits import limit
+from revca._model.node import Opcode
 from revca._model.normal_form import Factoring, TooLongError, coefficients
-from revca._model.program import Builder, Opcode, Program
+from revca._model.program import Builder, Program
 from revca._model.stage import Affine
 from revca._notation.word_text import expression_text
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from revca._model.program import Builder, Node, Program
+from revca._model.node import Node
+from revca._model.program import Builder, Program
 from revca._notation.pieces import ATOM, OR, PRODUCT, SHIFT, SIGN, SUM, Piece
 
 _SIGNS = {"or": (" | ", OR), "xor": (" ^ ", SUM), "and": (" & ", PRODUCT)}

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from revca._model.digits import abbreviate
-from revca._model.program import Builder, Opcode, Program, in_turn
+from revca._model.node import Opcode
+from revca._model.program import Builder, Program, in_turn
 from revca._model.shape import LARGEST_SIZE, check_size
 from revca._model.words import Words
 from revca._notation.reading import Reading
