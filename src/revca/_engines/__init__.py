@@ -1,5 +1,7 @@
 """The engines, each of which offers a method for some questions, and the planner that runs them."""
 
+from revca._engines.columns import ByColumns
+from revca._engines.components import ByComponents
 from revca._engines.construction import Construction
 from revca._engines.enumeration import Enumeration, ShortRings
 from revca._engines.linear import Linear
@@ -19,8 +21,10 @@ PLANNER = Planner(
         Construction,
         ByParts,
         ByStrands,
+        ByComponents,
         Linear,
         PairGraph,
+        ByColumns,
         Matrix,
         ShortRings,
         Enumeration,

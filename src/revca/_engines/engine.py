@@ -96,8 +96,16 @@ class Engine:
         """The n at which it is a bijection."""
         return None
 
+    def terms(self, stage: Stage, count: int) -> Offer[str] | None:
+        """The first terms of the sequence, more quickly than one n at a time."""
+        return None
+
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         """Whether it is a bijection at its own n."""
+        return None
+
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        """The dimension of the kernel of an affine map over a prime number of states."""
         return None
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:

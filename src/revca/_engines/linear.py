@@ -9,7 +9,7 @@ from revca._engines.matrix import elimination_seconds
 from revca._engines.planner import PreimageSearch
 from revca._methods.circuit import matrix
 from revca._model.arrays import Array, cell_type
-from revca._model.automaton import Automaton
+from revca._model.automaton import Cellular
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
 
@@ -17,6 +17,7 @@ _SECONDS_PER_BAND_STEP = 2e-9
 # A banded system of fewer steps needs no compiled kernel.
 _MOST_PLAIN_BAND_STEPS = 7000
 _SECONDS_PER_COEFFICIENT = 2e-7
+_SECONDS_PER_WINDOW_ENTRY = 1e-7
 
 
 class Linear(Engine):
@@ -33,6 +34,17 @@ class Linear(Engine):
 
         return Offer(0, run, final=True)
 
+    def terms(self, stage: Stage, count: int) -> Offer[str] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> str:
+            from revca._methods.linear import rules
+
+            return rules.terms(rule, count)
+
+        return Offer(0, run)
+
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         if not (rule := _affine_automaton(stage)):
             return None
@@ -47,7 +59,18 @@ class Linear(Engine):
 
             return Decision(None if rules.is_reversible(rule, rule.n) else collision)
 
-        return Offer(0, run)
+        return Offer(_window_seconds(rule), run)
+
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        if not (rule := _affine_automaton(stage)):
+            return None
+
+        def run() -> int:
+            from revca._methods.linear import rules
+
+            return rules.modulo(rule, rule.states).nullity(rule.n)
+
+        return Offer(_window_seconds(rule), run)
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         if not (rule := _affine_automaton(stage)):
@@ -91,16 +114,22 @@ class Linear(Engine):
         return Offer(products * (n + 20) * _SECONDS_PER_COEFFICIENT, run)
 
 
-def _affine_automaton(stage: Stage) -> Automaton | None:
-    if isinstance(stage, Automaton) and stage.is_uniform and stage.local.affine:
-        return stage
-    return None
+def _affine_automaton(stage: Stage) -> Cellular | None:
+    """The stage, if each of its lanes has one affine map for all cells."""
+    if not isinstance(stage, Cellular) or len(stage.maps) > stage.lanes:
+        return None
+    return stage if all(local.affine for local in stage.maps) else None
 
 
-def _band_seconds(rule: Automaton) -> float:
+def _window_seconds(rule: Cellular) -> float:
+    """One lane needs only polynomials. Several need matrices as large as their windows."""
+    return 0 if rule.lanes == 1 else (rule.lanes * rule.size) ** 2 * _SECONDS_PER_WINDOW_ENTRY
+
+
+def _band_seconds(rule: Cellular) -> float:
     # A ring is folded in half, which doubles its band.
-    band = min(2 * rule.size if rule.boundary.is_ring else rule.size, rule.n)
-    steps = min(rule.n, 1 << 64) * band**2
+    band = rule.lanes * min(2 * rule.size if rule.boundary.is_ring else rule.size, rule.n)
+    steps = min(rule.cells, 1 << 64) * band**2
     return steps * _SECONDS_PER_BAND_STEP + (
         KERNEL_SECONDS if steps > _MOST_PLAIN_BAND_STEPS else 1e-3
     )

@@ -32,6 +32,9 @@ class Matrix(Engine):
 
         return _by_elimination(stage, run)
 
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        return _by_elimination(stage, lambda: matrix.nullity(stage.affine))
+
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
 

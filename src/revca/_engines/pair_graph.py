@@ -25,6 +25,7 @@ from revca._methods.tabulated import Tabulated
 from revca._methods.twographs import amoroso
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton
+from revca._model.boundary import Boundary
 from revca._model.limits import Trial, limit, power_exceeds
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
@@ -125,12 +126,18 @@ def _in_pairs(automaton: Automaton, run: Callable[[], _T]) -> Offer[_T]:
     pairs, is_ring = (entries / automaton.states) ** 2, automaton.boundary.is_ring
     if pairs / 8 * (1 if is_ring else 4) > limit("max_memory"):
         return Offer(LAST_RESORT, run)
-    walk = entries**2 / 64 * (_SECONDS_PER_WORD_ON_A_RING if is_ring else _SECONDS_PER_WORD)
+    walk = pair_graph_seconds(automaton.states, automaton.size, automaton.boundary)
     if not automaton.is_uniform:
         walk *= max(len(automaton.pattern) / automaton.size / 4, 1)
         # On a ring a hybrid's walks start from each pair at its seam.
         walk *= pairs if is_ring else 1
     return Offer(seconds + walk, run)
+
+
+def pair_graph_seconds(states: int, size: int, boundary: Boundary) -> float:
+    """The price of the walks in the whole graph."""
+    each = _SECONDS_PER_WORD_ON_A_RING if boundary.is_ring else _SECONDS_PER_WORD
+    return power(states, size) ** 2 / 64 * each
 
 
 def _row_steps(automaton: Automaton) -> float:

@@ -1,6 +1,6 @@
 """A run of stages. Maps of a finite set compose to a bijection exactly when each is one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -33,12 +33,7 @@ class ByParts(Engine):
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
         if not stage.parts:
             return None
-
-        def run() -> ReversibilitySequence:
-            found = list(map(self.planner.sequence, stage.parts))
-            return proved_by(intersection(found), _hardest([each.method for each in found]))
-
-        return Offer(0, run)
+        return Offer(0, lambda: together(map(self.planner.sequence, stage.parts)))
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         return Offer(_seconds(stage), partial(self._decide, stage.parts)) if stage.parts else None
@@ -88,6 +83,12 @@ class ByParts(Engine):
 
     def _searches(self, parts: Sequence[Stage]) -> list[PreimageSearch]:
         return [PreimageSearch(self.planner.using(), part) for part in parts]
+
+
+def together(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
+    """The n that all of them have."""
+    found = list(sequences)
+    return proved_by(intersection(found), _hardest([each.method for each in found]))
 
 
 def _undo(bijections: Sequence[PreimageSearch], rows: Array) -> Array:

@@ -79,11 +79,41 @@ _Force = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
+Rows = Annotated[
+    str | None,
+    typer.Option(metavar="H", help="The height of a grid, whose cells are written x[row,column]."),
+]
+RowBoundary = Annotated[
+    str | None, typer.Option(help="What lies above and below a grid, if not the same as -b.")
+]
+
+
 def read_rule(
-    rule: RuleText, *, states: States = None, size: Size = None, left: Left = None
+    rule: RuleText,
+    *,
+    states: States = None,
+    size: Size = None,
+    left: Left = None,
+    rows: Rows = None,
+    row_boundary: RowBoundary = None,
 ) -> Rule:
-    """The rule that the RULE argument and its flags describe."""
-    return Rule.parse(read_argument(rule), states, size, left)
+    """The rule that the RULE argument and its flags describe, at the first of any heights."""
+    height = None if rows is None else read_heights(rows)[0]
+    text = read_argument(rule)
+    return Rule.parse(text, states, size, left, rows=height, row_boundary=row_boundary)
+
+
+def read_heights(text: str) -> range:
+    """
+    >>> read_heights("5"), read_heights("1:9")
+    (range(5, 6), range(1, 9))
+    """
+    first, is_range, stop = text.partition(":")
+    start = parse_count(first, "--rows")
+    heights = range(start, parse_count(stop, "--rows") if is_range else start + 1)
+    if not heights:
+        raise InputError(f"--rows A:B means the heights A to B-1, so {quoted(text)} has none")
+    return heights
 
 
 def read_cells(text: str | None) -> int | None:
@@ -128,8 +158,12 @@ def with_limits(
         added += [_parameter("force", _Force, False), *map(_limit_parameter, chosen)]
         shared = {parameter.name: parameter for parameter in added if parameter.name not in own}
         parameters = own | reading | shared
+        if "rows" in own:
+            parameters["rows"] = own["rows"].replace(kind=inspect.Parameter.KEYWORD_ONLY)
 
         def read_and_run(arguments: dict[str, Any]) -> None:
+            if ":" in (arguments.get("rows") or "") and "rows" not in own:
+                raise InputError("only `revca sequence` takes a range of heights; give one")
             if reading:
                 arguments["rule"] = read_rule(**{name: arguments[name] for name in reading})
             function(**{name: arguments[name] for name in own})

@@ -9,6 +9,7 @@ from revca._model.arrays import Array
 from revca._model.automaton import Automaton
 from revca._model.digits import abbreviate, digits_of, format_digits, table_digits, words_as_cells
 from revca._model.expression import FormulaMap
+from revca._model.grid import Grid
 from revca._model.limits import power_exceeds, require_memory
 from revca._model.local_maps import AffineMap, LocalMap
 from revca._model.sequence import ReversibilitySequence
@@ -75,7 +76,18 @@ def stated(boundary: str | None, answer: str) -> str:
 
 
 def counted_cells(rule: Rule, n: int) -> str:
+    if rows := reading_of(rule).rows:
+        return f"{counted(rows, 'row')} by {counted(n, 'column')}"
     return counted(n, "bit" if reading_of(rule).is_word else "cell")
+
+
+def laid_out(rule: Rule, text: str) -> list[str]:
+    """A configuration's lines: a grid has one for each row."""
+    return text.split("/") if reading_of(rule).rows else [text]
+
+
+def labelled(label: str, lines: list[str]) -> list[str]:
+    return [label + lines[0], *(" " * len(label) + line for line in lines[1:])]
 
 
 def in_hex(rule: Rule, form: Form, cells: Array) -> str:
@@ -90,6 +102,14 @@ def reading_line(rule: Rule) -> str:
     shape = shape_text(rule.states, rule.size, rule.left)
     if reading.is_word:
         shape = "the highest bit is the leftmost cell"
+    elif isinstance(reading.stage, Grid):
+        shape = f"{rule.states} states, x[down,right]"
+        if reading.rows:
+            shape += f", {counted(reading.rows, 'row')}"
+        if edges := reading.stage.row_boundary:
+            shape += f", {edges} above and below"
+    elif reading.rows:
+        shape = f"{rule.states} states, x[row,column] from the top left"
     elif not reading.boundary:
         shape = f"{rule.states} states, cell 0 leftmost"
     elif reading.parts:

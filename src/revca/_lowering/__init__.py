@@ -1,8 +1,7 @@
 """Brings a stage to its simplest form, so that what follows does not depend on its spelling."""
 
-from dataclasses import replace
-
-from revca._lowering.automata import lower_automaton, lower_equations, simplest
+from revca._lowering.automata import lower_automaton, lower_equations
+from revca._lowering.lanes import lower_lanes
 from revca._lowering.programs import lower_words
 from revca._model.automaton import Automaton, Lanes
 from revca._model.stage import Equations, Stage
@@ -22,4 +21,4 @@ def lower(stage: Stage) -> Stage:
     if isinstance(stage, Equations):
         return lower_equations(stage)
     assert isinstance(stage, Lanes)
-    return replace(stage, maps=tuple(map(simplest, stage.maps)))
+    return lower_lanes(stage)

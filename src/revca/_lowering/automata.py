@@ -52,6 +52,8 @@ def lower_automaton(automaton: Automaton) -> Automaton:
 def lower_equations(system: Equations) -> Stage:
     """An automaton on a ring, if each equation is the first one moved along."""
     maps, n = tuple(map(simplest, system.maps)), system.n
+    if system.lanes > 1:
+        return replace(system, maps=maps)
     first = _seen_from(0, maps[0])
     if all(_seen_from(site, local) == first for site, local in enumerate(maps)):
         return lower_automaton(_on_ring(maps[0], maps[0].places, n))

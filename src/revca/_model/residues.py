@@ -1,6 +1,7 @@
 """Periodic sets of integers as unions of residue classes, in one canonical form."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import combinations
 from math import gcd, lcm, prod
 from typing import NamedTuple
@@ -86,6 +87,11 @@ def prime_powers(number: int) -> dict[int, int]:
             number //= prime
         prime += 1
     return found
+
+
+@lru_cache(maxsize=64)
+def is_prime(number: int) -> bool:
+    return number in prime_powers(number)
 
 
 def _primitive(moduli: Iterable[int]) -> list[Residues]:

@@ -153,6 +153,12 @@ class Equations(Stage):
     """Cell i becomes maps[i] of the whole row."""
 
     maps: tuple[LocalMap, ...]
+    rows: int = 1
+    """For a grid, whose cells are numbered along each row in turn."""
+
+    @property
+    def lanes(self) -> int:
+        return self.rows
 
     @property
     def states(self) -> int:

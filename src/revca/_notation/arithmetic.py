@@ -1,6 +1,6 @@
 """Turns the tokens of a formula over cells into a program, if all who read it would agree."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruct
 from revca._model.shape import DEFAULT_STATES, Shape
 from revca._notation.cells import Cell, Index
 from revca._notation.span import Span
-from revca._notation.spelling import program_text
+from revca._notation.spelling import cell_text, program_text
 from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import EXAMPLE, Token
 
@@ -44,8 +44,10 @@ class Arithmetic(NamedTuple):
     cells: list[Token]
 
 
-def read_arithmetic(span: Span, tokens: list[Token], states: int | None) -> Arithmetic:
-    """A closing `mod 3` sets the states."""
+def read_arithmetic(
+    span: Span, tokens: list[Token], states: int | None, name: Callable[[int], str] = cell_text
+) -> Arithmetic:
+    """The formula. A closing `mod 3` sets the states, and `name` writes a cell in a message."""
     if stray := next((token for token in tokens if token.kind == "name"), None):
         raise span.error(
             stray.at,
@@ -61,8 +63,8 @@ def read_arithmetic(span: Span, tokens: list[Token], states: int | None) -> Arit
         if not _same_function(program, rival):
             raise InputError(
                 f"{quoted(span.text)} is ambiguous. {label} it is "
-                f"{quoted(program_text(program), 120)}, and {other_label} it is "
-                f"{quoted(program_text(rival), 120)}; write the one that you mean"
+                f"{quoted(program_text(program, 0, name), 120)}, and {other_label} it is "
+                f"{quoted(program_text(rival, 0, name), 120)}; write the one that you mean"
             )
     return Arithmetic(program, states, [token for token in first if token.kind == "cell"])
 

@@ -1,7 +1,7 @@
 """Recognises one mention of a cell, such as x1, row[j-1], s[(i+2)%5] or a_{i+1}^t."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from revca._model.digits import parse_decimal
 
@@ -18,6 +18,7 @@ _SUM = rf"[+-]?(?:{_TERM})(?:[+-](?:{_TERM}))*"
 _WRAPPED = re.compile(rf"(?:\(({_SUM})\)%?|({_SUM})%|({LETTERS}+))%({_TERM})")
 # Other letters in round brackets are more likely a factor or an argument, as in a(b+1) or f(x).
 _ROUND_LETTERS = "ijknt"
+_NAMES_A_CELL = re.compile(r"[pqr]+|x[ijk]|left|right|cent..", re.I)
 
 
 class Index(NamedTuple):
@@ -33,6 +34,21 @@ class Cell(NamedTuple):
     time: Index | None = None
     square: bool = False
     """Whether the index was in square brackets, as code has it."""
+    time_at: Literal["raised", "first", "last"] = "raised"
+    """Where the time was written."""
+
+    def swapped(self) -> "Cell":
+        """With its other index taken for the time."""
+        assert self.time
+        other: Literal["first", "last"] = "first" if self.time_at == "last" else "last"
+        return self._replace(place=self.time, time=self.place, time_at=other)
+
+
+class GridCell(NamedTuple):
+    name: str
+    row: Index
+    column: Index
+    time: Index | None
 
 
 class _Mark(NamedTuple):
@@ -50,11 +66,30 @@ def scan_cell(text: str, name: str, at: int) -> tuple[Cell, int] | None:
     if len(marks) == 2:
         # The time is the raised mark, or else the one that counts in t, or else the last.
         where, time = sorted(marks, key=lambda mark: (mark.opener == "^", _counts_in_t(mark)))
-        if time.place.letter and where.opener != "^":
-            return Cell(name, where.place, time.place, where.opener == "["), at
+        share_brackets = where.end == time.end
+        if (time.place.letter or share_brackets) and where.opener != "^":
+            cell = Cell(name, where.place, time.place, where.opener == "[")
+            if time.opener != "^":
+                cell = cell._replace(time_at="first" if time is marks[0] else "last")
+            return cell, at
     if marks and marks[0].opener != "^":
         return Cell(name, marks[0].place, None, marks[0].opener == "["), marks[0].end
     return None
+
+
+def scan_grid_cell(text: str, name: str, at: int) -> tuple[GridCell, int] | None:
+    """As `scan_cell`, for a row and a column. A time beside them is raised, or counts in t."""
+    marks: list[_Mark] = []
+    while more := _marks(text, name, at, first=not marks, grid=True):
+        marks += more
+        at = more[-1].end
+    times = [mark for mark in marks if mark.opener == "^"]
+    if len(marks) == 3:
+        times = times or [mark for mark in marks if _counts_in_t(mark)]
+    indices = [mark.place for mark in marks if not any(mark is time for time in times)]
+    if len(indices) != 2 or len(times) > 1:
+        return None
+    return GridCell(name, indices[0], indices[1], times[0].place if times else None), at
 
 
 def parse_index(text: str) -> Index | None:
@@ -89,7 +124,7 @@ def _counts_in_t(mark: _Mark) -> bool:
     return mark.place.letter == "t"
 
 
-def _marks(text: str, name: str, at: int, *, first: bool) -> list[_Mark]:
+def _marks(text: str, name: str, at: int, *, first: bool, grid: bool = False) -> list[_Mark]:
     """The index at text[at], or the two in one pair of brackets. Empty if it is something else."""
     if not (match := _MARK.match(text, at)) or (match["digits"] and not first):
         return []
@@ -100,18 +135,20 @@ def _marks(text: str, name: str, at: int, *, first: bool) -> list[_Mark]:
     elif match["raised"] and not _ends_mark(text, name, match.end()):
         return []
     found = [parse_index(part) for part in inner.split(",")]
-    if len(found) > 1 + first:
+    if len(found) > 1 + first + grid:
         return []
     marks = []
     for index in found:
         if index is None or (opener == "^" and len(index.letter) != 1):
             return []
         could_be_factor = opener == "^" or (opener != "_" and (not first or name in POSITIONS))
-        if could_be_factor and re.fullmatch(
-            r"[pqr]+|x[ijk]|left|right|cent..", index.letter.lower()
-        ):
+        if could_be_factor and not grid and _NAMES_A_CELL.fullmatch(index.letter):
             return []
-        if opener == "(" and index.letter.lower() not in _ROUND_LETTERS:
+        if (
+            opener == "("
+            and not (grid and "," in inner)
+            and index.letter.lower() not in _ROUND_LETTERS
+        ):
             return []
         marks.append(_Mark(index, opener, match.end()))
     return marks

@@ -24,6 +24,10 @@ from revca._notation.lists import BRACKETS, parse_list
 ConfigurationLike: TypeAlias = str | int | ArrayLike
 
 _WHAT = "the configuration"
+_ROWS_WANTED = (
+    "this rule takes {} rows of one length, between / or on a line each: those of a grid from the "
+    "top, or for a second-order rule PREVIOUS/CURRENT"
+)
 _BASES = {"x": 16, "h": 16, "b": 2, "d": 10}
 _DIGITS = {16: r"[0-9a-f]+", 2: r"[01]+", 10: r"[0-9]+"}
 
@@ -38,7 +42,7 @@ class Form(NamedTuple):
     """A number's 0x or 8'h, or a list's brackets."""
     base: int = 10
     rows: int = 1
-    """2 for a second-order rule, whose rows lie end to end."""
+    """Those of a grid or a second-order rule, which lie end to end."""
 
     def write(self, cells: Array) -> str:
         return "/".join(map(self._write_row, np.split(cells, self.rows)))
@@ -80,13 +84,10 @@ def parse_configuration(
 ) -> tuple[Array, Form]:
     """One configuration or a batch of them, along the last axis, and the form that it came in."""
     if isinstance(given, str):
-        texts = given.split("/") if rows > 1 else [given]
+        texts = re.split(r"\s*[/\n\r]\s*", given.strip()) if rows > 1 else [given]
         parsed = [parse_row(text, states, n) for text in texts]
         if [len(cells) for cells, _ in parsed] != [len(parsed[0][0])] * rows:
-            raise InputError(
-                "a second-order rule takes two rows of one length, as PREVIOUS/CURRENT: "
-                "for example 0000/0100"
-            )
+            raise InputError(_ROWS_WANTED.format(rows))
         return np.concatenate([cells for cells, _ in parsed]), parsed[-1][1]._replace(rows=rows)
     if isinstance(given, int | np.integer) and rows == 1:
         if n is None:
@@ -95,7 +96,7 @@ def parse_configuration(
     cells = as_states(given, states, _WHAT)
     if rows > 1:
         if cells.ndim not in (2, 3) or cells.shape[-2] != rows:
-            raise InputError("a second-order rule takes an array of two rows: previous, current")
+            raise InputError(_ROWS_WANTED.format(rows) + "; an array has an axis for them")
         cells = cells.reshape(*cells.shape[:-2], -1)
     if cells.ndim not in (1, 2):
         raise InputError(f"{_WHAT} must be a digit string, a row of cells or a 2-D array of rows")

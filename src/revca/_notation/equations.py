@@ -1,7 +1,8 @@
 """A system of equations: one for each of n cells, with absolute indices."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from revca._model.errors import InputError, quoted
 from revca._model.expression import FormulaMap
@@ -22,12 +23,19 @@ _EXAMPLE = "as in y0 = x0 + x1; y1 = x1"
 
 
 def read_equations(statements: list[Statement], states: int | None) -> Reading:
+    return equations_reading(read_system(statements, states, partial(tokenise, word=False)))
+
+
+def read_system(
+    statements: list[Statement], states: int | None, tokens_of: Callable[[Span], list[Token]]
+) -> list[LocalMap]:
+    """The map of each cell, in order."""
     n = check_size(len(statements))
-    targets = [_target(statement) for statement in statements]
+    targets = [_target(statement, tokens_of) for statement in statements]
     require_one_row([(span, token) for span, token, _ in targets])
     order = _order(targets)
     bodies = [statement.body for statement in statements]
-    tokens = [None if _is_table(body) else tokenise(body, word=False) for body in bodies]
+    tokens = [None if _is_table(body) else tokens_of(body) for body in bodies]
     # A modulus after any one equation is meant for them all.
     for body, own in zip(bodies, tokens, strict=True):
         if states is None and own and any(token.kind in ("mod", "%") for token in own):
@@ -56,7 +64,7 @@ def read_equations(statements: list[Statement], states: int | None) -> Reading:
         cells += [(body, token) for token in mentions]
         maps[site] = FormulaMap(found, n, program)
     require_one_row(cells)
-    return equations_reading([maps[site] for site in range(n)])
+    return [maps[site] for site in range(n)]
 
 
 def equations_reading(maps: Sequence[LocalMap]) -> Reading:
@@ -69,7 +77,9 @@ def _is_table(body: Span) -> bool:
     return bool(re.match(r"table\s*:", body.text, re.I))
 
 
-def _target(statement: Statement) -> tuple[Span, Token, bool]:
+def _target(
+    statement: Statement, tokens_of: Callable[[Span], list[Token]]
+) -> tuple[Span, Token, bool]:
     """The y0 of `y0 = ...`, and whether it has a prime."""
     target, operator, body = statement
     if target is None or operator:
@@ -77,7 +87,7 @@ def _target(statement: Statement) -> tuple[Span, Token, bool]:
             0, f"each of several statements over cells is an equation with a plain =, {_EXAMPLE}"
         )
     unprimed = target._replace(text=re.sub(r"'(.*)", r"\1 ", target.text)).cut(0)
-    tokens = tokenise(unprimed, word=False)
+    tokens = tokens_of(unprimed)
     if [token.kind for token in tokens] != ["cell"] or not _is_absolute(tokens[0].value):
         raise target.error(0, f"an equation gives one cell, by its number, {_EXAMPLE}")
     return target, tokens[0], unprimed.text != target.text

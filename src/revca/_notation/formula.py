@@ -12,9 +12,9 @@ from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._notation.spelling import formula_text
 from revca._notation.statements import Statement, groups
-from revca._notation.tokens import EXAMPLE, Token, tokenise
+from revca._notation.tokens import EXAMPLE, GRID_ADVICE, Token, tokenise
 
-_ASSIGNMENTS: dict[str, Instruction] = {
+ASSIGNMENTS: dict[str, Instruction] = {
     **dict.fromkeys("+^⊕", ADD),
     **dict.fromkeys("*&", MULTIPLY),
     "-": ("subtract", 0),
@@ -31,7 +31,7 @@ def read_formula(statement: Statement, tokens: list[Token], states: int | None) 
         assert target
         updated = updated_cell(target, operator, states)
         cells.insert(0, (target, updated))
-        program = [("cell", updated.value.place.offset), *program, _ASSIGNMENTS[operator]]
+        program = [("cell", updated.value.place.offset), *program, ASSIGNMENTS[operator]]
     if not cells:
         raise InputError(f"{quoted(body.source.typed)} names no cell. {EXAMPLE}")
     require_one_row(cells)
@@ -59,6 +59,8 @@ def _remarks(statement: Statement, tokens: list[Token], cells: list[Cell]) -> It
         far = max(cell.place.offset for cell in cells)
         if ring.isdigit() and len(ring) < 10 and 2 * far > int(ring):
             yield f"So +{far} is not read as {far - int(ring):+}; write that if it is meant."
+    if (time := cells[0].time) and cells[0].time_at != "raised" and time.letter != "t":
+        yield f"The {cells[0].time_at} index never changes, so it is the time. {GRID_ADVICE}."
     name = statement.target.text if statement.target else ""
     if re.fullmatch(r"[xy]_?[\[{(]?[1-9][0-9]*[]})]?", name) and not statement.operator:
         yield f"The name {name} is dropped: the cell itself is x0."
@@ -72,12 +74,12 @@ def _remarks(statement: Statement, tokens: list[Token], cells: list[Cell]) -> It
         yield "C and Python may read this otherwise; here NOT binds first, then AND, then XOR."
 
 
-def updated_cell(target: Span, operator: str, states: int) -> Token:
+def updated_cell(target: Span, operator: str, states: int, *, grid: bool = False) -> Token:
     """The x0 of `x0 ^= ...`."""
-    tokens = tokenise(target, word=False)
+    tokens = tokenise(target, word=False, grid=grid)
     if [token.kind for token in tokens] != ["cell"]:
         raise target.error(0, f"{operator}= updates one cell, such as x0; to name a rule, use =")
-    if operator not in _ASSIGNMENTS or (states > 2 and operator in "^&|"):
+    if operator not in ASSIGNMENTS or (states > 2 and operator in "^&|"):
         raise target.error(
             len(target.text),
             f"{operator}= needs two states, and a cell cannot be shifted; use +=, -= or *=",
@@ -95,6 +97,7 @@ def require_one_row(cells: list[tuple[Span, Token]]) -> None:
         traits = {
             "name": "x" if own else cell.name,
             "time": cell.time or "none",
+            "order of indices": None if _is_clearly_timed(cell) else cell.time_at,
             "letter": letter or None,
             "modulus": ring or None,
             # x0 may stand beside x_i, but in code x[0] beside x[i] is one fixed cell.
@@ -110,6 +113,10 @@ def require_one_row(cells: list[tuple[Span, Token]]) -> None:
                 raise span.error(
                     token.at, f"its {trait} differs from that of {quoted(seen[trait][1])}; {cure}"
                 )
+
+
+def _is_clearly_timed(cell: Cell) -> bool:
+    return cell.time is None or cell.time_at == "raised" or cell.time.letter == "t"
 
 
 def _could_be_fixed(cell: Cell) -> bool:
@@ -156,9 +163,10 @@ def _require_own_cell(statement: Statement, cells: list[tuple[Span, Token]]) -> 
             "formula for index 0, as in x0 ^= x[-1] or y_i = x_{i-1} + x_i",
         )
     clock = first.time.letter if first.time else "t"
-    if clock != "t" and not (
-        target and re.search(rf"\b{clock} ?[+-] ?1|\^\W?{clock}", target.text)
-    ):
+    is_stepped = target and re.search(rf"\b{clock} ?[+-] ?1|\^\W?{clock}", target.text)
+    # Only a mark of its own could be a factor or a power.
+    is_index = first.time_at != "raised" and (first.square or "," in cells[0][1].text)
+    if clock != "t" and not is_stepped and not is_index:
         raise body.error(
             cells[0][1].at, f"{clock} could be a time or a value; mark times with t, or drop them"
         )

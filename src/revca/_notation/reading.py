@@ -30,6 +30,8 @@ class Reading(NamedTuple):
     """Its text without a type that only gives n. Rules are compared by that."""
     remark: str = ""
     """Something typed that the shape and the normal form do not show."""
+    rows: int | None = None
+    """The height, if it was read as a grid."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":

@@ -15,6 +15,7 @@ from revca._model.arrays import Array, as_states
 from revca._model.automaton import Automaton
 from revca._model.digits import number_of, table_text, whole_number
 from revca._model.errors import InputError, LimitError, quoted
+from revca._model.grid import Grid
 from revca._model.limits import require_memory, require_table
 from revca._model.local_maps import LocalMap, MovedMap, TableMap
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, MOST_STATES, Shape, exact_log
@@ -51,12 +52,18 @@ class Rule:
         states: int | None = None,
         size: int | None = None,
         left: int | None = None,
+        *,
+        rows: int | None = None,
+        row_boundary: str | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
         `states`, `size` and `left` default to what the text implies, and else to 2, 3 and
         (size - 1) // 2. `table:` gives the highest neighbourhood's output first, and
         `lowest-first:` the lowest's, as `from_table` does.
+
+        `rows` makes it a rule on a grid of that height, whose columns are the n cells. A question's
+        boundary lies above and below it too, unless `row_boundary` gives another.
 
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
@@ -65,6 +72,10 @@ class Rule:
         True
         """
         shape = Shape.checked(states, size, left)
+        if rows is not None or row_boundary is not None:
+            from revca._notation.grid import read_grid
+
+            return rule_of(read_grid(str(text), shape, rows, row_boundary))
         if isinstance(text, str):
             return rule_of(read_rule(text, shape))
         return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
@@ -171,7 +182,8 @@ class Rule:
 
     def as_dict(self) -> dict[str, Any]:
         """The `rule` object of the command line's JSON."""
-        return {"states": self.states, "size": self.size, "left": self.left, "text": self.text}
+        shape = {"states": self.states, "size": self.size, "left": self.left}
+        return shape | {"text": self.text} | self._grid_keys
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Rule) else NotImplemented
@@ -183,16 +195,22 @@ class Rule:
         return self.text
 
     def __repr__(self) -> str:
-        return (
-            f"Rule.parse({quoted(self.text, 200)}, states={self.states}, size={self.size}, "
-            f"left={self.left})"
-        )
+        keys = (f"{key}={value!r}" for key, value in self.as_dict().items() if key != "text")
+        return f"Rule.parse({quoted(self.text, 200)}, {', '.join(keys)})"
+
+    @property
+    def _grid_keys(self) -> dict[str, Any]:
+        stage, rows = self._reading.stage, self._reading.rows
+        if isinstance(stage, Grid) and stage.row_boundary:
+            return {"rows": rows, "row_boundary": str(stage.row_boundary)}
+        return {"rows": rows} if rows else {}
 
     @cached_property
     def _identity(self) -> tuple[object, ...]:
         stage, parts = self._reading.stage, self._reading.parts or [self._reading]
         if not isinstance(stage, Automaton):
-            return self.states, self.size, self.left, self._reading.untyped or self.text
+            text = self._reading.untyped or self.text
+            return self.states, self.size, self.left, text, *self._grid_keys.values()
         keys = list(map(_outputs_key, stage.maps, parts))
         return self.states, self.size, self.left, tuple(keys[i] for i in stage.pattern.tolist())
 
@@ -243,6 +261,8 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
             "the same rule undoes it once the two rows are swapped. Drop the R for the first-order "
             "rule"
         )
+    elif rule._reading.rows:
+        reason = "; give a rule on one row"
     elif rule._reading.is_word:
         reason = " with a constant, which treats the bits differently"
     raise InputError(

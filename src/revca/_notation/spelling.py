@@ -1,6 +1,6 @@
 """Writes rules as text that parses back."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -29,14 +29,20 @@ def boolean_formula(table: Array, offset: int) -> str | None:
     if 3 * int(np.bitwise_count(words).sum()) > limit("max_formula"):
         return None
     terms = [
-        "*".join(_cell(offset + i) for i in range(width) if word >> (width - 1 - i) & 1) or "1"
+        "*".join(cell_text(offset + i) for i in range(width) if word >> (width - 1 - i) & 1) or "1"
         for word in sorted(words.tolist(), key=lambda word: (not word, word.bit_count(), -word))
     ]
     text = " + ".join(terms)
     return text if len(text) <= limit("max_formula") else None
 
 
-def program_text(program: Iterable[Instruction], left: int = 0) -> str:
+def cell_text(offset: int) -> str:
+    return f"x{offset}" if offset >= 0 else f"x[{offset}]"
+
+
+def program_text(
+    program: Iterable[Instruction], left: int = 0, name: Callable[[int], str] = cell_text
+) -> str:
     """The normal form of a formula: cells x[offset], and +, -, *, ** and | alone.
 
     >>> program_text([("cell", 0), ("cell", 1), ("not", 0), ("multiply", 0)], left=1)
@@ -45,7 +51,7 @@ def program_text(program: Iterable[Instruction], left: int = 0) -> str:
     stack: list[Piece] = []
     for operation, argument in program:
         if operation in ("cell", "number"):
-            text = _cell(argument - left) if operation == "cell" else format_decimal(argument)
+            text = name(argument - left) if operation == "cell" else format_decimal(argument)
             piece = Piece(text, ATOM)
         elif operation == "power":
             piece = Piece((stack.pop().within(ATOM), f"**{argument}"), POWER)
@@ -139,7 +145,3 @@ def polynomial_text(coefficients: list[int]) -> str:
         elif value:
             terms.append(f"{value}*{variable}" if value > 1 else variable)
     return " + ".join(reversed(terms))
-
-
-def _cell(offset: int) -> str:
-    return f"x{offset}" if offset >= 0 else f"x[{offset}]"

@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 
 from revca._model.digits import parse_decimal
 from revca._model.limits import exceeded, limit
-from revca._notation.cells import LETTERS, POSITIONS, Cell, Index, parse_index, scan_cell
+from revca._notation.cells import (
+    LETTERS,
+    POSITIONS,
+    Cell,
+    Index,
+    parse_index,
+    scan_cell,
+    scan_grid_cell,
+)
 from revca._notation.span import Span
 
 # Each operator's other spellings. Those that languages rank differently are kept apart.
@@ -41,6 +49,7 @@ _SPELLINGS = {
 KINDS = {text: kind for kind, others in _SPELLINGS.items() for text in (kind, *others.split())}
 MOVES = ("<<", ">>", "rotl", "rotr")
 EXAMPLE = "A rule is a number such as 45, or a formula such as x[-1] + x0*x1"
+GRID_ADVICE = "For a grid, give its height with --rows (in Python, Rule.parse(..., rows=H))"
 
 REFUSED = {
     ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. "
@@ -96,8 +105,8 @@ def moves_bits(span: Span) -> bool:
     return bool(_MOVE.search(span.text))
 
 
-def tokenise(span: Span, *, word: bool) -> list[Token]:
-    """In a `word` formula a name is a variable, whatever digits it ends in."""
+def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
+    """The tokens. In a `word` formula a name is a variable, whatever digits it ends in."""
     text, at, tokens = span.text, 0, list[Token]()
     if len(text) > limit("max_formula"):
         raise exceeded("max_formula", f"the formula has {len(text):,} characters")
@@ -123,9 +132,39 @@ def tokenise(span: Span, *, word: bool) -> list[Token]:
             tokens.append(Token("power", start, typed, int(digits)))
         elif word:
             at = _add_word_name(tokens, text, start)
+        elif grid:
+            at = _add_grid_name(tokens, span, start, typed)
         else:
             at = _add_cell_name(tokens, span, start, typed)
-    return tokens
+    return tokens if word or grid else _with_one_time(span, tokens)
+
+
+def _with_one_time(span: Span, tokens: list[Token]) -> list[Token]:
+    """Of a cell's two indices, one that never changes is the time."""
+    paired = [t for t in tokens if t.kind == "cell" and t.value.time_at != "raised"]
+    changed = next((t for t in paired if t.value.time != paired[0].value.time), None)
+    if changed is None or changed.value.time.letter == "t":
+        return tokens
+    if any(token.value.place != paired[0].value.place for token in paired):
+        raise span.error(changed.at, f"both indices change, as in a grid. {GRID_ADVICE}")
+    starts = {token.at for token in paired}
+    return [t._replace(value=t.value.swapped()) if t.at in starts else t for t in tokens]
+
+
+def _add_grid_name(tokens: list[Token], span: Span, start: int, name: str) -> int:
+    end = start + len(name)
+    if kind := KINDS.get(name.lower()):
+        tokens.append(Token(kind, start, name))
+        return end
+    end = _name_end(span.text, start, end)
+    if not (found := scan_grid_cell(span.text, span.text[start:end], end)):
+        raise span.error(
+            start,
+            "with --rows, each cell has a row and then a column, as in x[-1,0], x[i][j+1] or "
+            "x_{i-1,j}",
+        )
+    tokens.append(Token("cell", start, span.text[start : found[1]], found[0]))
+    return found[1]
 
 
 def _number(typed: str) -> int:
@@ -181,7 +220,9 @@ def _add_cell_name(tokens: list[Token], span: Span, start: int, name: str) -> in
     cell, end = found
     if _NUMBER_AFTER_CELL.match(text, end):
         raise span.error(
-            end, "it is ambiguous: drop it if it marks a time, or write * or + before a number"
+            end,
+            "it is ambiguous: drop it if it marks a time, or write * or + before a number. "
+            + GRID_ADVICE,
         )
     tokens.append(Token("cell", start, text[start:end], cell._replace(name=name)))
     return end

@@ -1,25 +1,30 @@
 """Is the rule reversible at this n, and if not, what shows it?"""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from revca._engines import PLANNER
 from revca._engines.engine import Decision, InconclusiveError
 from revca._lowering import lower
-from revca._model.digits import abbreviate, format_digits
+from revca._model.digits import abbreviate
 from revca._model.errors import LimitError, quoted
 from revca._model.limits import Trial
 from revca._model.progress import timed
+from revca._model.residues import is_prime
 from revca._model.stage import Stage
-from revca._notation.rule import RuleLike, as_rule
+from revca._notation.configuration import Form
+from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import ONE_N_METHODS, planner_for, stage_at, unsuited
 
 LONGEST_WITNESS = 100_000
+# The most that a nullity may cost, since the verdict is known without it.
+_NULLITY_SECONDS = 60
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The answer for one n. The witnesses are None if it is reversible or n > 100,000."""
+    """The answer for one n. It has no witnesses if it is reversible or has over 100,000 cells."""
 
     n: int
     reversible: bool
@@ -31,6 +36,8 @@ class Verdict:
     method: str | None = field(default=None, compare=False)
     """The one that decided."""
     note: str | None = None
+    nullity: int | None = None
+    """The dimension of the kernel, for an affine map over a prime number of states."""
 
     def __bool__(self) -> bool:
         return self.reversible
@@ -45,6 +52,7 @@ class Verdict:
             "garden_of_eden": self.garden_of_eden,
             "method": self.method,
             "note": self.note,
+            "nullity": self.nullity,
         }
 
     def __repr__(self) -> str:
@@ -56,6 +64,7 @@ class Verdict:
         )
 
 
+@timed
 def is_reversible(
     rule: RuleLike, n: int | None = None, boundary: str | None = None, *, method: str = "auto"
 ) -> bool:
@@ -64,7 +73,7 @@ def is_reversible(
     >>> is_reversible(45, 10**100 + 1), is_reversible("90,150,90,150", boundary="null")
     (True, True)
     """
-    return check(rule, n, boundary, method=method, witnesses=False).reversible
+    return _decided(as_rule(rule), n, boundary, method)[2].collision is None
 
 
 @timed
@@ -93,21 +102,38 @@ def check(
     >>> check(45, 2)
     Verdict(n=2, reversible=False, collision=('00', '10'), image='11', garden_of_eden='01')
     """
-    rule = as_rule(rule)
+    typed, stage, decision = _decided(as_rule(rule), n, boundary, method)
+    nullity = _nullity(stage, decision)
+    if decision.collision is None or not witnesses or stage.cells > LONGEST_WITNESS:
+        return Verdict(stage.n, decision.collision is None, method=decision.method, nullity=nullity)
+    try:
+        return replace(_witnessed(typed, stage, decision), nullity=nullity)
+    except LimitError as error:
+        advice = "--no-witness gives the verdict alone."
+        raise type(error)(f"n = {stage.n} is irreversible, but {error} {advice}") from None
+
+
+def _decided(
+    rule: Rule, n: int | None, boundary: str | None, method: str
+) -> tuple[Stage, Stage, Decision]:
+    """The stage as it was typed, as it was decided, and the decision."""
     typed, planner = stage_at(rule, boundary, n), planner_for(method, ONE_N_METHODS)
     # Enumeration is the check on everything else, lowering included.
     stage = typed if method == "enumerate" else lower(typed)
     try:
-        decision = planner.decide(stage)
+        return typed, stage, planner.decide(stage)
     except InconclusiveError:
         raise unsuited(method, rule) from None
-    if decision.collision is None or not witnesses or stage.n > LONGEST_WITNESS:
-        return Verdict(stage.n, decision.collision is None, method=decision.method)
-    try:
-        return _witnessed(typed, stage, decision)
-    except LimitError as error:
-        advice = "--no-witness gives the verdict alone."
-        raise type(error)(f"n = {stage.n} is irreversible, but {error} {advice}") from None
+
+
+def _nullity(stage: Stage, decision: Decision) -> int | None:
+    if not stage.is_affine or not is_prime(stage.states):
+        return None
+    if decision.collision is None:
+        return 0
+    with Trial(), suppress(InconclusiveError):
+        return PLANNER.using("auto", _NULLITY_SECONDS).ask(lambda engine: engine.nullity(stage))
+    return None
 
 
 def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:
@@ -117,10 +143,11 @@ def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:
     if (images[0] != images[1]).any() or (rows[0] == rows[1]).all():
         raise AssertionError(f"a collision at n = {stage.n} did not replay")
     garden = note = None
+    write = Form(stage.states, rows=stage.lanes).write
     with Trial() as trial:
-        garden = format_digits(PLANNER.garden_of_eden(stage, images[0]), stage.states)
+        garden = write(PLANNER.garden_of_eden(stage, images[0]))
     if trial.refusal:
         note = f"A Garden of Eden exists, but finding one takes counting, and {trial.refusal}"
-    one, other = sorted(format_digits(row, stage.states) for row in rows)
-    image = format_digits(images[0], stage.states)
+    one, other = sorted(map(write, rows))
+    image = write(images[0])
     return Verdict(stage.n, False, (one, other), image, garden, decision.method, note)

@@ -6,7 +6,16 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import counted_cells, describe_rule, heading, strong, wrapped
+from revca._front.text import (
+    counted_cells,
+    describe_rule,
+    heading,
+    labelled,
+    laid_out,
+    strong,
+    wrapped,
+)
+from revca._model.digits import abbreviate
 from revca._notation.configuration import parse_row
 from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
@@ -39,8 +48,10 @@ def command(
         say_json({"rule": rule.as_dict(), "boundary": boundary, **keys})
         return
     answer = "reversible" if verdict else "irreversible"
+    if verdict.nullity:
+        answer += f", with nullity {abbreviate(verdict.nullity)}"
     title = strong(f"{heading(boundary, counted_cells(rule, verdict.n))}: {answer}")
-    say(*describe_rule(rule), "", title, *_evidence(verdict, keys.get("hex")))
+    say(*describe_rule(rule), "", title, *_evidence(rule, verdict, keys.get("hex")))
 
 
 def _in_hex(rows: str | list[str] | None) -> Any:
@@ -50,17 +61,16 @@ def _in_hex(rows: str | list[str] | None) -> Any:
     return rows and list(map(_in_hex, rows))
 
 
-def _evidence(verdict: Verdict, in_hex: dict[str, Any] | None) -> list[str]:
+def _evidence(rule: Rule, verdict: Verdict, in_hex: dict[str, Any] | None) -> list[str]:
     if not verdict.collision:
-        if verdict.reversible or verdict.n <= LONGEST_WITNESS:
+        if verdict.reversible or verdict.n * reading_of(rule).stage.lanes <= LONGEST_WITNESS:
             return []
         return [f"Witnesses are given for up to {LONGEST_WITNESS:,} cells."]
     (one, other), image, orphan = map((in_hex or verdict.as_dict()).__getitem__, _WITNESSES)
     flag = f", with -n {verdict.n}" if in_hex and verdict.n % 4 else ""
-    return [
-        f"  collision       {one}",
-        f"             and  {other}",
-        f"  both step to    {image}",
-        *([f"  Garden of Eden  {orphan}"] if orphan else wrapped(verdict.note or "")),
-        f"Replay them with `revca step` and `revca preimages`{flag}.",
-    ]
+    rows = {"  collision       ": one, "             and  ": other, "  both step to    ": image}
+    if orphan:
+        rows["  Garden of Eden  "] = orphan
+    lines = [line for label, row in rows.items() for line in labelled(label, laid_out(rule, row))]
+    note = [] if orphan else wrapped(verdict.note or "")
+    return [*lines, *note, f"Replay them with `revca step` and `revca preimages`{flag}."]

@@ -7,7 +7,16 @@ import typer
 
 from revca._front import options
 from revca._front.terminal import say, say_json
-from revca._front.text import counted_cells, describe_rule, heading, in_hex, shortened, strong
+from revca._front.text import (
+    counted_cells,
+    describe_rule,
+    heading,
+    in_hex,
+    labelled,
+    laid_out,
+    shortened,
+    strong,
+)
 from revca._front.textfile import read_argument
 from revca._model.digits import abbreviate, format_decimal, whole_number
 from revca._notation.rule import Rule
@@ -42,6 +51,9 @@ def command(
     where = heading(found.boundary) or counted_cells(rule, len(row))
     say(*describe_rule(rule), "", strong(f"{where}: {shortened(form.write(row))} has {answer}"))
     for earlier in islice(found, min(limit, found.count, 2**62)):
-        say(f"  {form.write(earlier.ravel())}{in_hex(rule, form, earlier.ravel())}")
+        lines = laid_out(rule, form.write(earlier.ravel()) + in_hex(rule, form, earlier.ravel()))
+        if len(lines) > 1:
+            say("")
+        say(*labelled("  ", lines))
     if found.count > limit:
         say(f"  ... and {abbreviate(found.count - limit)} more; --limit lists more")

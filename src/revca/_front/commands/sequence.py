@@ -1,6 +1,7 @@
 """revca sequence"""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,7 +17,7 @@ from revca._front.text import (
     wrapped,
 )
 from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import LimitError
+from revca._model.errors import InputError, LimitError
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
@@ -47,7 +48,17 @@ def command(
             help="auto, symbolic, pair-graph, linear, two-graphs, or enumerate (terms only)."
         ),
     ] = "auto",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Draw a grid's sizes (.png, .svg, .pdf)."
+        ),
+    ] = None,
     as_json: options.Json = False,
+    rows: Annotated[
+        str | None,
+        typer.Option(metavar="H", help="The height of a grid, or A:B for the heights A to B-1."),
+    ] = None,
 ) -> None:
     """Find every n for which a rule is reversible.
 
@@ -56,6 +67,15 @@ def command(
     if terms is not None:
         whole_number(terms, "--terms", 0)
     every = (boundary or "").strip().lower() == "all"
+    if output and not rows:
+        raise InputError("-o draws which sizes of a grid are reversible, so it needs --rows A:B")
+    if rows and (output or ":" in rows):
+        if every or cells is not None or reading_of(rule).cells:
+            raise InputError("a range of heights takes one formula and one boundary, and no -n")
+        from revca._front.commands.heights import answer_heights
+
+        answer_heights(rule, options.read_heights(rows), boundary, method, terms, output, as_json)
+        return
     names = _ALL if every else [boundary_name(rule, boundary)]
     n, answers, lines, refusals = options.read_cells(cells), [], describe_rule(rule), []
     for name in names:

@@ -15,6 +15,7 @@ from revca._front.text import (
     describe_rule,
     heading,
     in_hex,
+    laid_out,
     picture_title,
     strong,
 )
@@ -54,7 +55,9 @@ def command(
         output_format(output, PLOT_FORMATS)
         rows = history(rule, start, count, boundary)
         title = picture_title(rule, boundary)
-        draw_history(rows, output, states=rule.states, backwards=count < 0, title=title)
+        # A grid's rows are drawn end to end.
+        shown = rows.reshape(len(rows), -1) if reading_of(rule).rows else rows
+        draw_history(shown, output, states=rule.states, backwards=count < 0, title=title)
         end = rows[-1].ravel()
     else:
         end = step(rule, start, count, boundary).ravel()
@@ -77,5 +80,5 @@ def command(
         "",
         *([f"Wrote {output}"] if output else []),
         strong(f"{heading(boundary, *width, moved)}:{in_hex(rule, form, end)}"),
-        form.write(end),
+        *laid_out(rule, form.write(end)),
     )

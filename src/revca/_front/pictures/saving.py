@@ -117,6 +117,14 @@ def draw_cycles(found: Cycles, path: str | PathLike[str], title: str) -> None:
         file.write(data)
 
 
+def draw_sizes(heights: range, terms: list[str], path: Path, title: str) -> None:
+    from revca._front.pictures import sizes
+
+    data = sizes.chart(heights, terms, title, output_format(path, PLOT_FORMATS))
+    with replacing(path) as file:
+        file.write(data)
+
+
 def require_choices(**given: str) -> None:
     for name, value in given.items():
         if value not in _CHOICES[name]:

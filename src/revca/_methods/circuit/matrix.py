@@ -29,6 +29,13 @@ def collision(affine: Affine) -> Array | None:
     return None
 
 
+def nullity(affine: Affine) -> int:
+    """The dimension of its kernel, for a prime number of states."""
+    if affine.states == 2:
+        return len(BitSystem(affine.matrix, affine.matrix[:0]).kernel)
+    return len(affine.matrix) - as_matrix(affine.matrix, affine.states).rank()
+
+
 def garden_of_eden(affine: Affine) -> Array:
     """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
     relations = (_null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
@@ -43,12 +50,13 @@ def solve(affine: Affine, targets: Array) -> Solutions:
     sides = (targets.astype(np.int64) - affine.constant) % affine.states
     if affine.states == 2:
         return BitSystem(affine.matrix, sides)
-    from revca._methods.linear.system import System
+    from revca._methods.linear.system import System, banded_order
 
     rows, columns = np.nonzero(affine.matrix)
     values = affine.matrix[rows, columns].astype(np.int64)
     corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
-    return System(affine.states, (rows, columns, values), sides, folded=corners)
+    order = banded_order(len(affine.matrix), is_ring=corners)
+    return System(affine.states, (rows, columns, values), sides, order)
 
 
 def inverse(affine: Affine) -> Affine:

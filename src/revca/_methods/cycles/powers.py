@@ -7,7 +7,7 @@ from operator import add, mul
 import numpy as np
 from flint import nmod_poly
 
-from revca._methods.circuit.matrix import as_matrix
+from revca._methods.linear.matrices import product
 from revca._model.arrays import Array, cell_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
@@ -45,26 +45,13 @@ class Powers:
 
 
 def _after(second: Affine, first: Affine) -> Affine:
-    matrix = _product(second.matrix, first.matrix, first.states)
+    matrix = product(second.matrix, first.matrix, first.states)
     return Affine(first.states, matrix, _applied(second, first.constant[None])[0])
 
 
 def _applied(affine: Affine, rows: Array) -> Array:
-    linear = _product(rows, affine.matrix.T, affine.states).astype(np.int64)
+    linear = product(rows, affine.matrix.T, affine.states).astype(np.int64)
     return np.array((linear + affine.constant) % affine.states, cell_type(affine.states))
-
-
-def _product(one: Array, other: Array, modulus: int) -> Array:
-    """In floating point where every sum is exact there, since BLAS is several times quicker."""
-    largest = len(other) * (modulus - 1) ** 2
-    if largest < 1 << 53:
-        real, whole = (np.float32, np.int32) if largest < 1 << 24 else (np.float64, np.int64)
-        product = (one.astype(real) @ other.astype(real)).astype(whole)
-        product -= product // modulus * modulus
-    else:
-        entries = (as_matrix(one, modulus) * as_matrix(other, modulus)).entries()
-        product = np.reshape(list(map(int, entries)), (len(one), -1))
-    return np.array(product, cell_type(modulus))
 
 
 def on_a_ring(responses: Array, states: int, rows: Array, steps: int) -> Array:

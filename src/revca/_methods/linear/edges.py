@@ -55,16 +55,25 @@ class Band(NamedTuple):
             return False
         if self.boundary.kind == "fixed" and self.right <= 0:
             return self.right == 0
-        if n < self.steady:
-            return self._matrix_is_regular(n)
-        if self.right < 0:
-            # No cell reads the last one.
+        # No cell reads the last one.
+        if n >= self.steady and self.right < 0:
             return False
+        return self.nullity(n) == 0
+
+    def nullity(self, n: int) -> int:
+        """The dimension of the rows that step to zero."""
+        unread = max(-self.right, 0)
+        if not self.polynomial:
+            return n
+        if self.boundary.kind == "fixed" and self.right <= 0:
+            return min(unread, n)
+        if n < self.steady + unread:
+            return n - self._matrix(n).rank()
         require_memory(64 * self.polynomial.degree() ** 2, "the linear rule's matrix")
         shift = x_to_the(n - self.steady, self.polynomial)
         conditions = self._conditions()
         conditions[self.left :] = [row * shift % self.polynomial for row in conditions[self.left :]]
-        return bool(self._as_matrix(conditions).det())
+        return unread + self.polynomial.degree() - self._as_matrix(conditions).rank()
 
     def period_bound(self) -> int:
         """A multiple of the period from `steady` on: scaling a condition changes nothing."""
@@ -72,6 +81,8 @@ class Band(NamedTuple):
 
     def sequence(self) -> ReversibilitySequence:
         """Every n, by a determinant of `right` rows for each up to `period_bound`."""
+        if not self.polynomial:
+            return from_cycle("", "0")
         period = self.period_bound()
         if period > limit("max_period"):
             raise exceeded("max_period", f"the period divides {abbreviate(period)}")
@@ -83,7 +94,7 @@ class Band(NamedTuple):
             return from_cycle("".join(terms), "1" if self.is_reversible(self.steady) else "0")
         return from_cycle("".join(terms), self._cycle(period))
 
-    def _matrix_is_regular(self, n: int) -> bool:
+    def _matrix(self, n: int) -> nmod_mat:
         if n > 2 * limit("max_degree"):
             raise exceeded("max_degree", f"the linear rule reaches {self.left:,} cells away")
         require_memory(64 * n * n, "the linear rule's matrix")
@@ -92,11 +103,11 @@ class Band(NamedTuple):
         for place, coefficient in enumerate(self.polynomial.coeffs()):
             if coefficient:
                 matrix[sites, sources[place : place + n]] += int(coefficient)
-        return bool(nmod_mat(n, n, matrix[:, :n].ravel().tolist(), self.prime).det())
+        return nmod_mat(n, n, matrix[:, :n].ravel().tolist(), self.prime)
 
     def _ghosts(self) -> list[tuple[int, int]]:
         """At n = steady: each entry beyond an edge, and the entry that it copies or -1."""
-        n = self.steady
+        n = self.steady + max(-self.right, 0)
         sources = self.boundary.sources(n, self.left, self.right).tolist()
         entries = [*range(self.left), *range(self.left + n, len(sources))]
         return [(j, sources[j] + self.left if sources[j] < n else -1) for j in entries]
@@ -109,7 +120,7 @@ class Band(NamedTuple):
     def _powers(self) -> list[nmod_poly]:
         """The functional for each entry at n = steady."""
         powers = [nmod_poly([1], self.prime) % self.polynomial]
-        for _ in range(self.left + self.steady + self.right - 1):
+        for _ in range(self.left + self.steady + max(self.right, 0) - 1):
             powers.append(powers[-1].left_shift(1) % self.polynomial)
         return powers
 

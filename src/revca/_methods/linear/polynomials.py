@@ -10,9 +10,13 @@ from typing import TypeVar
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
+from revca._methods.circuit.matrix import as_matrix
+from revca._model.arrays import Array
 from revca._model.limits import exceeded, limit
 from revca._model.local_maps import AffineMap
 from revca._model.progress import report
+from revca._model.residues import Residues
+from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
 from revca._model.waiting import interruptible
 
 _R = TypeVar("_R")
@@ -21,6 +25,7 @@ _R = TypeVar("_R")
 _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
 _QUICK_POLYNOMIAL_BITS = 4096
+_QUICK_MATRIX_ROWS = 400
 
 
 def primes_of(number: int) -> list[int]:
@@ -49,6 +54,57 @@ def reduced(local: AffineMap, prime: int) -> tuple[nmod_poly, int]:
         raise exceeded("max_degree", f"the linear rule spans {used[-1] - used[0]:,} cells")
     kept = local.coefficients[used[0] : used[-1] + 1]
     return nmod_poly([value % prime for value in kept], prime), used[0]
+
+
+def without_x(polynomial: nmod_poly) -> nmod_poly:
+    """Divided by the highest power of x that divides it."""
+    lowest = next((power for power, value in enumerate(polynomial.coeffs()) if value), 0)
+    return polynomial.right_shift(lowest)
+
+
+def polynomial_of(matrix: Array, prime: int, *, minimal: bool) -> nmod_poly:
+    """The minimal or the characteristic polynomial of a matrix."""
+
+    def coefficients() -> list[int]:
+        over_field = as_matrix(matrix, prime)
+        return list(map(int, (over_field.minpoly() if minimal else over_field.charpoly()).coeffs()))
+
+    quick = len(matrix) <= _QUICK_MATRIX_ROWS
+    return nmod_poly(_flint_job("Finding a matrix's polynomial", coefficients, quick=quick), prime)
+
+
+def determinant(blocks: Array, prime: int) -> nmod_poly:
+    """That of the sum of blocks[j] * x**j, up to its sign, by Bareiss's elimination."""
+    rows = [[nmod_poly(entry, prime) for entry in row] for row in blocks.T.tolist()]
+    previous = nmod_poly([1], prime)
+    while rows:
+        report("Finding the determinant", blocks.shape[1] - len(rows), blocks.shape[1])
+        rows.sort(key=lambda row: (not row[0], row[0].degree()))
+        (pivot, *top), *others = rows
+        if not pivot:
+            return pivot
+        rows = [
+            [
+                (pivot * entry - lead * above) // previous
+                for entry, above in zip(row, top, strict=True)
+            ]
+            for lead, *row in others
+        ]
+        previous = pivot
+    return previous
+
+
+def shared_degree(polynomial: nmod_poly, n: int) -> int:
+    """The degree of its greatest common divisor with x**n - 1."""
+    return polynomial.gcd(x_to_the(n, polynomial) - 1).degree() if polynomial else n
+
+
+def ring_sequence(polynomial: nmod_poly) -> ReversibilitySequence:
+    """The n at which it is coprime to x**n - 1: those that the order of no factor divides."""
+    if not polynomial(1):
+        return from_finite("")
+    orders = [irreducible_order(factor) for factor, _ in factors_of(polynomial)]
+    return from_classes("", map(Residues, orders))
 
 
 def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:

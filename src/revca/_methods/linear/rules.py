@@ -1,4 +1,4 @@
-"""Answers for one linear or affine rule over Z_s, from its polynomial.
+"""Answers for a linear or affine rule over Z_s, on one lane or on several.
 
 Such a rule is reversible exactly when it is so modulo each prime that divides s. On a ring, n
 fails exactly when the rule's polynomial shares a factor with x**n - 1.
@@ -7,29 +7,50 @@ fails exactly when the rule's polynomial shares a factor with x**n - 1.
 from collections.abc import Iterator
 from itertools import islice
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
+from flint import nmod_poly
 
 from revca._methods.linear.edges import Band
-from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
+from revca._methods.linear.lanes import BlockBand
+from revca._methods.linear.polynomials import primes_of, reduced, ring_sequence, shared_degree
 from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
-from revca._model.automaton import Automaton
+from revca._model.automaton import Automaton, Cellular
 from revca._model.errors import LimitError
 from revca._model.limits import Trial
 from revca._model.local_maps import AffineMap
-from revca._model.residues import Residues
-from revca._model.sequence import (
-    ReversibilitySequence,
-    from_classes,
-    from_finite,
-    intersection,
-)
-
-_NEVER = from_finite("")
+from revca._model.sequence import ReversibilitySequence, from_finite, intersection
 
 
-def sequence(rule: Automaton) -> ReversibilitySequence:
+class Circulant(NamedTuple):
+    """A rule mod a prime on one ring, as its polynomial."""
+
+    polynomial: nmod_poly
+
+    def nullity(self, n: int) -> int:
+        return shared_degree(self.polynomial, n)
+
+    def is_reversible(self, n: int) -> bool:
+        return self.nullity(n) == 0
+
+    def sequence(self) -> ReversibilitySequence:
+        return ring_sequence(self.polynomial)
+
+
+def modulo(rule: Cellular, prime: int) -> Circulant | Band | BlockBand:
+    """The linear part of an affine rule, mod one prime."""
+    if rule.lanes > 1:
+        return BlockBand.of(rule, prime)
+    local = rule.maps[0].affine
+    assert local
+    if rule.boundary.is_ring:
+        return Circulant(reduced(local, prime)[0])
+    return Band.of(local, rule.left, rule.boundary, prime)
+
+
+def sequence(rule: Cellular) -> ReversibilitySequence:
     """The n that are reversible modulo every prime.
 
     On a ring, n fails when it is a multiple of the order of an irreducible factor, so the cost is
@@ -38,7 +59,7 @@ def sequence(rule: Automaton) -> ReversibilitySequence:
     found, refusals = [], []
     for prime in primes_of(rule.states):
         with Trial() as trial:
-            found.append(_sequence_mod(prime, rule))
+            found.append(modulo(rule, prime).sequence())
         if trial.refusal:
             refusals.append(trial.refusal)
     try:
@@ -50,44 +71,42 @@ def sequence(rule: Automaton) -> ReversibilitySequence:
             return together
         # One prime may leave only finitely many n, and then no period is needed.
         if together.moduli == (1,):
-            return from_finite(_terms(rule, together.preperiod))
+            return from_finite(terms(rule, together.preperiod))
     raise refusals[0]
 
 
-def is_reversible(rule: Automaton, n: int) -> bool:
-    """Decide one n, in O(log n) products of polynomials for each prime and with no factoring."""
-    local = _affine(rule)
-    for prime in primes_of(rule.states):
-        if rule.boundary.is_ring:
-            polynomial, _ = reduced(local, prime)
-            if not polynomial or polynomial.gcd(x_to_the(n, polynomial) - 1).degree() > 0:
-                return False
-        elif not Band.of(local, rule.left, rule.boundary, prime).is_reversible(n):
-            return False
-    return True
+def terms(rule: Cellular, count: int) -> str:
+    """For n = 1 to `count`, 1 where it is reversible. It needs no period."""
+    if rule.lanes == 1:
+        return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
+    each = [BlockBand.of(rule, prime).terms(count) for prime in primes_of(rule.states)]
+    return "".join(map(min, zip(*each, strict=True)))
 
 
-def collision(rule: Automaton, n: int) -> Array:
+def is_reversible(rule: Cellular, n: int) -> bool:
+    """Decide one n, in O(log n) products for each prime and with no factoring."""
+    return all(modulo(rule, prime).is_reversible(n) for prime in primes_of(rule.states))
+
+
+def collision(rule: Cellular, n: int) -> Array:
     """For an irreversible n: two rows with one image."""
-    system = system_of(_affine(rule), rule.left, rule.boundary, np.zeros((1, n), np.int64))
+    system = system_of(rule, np.zeros((1, rule.lanes * n), np.int64))
     return np.array(list(islice(system.solutions(0), 2)))
 
 
-def garden_of_eden(rule: Automaton, image: Array) -> Array:
+def garden_of_eden(rule: Cellular, image: Array) -> Array:
     """For an irreversible n. Every image obeys a relation, which one changed cell breaks."""
     zeros = np.zeros((1, len(image)), np.int64)
-    _, relation = islice(
-        system_of(_affine(rule), rule.left, rule.boundary, zeros, True).solutions(0), 2
-    )
+    _, relation = islice(system_of(rule, zeros, transposed=True).solutions(0), 2)
     orphan, cell = image.copy(), np.flatnonzero(relation)[0]
     orphan[cell] = (int(orphan[cell]) + 1) % rule.states
     return orphan
 
 
-def preimages(rule: Automaton, targets: Array) -> list[tuple[int, Iterator[Array]]]:
+def preimages(rule: Cellular, targets: Array) -> list[tuple[int, Iterator[Array]]]:
     """For each row of `targets`, how many rows step to it, and those rows."""
     offset = rule.step(np.zeros_like(targets[0])).astype(np.int64)
-    system = system_of(_affine(rule), rule.left, rule.boundary, (targets - offset) % rule.states)
+    system = system_of(rule, (targets - offset) % rule.states)
     count = system.multiplicity
     return [
         (count if solvable else 0, system.solutions(side))
@@ -128,25 +147,3 @@ def line_inverse(rule: Automaton) -> tuple[dict[int, int], int]:
     coefficients, constant = ring_inverse(rule, 2 * reach + 1)
     centred = {(offset + reach) % (2 * reach + 1) - reach: c for offset, c in coefficients.items()}
     return centred, constant
-
-
-def _sequence_mod(prime: int, rule: Automaton) -> ReversibilitySequence:
-    polynomial, _ = reduced(_affine(rule), prime)
-    if not polynomial:
-        return _NEVER
-    if not rule.boundary.is_ring:
-        return Band.of(_affine(rule), rule.left, rule.boundary, prime).sequence()
-    if not polynomial(1):
-        return _NEVER
-    factors = polynomial.factor()[1]
-    return from_classes("", [Residues(irreducible_order(factor)) for factor, _ in factors])
-
-
-def _terms(rule: Automaton, count: int) -> str:
-    return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
-
-
-def _affine(rule: Automaton) -> AffineMap:
-    local = rule.local.affine
-    assert local
-    return local

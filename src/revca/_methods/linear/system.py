@@ -12,9 +12,8 @@ import numpy as np
 
 from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
 from revca._model.arrays import Array, cell_type
-from revca._model.boundary import Boundary
+from revca._model.automaton import Cellular
 from revca._model.limits import require_memory
-from revca._model.local_maps import AffineMap
 from revca._model.progress import spans
 
 
@@ -22,15 +21,14 @@ class System:
     """The equations A x = b for several right-hand sides b, given as the rows of `sides`.
 
     A comes as the rows, columns and values of its entries, which may repeat. Time is n times the
-    square of its bandwidth. A ring's matrix is banded once it is `folded` in half.
+    square of its bandwidth, once unknown i is moved to order[i].
     """
 
     def __init__(
-        self, states: int, entries: tuple[Array, Array, Array], sides: Array, *, folded: bool
+        self, states: int, entries: tuple[Array, Array, Array], sides: Array, order: Array
     ) -> None:
         self.states, n = states, sides.shape[1]
-        sites = np.arange(n)
-        self._place = np.minimum(2 * sites, 2 * (n - sites) - 1) if folded else sites
+        self._place = order
         rows, columns, values = entries
         columns = self._place[columns]
         firsts = np.full(n, n - 1)
@@ -45,12 +43,12 @@ class System:
         _accumulate.sized(len(rows))(equations, rows, columns, values, self.states)
         self._pivots = np.zeros_like(equations)
         self.solvable = np.ones(len(sides), np.bool_)
-        order = np.argsort(firsts, kind="stable")
-        bounds = np.searchsorted(firsts[order], np.arange(n + 1))
+        by_first = np.argsort(firsts, kind="stable")
+        bounds = np.searchsorted(firsts[by_first], np.arange(n + 1))
         cost = 4 * width * (width + len(sides))
         for start, stop in spans("Solving the linear system", n, STEPS_PER_CALL // cost):
             _eliminate.sized(cost * (stop - start))(
-                equations, order, bounds, self._pivots, self.solvable, self.states, start, stop
+                equations, by_first, bounds, self._pivots, self.solvable, self.states, start, stop
             )
         self._choices = np.gcd(self._pivots[:, 0].astype(np.int64), self.states)
 
@@ -80,21 +78,31 @@ class System:
                 return
 
 
-def system_of(
-    local: AffineMap, left: int, boundary: Boundary, sides: Array, transposed: bool = False
-) -> System:
+def banded_order(n: int, *, is_ring: bool, lanes: int = 1) -> Array:
+    """Where each cell goes, so that neighbours are close: by columns, with a ring folded."""
+    sites = np.arange(n)
+    columns = np.minimum(2 * sites, 2 * (n - sites) - 1) if is_ring else sites
+    return np.add.outer(np.arange(lanes), lanes * columns).ravel()
+
+
+def system_of(rule: Cellular, sides: Array, *, transposed: bool = False) -> System:
     """The system of a rule's linear part, or of its transpose."""
-    n = sides.shape[1]
-    places = np.flatnonzero(local.coefficients)
-    require_memory(64 * n * (len(places) + 1), "the linear system")
-    sources = boundary.sources(n, left, local.size - 1 - left)
-    rows = np.repeat(np.arange(n), len(places))
-    columns = sources[rows + np.tile(places, n)]
-    values = np.tile(np.array(local.coefficients, np.int64)[places], n)
-    inside = columns < n
+    n = sides.shape[1] // rule.lanes
+    terms = [
+        (lane, *divmod(place, rule.size), weight)
+        for lane, local in enumerate(rule.maps)
+        for place, weight in (local.affine.weights.items() if local.affine else ())
+    ]
+    require_memory(64 * n * (len(terms) + 1), "the linear system")
+    written, read, places, weights = np.array(terms, np.int64).reshape(-1, 4).T
+    sites = np.arange(n)[:, None]
+    sources = rule.boundary.sources(n, rule.left, rule.right)[sites + places]
+    inside = sources < n
+    rows, columns = (written * n + sites)[inside], (read * n + sources)[inside]
     rows, columns = (columns, rows) if transposed else (rows, columns)
-    entries = rows[inside], columns[inside], values[inside]
-    return System(local.states, entries, sides, folded=boundary.is_ring)
+    entries = rows, columns, np.broadcast_to(weights, inside.shape)[inside]
+    order = banded_order(n, is_ring=rule.boundary.is_ring, lanes=rule.lanes)
+    return System(rule.states, entries, sides, order)
 
 
 @kernel
