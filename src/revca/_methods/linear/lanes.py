@@ -116,7 +116,7 @@ class BlockBand:
     def nullity(self, n: int) -> int:
         """The dimension of the rows that step to zero, in O(log n) operations on matrices."""
         if n < self.width:
-            return matrices.nullity(self._matrix(n), self.prime)
+            return matrices.nullity(self._outputs(n, np.arange(n)), self.prime)
         steps, transfer = n - self.width, self._transfer
         if transfer is None or steps < transfer.delay:
             return self._step.before(self._rim, steps).closed_walks()
@@ -156,15 +156,15 @@ class BlockBand:
             terms += "0" if (self.nullity(n) if n < self.width else walk.closed_walks()) else "1"
         return terms + self._steady_terms(count - len(terms))
 
-    def _matrix(self, n: int) -> Array:
-        """The whole map on n columns, which lie one after another."""
-        require_memory(24 * (n * self.lanes) ** 2, "the linear rule's matrix")
-        sources, sites = self.boundary.sources(n, self.left, self.width - self.left), np.arange(n)
-        whole = np.zeros((n, n + 2, self.lanes, self.lanes), np.int64)
+    def _outputs(self, n: int, sites: Array) -> Array:
+        """The matrix of these columns' outputs, from n columns that lie one after another."""
+        require_memory(16 * len(sites) * n * self.lanes**2, "the linear rule's matrix")
+        sources = self.boundary.sources(n, self.left, self.width - self.left)
+        whole = np.zeros((len(sites), self.lanes, n + 2, self.lanes), self.blocks.dtype)
         for place in np.flatnonzero(self.blocks.any(axis=(1, 2))):
-            whole[sites, sources[place : place + n]] += self.blocks[place]
-        square = whole[:, :n].swapaxes(1, 2).reshape(n * self.lanes, -1)
-        return np.array(square % self.prime, self.blocks.dtype)
+            at = np.arange(len(sites)), slice(None), sources[sites + place]
+            whole[at] = matrices.total(whole[at], self.blocks[place], self.prime)
+        return whole[:, :, :n].reshape(len(sites) * self.lanes, -1)
 
     @cached_property
     def _step(self) -> Relation:
@@ -182,10 +182,9 @@ class BlockBand:
     @cached_property
     def _rim(self) -> Relation:
         """From the last window to the first: the outputs that read beyond an edge are zero."""
-        window = self.lanes * self.width
-        inner = self.lanes * self.left + np.arange(window)
-        outer = np.delete(self._matrix(2 * self.width), inner, axis=0)
-        return Relation(np.roll(outer, window, axis=1), self.prime)
+        n = 2 * self.width
+        outer = self._outputs(n, np.r_[: self.left, self.left + self.width : n])
+        return Relation(np.roll(outer, self.lanes * self.width, axis=1), self.prime)
 
     @cached_property
     def _transfer(self) -> Transfer | None:

@@ -74,6 +74,8 @@ def negated(matrix: Array, modulus: int) -> Array:
 
 
 def total(one: Array, other: Array, modulus: int) -> Array:
+    if modulus == 2:
+        return np.asarray(one ^ other)
     return np.array((one.astype(np.int64) + other) % modulus, cell_type(modulus))
 
 
