@@ -2,6 +2,10 @@
 
 from revca._engines.construction import Construction
 from revca._engines.enumeration import Enumeration, ShortRings
+from revca._engines.bits import Groups, Sampling, Triangular
+from revca._engines.formulas import Formulas
+from revca._engines.independent import Independent
+from revca._engines.modular import Modular
 from revca._engines.linear import Linear
 from revca._engines.matrix import Matrix
 from revca._engines.pair_graph import PairGraph
@@ -20,13 +24,19 @@ PLANNER = Planner(
         ByParts,
         ByStrands,
         Linear,
+        Modular,
         PairGraph,
         Matrix,
+        Formulas,
+        Triangular,
+        Groups,
+        Independent,
         ShortRings,
         Enumeration,
         Symbolic,
         Paired,
         Sat,
+        Sampling,
         CycleFinding,
         TwoGraphs,
     )

@@ -9,7 +9,9 @@ from revca._model.arrays import Array
 from revca._model.automaton import Automaton
 from revca._model.cycles import Cycles, Orbit
 from revca._model.sequence import ReversibilitySequence
+from revca._model.program import Block
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 if TYPE_CHECKING:
     from revca._engines.planner import Planner
@@ -106,6 +108,10 @@ class Engine:
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
         """A way to the preimages of any rows."""
+        return None
+
+    def inverse(self, words: Words) -> Offer[list[Block]] | None:
+        """The statements that undo a program that is a bijection. All their widths are given."""
         return None
 
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:

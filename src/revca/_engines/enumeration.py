@@ -107,8 +107,4 @@ def _decide(stage: Stage) -> Decision:
 
 def _cycles(stage: Stage) -> Cycles:
     images = all_images(stage, functional_graph.BYTES_PER_ROW)
-    lengths, image_size, most = functional_graph.shape_of(images)
-    listed, longest = tuple(sorted(lengths.items())), max(lengths)
-    order = lcm(*lengths) if most == 1 else None
-    maximal = longest >= len(images) - 1
-    return Cycles(stage.n, most == 1, listed, order, longest, maximal, image_size, most)
+    return Cycles.of(stage.n, len(images), *functional_graph.shape_of(images))

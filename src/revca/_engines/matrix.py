@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, TypeVar
 from revca._engines.engine import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
 from revca._methods.circuit import matrix
 from revca._model.arrays import Array
-from revca._model.cycles import Cycles, Orbit
-from revca._model.limits import Trial
-from revca._model.stage import Stage
+from revca._model.cycles import MOST_LENGTHS, Cycles, Orbit
+from revca._model.limits import Trial, exceeded, limit
+from revca._model.program import Block
+from revca._model.words import Words
+from revca._methods.functions import linear_code
+from revca._model.stage import Affine, Stage
 from revca._notation.spelling import polynomial_text
 
 if TYPE_CHECKING:
@@ -43,21 +46,20 @@ class Matrix(Engine):
 
         return _by_elimination(stage, lambda: partial(fibres, partial(matrix.solve, stage.affine)))
 
+    def inverse(self, words: Words) -> Offer[list[Block]] | None:
+        if words.parts:
+            return None
+        return _by_elimination(words, lambda: list(map(Block, linear_code.inverse(words))))
+
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
-        def run() -> Array:
-            from revca._methods.cycles.powers import Powers
-
-            each = stage.affine if steps > 0 else matrix.inverse(stage.affine)
-            return Powers(each, reused=False).apply(rows, abs(steps))
-
         seconds = steps.bit_length() * stage.cells**3 * _SECONDS_PER_STEP
-        return Offer(seconds, run) if stage.is_affine else None
+        return Offer(seconds, lambda: affine_power(stage.affine, rows, steps)) if stage.is_affine else None
 
     def cycles(self, stage: Stage) -> Offer[Cycles] | None:
-        return Offer(0, partial(_cycles, stage)) if stage.is_affine else None
+        return Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n)) if stage.is_affine else None
 
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
-        return Offer(0, lambda: Orbit(*_algebra(stage).of_row(row))) if stage.is_affine else None
+        return Offer(0, lambda: affine_orbit(small_matrix(stage), row)) if stage.is_affine else None
 
 
 def elimination_seconds(stage: Stage) -> float:
@@ -70,17 +72,19 @@ def _by_elimination(stage: Stage, run: Callable[[], _T]) -> Offer[_T] | None:
     return Offer(elimination_seconds(stage), run) if stage.is_affine else None
 
 
-def _algebra(stage: Stage) -> "AffineCycles":
-    from revca._methods.cycles.algebra import AffineCycles, require_small
+def affine_power(affine: Affine, rows: Array, steps: int) -> Array:
+    from revca._methods.cycles.powers import Powers
 
-    require_small(stage.cells)
-    return AffineCycles(stage.affine)
+    each = affine if steps > 0 else matrix.inverse(affine)
+    return Powers(each, reused=False).apply(rows, abs(steps))
 
 
-def _cycles(stage: Stage) -> Cycles:
-    from revca._methods.cycles.algebra import MOST_LENGTHS
+def affine_orbit(affine: Affine, row: Array) -> Orbit:
+    return Orbit(*_algebra(affine).of_row(row))
 
-    algebra, rows = _algebra(stage), stage.states**stage.cells
+
+def affine_cycles(affine: Affine, n: int) -> Cycles:
+    algebra, rows = _algebra(affine), affine.states ** len(affine.matrix)
     most, note = algebra.kernel_size, None
     longest = lengths = None
     maximal = None if algebra.could_be_maximal else False
@@ -97,5 +101,24 @@ def _cycles(stage: Stage) -> Cycles:
     )
     order = longest if most == 1 else None
     return Cycles(
-        stage.n, most == 1, listed, order, longest, maximal, rows // most, most, polynomial, note
+        n, most == 1, listed, order, longest, maximal, rows // most, most, polynomial, note
     )
+
+
+def small_matrix(stage: Stage) -> Affine:
+    """The matrix of an affine stage, if its polynomial is within the limit."""
+    _require_small(stage.cells)
+    return stage.affine
+
+
+def _require_small(degree: int) -> None:
+    if degree > limit("max_degree"):
+        raise exceeded("max_degree", "the map's polynomial has a degree of one for each cell")
+
+
+def _algebra(affine: Affine) -> "AffineCycles":
+    from revca._methods.cycles.algebra import AffineCycles
+
+    # Mod 2**n, each bit of a word can double the order.
+    _require_small(max(len(affine.matrix), affine.states.bit_length() - 32))
+    return AffineCycles(affine)

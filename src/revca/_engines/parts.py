@@ -1,11 +1,14 @@
 """A run of stages. Maps of a finite set compose to a bijection exactly when each is one."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from itertools import count
 
 import numpy as np
 
 from revca._engines.engine import (
+    Collision,
     Decision,
     Engine,
     Fibre,
@@ -14,16 +17,28 @@ from revca._engines.engine import (
     LazyFibre,
     Offer,
 )
-from revca._engines.planner import PreimageSearch
+from revca._engines.planner import Planner, PreimageSearch
+from revca._methods.functions.blocks import embedded, in_one_layout
 from revca._model.arrays import Array
-from revca._model.sequence import ReversibilitySequence, intersection, proved_by
+from revca._model.embedded import Embedded
+from revca._model.errors import LimitError
+from revca._model.limits import Trial, exceeded, limit
+from revca._model.program import Block, unrolled
+from revca._model.progress import report
+from revca._model.sequence import ReversibilitySequence, from_finite, intersection, proved_by
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 # What the parts of an affine map may cost between them. A small matrix is quicker whole.
 _AFFINE_SECONDS = 0.02
+# So few cells are enumerated sooner than their preimages are followed through several losses.
+_FEW_CELLS = 20
+_EASIEST_METHODS = ("construction", "linear", "modular")
 
 
 class ByParts(Engine):
+    """A part that comes many times is asked about once, and only about the words that it has."""
+
     name = "stages"
 
     @classmethod
@@ -31,69 +46,158 @@ class ByParts(Engine):
         return True
 
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not stage.parts:
-            return None
-
         def run() -> ReversibilitySequence:
-            found = list(map(self.planner.sequence, stage.parts))
-            return proved_by(intersection(found), _hardest([each.method for each in found]))
+            parts, found = dict.fromkeys(map(_inner, stage.parts)), []
+            for part in parts:
+                with suppress(InconclusiveError):
+                    found.append(self.planner.sequence(part))
+            whole = intersection(found)
+            # Once no n is left, the other parts do not matter.
+            if len(found) < len(parts) and whole != from_finite(""):
+                raise InconclusiveError
+            return proved_by(whole, _hardest([each.method for each in found]))
 
-        return Offer(0, run)
+        return Offer(0, run) if stage.parts else None
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
-        return Offer(_seconds(stage), partial(self._decide, stage.parts)) if stage.parts else None
+        return Offer(_seconds(stage), _Run(self.planner, stage).decide) if stage.parts else None
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        return Offer(_seconds(stage), partial(self._garden, stage.parts)) if stage.parts else None
+        return Offer(_seconds(stage), _Run(self.planner, stage).garden) if stage.parts else None
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
-        return Offer(_seconds(stage), partial(self._fibres, stage.parts)) if stage.parts else None
+        return Offer(_seconds(stage), _Run(self.planner, stage).fibres) if stage.parts else None
 
-    def _decide(self, parts: Sequence[Stage]) -> Decision:
+    def inverse(self, words: Words) -> Offer[list[Block]] | None:
+        return Offer(0, _Run(self.planner, words).inverse, final=True) if words.parts else None
+
+    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        """Many steps back are as many steps on of the inverse."""
+        if steps > 0 or not isinstance(stage, Words) or stage.is_affine:
+            return None
+
+        def run() -> Array:
+            back = Words(unrolled(self.planner.using().inverse(stage)), n=stage.n)
+            return self.planner.ask(lambda engine: engine.power(back, rows, -steps))
+
+        return Offer(_AFFINE_SECONDS, run)
+
+
+class _Run:
+    """The parts of one stage, with what has been found out about each."""
+
+    def __init__(self, planner: Planner, stage: Stage) -> None:
+        self._planner, self._stage, self._parts = planner, stage, stage.parts
+        self._decision = cache(planner.decide)
+        self._search = cache(partial(PreimageSearch, planner.using()))
+
+    def decide(self) -> Decision:
         """A collision in the first part that has one is carried back to the input."""
-        methods = []
-        for done, part in enumerate(parts):
-            collision, method = self.planner.decide(part)
-            if collision:
-                return Decision(lambda: _undo(self._searches(parts[:done]), collision()), method)  # noqa: B023
-            methods.append(method)
+        methods, refusal = [], None
+        for part in dict.fromkeys(map(_inner, self._parts)):
+            report("Deciding each stage")
+            with Trial() as trial:
+                collision, method = self._decision(part)
+                if collision:
+                    return Decision(partial(self._carried_back, part, collision, refusal), method)
+                methods.append(method)
+            refusal = refusal or trial.refusal
+        if refusal:
+            raise refusal
         return Decision(None, _hardest(methods))
 
-    def _garden(self, parts: Sequence[Stage]) -> Array:
+    def garden(self) -> Array:
         """What the last lossy part misses stays missing through the bijections after it."""
-        for last in reversed(range(len(parts))):
-            if collision := self.planner.decide(parts[last]).collision:
-                break
+        last = next(at for at in reversed(range(len(self._parts))) if self._collision(at))
+        part, collision = self._parts[last], self._collision(last)
         assert collision
-        row = self.planner.garden_of_eden(parts[last], parts[last].step(collision()[0]))
-        for part in parts[last + 1 :]:
+        row = self._planner.garden_of_eden(_inner(part), _inner(part).step(collision()[0]))
+        row = _placed(part, row)
+        for part in self._parts[last + 1 :]:
             row = part.step(row)
         return row
 
-    def _fibres(self, parts: Sequence[Stage]) -> Fibres:
-        """With at most one lossy part, each of its preimages is one of the whole's."""
-        lossy = [at for at, part in enumerate(parts) if self.planner.decide(part).collision]
-        if len(lossy) > 1:
+    def fibres(self) -> Fibres:
+        """Rows are carried back through bijections, and branch at each lossy part."""
+        lossy = [at for at in range(len(self._parts)) if self._collision(at)] or [0]
+        if len(lossy) > 1 and (self._stage.is_affine or self._stage.cells <= _FEW_CELLS):
             raise InconclusiveError
-        searches, at = self._searches(parts), max(lossy, default=0)
+        first = self._parts[lossy[0]]
 
-        def rows(target: Array) -> Iterator[Array]:
-            return (_undo(searches[:at], row[None])[0] for row in searches[at].rows(target))
+        def counted(target: Array) -> int:
+            rows = self._branches(lossy, target, count())
+            return sum(self._search(_inner(first)).count(_own(first, row)) for row in rows)
+
+        def listed(target: Array) -> Iterator[Array]:
+            for row in self._branches(lossy, target, count()):
+                for earlier in self._preimages(first, row):
+                    yield self._undone(0, lossy[0], earlier[None])[0]
 
         def fibres(targets: Array) -> Iterator[Fibre]:
-            for target in _undo(searches[at + 1 :], targets):
-                yield LazyFibre(partial(searches[at].count, target), partial(rows, target))
+            if not self._collision(lossy[0]):
+                rows = self._undone(0, len(self._parts), targets)
+                return (LazyFibre.of(1, [row]) for row in rows)
+            rows = self._undone(lossy[-1] + 1, len(self._parts), targets)
+            return (LazyFibre(partial(counted, row), partial(listed, row)) for row in rows)
 
         return fibres
 
-    def _searches(self, parts: Sequence[Stage]) -> list[PreimageSearch]:
-        return [PreimageSearch(self.planner.using(), part) for part in parts]
+    def inverse(self) -> list[Block]:
+        """The inverses of the parts, the last one first."""
+        inverse, within, blocks = cache(self._planner.inverse), cache(embedded), []
+        for part in reversed(self._parts):
+            report("Undoing each stage")
+            own = inverse(_inner(part))
+            if isinstance(part, Embedded):
+                own = [within(block, part.touched, part.layout.widths) for block in own]
+            blocks += own
+        return in_one_layout(blocks)
+
+    def _collision(self, at: int) -> Collision | None:
+        return self._decision(_inner(self._parts[at])).collision
+
+    def _carried_back(self, inner: Stage, collision: Collision, refusal: LimitError | None) -> Array:
+        if refusal:
+            # An earlier part may or may not be a bijection, so there is no way back through it.
+            raise refusal
+        at = list(map(_inner, self._parts)).index(inner)
+        return self._undone(0, at, _placed(self._parts[at], collision()))
+
+    def _undone(self, start: int, stop: int, rows: Array) -> Array:
+        """Rows carried back through some parts, which are bijections."""
+        for part in reversed(self._parts[start:stop]):
+            report("Undoing each stage")
+            found = self._search(_inner(part)).first(_own(part, rows), 1)
+            rows = _placed(part, np.array([row for (row,) in found]), rows)
+        return rows
+
+    def _preimages(self, part: Stage, row: Array) -> Iterator[Array]:
+        found = self._search(_inner(part)).rows(_own(part, row))
+        return (_placed(part, earlier, row) for earlier in found)
+
+    def _branches(self, lossy: list[int], row: Array, tried: Iterator[int]) -> Iterator[Array]:
+        """From a row just after the last of these parts, its preimages just after the first."""
+        if len(lossy) == 1:
+            yield row
+            return
+        for earlier in self._preimages(self._parts[lossy[-1]], row):
+            if next(tried) >= limit("max_solutions"):
+                raise exceeded("max_solutions", "preimages are followed one by one between losses")
+            (before,) = self._undone(lossy[-2] + 1, lossy[-1], earlier[None])
+            yield from self._branches(lossy[:-1], before, tried)
 
 
-def _undo(bijections: Sequence[PreimageSearch], rows: Array) -> Array:
-    for search in reversed(bijections):
-        rows = np.array([row for (row,) in search.first(rows, 1)])
-    return rows
+def _inner(part: Stage) -> Stage:
+    return part.inner if isinstance(part, Embedded) else part
+
+
+def _own(part: Stage, rows: Array) -> Array:
+    """The cells that a part works on."""
+    return rows[..., part.places] if isinstance(part, Embedded) else rows
+
+
+def _placed(part: Stage, own: Array, others: Array | None = None) -> Array:
+    return part.placed(own, others) if isinstance(part, Embedded) else own
 
 
 def _seconds(stage: Stage) -> float:
@@ -102,4 +206,4 @@ def _seconds(stage: Stage) -> float:
 
 def _hardest(methods: Sequence[str | None]) -> str:
     """The method that an answer is credited to."""
-    return min(methods, key=lambda method: (method == "construction", method == "linear")) or ""
+    return min(methods, key=lambda method: [method == each for each in _EASIEST_METHODS]) or ""

@@ -23,7 +23,9 @@ from revca._model.arrays import Array
 from revca._model.errors import LimitError
 from revca._model.limits import Trial, limit, reached
 from revca._model.sequence import ReversibilitySequence, proved_by
+from revca._model.program import Block
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -58,6 +60,10 @@ class Planner:
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Array:
         return self.ask(lambda engine: engine.garden_of_eden(stage, image))
+
+    def inverse(self, stage: Stage) -> list[Block]:
+        assert isinstance(stage, Words)
+        return self.ask(lambda engine: engine.inverse(stage))
 
 
 @dataclass(eq=False)

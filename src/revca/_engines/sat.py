@@ -20,6 +20,7 @@ from revca._model.automaton import Automaton
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 _T = TypeVar("_T")
 
@@ -87,7 +88,7 @@ def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
     if stage.is_affine:
         # Long sums are the worst case for a solver, and elimination takes them all.
         return Offer(LAST_RESORT, run)
-    each = 4.0
+    each = max(4.0, stage.gate_count / cells / 4) if isinstance(stage, Words) else 4.0
     for local in stage.local_maps[:8]:
         reads = max(len(local.places), 1)
         each = max(each, power(stage.states, reads) / reads if local.is_shapeless else reads)

@@ -1,138 +1,108 @@
-"""Cuts a program on words into stages, and finds those that are automata."""
+"""Lowers a program on words to a run of stages, each on as few words as it can be."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cache
 
 from revca._lowering.automata import lower_automaton
-from revca._model.automaton import Automaton
-from revca._model.boundary import NULL, RING, Boundary
-from revca._model.node import Node, on_integers
-from revca._model.program import Builder, Program, extract, in_turn
-from revca._model.stage import Stage
-from revca._model.words import ProgramMap, Words
+from revca._lowering.cuts import Piece, cut
+from revca._lowering.idioms import regrouped, without_idioms
+from revca._lowering.narrowing import narrowed, significant_bits
+from revca._lowering.word_automata import are_one_automaton, as_automaton
+from revca._model.embedded import Embedded
+from revca._model.program import Program, in_turn
+from revca._model.stage import EVERY_N, Stage
+from revca._model.words import Words
 
-# Automata that read at most this many cells together are left as one.
-_LARGEST_JOINED_SIZE = 12
-# Each join copies what has been joined so far.
-_MOST_JOINED_NODES = 500
+# A formula on this few bits is enumerated sooner than it is taken apart.
+_FEW_BITS = 20
 
 
-def lower_words(words: Words) -> Stage:
-    if words.lanes > 1 or not words.program.is_local:
+def lower_words(words: Words, *, automata: bool = True) -> Stage:
+    """The same map, with parts if it can be cut. Without `automata`, every part keeps a program."""
+    has_widths = any(node.width for node in words.program.nodes)
+    if has_widths and words.n == EVERY_N:
         return words
-    program = at_width(words.program, words.n) if words.n else words.program
-    pieces: list[Program] = []
-    for piece in cut(program):
-        if pieces and _are_one_automaton(pieces[-1], piece):
-            piece = in_turn([pieces.pop(), piece])
-        pieces.append(piece)
-    parts = tuple(_stage_of(piece, words.n) for piece in pieces)
-    return parts[0] if len(parts) == 1 else replace(words, program=program, parts=parts)
+    program = _simplified(words.sized if has_widths else words.program, words.n)
+    pieces = _joined(cut(program)) if automata else cut(program)
+    return _Lowering(words.n, automata).run_of(program, pieces, (_by_terms, _by_bits, _by_terms))
 
 
-def at_width(program: Program, n: int) -> Program:
-    """Without masks of all n bits, and with each two shifts that rotate n bits as a rotation."""
-    return program.rewritten(partial(_without_idiom, n))
+def _simplified(program: Program, n: int) -> Program:
+    if all(node.width for node in program.nodes):
+        program = narrowed(program)
+    return program if n == EVERY_N else without_idioms(program, n)
 
 
-def cut(program: Program) -> list[Program]:
-    """The shortest programs that do the same in turn: it is cut wherever one word holds all."""
-    nodes, live, cuts = program.nodes, {0}, [0]
-    for register, node in enumerate(nodes):
-        # A constant can be worked out again on either side of a cut.
-        if live.intersection(node.operands):
-            live -= {each for each in node.operands if program.last_uses[each] == register}
-            live.add(register)
-            if len(live) == 1:
-                cuts.append(register)
-    return [extract(nodes, [start], [stop]) for start, stop in pairwise(cuts)] or [program]
+def _by_terms(words: Words) -> list[Piece]:
+    """The pieces that show once the terms of sums are sorted by the words that they read."""
+    return cut(regrouped(words.program)) if words.lanes > 1 else []
 
 
-def as_automaton(program: Program) -> Automaton | None:
-    """The automaton that does what the program does at every n, if there is one."""
-    boundary = _boundary_of(program)
-    return Automaton((ProgramMap(program),), -program.reach[0], boundary) if boundary else None
+def _by_bits(words: Words) -> list[Piece]:
+    """The pieces on parts of words, such as the halves of a Feistel network."""
+    program = words.sized
+    is_small = words.program.is_local and words.cells <= _FEW_BITS
+    if is_small or not all(program.input_widths) or words.is_affine:
+        return []
+    pieces = cut(program, significant_bits(program))
+    # Where the words keep their widths, nothing new has shown.
+    return pieces if len({piece.widths for piece in pieces}) > 1 else []
 
 
-def on_the_line(program: Program) -> Automaton | None:
-    """What the program does on the infinite line, where a shift is a rotation."""
-    if not _is_uniform(program):
+class _Lowering:
+    """Makes stages of pieces. Equal pieces, such as a cipher's rounds have, share one stage."""
+
+    def __init__(self, n: int, automata: bool) -> None:
+        self._n, self._automata = n, automata
+        self._stage_of = cache(self._new_stage)
+
+    def run_of(
+        self,
+        program: Program,
+        pieces: Sequence[Piece],
+        finer: tuple[Callable[[Words], list[Piece]], ...],
+    ) -> Stage:
+        """The program as its pieces in turn, each of which the `finer` methods may cut again."""
+        parts: list[Stage] = []
+        for piece, lanes, widths in pieces:
+            part = self._stage_of(piece, finer)
+            if len(lanes) < len(widths):
+                part = Embedded(part, lanes, widths, n=self._n)
+            parts.append(part)
+        if len(parts) == 1 and not isinstance(parts[0], Embedded):
+            return parts[0]
+        if not parts:
+            return self._stage_of(program, ())
+        return Words(program, n=self._n, parts=tuple(parts))
+
+    def _new_stage(
+        self, program: Program, finer: tuple[Callable[[Words], list[Piece]], ...]
+    ) -> Stage:
+        words = Words(_simplified(program, self._n), n=self._n)
+        if self._automata and (automaton := _as_automaton(words)):
+            return automaton
+        for done, method in enumerate(finer, 1):
+            if len(pieces := method(words)) > 1:
+                return self.run_of(words.program, pieces, finer[done:])
+        return words
+
+
+def _as_automaton(words: Words) -> Stage | None:
+    """On a word with a width of its own, only a non-linear ring gains by being an automaton."""
+    width = words.program.input_widths[0]
+    automaton = as_automaton(words.program.with_width(width, 0) if width else words.program)
+    if not automaton or (width and (not automaton.rotates or words.is_affine)):
         return None
-    return Automaton((ProgramMap(program),), -program.reach[0])
+    return lower_automaton(automaton.at(width or words.n))
 
 
-def _is_uniform(program: Program) -> bool:
-    """Whether it does the same to each cell of one word, away from the edges."""
-    return len(program.inputs) == 1 and program.is_local and not program.constants
-
-
-def _stage_of(program: Program, n: int) -> Stage:
-    automaton = as_automaton(program)
-    return lower_automaton(automaton.at(n)) if automaton else Words(program, n=n)
-
-
-def _are_one_automaton(first: Program, second: Program) -> bool:
-    """Whether they make an automaton that is small, or is no harder than one of them alone."""
-    if len(first.nodes) > _MOST_JOINED_NODES:
-        return False
-    (a, b), (c, d) = first.reach, second.reach
-    is_small = (b - a) + (d - c) < _LARGEST_JOINED_SIZE
-    if not (is_small or _reads_one_cell(first) or _reads_one_cell(second)):
-        return False
-    return _boundary_of(in_turn([first, second])) is not None
-
-
-def _reads_one_cell(program: Program) -> bool:
-    return all(len(node.operands) < 2 for node in program.nodes)
-
-
-class _Beyond(NamedTuple):
-    """What a register would hold beyond the edges, if its word went on with zeros."""
-
-    lowest: int
-    highest: int
-    """The offsets that it reads lie between these."""
-    far_off: int
-    """Its bit where all of those are 0."""
-    agrees: bool
-    """Whether each shift so far has brought in just what lay beyond its operand."""
-
-
-def _boundary_of(program: Program) -> Boundary | None:
-    """Rotations alone make a ring. Shifts alone make null edges, unless they lose something."""
-    operations = {node.operation for node in program.nodes}
-    if not _is_uniform(program) or {"shift", "rotate"} <= operations:
-        return None
-    if "shift" not in operations:
-        return RING
-
-    def apply(node: Node, operands: list[_Beyond]) -> _Beyond:
-        if node.operation == "shift":
-            ((lowest, highest, far_off, agrees),) = operands
-            looks_back = lowest < 0 < node.value or node.value < 0 < highest
-            agrees = agrees and not looks_back and not far_off
-            return _Beyond(lowest + node.value, highest + node.value, 0, agrees)
-        lows, highs, bits, agreements = zip(*operands, strict=True)
-        far_off = on_integers(1, node._replace(width=1), list(bits))
-        return _Beyond(min(lows), max(highs), far_off, all(agreements))
-
-    (output,) = program.run([_Beyond(0, 0, 0, True)], apply)
-    return NULL if output.agrees else None
-
-
-def _without_idiom(n: int, builder: Builder, node: Node) -> int:
-    if node.operation not in ("and", "or", "xor"):
-        return builder.put(node)
-    for register, other in (node.operands, node.operands[::-1]):
-        one, two = builder.nodes[register], builder.nodes[other]
-        if two.operation == "constant" and two.value.bit_count() == n:
-            if node.operation == "and":
-                return register
-            if node.operation == "xor":
-                return builder.add("not", register)
-        are_shifts = one.operation == two.operation == "shift" and one.operands == two.operands
-        if are_shifts and 0 < one.value == two.value + n < n and node.operation != "and":
-            return builder.add("rotate", *one.operands, value=min(one.value, two.value, key=abs))
-    return builder.put(node)
+def _joined(pieces: Sequence[Piece]) -> list[Piece]:
+    """With neighbours as one piece, where they make an automaton that is no harder."""
+    joined: list[Piece] = []
+    for piece in pieces:
+        last = joined[-1] if joined else None
+        if last and last.lanes == piece.lanes and are_one_automaton(last.program, piece.program):
+            piece = piece._replace(program=in_turn([joined.pop().program, piece.program]))
+        joined.append(piece)
+    return joined

@@ -10,9 +10,17 @@ from revca._model.errors import InputError
 Array: TypeAlias = NDArray[Any]
 
 
-def cell_type(states: int) -> type[np.integer[Any]]:
-    """The type that holds one cell. Only two are used, so that kernels compile few times."""
-    return np.uint8 if states <= 256 else np.int32
+def cell_type(states: int) -> type[Any]:
+    """The type that holds one cell. Only two are used, so that kernels compile few times.
+
+    Whole words, as residues mod 2**n, may need Python's integers.
+    """
+    return np.uint8 if states <= 256 else np.int32 if states <= 1 << 31 else object
+
+
+def sum_type(states: int) -> type[Any]:
+    """The type that holds sums and differences of cells."""
+    return object if cell_type(states) is object else np.int64
 
 
 def frozen(array: Array) -> Array:

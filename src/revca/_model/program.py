@@ -4,9 +4,9 @@ Each node sets one register, which has the node's number, from registers before 
 nodes are the words of the state, and the outputs are the registers that replace them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
 from revca._model.algebra import Value
@@ -30,6 +30,14 @@ class Program:
     @cached_property
     def inputs(self) -> tuple[Node, ...]:
         return tuple(node for node in self.nodes if node.operation == "input")
+
+    @cached_property
+    def input_widths(self) -> tuple[int, ...]:
+        return tuple(node.width for node in self.inputs)
+
+    @cached_property
+    def output_widths(self) -> tuple[int, ...]:
+        return tuple(self.nodes[register].width for register in self.outputs)
 
     @cached_property
     def constants(self) -> tuple[int, ...]:
@@ -65,9 +73,28 @@ class Program:
 
     def rewritten(self, rewrite: Callable[["Builder", Node], int]) -> "Program":
         """With each node replaced by what `rewrite` adds to the builder in its place."""
-        builder = Builder([node.width for node in self.inputs])
+        builder = Builder(self.input_widths)
         outputs = self.run(builder.inputs, lambda node, new: rewrite(builder, node.on(new)))
         return builder.program(outputs)
+
+    def with_width(self, old: int, new: int) -> "Program":
+        """With the registers of one width given another, such as n for 0."""
+        if all(node.width != old for node in self.nodes):
+            return self
+        builder = Builder([new if width == old else width for width in self.input_widths])
+
+        def copy(node: Node, operands: list[int]) -> int:
+            return builder.put(node.on(operands)._replace(width=new if node.width == old else node.width))
+
+        return builder.program(self.run(builder.inputs, copy))
+
+    def resized(self, inputs: Sequence[int], outputs: Sequence[int]) -> "Program":
+        """With words of other widths, which are cut down or filled with zeros to suit."""
+        if (tuple(inputs), tuple(outputs)) == (self.input_widths, self.output_widths):
+            return self
+        builder = Builder(inputs)
+        words = builder.call(self, list(map(builder.resize, builder.inputs, self.input_widths)))
+        return builder.program(list(map(builder.resize, words, outputs)))
 
     @cached_property
     def reach(self) -> tuple[int, int]:
@@ -87,8 +114,8 @@ class Program:
 class Block(NamedTuple):
     """A program that replaces the words of the state, some number of times over.
 
-    The body may have twice as many inputs as outputs. The second half are then the words as they
-    were before the first pass, which stay the same while the first half run on.
+    The body of a loop may have twice as many inputs as outputs. The second half are then the words
+    as they were before the first pass, which stay the same while the first half run on.
     """
 
     body: Program
@@ -97,7 +124,12 @@ class Block(NamedTuple):
     @property
     def remembers(self) -> bool:
         """Whether the body also takes the words as they were before the first pass."""
-        return len(self.body.inputs) > len(self.body.outputs)
+        return self.times > 1 and len(self.body.inputs) > len(self.body.outputs)
+
+    @property
+    def widths(self) -> tuple[int, ...]:
+        """Those of the words that it replaces."""
+        return self.body.output_widths if self.remembers else self.body.input_widths
 
 
 class Builder:
@@ -134,6 +166,13 @@ class Builder:
         """The register of an integer mod 2**width."""
         return self.put(Node("number", (), value, width))
 
+    def resize(self, register: int, width: int) -> int:
+        return self.add("resize", register, width=width)
+
+    def join(self, operation: Opcode, registers: Iterable[int]) -> int:
+        """The register of one operation on all of these, from left to right."""
+        return reduce(partial(self.add, operation), registers)
+
     def known(self, register: int) -> int | None:
         """Its value, if it is a literal."""
         node = self.nodes[register]
@@ -158,6 +197,9 @@ class Builder:
             return first
         if not node.width:
             return None
+        inner = self.nodes[first]
+        if operation == inner.operation == "resize" and node.width <= inner.width:
+            return self.resize(inner.operands[0], node.width)
         values = list(map(self.known, node.operands))
         if None not in values and all(self.nodes[each].width for each in node.operands):
             return self.number(on_integers(0, node, values), node.width)
@@ -210,7 +252,7 @@ def in_turn(programs: Sequence[Program]) -> Program:
     """The program that runs each on the outputs of the one before."""
     if len(programs) == 1:
         return programs[0]
-    builder = Builder([node.width for node in programs[0].inputs])
+    builder = Builder(programs[0].input_widths)
     words = builder.inputs
     for program in programs:
         words = builder.call(program, words)
@@ -219,8 +261,7 @@ def in_turn(programs: Sequence[Program]) -> Program:
 
 def unrolled(blocks: Sequence[Block]) -> Program:
     """The program that runs the blocks in turn, with each loop written out."""
-    first = blocks[0].body
-    builder = Builder([node.width for node in first.inputs[: len(first.outputs)]])
+    builder = Builder(blocks[0].widths)
     words = builder.inputs
     for block in blocks:
         before = words if block.remembers else []

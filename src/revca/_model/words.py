@@ -6,6 +6,8 @@ Cell 0 of a word is its highest bit, so `x << 1` reads cell i + 1.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from operator import xor
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -21,10 +23,15 @@ from revca._model.node import MOVES, Node, on_integers
 from revca._model.program import Program
 from revca._model.stage import Layout, Stage
 
+_LARGEST_SIZED = 1 << 20
+
 
 @dataclass(eq=False)
 class Words(Stage):
-    """A program as a map of its words, each of which is a lane."""
+    """A program as a map of its words, each of which is a lane.
+
+    Among the parts of another, it may give the same cells back as words of other widths.
+    """
 
     program: Program
 
@@ -39,6 +46,24 @@ class Words(Stage):
     @cached_property
     def layout(self) -> Layout:
         return Layout(tuple(node.width or self.n for node in self.program.inputs))
+
+    @cached_property
+    def sized(self) -> Program:
+        """The program with a width on every register, unless n is unknown or vast."""
+        return self.program.with_width(0, self.n) if 0 < self.n <= _LARGEST_SIZED else self.program
+
+    @cached_property
+    def is_affine(self) -> bool:
+        if self.parts:
+            return all(part.is_affine for part in self.parts)
+        # A few steps refute most programs, far sooner than their gates would.
+        if 0 < self.n <= _LARGEST_SIZED:
+            bits = Random(0).getrandbits
+            one, other = ([bits(width) for width in self.layout.widths] for _ in range(2))
+            rows = one, other, list(map(xor, one, other)), [0] * self.lanes
+            if any(a ^ b ^ c ^ d for a, b, c, d in zip(*map(self.on_integers, rows), strict=True)):
+                return False
+        return super().is_affine
 
     @property
     def needs_n(self) -> bool:
@@ -61,8 +86,8 @@ class Words(Stage):
         # Python's integers are far quicker than arrays of one.
         outputs = self.on_integers([int(word[0]) for word in words] if len(rows) == 1 else words)
         lanes = [
-            integers_as_cells(np.full(len(rows), word, kind), width)
-            for word, width in zip(outputs, self.layout.widths, strict=True)
+            integers_as_cells(np.full(len(rows), word, kind), width or self.n)
+            for word, width in zip(outputs, self.program.output_widths, strict=True)
         ]
         return np.hstack(lanes).reshape(cells.shape)
 

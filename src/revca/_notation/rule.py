@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from revca._lowering.automata import fingerprint
-from revca._lowering.programs import on_the_line
+from revca._lowering.word_automata import on_the_line
 from revca._model.arrays import Array, as_states
 from revca._model.automaton import Automaton
 from revca._model.digits import number_of, table_text, whole_number

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from revca._lowering.programs import as_automaton
+from revca._lowering.word_automata import as_automaton
 from revca._methods.twographs.expression import Expression
 from revca._model.automaton import Automaton, Cellular
 from revca._model.errors import InputError, LimitError

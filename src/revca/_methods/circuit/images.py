@@ -11,7 +11,8 @@ import numpy as np
 from revca._methods import enumeration
 from revca._model.arrays import Array
 from revca._model.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
-from revca._model.limits import require_memory
+from revca._model.limits import exceeded, limit, power_exceeds, require_memory
+from revca._model.digits import abbreviate
 from revca._model.local_maps import LocalMap
 from revca._model.progress import spans
 from revca._model.stage import Stage
@@ -48,6 +49,20 @@ def all_images(stage: Stage, bytes_each: int = 24) -> Array:
                 total |= np.unpackbits(packed, bitorder="little").view(np.uint64) << np.uint64(bit)
             octets[:, octet] = total.view(np.uint8)
     return images
+
+
+def inverse_table(stage: Stage) -> Array:
+    """For each configuration of a bijection, as a number, the one that steps to it."""
+    if power_exceeds(stage.states, stage.cells, limit("max_inverse")):
+        raise exceeded(
+            "max_inverse",
+            f"a non-linear inverse is read off all {stage.states}**{abbreviate(stage.cells)} rows",
+            "`revca step --steps -1` undoes one row at any n.",
+        )
+    images = all_images(stage)
+    table = np.empty_like(images)
+    table[images] = np.arange(len(images))
+    return table
 
 
 def _is_looked_up(local: LocalMap) -> bool:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from revca._model.arrays import Array, cell_type
+from revca._methods.circuit.smith import SmithSystem
+from revca._model.limits import require_memory
+from revca._model.arrays import Array, cell_type, sum_type
 from revca._model.digits import digits_of
 from revca._model.progress import report
 from revca._model.residues import prime_powers
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from revca._methods.linear.system import System
 
 
-Solutions: TypeAlias = "BitSystem | System"
+Solutions: TypeAlias = "BitSystem | SmithSystem | System"
 
 
 def collision(affine: Affine) -> Array | None:
@@ -40,9 +42,11 @@ def garden_of_eden(affine: Affine) -> Array:
 
 def solve(affine: Affine, targets: Array) -> Solutions:
     """The equations of the rows that step to each of `targets`."""
-    sides = (targets.astype(np.int64) - affine.constant) % affine.states
     if affine.states == 2:
-        return BitSystem(affine.matrix, sides)
+        return BitSystem(affine.matrix, targets ^ affine.constant)
+    sides = (targets.astype(sum_type(affine.states)) - affine.constant) % affine.states
+    if sides.dtype == object:
+        return SmithSystem(affine.matrix, sides, affine.states)
     from revca._methods.linear.system import System
 
     rows, columns = np.nonzero(affine.matrix)
@@ -54,9 +58,14 @@ def solve(affine: Affine, targets: Array) -> Solutions:
 def inverse(affine: Affine) -> Affine:
     """The affine map that undoes a bijection."""
     n, states = len(affine.matrix), affine.states
-    targets = np.vstack([np.eye(n, dtype=np.int64) + affine.constant, np.zeros(n, np.int64)])
+    require_memory(n * n * (6 if states == 2 else 64), "the inverse matrix")
+    targets = np.eye(n + 1, n, dtype=np.uint8 if states == 2 else sum_type(states))
+    targets[:n] += affine.constant.astype(targets.dtype)
     system = solve(affine, targets % states)
-    columns = np.array([next(system.solutions(side)) for side in range(n + 1)])
+    columns = np.empty((n + 1, n), cell_type(states))
+    for side in range(n + 1):
+        report("Inverting the matrix", side, n + 1)
+        columns[side] = next(system.solutions(side))
     return Affine(states, columns[:n].T, columns[n])
 
 
@@ -64,6 +73,8 @@ def as_matrix(values: Array, modulus: int) -> "nmod_mat":
     from flint import nmod_mat
 
     height, width = values.shape
+    if values.dtype == object:
+        values = (values % modulus).astype(np.int64)
     if 4 * np.count_nonzero(values) > values.size:
         return nmod_mat(height, width, values.ravel().tolist(), modulus)
     matrix, places = nmod_mat(height, width, modulus), np.nonzero(values)
@@ -100,7 +111,11 @@ class BitSystem:
                 self._pivots[vector.bit_length()] = vector
             else:
                 self.kernel.append(vector)
-        self._rests = [self._reduced(side << n) for side in _as_integers(sides)]
+        self._rests: list[int] = []
+        for done, side in enumerate(_as_integers(sides)):
+            if done % 256 == 255:
+                report("Solving the equations", done, len(sides))
+            self._rests.append(self._reduced(side << n))
         self.solvable = np.array([not rest >> n for rest in self._rests])
         self.multiplicity = 1 << len(self.kernel)
 

@@ -18,7 +18,8 @@ from revca._methods.circuit import matrix
 from revca._methods.circuit.matrix import as_matrix
 from revca._methods.cycles.powers import Powers, power
 from revca._methods.linear.polynomials import irreducible_order, order_primes
-from revca._model.arrays import Array
+from revca._model.arrays import Array, sum_type
+from revca._model.cycles import side_by_side
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
 from revca._model.residues import prime_powers
@@ -27,14 +28,8 @@ from revca._model.stage import Affine
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]
 
-MOST_LENGTHS = 10_000
 # Over the integers a characteristic polynomial has huge coefficients.
 _LARGEST_INTEGER_MATRIX = 128
-
-
-def require_small(width: int) -> None:
-    if width > limit("max_degree"):
-        raise exceeded("max_degree", "the map's polynomial has a degree of one for each cell")
 
 
 class AffineCycles:
@@ -67,16 +62,8 @@ class AffineCycles:
         return lcm(*map(max, self.parts))
 
     def lengths(self) -> Lengths | None:
-        """None if there are more than MOST_LENGTHS."""
-        found = Counter({1: 1})
-        for part in self.parts:
-            before, found = found, Counter()
-            for one, ones in before.items():
-                for other, others in part.items():
-                    found[lcm(one, other)] += ones * others * gcd(one, other)
-            if len(found) > MOST_LENGTHS:
-                return None
-        return dict(found)
+        """None if there are too many."""
+        return side_by_side(self.parts)
 
     def polynomials(self) -> dict[int, list[int]]:
         """The characteristic polynomial mod the states, or mod each prime; lowest term first."""
@@ -111,7 +98,7 @@ class _Local:
 
     def __init__(self, affine: Affine, prime: int, modulus: int) -> None:
         self.prime, self.modulus, self.n = prime, modulus, len(affine.matrix)
-        whole = np.column_stack([affine.matrix, affine.constant]).astype(np.int64) % modulus
+        whole = np.column_stack([affine.matrix, affine.constant]).astype(sum_type(modulus)) % modulus
         self._affine = Affine(modulus, whole[:, :-1], whole[:, -1])
         self._linear = self._affine._replace(constant=0 * whole[:, -1])
         report("Finding the characteristic polynomial")

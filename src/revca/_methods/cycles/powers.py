@@ -8,7 +8,7 @@ import numpy as np
 from flint import nmod_poly
 
 from revca._methods.circuit.matrix import as_matrix
-from revca._model.arrays import Array, cell_type
+from revca._model.arrays import Array, cell_type, sum_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
 from revca._model.progress import report
@@ -50,14 +50,16 @@ def _after(second: Affine, first: Affine) -> Affine:
 
 
 def _applied(affine: Affine, rows: Array) -> Array:
-    linear = _product(rows, affine.matrix.T, affine.states).astype(np.int64)
+    linear = _product(rows, affine.matrix.T, affine.states).astype(sum_type(affine.states))
     return np.array((linear + affine.constant) % affine.states, cell_type(affine.states))
 
 
 def _product(one: Array, other: Array, modulus: int) -> Array:
     """In floating point where every sum is exact there, since BLAS is several times quicker."""
     largest = len(other) * (modulus - 1) ** 2
-    if largest < 1 << 53:
+    if cell_type(modulus) is object:
+        product = one.dot(other) % modulus
+    elif largest < 1 << 53:
         real, whole = (np.float32, np.int32) if largest < 1 << 24 else (np.float64, np.int64)
         product = (one.astype(real) @ other.astype(real)).astype(whole)
         product -= product // modulus * modulus

@@ -1,0 +1,100 @@
+"""Rewrites of a program on words that bring out what its author meant."""
+
+from collections import Counter, defaultdict
+from functools import partial
+
+from revca._model.node import Node
+from revca._model.program import Builder, Program
+
+
+def without_idioms(program: Program, n: int) -> Program:
+    """Without masks of a whole word, and with each two shifts that rotate it as a rotation."""
+    return program.rewritten(partial(_without_idiom, n))
+
+
+def _without_idiom(n: int, builder: Builder, node: Node) -> int:
+    width = node.width or n
+    if node.operation not in ("and", "or", "xor", "add"):
+        return builder.put(node)
+    for register, other in (node.operands, node.operands[::-1]):
+        one, two = builder.nodes[register], builder.nodes[other]
+        if two.operation == "constant" and two.value.bit_count() == width:
+            if node.operation == "and":
+                return register
+            if node.operation == "xor":
+                return builder.add("not", register)
+        if node.operation == "and" or one.operands[:1] != two.operands[:1]:
+            continue
+        if one.operation == two.operation == "shift" and 0 < one.value == two.value + width < width:
+            return builder.add("rotate", *one.operands, value=min(one.value, two.value, key=abs))
+        are_shifts = (one.operation, two.operation) == ("shift_left_by", "shift_right_by")
+        if are_shifts and node.operation == "or":
+            word, left, right = *one.operands, two.operands[1]
+            if _completes(builder, left, right, width) or _completes(builder, right, left, width):
+                return builder.add("rotate_by", word, left)
+    return builder.put(node)
+
+
+def _completes(builder: Builder, amount: int, rest: int, width: int) -> bool:
+    """Whether `amount` is some k mod the width, and `rest` is width - k, or that mod the width."""
+    if (base := _reduced(builder, amount, width)) is None:
+        return False
+    reduced = _reduced(builder, rest, width)
+    difference = builder.nodes[_resized(builder, rest, width) if reduced is None else reduced]
+    if difference.operation != "subtract":
+        return False
+    whole, part = difference.operands
+    if _reduced(builder, part, width) == base:
+        return builder.known(whole) == width or (reduced is not None and builder.known(whole) == 0)
+    is_same = _resized(builder, part, width) == base
+    return is_same and reduced is not None and builder.known(whole) in (0, width)
+
+
+def _reduced(builder: Builder, register: int, width: int) -> int | None:
+    """The register that this one is the remainder of, mod a width that is a power of two."""
+    node = builder.nodes[_resized(builder, register, width)]
+    if node.operation == "and" and width.bit_count() == 1:
+        for word, mask in (node.operands, node.operands[::-1]):
+            if builder.known(mask) == width - 1:
+                inner = _reduced(builder, word, width)
+                return _resized(builder, word, width) if inner is None else inner
+    return None
+
+
+def _resized(builder: Builder, register: int, width: int) -> int:
+    """The register behind any changes of width that keep numbers up to `width` as they are."""
+    node = builder.nodes[register]
+    if node.operation not in ("resize", "resize_signed"):
+        return register
+    if min(node.width, builder.nodes[node.operands[0]].width) <= width.bit_length():
+        return register
+    return _resized(builder, node.operands[0], width)
+
+
+def regrouped(program: Program) -> Program:
+    """With the terms of each long sum or XOR gathered by the words that they read.
+
+    In `w ^ (w >> 19) ^ t ^ (t >> 8)` that makes a register of `t ^ (t >> 8)`, where it can be cut.
+    """
+    uses = Counter(program.outputs)
+    uses.update(operand for node in program.nodes for operand in node.operands)
+    builder = Builder(program.input_widths)
+    registers, reads = list(builder.inputs), [1 << lane for lane in builder.inputs]
+    # The terms of each sum that nothing else reads, by the words that they read.
+    sums: dict[int, dict[int, int]] = {}
+    for register, node in enumerate(program.nodes[len(reads) :], len(reads)):
+        reads.append(0)
+        for operand in node.operands:
+            reads[register] |= reads[operand]
+        if node.operation not in ("xor", "add"):
+            registers.append(builder.put(node.on(registers[each] for each in node.operands)))
+            continue
+        terms = defaultdict[int, list[int]](list)
+        for operand in node.operands:
+            is_part = program.nodes[operand].operation == node.operation and uses[operand] == 1
+            own = sums.pop(operand) if is_part else {reads[operand]: registers[operand]}
+            for words, term in own.items():
+                terms[words].append(term)
+        sums[register] = {key: builder.join(node.operation, each) for key, each in terms.items()}
+        registers.append(builder.join(node.operation, sums[register].values()))
+    return builder.program([registers[register] for register in program.outputs])

@@ -1,0 +1,162 @@
+"""Writes maps that are affine over GF(2) as shifts, rotations and masks.
+
+A block of the matrix, from one word to another, is held by its *diagonals*: for each amount, the
+mask of the bits that read the word shifted left by that much.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import TypeAlias
+
+import numpy as np
+
+from revca._methods.circuit import matrix
+from revca._model.arrays import Array
+from revca._model.digits import number_of
+from revca._model.limits import exceeded, limit
+from revca._model.program import Builder, Program
+from revca._model.progress import report
+from revca._model.stage import Affine, Layout
+from revca._model.words import Words
+
+_Diagonals: TypeAlias = dict[int, int]
+
+TOO_LONG = "the inverse would be a longer formula than can be read back"
+# An inverse of this many terms is written out, as in x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30).
+_FEW_TERMS = 4
+_MOST_SQUARED_TERMS = 64
+_CHARACTERS_PER_TERM = 12
+# A bit that reaches this many others, each by a shift of its own, is spread to a mask instead.
+_FEWEST_IN_A_COLUMN = 3
+
+
+def inverse(words: Words) -> list[Program]:
+    """Statements that undo an affine bijection."""
+    program, affine = words.sized, words.affine
+    if len(program.inputs) == len(program.outputs) == 1 and (found := _by_squaring(affine)):
+        return found
+    undo, builder = matrix.inverse(affine), Builder(program.output_widths)
+    # A formula without arithmetic keeps an inverse without any.
+    columns = not words.program.is_local
+    outputs = linear_image(builder, undo.matrix, builder.inputs, program.input_widths, columns)
+    constants = [number_of(cells[::-1], 2) for cells in words.layout.split(undo.constant)]
+    masks = map(builder.number, constants, program.input_widths)
+    return [builder.program([builder.add("xor", *pair) for pair in zip(outputs, masks, strict=True)])]
+
+
+def linear_image(
+    builder: Builder,
+    cells: Array,
+    words: Sequence[int],
+    widths: Sequence[int],
+    columns: bool = False,
+) -> list[int]:
+    """Registers of these widths for the matrix `cells` times some words.
+
+    With `columns`, a term may be `-(x & 1) & K`, as in a shift register.
+    """
+    sources = Layout(tuple(builder.nodes[word].width for word in words)).slices
+    outputs, length = [], 0
+    for rows, width in zip(Layout(tuple(widths)).slices, widths, strict=True):
+        report("Writing the inverse", len(outputs), len(widths))
+        terms: list[int] = []
+        for word, source in zip(words, sources, strict=True):
+            if not cells[rows, source].any():
+                continue
+            block = cells[rows, source][::-1, ::-1].copy()
+            spread = list(_column_terms(builder, word, block)) if columns else []
+            diagonals = _diagonals(block)
+            terms += [*_terms(builder, word, diagonals, width), *spread]
+        length += sum(_length(builder, term) for term in terms)
+        if length > limit("max_formula"):
+            raise exceeded("max_formula", TOO_LONG)
+        outputs.append(builder.join("xor", terms) if terms else builder.number(0, width))
+    return outputs
+
+
+def _by_squaring(affine: Affine) -> list[Program]:
+    """The inverse of 1 + g, where g shifts one way: it is (1 + g)(1 + g^2)(1 + g^4)..."""
+    width = len(affine.matrix)
+    power = _diagonals(affine.matrix[::-1, ::-1])
+    identity = {0: (1 << width) - 1}
+    if power.pop(0, 0) != identity[0] or not power or min(power) < 0 < max(power):
+        return []
+    factors: list[_Diagonals] = []
+    while power:
+        if len(power) > _MOST_SQUARED_TERMS:
+            return []
+        factors.append(identity | power)
+        power = _product(power, power)
+    if len(factors) == 2 and len(whole := _product(*factors)) <= _FEW_TERMS:
+        factors = [whole]
+    statements = []
+    for diagonals in factors:
+        builder = Builder([width])
+        terms = _terms(builder, builder.inputs[0], diagonals, width)
+        statements.append(builder.program([builder.join("xor", terms)]))
+    if constant := number_of(affine.constant[::-1], 2):
+        builder = Builder([width])
+        word = builder.add("xor", *builder.inputs, builder.number(constant, width))
+        statements.insert(0, builder.program([word]))
+    return statements
+
+
+def _product(second: _Diagonals, first: _Diagonals) -> _Diagonals:
+    found: _Diagonals = {}
+    for (amount, mask), (earlier, kept) in product(second.items(), first.items()):
+        found[amount + earlier] = found.get(amount + earlier, 0) ^ (mask & _shifted(kept, amount))
+    return {amount: mask for amount, mask in found.items() if mask}
+
+
+def _shifted(mask: int, amount: int) -> int:
+    return mask << amount if amount > 0 else mask >> -amount
+
+
+def _diagonals(block: Array) -> _Diagonals:
+    """`block` is [bit of the result, bit of the word], with the lowest bits first."""
+    found: _Diagonals = {}
+    for amount in range(1 - block.shape[1], block.shape[0]):
+        report("Writing the inverse")
+        if (bits := block.diagonal(-amount)).any():
+            found[amount] = number_of(bits, 2) << max(amount, 0)
+    return found
+
+
+def _terms(builder: Builder, word: int, diagonals: _Diagonals, width: int) -> Iterator[int]:
+    """The word itself comes first, and then the shortest moves."""
+    source = builder.nodes[word].width
+    wide, ones = builder.resize(word, max(source, width)), (1 << width) - 1
+    diagonals = dict(diagonals)
+    for amount in sorted(diagonals, key=lambda amount: (abs(amount), -amount)):
+        if not (mask := diagonals.pop(amount, 0)):
+            continue
+        other = amount - width if amount > 0 else amount + width
+        if source == width and mask | diagonals.get(other, 0) == ones and amount:
+            diagonals.pop(other)
+            yield builder.add("rotate", word, value=amount)
+            continue
+        term = builder.resize(builder.add("shift", wide, value=amount), width)
+        is_whole = mask == _shifted((1 << source) - 1, amount) & ones
+        yield term if is_whole else builder.add("and", term, builder.number(mask, width))
+
+
+def _column_terms(builder: Builder, word: int, block: Array) -> Iterator[int]:
+    """Takes out of `block` what single bits add to many others, where no diagonal helps."""
+    width, source = block.shape
+    counts = np.array([block.diagonal(-amount).sum() for amount in range(1 - source, width)])
+    for bit in range(source):
+        lone = block[:, bit] & (counts[source - 1 - bit :][:width] <= 2)
+        if lone.sum() >= _FEWEST_IN_A_COLUMN:
+            block[:, bit] ^= lone
+            flag = builder.resize(builder.add("shift", word, value=-bit), width)
+            if bit < source - 1:
+                flag = builder.add("and", flag, builder.number(1, width))
+            spread = builder.add("subtract", builder.number(0, width), flag)
+            yield builder.add("and", spread, builder.number(number_of(lone, 2), width))
+
+
+def _length(builder: Builder, term: int) -> int:
+    """About how many characters a term has."""
+    node = builder.nodes[term]
+    mask = builder.nodes[node.operands[1]].value if node.operation == "and" else 0
+    return _CHARACTERS_PER_TERM + mask.bit_length() // 4

@@ -1,0 +1,81 @@
+"""Triangular maps: in some order, each bit is flipped by a function of the bits before it.
+
+Such a map is a bijection. It is undone by guessing, and flipping each bit of the guess whose image
+is wrong: every pass puts one more layer of bits right.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from revca._methods.functions.dependence import Dependence, dependences, dependences_by_cases
+from revca._methods.functions.linear_code import linear_image
+from revca._model.program import Block, Builder
+from revca._model.progress import report
+from revca._model.words import Words
+
+
+class Order(NamedTuple):
+    sources: list[int]
+    """For each cell of the image, the cell that is flipped to give it."""
+    layers: int
+    """A cell's flip reads only those in the layers before its own."""
+
+
+def order_of(words: Words) -> Order | None:
+    """The proof that it is triangular, if one is found."""
+    return _order(dependences(words)) or _order(dependences_by_cases(words))
+
+
+def _order(bits: list[Dependence]) -> Order | None:
+    sources, layers = dict[int, int](), 0
+    waiting = [(cell, bit.cells, bit.nonlinear) for cell, bit in enumerate(bits)]
+    unknown = (1 << len(bits)) - 1
+    while unknown:
+        report("Ordering the bits", len(sources), len(bits))
+        found = 0
+        for cell, cells, nonlinear in waiting:
+            if not nonlinear & unknown and (source := cells & unknown).bit_count() == 1:
+                sources[cell] = source.bit_length() - 1
+                found |= source
+        if not found:
+            return None
+        unknown, layers = unknown ^ found, layers + 1
+        waiting = [each for each in waiting if each[0] not in sources]
+    return Order([sources[cell] for cell in range(len(bits))], layers)
+
+
+def inverse(words: Words, order: Order) -> Block:
+    """The loop that undoes it, whose first guess is the image itself."""
+    program, lanes = words.sized, words.lanes
+    builder = Builder(program.input_widths + program.output_widths)
+    guess, wanted = builder.inputs[:lanes], builder.inputs[lanes:]
+    pairs = zip(builder.call(program, guess), wanted, strict=True)
+    errors = [builder.add("xor", *pair) for pair in pairs]
+    back = np.zeros((words.cells, words.cells), np.uint8)
+    back[order.sources, range(words.cells)] = 1
+    flips = linear_image(builder, back, errors, program.input_widths)
+    better = [_flipped(builder, word, flip) for word, flip in zip(guess, flips, strict=True)]
+    if program.input_widths == program.output_widths:
+        better = [old if program.outputs[old] == old else new for old, new in enumerate(better)]
+        return Block(builder.program(better), max(order.layers, 2))
+    # A loop cannot change the layout of its words, so this one is written out.
+    body, builder = builder.program(better), Builder(program.output_widths)
+    guess = [builder.number(0, width) for width in program.input_widths]
+    for _ in range(order.layers):
+        guess = builder.call(body, [*guess, *builder.inputs])
+    return Block(builder.program(guess))
+
+
+def _flipped(builder: Builder, word: int, flip: int) -> int:
+    """word ^ flip, with the word cancelled if it is among the terms of the flip."""
+    others: dict[int, list[int]] = {flip: []}
+    pending = [flip]
+    while pending and word not in others:
+        node = builder.nodes[register := pending.pop()]
+        if node.operation == "xor":
+            for term, other in (node.operands, node.operands[::-1]):
+                if term not in others:
+                    others[term] = [*others[register], other]
+                    pending.append(term)
+    return builder.join("xor", others.get(word) or [word, flip])
