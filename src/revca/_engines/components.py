@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from revca._engines.engine import Decision, Engine, InconclusiveError, Offer
-from revca._engines.parts import together
+from revca._engines.parts import hardest
 from revca._lowering import lower
 from revca._lowering.automata import fingerprint
 from revca._lowering.lanes import narrowed
 from revca._methods.walks.graph import Graph, strongly_connected_components
 from revca._model.automaton import Lanes
 from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap
-from revca._model.sequence import ReversibilitySequence
+from revca._model.sequence import ReversibilitySequence, intersection, proved_by
 from revca._model.stage import Stage
 
 
@@ -31,7 +31,12 @@ class ByComponents(Engine):
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
         if not (components := _components(stage)):
             return None
-        return Offer(0, lambda: together(map(self.planner.sequence, components)), final=True)
+
+        def run() -> ReversibilitySequence:
+            found = list(map(self.planner.sequence, components))
+            return proved_by(intersection(found), hardest([each.method for each in found]))
+
+        return Offer(0, run, final=True)
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         if stage.is_affine or not (components := _components(stage)):
@@ -43,7 +48,7 @@ class ByComponents(Engine):
         decisions = list(map(self.planner.decide, components))
         if any(decision.collision for decision in decisions):
             raise InconclusiveError
-        return decisions[0]
+        return Decision(None, hardest([decision.method for decision in decisions]))
 
 
 def _components(stage: Stage) -> list[Stage]:

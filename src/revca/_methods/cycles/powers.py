@@ -8,7 +8,7 @@ import numpy as np
 from flint import nmod_poly
 
 from revca._methods.linear.matrices import product
-from revca._model.arrays import Array, cell_type
+from revca._model.arrays import Array, cell_type, sum_type
 from revca._model.digits import digits_of
 from revca._model.limits import require_memory
 from revca._model.progress import report
@@ -50,7 +50,7 @@ def _after(second: Affine, first: Affine) -> Affine:
 
 
 def _applied(affine: Affine, rows: Array) -> Array:
-    linear = product(rows, affine.matrix.T, affine.states).astype(np.int64)
+    linear = product(rows, affine.matrix.T, affine.states).astype(sum_type(affine.states))
     return np.array((linear + affine.constant) % affine.states, cell_type(affine.states))
 
 
