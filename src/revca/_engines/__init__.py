@@ -7,6 +7,7 @@ from revca._engines.construction import Construction
 from revca._engines.enumeration import Enumeration, ShortRings
 from revca._engines.formulas import Formulas
 from revca._engines.independent import Independent
+from revca._engines.lanes import ByLanes
 from revca._engines.linear import Linear
 from revca._engines.matrix import Matrix
 from revca._engines.modular import Modular
@@ -25,6 +26,7 @@ PLANNER = Planner(
         Construction,
         ByParts,
         ByStrands,
+        ByLanes,
         ByComponents,
         Linear,
         Modular,

@@ -1,11 +1,11 @@
-"""Finds the programs on a word that are automata."""
+"""Finds the programs on words that are automata."""
 
 from typing import NamedTuple
 
-from revca._model.automaton import Automaton
+from revca._model.automaton import Automaton, Lanes
 from revca._model.boundary import NULL, RING, Boundary
 from revca._model.node import Node, on_integers
-from revca._model.program import Program, in_turn
+from revca._model.program import Builder, Program, extract, in_turn
 from revca._model.words import ProgramMap
 
 # Automata that read at most this many cells together are left as one.
@@ -16,8 +16,40 @@ _MOST_JOINED_NODES = 500
 
 def as_automaton(program: Program) -> Automaton | None:
     """The automaton that does what the program does at every n, if there is one."""
-    boundary = _boundary_of(program)
+    boundary = _boundary_of(program) if _is_uniform(program) else None
     return Automaton((ProgramMap(program),), -program.reach[0], boundary) if boundary else None
+
+
+def as_lanes(program: Program) -> Lanes | None:
+    """As `as_automaton`, for any number of words."""
+    if not program.is_local or program.constants or not (boundary := _boundary_of(program)):
+        return None
+    inputs = range(len(program.inputs))
+    each = (extract(program.nodes, inputs, [output]) for output in program.outputs)
+    return Lanes(tuple(ProgramMap(own, program.reach) for own in each), -program.reach[0], boundary)
+
+
+def with_shifted_lanes(program: Program) -> Program:
+    """An affine program as one that shifts only its own words, and is as much a bijection.
+
+    Each value that is shifted becomes a word t, which is read in its place and has it added.
+    """
+    if not program.is_local or any(node.operation in ("and", "or") for node in program.nodes):
+        return program
+    words = len(program.inputs)
+    shifts = sum(node.operation == "shift" and node.operands[0] >= words for node in program.nodes)
+    builder = Builder([0] * (words + shifts))
+    unused, sums = iter(builder.inputs[words:]), []
+
+    def apply(node: Node, operands: list[int]) -> int:
+        if node.operation == "shift" and node.operands[0] >= words:
+            word = next(unused)
+            sums.append(builder.add("xor", word, *operands))
+            operands = [word]
+        return builder.put(node._replace(operands=tuple(operands)))
+
+    outputs = program.run(builder.inputs[:words], apply)
+    return builder.program(outputs + sums)
 
 
 def on_the_line(program: Program) -> Automaton | None:
@@ -62,7 +94,7 @@ class _Beyond(NamedTuple):
 def _boundary_of(program: Program) -> Boundary | None:
     """Rotations alone make a ring. Shifts alone make null edges, unless they lose something."""
     operations = {node.operation for node in program.nodes}
-    if not _is_uniform(program) or {"shift", "rotate"} <= operations:
+    if {"shift", "rotate"} <= operations:
         return None
     if "shift" not in operations:
         return RING
@@ -77,5 +109,5 @@ def _boundary_of(program: Program) -> Boundary | None:
         far_off = on_integers(1, node._replace(width=1), list(bits))
         return _Beyond(min(lows), max(highs), far_off, all(agreements))
 
-    (output,) = program.run([_Beyond(0, 0, 0, True)], apply)
-    return NULL if output.agrees else None
+    outputs = program.run([_Beyond(0, 0, 0, True)] * len(program.inputs), apply)
+    return NULL if all(output.agrees for output in outputs) else None

@@ -125,12 +125,15 @@ def _gate_count(node: Node, width: int) -> int:
 
 
 class ProgramMap(LocalMap):
-    """One cell of the word that a program of moves and bitwise operations gives, far from edges."""
+    """One cell of the word that a program of moves and bitwise operations gives, far from edges.
 
-    def __init__(self, program: Program) -> None:
-        lowest, highest = program.reach
-        super().__init__(2, highest - lowest + 1)
-        self.program = program
+    Its places are the offsets within `reach`, for each of the program's words in turn.
+    """
+
+    def __init__(self, program: Program, reach: tuple[int, int] | None = None) -> None:
+        lowest, highest = reach or program.reach
+        self.program, self._own, self._span = program, -lowest, highest - lowest + 1
+        super().__init__(2, len(program.inputs) * self._span)
         # The places at which each register is needed.
         self._needed = [set[int]() for _ in program.nodes]
         self._needed[program.outputs[0]].add(-lowest)
@@ -140,10 +143,15 @@ class ProgramMap(LocalMap):
 
     @cached_property
     def places(self) -> list[int]:
-        return sorted(self._needed[0])
+        words = enumerate(self._needed[: len(self.program.inputs)])
+        return [lane * self._span + place for lane, own in words for place in sorted(own)]
 
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
-        needed, blaster = iter(self._needed[1:]), BitBlaster(algebra, 1)
+        needed, blaster = iter(self._needed), BitBlaster(algebra, 1)
+        words = [
+            {place: cell(lane * self._span + place) for place in sorted(next(needed))}
+            for lane in range(len(self.program.inputs))
+        ]
 
         def apply(node: Node, operands: list[dict[int, Value]]) -> dict[int, Value]:
             if node.operation in MOVES:
@@ -151,5 +159,5 @@ class ProgramMap(LocalMap):
             join = blaster.gate(node)
             return {place: join(*(word[place] for word in operands)) for place in next(needed)}
 
-        (word,) = self.program.run([{place: cell(place) for place in self.places}], apply)
-        return word[-self.program.reach[0]]
+        (word,) = self.program.run(words, apply)
+        return word[self._own]
