@@ -20,5 +20,6 @@ def lower(stage: Stage) -> Stage:
         return lower_words(stage)
     if isinstance(stage, Equations):
         return lower_equations(stage)
-    assert isinstance(stage, Lanes)
-    return lower_lanes(stage)
+    if isinstance(stage, Lanes):
+        return lower_lanes(stage)
+    return stage

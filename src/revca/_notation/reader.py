@@ -183,6 +183,12 @@ def _read_outright(span: Span, shape: Shape) -> Reading:
     return _read_list(items(span.text), shape, outright=True)
 
 
+def _read_feedback(span: Span, shape: Shape) -> Reading:
+    from revca._notation.feedback import read_feedback
+
+    return read_feedback(span, shape)
+
+
 def _second_order(first: Reading) -> Reading:
     """Two lanes, in which (a, b) steps to (b, f(b) - a), and back to (f(a) - b, a)."""
     local, size = first.local, first.size
@@ -205,6 +211,7 @@ _READERS: dict[str, Callable[[Span, Shape], Reading]] = {
     "landscape": read_landscape,
     "linear": read_linear,
     "totalistic": numbers.read_totalistic,
+    "feedback": _read_feedback,
     "hybrid": _read_outright,
     "90/150": read_vector,
 }
