@@ -33,6 +33,7 @@ from common import (
 )
 from families import families
 from generators import cycles, words
+from lanes import lanes
 from planner import planner
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
@@ -229,6 +230,7 @@ GROUPS = {
     "words": words,
     "cycles": cycles,
     "linear": linear_rules,
+    "lanes": lanes,
     "backwards": backwards,
     "census": census,
     "families": families,

@@ -77,7 +77,7 @@ class _Ring:
 
 
 def sequence(automaton: Tabulated, fails: Oracle | None) -> ReversibilitySequence:
-    """n fails exactly when a closed walk of length n leaves the diagonal (Sutner 1991).
+    """n fails exactly when a closed walk of length n leaves the diagonal.
 
     For W windows it needs W**2 / 8 bytes, plus the core if that has to be listed. A large core
     need not be, if the few n that a probe leaves open are settled by `fails` or by a search.

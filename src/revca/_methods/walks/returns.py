@@ -110,7 +110,7 @@ class ClosedWalks:
 
 
 def sequence(closed: ClosedWalks) -> ReversibilitySequence:
-    """n fails exactly when a closed walk of length n leaves the diagonal (Sutner 1991)."""
+    """n fails exactly when a closed walk of length n leaves the diagonal."""
     return from_returns(closed.of_each_period(), lambda sizes: (n for n, _ in closed.among(sizes)))
 
 
