@@ -103,7 +103,9 @@ class Sampling(Engine):
                 raise InconclusiveError
             return Decision(lambda: rows)
 
-        return Offer(0.1 + len(stage.program.nodes) * sampling.ROWS * _SECONDS_PER_SAMPLED_NODE, run)
+        return Offer(
+            0.1 + len(stage.program.nodes) * sampling.ROWS * _SECONDS_PER_SAMPLED_NODE, run
+        )
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         if not isinstance(stage, Words) or stage.parts:

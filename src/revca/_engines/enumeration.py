@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import lcm
 from typing import TypeVar
 
 import numpy as np

@@ -48,7 +48,9 @@ class Independent(Engine):
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
         def run(factors: list[Embedded]) -> Orbit:
             found = [self._orbit(factor.inner, row[factor.places]) for factor in factors]
-            return Orbit(max(each.transient for each in found), lcm(*(each.period for each in found)))
+            return Orbit(
+                max(each.transient for each in found), lcm(*(each.period for each in found))
+            )
 
         return _offer(stage, run)
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, TypeVar
 
 from revca._engines.engine import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
 from revca._methods.circuit import matrix
+from revca._methods.functions import linear_code
 from revca._model.arrays import Array
 from revca._model.cycles import MOST_LENGTHS, Cycles, Orbit
 from revca._model.limits import Trial, exceeded, limit
 from revca._model.program import Block
-from revca._model.words import Words
-from revca._methods.functions import linear_code
 from revca._model.stage import Affine, Stage
+from revca._model.words import Words
 from revca._notation.spelling import polynomial_text
 
 if TYPE_CHECKING:
@@ -35,6 +35,9 @@ class Matrix(Engine):
 
         return _by_elimination(stage, run)
 
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        return _by_elimination(stage, lambda: matrix.nullity(stage.affine))
+
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
 
@@ -53,10 +56,18 @@ class Matrix(Engine):
 
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
         seconds = steps.bit_length() * stage.cells**3 * _SECONDS_PER_STEP
-        return Offer(seconds, lambda: affine_power(stage.affine, rows, steps)) if stage.is_affine else None
+        return (
+            Offer(seconds, lambda: affine_power(stage.affine, rows, steps))
+            if stage.is_affine
+            else None
+        )
 
     def cycles(self, stage: Stage) -> Offer[Cycles] | None:
-        return Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n)) if stage.is_affine else None
+        return (
+            Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n))
+            if stage.is_affine
+            else None
+        )
 
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
         return Offer(0, lambda: affine_orbit(small_matrix(stage), row)) if stage.is_affine else None

@@ -35,11 +35,17 @@ class Modular(Engine):
             return None
         # Words whose lowest bits cancel mod 2 have highest bits that cancel mod 2**n.
         bits = matrix.collision(lowest)
-        return Offer(0, lambda: Decision(None if bits is None else partial(_with_bit, stage, 0, bits)))
+        return Offer(
+            0, lambda: Decision(None if bits is None else partial(_with_bit, stage, 0, bits))
+        )
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         lowest = _on_lowest_bits(stage)
-        return Offer(0, lambda: _with_bit(stage, -1, matrix.garden_of_eden(lowest))) if lowest else None
+        return (
+            Offer(0, lambda: _with_bit(stage, -1, matrix.garden_of_eden(lowest)))
+            if lowest
+            else None
+        )
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
         if not (affine := _on_words(stage)):

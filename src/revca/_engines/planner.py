@@ -22,8 +22,8 @@ from revca._engines.engine import (
 from revca._model.arrays import Array
 from revca._model.errors import LimitError
 from revca._model.limits import Trial, limit, reached
-from revca._model.sequence import ReversibilitySequence, proved_by
 from revca._model.program import Block
+from revca._model.sequence import ReversibilitySequence, proved_by
 from revca._model.stage import Stage
 from revca._model.words import Words
 

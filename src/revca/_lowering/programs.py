@@ -1,7 +1,6 @@
 """Lowers a program on words to a run of stages, each on as few words as it can be."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 
 from revca._lowering.automata import lower_automaton

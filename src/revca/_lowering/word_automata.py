@@ -79,5 +79,3 @@ def _boundary_of(program: Program) -> Boundary | None:
 
     (output,) = program.run([_Beyond(0, 0, 0, True)], apply)
     return NULL if output.agrees else None
-
-

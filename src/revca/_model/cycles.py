@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from math import gcd, lcm
 from dataclasses import dataclass, field
+from math import gcd, lcm
 from typing import Any
 
 from revca._model.digits import abbreviate, format_decimal

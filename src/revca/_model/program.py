@@ -84,7 +84,9 @@ class Program:
         builder = Builder([new if width == old else width for width in self.input_widths])
 
         def copy(node: Node, operands: list[int]) -> int:
-            return builder.put(node.on(operands)._replace(width=new if node.width == old else node.width))
+            return builder.put(
+                node.on(operands)._replace(width=new if node.width == old else node.width)
+            )
 
         return builder.program(self.run(builder.inputs, copy))
 

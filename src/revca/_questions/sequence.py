@@ -67,7 +67,7 @@ def sequence(
             "revca.terms(rule, count, method='enumerate') gives its first terms"
         )
     _require_every_n(typed)
-    if not (stage := lower(typed)).is_cellular:
+    if not _has_sequence(stage := lower(typed)):
         raise InputError(
             "the word formula is no cellular automaton, so each n has to be decided alone; "
             "revca.terms(rule, count) gives its first terms"
@@ -93,10 +93,11 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
         images = (enumeration.images(typed.at(n)) for n in range(1, count + 1))
         return "".join("1" if enumeration.is_bijection(each) else "0" for each in images)
     stage = lower(typed)
-    if stage.is_cellular and method != "auto":
+    has_sequence = _has_sequence(stage)
+    if has_sequence and method != "auto":
         return _proved(rule, typed, stage, method).terms(count)
     are_few = not power_exceeds(rule.states, count, _FEW_ROWS)
-    if stage.is_cellular and not (are_few and power_exceeds(rule.states, rule.size, _LARGE_TABLE)):
+    if has_sequence and not (are_few and power_exceeds(rule.states, rule.size, _LARGE_TABLE)):
         with Trial():
             return PLANNER.sequence(stage).terms(count)
     return _one_at_a_time(rule, typed, method, count).terms or ""
@@ -135,9 +136,18 @@ def findings(
                 count += 1
         summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
         return Partial(summary, method, terms(rule, count, boundary, method=method))
-    if (stage := lower(typed)).is_cellular:
+    if _has_sequence(stage := lower(typed)):
         return _proved(rule, typed, stage, method)
     return _one_at_a_time(rule, typed, method, DEFAULT_TERMS if count is None else count)
+
+
+def _has_sequence(stage: Stage) -> bool:
+    """Whether some method takes it: an automaton, or words whose stages settle every width."""
+    if stage.is_cellular:
+        return True
+    with Trial(), suppress(InconclusiveError):
+        return PLANNER.sequence(stage) is not None
+    return False
 
 
 def _require_every_n(stage: Stage) -> None:

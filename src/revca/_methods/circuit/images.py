@@ -10,9 +10,9 @@ import numpy as np
 
 from revca._methods import enumeration
 from revca._model.arrays import Array
+from revca._model.digits import abbreviate
 from revca._model.gates import ADD, CONSTANT, INPUT, MULTIPLY, Gates
 from revca._model.limits import exceeded, limit, power_exceeds, require_memory
-from revca._model.digits import abbreviate
 from revca._model.local_maps import LocalMap
 from revca._model.progress import spans
 from revca._model.stage import Stage

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from revca._methods.circuit.smith import SmithSystem
-from revca._model.limits import require_memory
 from revca._model.arrays import Array, cell_type, sum_type
 from revca._model.digits import digits_of
+from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 from revca._model.stage import Affine
@@ -31,6 +31,13 @@ def collision(affine: Affine) -> Array | None:
     return None
 
 
+def nullity(affine: Affine) -> int:
+    """The dimension of its kernel, for a prime number of states."""
+    if affine.states == 2:
+        return len(BitSystem(affine.matrix, affine.matrix[:0]).kernel)
+    return len(affine.matrix) - as_matrix(affine.matrix, affine.states).rank()
+
+
 def garden_of_eden(affine: Affine) -> Array:
     """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
     relations = (_null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
@@ -47,12 +54,13 @@ def solve(affine: Affine, targets: Array) -> Solutions:
     sides = (targets.astype(sum_type(affine.states)) - affine.constant) % affine.states
     if sides.dtype == object:
         return SmithSystem(affine.matrix, sides, affine.states)
-    from revca._methods.linear.system import System
+    from revca._methods.linear.system import System, banded_order
 
     rows, columns = np.nonzero(affine.matrix)
     values = affine.matrix[rows, columns].astype(np.int64)
     corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
-    return System(affine.states, (rows, columns, values), sides, folded=corners)
+    order = banded_order(len(affine.matrix), is_ring=corners)
+    return System(affine.states, (rows, columns, values), sides, order)
 
 
 def inverse(affine: Affine) -> Affine:

@@ -42,6 +42,6 @@ class SmithSystem:
         for number in range(self.multiplicity if self.solvable[side] else 0):
             unknowns = self._sides[side] // self._pivots
             for at, pivot in enumerate(self._pivots):
-                number, choice = divmod(number, pivot)  # noqa: PLW2901
+                number, choice = divmod(number, pivot)
                 unknowns[at] += choice * (self._modulus // pivot)
             yield self._basis.dot(unknowns) % self._modulus

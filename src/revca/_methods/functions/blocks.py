@@ -50,7 +50,9 @@ def with_loops(blocks: Sequence[Block]) -> list[Block]:
         for period in (place - start for place in reversed(later[-_MOST_TRIES:])):
             if period * _FEWEST_PASSES > best[0] * best[1] or best[1] == 1:
                 times = _repeats(kinds, start, period)
-                is_plain = times >= _FEWEST_PASSES and all(each.times == 1 for each in blocks[start : start + period])
+                is_plain = times >= _FEWEST_PASSES and all(
+                    each.times == 1 for each in blocks[start : start + period]
+                )
                 if is_plain and period * times > best[0] * best[1]:
                     best = period, times
         period, times = best

@@ -43,7 +43,9 @@ class _Dependences:
             return second if first is _ZERO else first
         linear, nonlinear = first.linear ^ second.linear, first.nonlinear | second.nonlinear
         constant = first.constant ^ second.constant
-        return Dependence(linear, nonlinear, constant) if linear or nonlinear else _CONSTANTS[constant]
+        return (
+            Dependence(linear, nonlinear, constant) if linear or nonlinear else _CONSTANTS[constant]
+        )
 
     def multiply(self, first: Dependence, second: Dependence) -> Dependence:
         if first is _ZERO or second is _ONE:

@@ -40,7 +40,9 @@ def groups_of(words: Words) -> list[Group]:
         apart = [mask for mask in masks if not mask & cells]
         masks = [*apart, cells | sum(masks) - sum(apart)]
     sources = [np.flatnonzero(digits_of(mask, 2, words.cells)).tolist() for mask in masks]
-    groups = {cell: group for group in (Group(each, []) for each in sources) for cell in group.sources}
+    groups = {
+        cell: group for group in (Group(each, []) for each in sources) for cell in group.sources
+    }
     for target, cells in enumerate(reads):
         if cells:
             groups[cells.bit_length() - 1].targets.append(target)
@@ -57,10 +59,14 @@ class Tables:
         rows = 1 << max(len(group.sources) for group in groups)
         require_memory(8 * rows * len(groups), "the tables of the groups of bits")
         tables = np.empty((len(groups), rows), np.int64)
-        for start, stop in spans("Enumerating groups of bits", rows, _CELLS_PER_BLOCK // words.cells):
+        for start, stop in spans(
+            "Enumerating groups of bits", rows, _CELLS_PER_BLOCK // words.cells
+        ):
             images = words.step(self._row([np.arange(start, stop)] * len(groups)))
             tables[:, start:stop] = [cells_as_words(images[:, each.targets], 2) for each in groups]
-        self._tables = [table[: 1 << len(each.sources)] for table, each in zip(tables, groups, strict=True)]
+        self._tables = [
+            table[: 1 << len(each.sources)] for table, each in zip(tables, groups, strict=True)
+        ]
 
     @cached_property
     def collision(self) -> Array | None:
@@ -75,13 +81,17 @@ class Tables:
         """A row with no preimage, if it is no bijection."""
         row = np.zeros(self._words.cells, np.uint8)
         for table, (_, targets) in zip(self._tables, self._groups, strict=True):
-            row[targets] = words_as_cells(np.bincount(table, minlength=1 << len(targets)).argmin(), 2, len(targets))
+            row[targets] = words_as_cells(
+                np.bincount(table, minlength=1 << len(targets)).argmin(), 2, len(targets)
+            )
         return row
 
     def preimages(self, row: Array) -> tuple[int, Iterator[Array]]:
         """How many there are, and each in turn."""
         pairs = zip(self._tables, self._groups, strict=True)
-        options = [np.flatnonzero(table == cells_as_words(row[each.targets], 2)) for table, each in pairs]
+        options = [
+            np.flatnonzero(table == cells_as_words(row[each.targets], 2)) for table, each in pairs
+        ]
         count = prod(map(len, options))
 
         def preimage(number: int) -> Array:
@@ -105,12 +115,16 @@ class Tables:
         parts = defaultdict[int, list[int]](list)
         for table, (sources, targets) in zip(self._tables, self._groups, strict=True):
             width = max(len(sources), *program.output_widths)
-            (index,) = linear_image(builder, self._gathering(targets, width), builder.inputs, [width])
+            (index,) = linear_image(
+                builder, self._gathering(targets, width), builder.inputs, [width]
+            )
             undone = np.argsort(table).tolist()
             if undone != sorted(undone):
                 index = builder.add("lookup", index, table=undone)
             scattering = self._gathering(sources, width).T
-            for lane, word in enumerate(linear_image(builder, scattering, [index], program.input_widths)):
+            for lane, word in enumerate(
+                linear_image(builder, scattering, [index], program.input_widths)
+            ):
                 parts[lane].append(word)
         return builder.program([builder.join("or", words) for words in parts.values()])
 
@@ -132,7 +146,11 @@ class Tables:
         words, program = self._words, self._words.sized
         width, *others = {*program.input_widths, *program.output_widths}
         slices = [list(range(cell, words.cells, width)) for cell in range(width)]
-        if others or words.lanes > _MOST_SLICED_WORDS or self._groups != list(map(Group, slices, slices)):
+        if (
+            others
+            or words.lanes > _MOST_SLICED_WORDS
+            or self._groups != list(map(Group, slices, slices))
+        ):
             return False
         return all(np.array_equal(table, self._tables[0]) for table in self._tables)
 

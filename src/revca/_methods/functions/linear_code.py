@@ -5,6 +5,7 @@ mask of the bits that read the word shifted left by that much.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import product
 from typing import TypeAlias
 
@@ -22,8 +23,8 @@ from revca._model.words import Words
 _Diagonals: TypeAlias = dict[int, int]
 
 TOO_LONG = "the inverse would be a longer formula than can be read back"
-# An inverse of this many terms is written out, as in x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30).
-_FEW_TERMS = 4
+# A formula's inverse is one formula, as x ^ (x >> 10) ^ (x >> 20) is, if it has this few terms.
+_FEW_TERMS = 8
 _MOST_SQUARED_TERMS = 64
 _CHARACTERS_PER_TERM = 12
 # A bit that reaches this many others, each by a shift of its own, is spread to a mask instead.
@@ -33,15 +34,18 @@ _FEWEST_IN_A_COLUMN = 3
 def inverse(words: Words) -> list[Program]:
     """Statements that undo an affine bijection."""
     program, affine = words.sized, words.affine
-    if len(program.inputs) == len(program.outputs) == 1 and (found := _by_squaring(affine)):
+    is_formula, is_one_word = words.program.is_local, len(program.outputs) == words.lanes == 1
+    if is_one_word and (found := _by_squaring(affine, is_formula)):
         return found
     undo, builder = matrix.inverse(affine), Builder(program.output_widths)
     # A formula without arithmetic keeps an inverse without any.
-    columns = not words.program.is_local
+    columns = not is_formula
     outputs = linear_image(builder, undo.matrix, builder.inputs, program.input_widths, columns)
     constants = [number_of(cells[::-1], 2) for cells in words.layout.split(undo.constant)]
     masks = map(builder.number, constants, program.input_widths)
-    return [builder.program([builder.add("xor", *pair) for pair in zip(outputs, masks, strict=True)])]
+    return [
+        builder.program([builder.add("xor", *pair) for pair in zip(outputs, masks, strict=True)])
+    ]
 
 
 def linear_image(
@@ -56,7 +60,7 @@ def linear_image(
     With `columns`, a term may be `-(x & 1) & K`, as in a shift register.
     """
     sources = Layout(tuple(builder.nodes[word].width for word in words)).slices
-    outputs, length = [], 0
+    outputs, length = list[int](), 0
     for rows, width in zip(Layout(tuple(widths)).slices, widths, strict=True):
         report("Writing the inverse", len(outputs), len(widths))
         terms: list[int] = []
@@ -74,7 +78,7 @@ def linear_image(
     return outputs
 
 
-def _by_squaring(affine: Affine) -> list[Program]:
+def _by_squaring(affine: Affine, is_formula: bool) -> list[Program]:
     """The inverse of 1 + g, where g shifts one way: it is (1 + g)(1 + g^2)(1 + g^4)..."""
     width = len(affine.matrix)
     power = _diagonals(affine.matrix[::-1, ::-1])
@@ -87,7 +91,11 @@ def _by_squaring(affine: Affine) -> list[Program]:
             return []
         factors.append(identity | power)
         power = _product(power, power)
-    if len(factors) == 2 and len(whole := _product(*factors)) <= _FEW_TERMS:
+    if (
+        is_formula
+        and 1 << len(factors) <= _FEW_TERMS
+        and len(whole := reduce(_product, factors)) <= _FEW_TERMS
+    ):
         factors = [whole]
     statements = []
     for diagonals in factors:

@@ -82,7 +82,9 @@ def inverse_program(affine: Affine, inverse: Affine) -> Program:
     def plus(total: int, factor: int, word: int) -> int:
         if -factor % affine.states == 1:
             return builder.add("subtract", total, word)
-        return builder.add("add", total, builder.add("multiply", word, builder.number(factor, bits)))
+        return builder.add(
+            "add", total, builder.add("multiply", word, builder.number(factor, bits))
+        )
 
     words = []
     for word, constant in zip(builder.inputs, affine.constant.tolist(), strict=True):

@@ -28,9 +28,15 @@ def inverse(program: Program) -> Program | None:
         case "add":
             undone = builder.add("subtract", word, *rest)
         case "subtract":
-            undone = builder.add("add", word, *rest) if is_first else builder.add("subtract", *rest, word)
+            undone = (
+                builder.add("add", word, *rest)
+                if is_first
+                else builder.add("subtract", *rest, word)
+            )
         case "rotate_by" if is_first and node.width.bit_count() == 1:
-            back = builder.add("subtract", builder.number(0, node.width), builder.resize(rest[0], node.width))
+            back = builder.add(
+                "subtract", builder.number(0, node.width), builder.resize(rest[0], node.width)
+            )
             undone = builder.add("rotate_by", word, back)
         case _:
             return None
