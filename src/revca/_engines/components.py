@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from revca._engines.engine import Decision, Engine, InconclusiveError, Offer
-from revca._engines.parts import hardest
+from revca._engines.parts import hardest, together
 from revca._lowering import lower
 from revca._lowering.automata import fingerprint
 from revca._lowering.lanes import narrowed
@@ -31,12 +31,7 @@ class ByComponents(Engine):
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
         if not (components := _components(stage)):
             return None
-
-        def run() -> ReversibilitySequence:
-            found = list(map(self.planner.sequence, components))
-            return proved_by(intersection(found), hardest([each.method for each in found]))
-
-        return Offer(0, run, final=True)
+        return Offer(0, lambda: together(map(self.planner.sequence, components)), final=True)
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         if stage.is_affine or not (components := _components(stage)):

@@ -1,6 +1,6 @@
 """A run of stages. Maps of a finite set compose to a bijection exactly when each is one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from itertools import count
@@ -51,11 +51,10 @@ class ByParts(Engine):
             for part in parts:
                 with suppress(InconclusiveError):
                     found.append(self.planner.sequence(part))
-            whole = intersection(found)
             # Once no n is left, the other parts do not matter.
-            if len(found) < len(parts) and whole != from_finite(""):
+            if len(found) < len(parts) and intersection(found) != from_finite(""):
                 raise InconclusiveError
-            return proved_by(whole, hardest([each.method for each in found]))
+            return together(found)
 
         return Offer(0, run) if stage.parts else None
 
@@ -187,6 +186,12 @@ class _Run:
                 raise exceeded("max_solutions", "preimages are followed one by one between losses")
             (before,) = self._undone(lossy[-2] + 1, lossy[-1], earlier[None])
             yield from self._branches(lossy[:-1], before, tried)
+
+
+def together(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
+    """The n that all of them have."""
+    found = list(sequences)
+    return proved_by(intersection(found), hardest([each.method for each in found]))
 
 
 def _inner(part: Stage) -> Stage:

@@ -24,11 +24,14 @@ from revca._front.textfile import read_argument
 from revca._model.cycles import Cycles
 from revca._model.digits import abbreviate
 from revca._model.errors import InputError
+from revca._model.stage import Stage
+from revca._model.words import Words
 from revca._notation.rule import Rule
-from revca._questions.arguments import boundary_name, configuration_of
+from revca._questions.arguments import boundary_name, configuration_of, stage_at
 from revca._questions.cycles import cycles
 
 _MOST_ROWS = 24
+_USUAL_WORD = 64
 
 
 @options.with_limits("max_configurations", "max_degree", "max_factor_bits")
@@ -39,6 +42,10 @@ def command(
     ] = None,
     cells: options.Cells = None,
     boundary: options.BoundaryName = None,
+    jump: Annotated[
+        str | None,
+        typer.Option(metavar="K", help="Give the polynomial that skips K steps, such as 2**128."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Plot the lengths (.png, .svg, .pdf)."),
@@ -50,6 +57,9 @@ def command(
     Example: revca cycles 90/150:0101
     """
     boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
+    steps = None if jump is None else options.parse_count(jump, "--jump")
+    if configuration is not None and steps is not None:
+        raise InputError("--jump suits every row, so leave out the row; `revca step` moves one")
     if configuration is not None:
         if output:
             raise InputError(
@@ -62,8 +72,10 @@ def command(
     else:
         if output:
             output_format(output, PLOT_FORMATS)
-        found = cycles(rule, n, boundary)
+        found = cycles(rule, n, boundary, jump=steps)
         keys, lines = found.as_dict(), _describe(found, rule, boundary)
+        if found.jump is not None:
+            lines += _jump_lines(found.jump, str(jump).strip(), stage_at(rule, boundary, n))
         if output:
             title = f"{picture_title(rule, boundary)}, {counted_cells(rule, found.n)}"
             draw_cycles(found, output, title)
@@ -94,3 +106,12 @@ def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
             listed[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [gap]
         lines += ["", *aligned([["length", "cycles"], *listed])]
     return lines + wrapped(f"Note: {found.note}" if found.note else "")
+
+
+def _jump_lines(polynomial: int, steps: str, stage: Stage) -> list[str]:
+    """The polynomial whole, and in words of the state's width as generators' sources have it."""
+    width = stage.layout.widths[0] if isinstance(stage, Words) else min(stage.cells, _USUAL_WORD)
+    words = [polynomial >> low & (1 << width) - 1 for low in range(0, stage.cells, width)]
+    listed = ", ".join(f"0x{word:0{-(-width // 4)}x}" for word in words)
+    rows = [["polynomial", hex(polynomial)], [f"{width}-bit words, lowest first", listed]]
+    return ["", strong(f"Jump of {steps} steps"), *aligned(rows)]

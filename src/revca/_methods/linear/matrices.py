@@ -85,8 +85,8 @@ def product(one: Array, other: Array, modulus: int) -> Array:
         return _packed_product(one, other)
     largest = len(other) * (modulus - 1) ** 2
     if cell_type(modulus) is object:
-        result = one.dot(other) % modulus
-    elif largest < 1 << 53:
+        return np.array(one.dot(other) % modulus)
+    if largest < 1 << 53:
         real, whole = (np.float32, np.int32) if largest < 1 << 24 else (np.float64, np.int64)
         result = (one.astype(real) @ other.astype(real)).astype(whole)
         result -= result // modulus * modulus

@@ -26,6 +26,15 @@ _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
 _QUICK_POLYNOMIAL_BITS = 4096
 _QUICK_MATRIX_ROWS = 400
+# Generators have 2**k bits, so their periods are products of Fermat's numbers. These divide F7 to
+# F10, whose other factors are small or are what is left. They are hints, and are proved when used.
+_FERMAT_FACTORS = (
+    59649589127497217,
+    1238926361552897,
+    7455602825647884208337395736200454918783366342657,
+    6487031809,
+    4659775785220018543264560743076778192897,
+)
 
 
 def primes_of(number: int) -> list[int]:
@@ -183,6 +192,9 @@ def _parts(prime: int, degree: int) -> tuple[int, ...]:
 def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
     """The prime factors of a number. Every one is proved prime."""
     bits = number.bit_length()
+    for known in _FERMAT_FACTORS:
+        if number % known == 0 and number > known:
+            return _prime_factors(known, most_bits) + _prime_factors(number // known, most_bits)
     if bits > _QUICK_BITS and _is_prime(number):
         return (number,)
     if bits > max(most_bits, _QUICK_BITS):
