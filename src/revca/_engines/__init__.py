@@ -7,6 +7,7 @@ from revca._engines.matrix import Matrix
 from revca._engines.pair_graph import PairGraph
 from revca._engines.parts import ByParts
 from revca._engines.planner import Planner
+from revca._engines.pumping import Pumping
 from revca._engines.sat import Sat
 from revca._engines.strands import ByStrands
 from revca._engines.symbolic import Paired, Symbolic
@@ -27,6 +28,7 @@ PLANNER = Planner(
         Symbolic,
         Paired,
         Sat,
+        Pumping,
         CycleFinding,
         TwoGraphs,
     )

@@ -1,4 +1,4 @@
-"""Any stage at one n, and what a diamond proves of every n, by a SAT solver."""
+"""Any stage at one n, and a triangular rule at every n, by a SAT solver."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,13 +12,12 @@ from revca._engines.engine import (
     InconclusiveError,
     LazyFibre,
     Offer,
-    power,
 )
 from revca._lowering import lower
 from revca._methods.circuit import diamonds, sat
 from revca._model.automaton import Automaton
 from revca._model.progress import report
-from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
+from revca._model.sequence import ReversibilitySequence, from_classes, from_repeating
 from revca._model.stage import Stage
 
 _T = TypeVar("_T")
@@ -27,21 +26,22 @@ _T = TypeVar("_T")
 _SECONDS_PER_GATE = 1e-5
 _LEAST_SECONDS = 0.01
 _RATES = {"max_conflicts": 20_000, "max_solutions": 2000}
-# All the rows too short to hold a diamond have at most about this many gates between them.
-_MOST_GATES_FOR_SHORT_ROWS = 200_000
 
 
 class Sat(Engine):
     name = "sat"
 
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Automaton) or not stage.is_uniform:
+        if not isinstance(stage, Automaton) or stage.boundary.is_ring:
             return None
-        return _offer(stage, stage.size**2, partial(self._by_diamond, stage))
+        if stage.left and stage.right:
+            return None
+        cells = len(stage.maps) if stage.boundary.kind == "fixed" else stage.size**2 // 4
+        return _offer(stage, cells, partial(self._triangular, stage))
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         def run() -> Decision:
-            rows = sat.collision(stage.gates, rotates=stage.rotates and stage.lanes == 1)
+            rows = sat.Miter.of_stage(stage).collision()
             return Decision(None if rows is None else lambda: rows)
 
         return _offer(stage, stage.cells, run)
@@ -62,24 +62,21 @@ class Sat(Engine):
 
         return _offer(automaton, 8 * automaton.size, run)
 
-    def _by_diamond(self, automaton: Automaton) -> ReversibilitySequence:
-        """A triangular rule is undone cell by cell, and a diamond leaves short rows to decide."""
-        local, size = automaton.local, automaton.size
-        one_sided = automaton.boundary.kind == "fixed" and 0 in (automaton.left, automaton.right)
-        if one_sided and diamonds.is_permutive(local, automaton.left):
+    def _triangular(self, automaton: Automaton) -> ReversibilitySequence:
+        """Each cell is undone from those on one side, so only the cells at that edge can collide.
+
+        They read none but each other, and are alike in every long row with the same rules there.
+        """
+        if not all(diamonds.is_permutive(local, automaton.left) for local in automaton.maps):
+            raise InconclusiveError
+        if automaton.boundary.kind == "fixed":
             return from_classes("", [])
-        if automaton.at(size**2).gate_count > _MOST_GATES_FOR_SHORT_ROWS:
-            raise InconclusiveError
-        permutive = any(diamonds.is_permutive(local, place) for place in (0, size - 1))
-        if permutive or (length := diamonds.diamond_length(local)) is None:
-            raise InconclusiveError
-        terms = ""
-        for n in range(1, length):
-            report("Deciding each n", n - 1, length)
-            terms += (
-                "0" if self.planner.using("sat").decide(lower(automaton.at(n))).collision else "1"
-            )
-        return from_finite(terms)
+        block, terms = len(automaton.pattern), ""
+        for n in range(1, automaton.size + block):
+            report("Deciding each n", n - 1, automaton.size + block)
+            collision = self.planner.using().decide(lower(automaton.at(n))).collision
+            terms += "0" if collision else "1"
+        return from_repeating(terms, block)
 
 
 def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
@@ -87,9 +84,5 @@ def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
     if stage.is_affine:
         # Long sums are the worst case for a solver, and elimination takes them all.
         return Offer(LAST_RESORT, run)
-    each = 4.0
-    for local in stage.local_maps[:8]:
-        reads = max(len(local.places), 1)
-        each = max(each, power(stage.states, reads) / reads if local.is_shapeless else reads)
-    seconds = min(cells, 1 << 64) * each * stage.states**2 * _SECONDS_PER_GATE
+    seconds = min(cells, 1 << 64) * sat.gates_per_cell(stage) * stage.states**2 * _SECONDS_PER_GATE
     return Offer(_LEAST_SECONDS + seconds, run, _RATES)

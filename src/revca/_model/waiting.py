@@ -4,7 +4,9 @@ import os
 import pickle
 import signal
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from functools import partial
 from typing import TypeVar
@@ -12,9 +14,12 @@ from typing import TypeVar
 from revca._model.errors import RevcaError
 from revca._model.progress import announcing, listening, report
 
+_T = TypeVar("_T")
 _R = TypeVar("_R")
 
 REPORT_SECONDS = 0.2
+_SECONDS_BEFORE_FORKING = 0.05
+_MOST_PROCESSES = 8
 
 
 def interruptible(
@@ -62,11 +67,59 @@ def stoppable(work: Callable[[], _R], stopped: Callable[[], bool]) -> _R:
         return work()
 
 
+def on_all_cores(
+    activity: str, work: Callable[[_T], _R], items: Sequence[_T]
+) -> Generator[_R, None, None]:
+    """work(item) for each item in order, where the work holds the GIL and has no side effects.
+
+    Once it has proved slow, the rest is dealt out to forked processes, as in `interruptible`.
+    Closing the generator kills them.
+    """
+    slow_after, done = time.monotonic() + _SECONDS_BEFORE_FORKING, 0
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    most = min(cores or 1, _MOST_PROCESSES) if hasattr(os, "fork") else 1
+    while done < len(items):
+        count = min(most, len(items) - done)
+        if count > 1 and time.monotonic() > slow_after:
+            break
+        yield work(items[done])
+        done += 1
+    else:
+        return
+    jobs = [partial(work, item) for item in items[done:]]
+    with ExitStack() as stack:
+        shares = [stack.enter_context(_forked(activity, jobs[i::count])) for i in range(count)]
+        for index in range(len(jobs)):
+            yield shares[index % count]()
+
+
 def _in_process(activity: str, work: Callable[[], _R]) -> _R:
     from tempfile import TemporaryDirectory
 
-    reading, writing = os.pipe()
-    with TemporaryDirectory() as folder, open(reading, "rb") as answers:
+    def in_folder() -> _R:
+        # FLINT's sieve keeps a scratch file, which some versions put in this folder.
+        os.chdir(folder)
+        return work()
+
+    with TemporaryDirectory() as folder, _forked(activity, [in_folder]) as next_result:
+        return next_result()
+
+
+@contextmanager
+def _forked(activity: str, jobs: Sequence[Callable[[], _R]]) -> Iterator[Callable[[], _R]]:
+    """A process that does the jobs in turn, as a function that waits for its next result."""
+
+    def next_result() -> _R:
+        try:
+            outcome: _R | Exception = interruptible(activity, partial(pickle.load, answers))
+        except (EOFError, pickle.UnpicklingError):
+            raise _failure(activity, "ended early; it may have run out of memory") from None
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    parent, (reading, writing) = os.getpid(), os.pipe()
+    with open(reading, "rb") as answers:
         with open(writing, "wb") as pipe:
             try:
                 child = os.fork()
@@ -74,28 +127,24 @@ def _in_process(activity: str, work: Callable[[], _R]) -> _R:
                 raise _failure(activity, f"could not start ({error})") from None
             if child == 0:
                 try:
-                    # FLINT's sieve keeps a scratch file, which some versions put in this folder.
-                    os.chdir(folder)
-                    pipe.write(_pickled_outcome(work))
-                    pipe.flush()
+                    # With no reader here, a write fails once the parent has gone.
+                    os.close(reading)
+                    for job in jobs:
+                        pipe.write(_pickled_outcome(job, parent))
+                        pipe.flush()
                 finally:
                     os._exit(0)
         try:
-            outcome: _R | Exception = interruptible(activity, partial(pickle.load, answers))
-        except (EOFError, pickle.UnpicklingError):
-            raise _failure(activity, "ended early; it may have run out of memory") from None
+            yield next_result
         finally:
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
 
 
-def _pickled_outcome(work: Callable[[], object]) -> bytes:
+def _pickled_outcome(work: Callable[[], object], parent: int) -> bytes:
     try:
-        with listening(None), announcing(None):
-            return pickle.dumps(work())
+        with announcing(None):
+            return pickle.dumps(stoppable(work, lambda: os.getppid() != parent))
     except Exception as error:
         return pickle.dumps(error)
 

@@ -11,7 +11,7 @@ from revca._notation.configuration import ConfigurationLike, Form, parse_configu
 from revca._notation.hybrid import require_whole_vector
 from revca._notation.rule import Rule, reading_of
 
-SEQUENCE_METHODS = ("symbolic", "pair-graph", "linear", "two-graphs", "enumerate")
+SEQUENCE_METHODS = ("symbolic", "pumping", "pair-graph", "linear", "two-graphs", "enumerate")
 ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")
 
 

@@ -44,7 +44,8 @@ def command(
     method: Annotated[
         str,
         typer.Option(
-            help="auto, symbolic, pair-graph, linear, two-graphs, or enumerate (terms only)."
+            help="auto, symbolic, pumping, pair-graph, linear, two-graphs, "
+            "or enumerate (terms only)."
         ),
     ] = "auto",
     as_json: options.Json = False,

@@ -5,16 +5,19 @@ No bound is known on the time that it takes, so it stops at a number of conflict
 
 import sys
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from revca._methods.circuit.clauses import Clauses, Value
 from revca._model.arrays import Array, cell_type
+from revca._model.errors import LimitError
 from revca._model.gates import Gates
 from revca._model.limits import exceeded, limit
 from revca._model.progress import report
+from revca._model.stage import Stage
 from revca._model.waiting import interruptible
 
 # The solver is called a slice at a time, so that progress shows and Ctrl-C is heard.
@@ -23,30 +26,75 @@ _CLAUSE_CONFLICTS_PER_SLICE = 1 << 27
 _ASKING = "Asking the SAT solver"
 
 
-def collision(
-    gates: Gates, *, rotates: bool = False, differing: Collection[int] | None = None
-) -> Array | None:
-    """Two inputs with the same outputs, or None if there are none.
+class Miter(NamedTuple):
+    """Two copies of some gates with their outputs tied together, and inputs that differ."""
 
-    Only the inputs in `differing` may differ. If the map `rotates`, they may as well differ first.
+    formula: Clauses
+    one: list[Value]
+    other: list[Value]
 
-    The formula is two copies of the gates with their outputs tied together.
-    """
-    formula = Clauses(gates.states)
-    formula.require_room(gates)
-    one = [formula.unknown() for _ in gates.inputs]
-    free = range(len(one)) if differing is None else differing
-    other = [formula.unknown() if cell in free else value for cell, value in enumerate(one)]
-    for pair in zip(formula.outputs(gates, one), formula.outputs(gates, other), strict=True):
-        formula.equal(*pair)
-    flags = {cell: formula.literal() for cell in ([0] if rotates else free)}
-    formula.clauses.append(list(flags.values()))
-    for cell, flag in flags.items():
-        # The rows can be swapped, so the first may as well be the lower in that cell.
-        for state, literal in enumerate(one[cell]):
-            formula.clauses.append([-flag, -literal, *other[cell][state + 1 :]])
-    found = _Solver(formula).solve([*one, *other])
-    return None if found is None else found.reshape(2, -1)
+    @staticmethod
+    def of(
+        gates: Gates, differing: Collection[int] | None = None, among: Iterable[int] | None = None
+    ) -> "Miter":
+        """Only the inputs in `differing` may differ, and one of those `among` them must."""
+        formula = Clauses(gates.states)
+        formula.require_room(gates)
+        one = [formula.unknown() for _ in gates.inputs]
+        free = range(len(one)) if differing is None else differing
+        other = [formula.unknown() if cell in free else value for cell, value in enumerate(one)]
+        for pair in zip(formula.outputs(gates, one), formula.outputs(gates, other), strict=True):
+            formula.equal(*pair)
+        flags = {cell: formula.literal() for cell in (free if among is None else among)}
+        formula.clauses.append(list(flags.values()))
+        for cell, flag in flags.items():
+            # The rows can be swapped, so the first may as well be the lower in that cell.
+            for state, literal in enumerate(one[cell]):
+                formula.clauses.append([-flag, -literal, *other[cell][state + 1 :]])
+        return Miter(formula, one, other)
+
+    @staticmethod
+    def of_stage(stage: Stage) -> "Miter":
+        """Rows that can be rotated may as well differ in the first cell of some lane."""
+        firsts = [lane.start for lane in stage.layout.slices]
+        return Miter.of(stage.gates, among=firsts if stage.rotates else None)
+
+    def collision(self) -> Array | None:
+        """Two inputs with the same outputs, or None if there are none."""
+        found = _Solver(self.formula).solve([*self.one, *self.other])
+        return None if found is None else found.reshape(2, -1)
+
+    def attempt(self, conflicts: int) -> "Attempt":
+        """What the solver finds within so many conflicts."""
+        solver = _Solver(self.formula)
+        verdict = solver.verdict(conflicts)
+        rows = solver.states([*self.one, *self.other]).reshape(2, -1) if verdict else None
+        return Attempt(verdict is not None, rows, solver.conflicts)
+
+
+class Attempt(NamedTuple):
+    is_decided: bool
+    rows: Array | None
+    """A collision, if there is one."""
+    conflicts: int
+
+
+def collision(gates: Gates, *, differing: Collection[int] | None = None) -> Array | None:
+    """Two inputs with the same outputs that differ only in `differing`, if there are any."""
+    return Miter.of(gates, differing).collision()
+
+
+def too_many_conflicts() -> LimitError:
+    return exceeded("max_conflicts", "the SAT solver met too many conflicts")
+
+
+def gates_per_cell(stage: Stage) -> float:
+    """A guess that costs no more than a look at the stage's local maps."""
+    each = 4.0
+    for local in stage.local_maps[:8]:
+        reads = max(len(local.places), 1)
+        each = max(each, stage.states**reads / reads if local.is_shapeless else reads)
+    return each
 
 
 def preimages(gates: Gates, target: Array) -> Iterator[Array]:
@@ -92,12 +140,20 @@ class _Solver:
             if not number & 0xFFFF:
                 report("Loading the SAT solver", number, len(formula.clauses))
 
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
     def solve(self, wanted: list[Value]) -> Array | None:
         """The states of these values in a solution, or None if it is proved that there is none."""
-        most, verdict = limit("max_conflicts"), None
-        while verdict is None:
-            if (met := self._solver.accum_stats()["conflicts"]) >= most:
-                raise exceeded("max_conflicts", "the SAT solver met too many conflicts")
+        if (verdict := self.verdict(limit("max_conflicts"))) is None:
+            raise too_many_conflicts()
+        return self.states(wanted) if verdict else None
+
+    def verdict(self, most: int) -> bool | None:
+        """Whether there is a solution, or None if that takes over `most` conflicts in all."""
+        verdict: bool | None = None
+        while verdict is None and (met := self.conflicts) < most:
             report(_ASKING, met, most, at_most=True)
             self._solver.conf_budget(min(self._slice, most - met))
             if threading.current_thread() is threading.main_thread():
@@ -105,8 +161,10 @@ class _Solver:
                 verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
             else:
                 verdict = self._solver.solve_limited()
-        if not verdict:
-            return None
+        return verdict
+
+    def states(self, wanted: list[Value]) -> Array:
+        """The states of these values in the solution that was just found."""
         true = set(self._solver.get_model())
         # A variable that is in no clause may be missing from the model, and can be false.
         holds = [x in true or (x < 0 and -x not in true) for x in chain.from_iterable(wanted)]

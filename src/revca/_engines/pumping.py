@@ -1,0 +1,43 @@
+"""Rules that are reversible only finitely often, by collisions that can be pumped."""
+
+from revca._engines.engine import KERNEL_SECONDS, Engine, Offer
+from revca._engines.pair_graph import suits_a_table
+from revca._methods.circuit.sat import gates_per_cell
+from revca._methods.pumping.search import Search
+from revca._model.automaton import Automaton, Cellular
+from revca._model.errors import LimitError
+from revca._model.sequence import ReversibilitySequence, from_finite
+from revca._model.stage import Stage
+
+_RATES = {"max_pumping": 80_000}
+_LEAST_SECONDS = 0.02
+# For each gate and pair of states in size**2 cells. A ring skips the multiples of what fails.
+_SECONDS_ON_A_RING, _SECONDS_WITH_EDGES = 8e-7, 2e-6
+# Long sums are the worst case for a solver.
+_AFFINE_SECONDS = 1.0
+
+
+class Pumping(Engine):
+    name = "pumping"
+
+    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+        if not isinstance(stage, Cellular):
+            return None
+
+        def run() -> ReversibilitySequence:
+            search = Search(stage)
+            if (start := search.pump()) is None:
+                raise LimitError(
+                    "pumping found no collisions that rule out every large n, "
+                    "so the rule may be reversible infinitely often."
+                )
+            return from_finite(search.terms(start))
+
+        each = _SECONDS_ON_A_RING if stage.rotates else _SECONDS_WITH_EDGES
+        gates = stage.size**2 * stage.lanes * gates_per_cell(stage)
+        seconds = _LEAST_SECONDS + gates * stage.states**2 * each
+        if stage.is_affine:
+            seconds += _AFFINE_SECONDS
+        if isinstance(stage, Automaton) and suits_a_table(stage):
+            seconds += 2 * KERNEL_SECONDS
+        return Offer(seconds, run, _RATES)

@@ -1,0 +1,1 @@
+"""Pumping: a collision with a periodic stretch gives collisions at infinitely many n."""

@@ -1,0 +1,154 @@
+"""Pumping's questions to the SAT solver, all of which draw on one budget of conflicts."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from revca._methods import enumeration
+from revca._methods.circuit import sat
+from revca._methods.circuit.images import all_images
+from revca._methods.circuit.sat import Attempt, Miter
+from revca._methods.pumping.family import Family, block_of
+from revca._model.arrays import Array
+from revca._model.boundary import RING
+from revca._model.gates import BYTES_PER_GATE, Gates
+from revca._model.limits import exceeded, limit, power_exceeds, require_memory
+from revca._model.stage import Stage
+from revca._model.waiting import on_all_cores
+
+# Writing a formula is charged as the conflicts that would take as long: so many for each gate
+# and pair of states, and so many to start the solver.
+_CONFLICTS_PER_GATE = 0.125
+_CONFLICTS_PER_QUESTION = 30
+# Enumeration takes over a short row once the solver has met this many conflicts.
+_CONFLICTS_BEFORE_ENUMERATING = 4000
+_MOST_ENUMERATED = 1 << 22
+_DECIDING = "Deciding the n that are left"
+
+# A search that is run again with a larger budget finds its earlier answers here. It is charged
+# for them again, so what it does never depends on what has been asked before.
+_answers: WeakKeyDictionary[Stage, dict[Hashable, Attempt]] = WeakKeyDictionary()
+
+
+class Outline(NamedTuple):
+    """The lengths of a family's parts, whose cells the solver chooses."""
+
+    head: int
+    loop: int
+    tail: int
+    copies: tuple[int, ...]
+    """The k at which the rows must collide."""
+    loop_differs: bool | None
+    """Whether the loop's two rows do. None leaves it open, and the rows at k = 0 must differ."""
+
+
+class Solver:
+    """Looks for collisions of one cellular stage, and counts the conflicts against the limit."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self._answers = _answers.setdefault(stage, {})
+        self._spent = 0
+
+    def family(self, outline: Outline, conflicts: int) -> Family | None:
+        """One with this outline, if it is found within so many conflicts. It is not replayed."""
+        cells = sum(outline.head + k * outline.loop + outline.tail for k in outline.copies)
+        rows = self._ask(outline, cells, conflicts, partial(_miter, self.stage, outline))
+        if rows is None:
+            return None
+        ends = [outline.head, outline.head + outline.loop]
+        return Family(*np.split(rows.reshape(2, self.stage.lanes, -1), ends, axis=-1))
+
+    def ring_collision(self, n: int, conflicts: int) -> Array | None:
+        """A collision on a ring of n cells, if it is found within so many conflicts."""
+        ring = self.stage.within(RING)
+        key = n if ring is self.stage else (RING, n)
+        return self._ask(key, n, conflicts, lambda: Miter.of_stage(ring.at(n)))
+
+    def collisions(self, sizes: Sequence[int]) -> Iterator[Array | None]:
+        """For each n, a collision, or None if it is proved that there is none."""
+        self._spend(sum(map(self._writing, sizes)))
+        most = min(limit("max_conflicts"), self._left)
+        unknown = [n for n in sizes if not self._is_settled(n, most)]
+        decide = partial(_decide, self.stage, most)
+        with closing(on_all_cores(_DECIDING, decide, unknown)) as attempts:
+            for n in sizes:
+                if n in unknown:
+                    self._answers[n] = next(attempts)
+                if not self._charged(n, most):
+                    raise sat.too_many_conflicts()
+                yield self._answers[n].rows
+
+    @property
+    def _left(self) -> int:
+        return limit("max_pumping") - self._spent + 1
+
+    def _ask(
+        self, key: Hashable, cells: int, conflicts: int, miter: Callable[[], Miter]
+    ) -> Array | None:
+        self._spend(self._writing(cells))
+        most = min(conflicts, limit("max_conflicts"), self._left)
+        if not self._is_settled(key, most):
+            self._answers[key] = miter().attempt(most)
+        return self._answers[key].rows if self._charged(key, most) else None
+
+    def _is_settled(self, key: Hashable, most: int) -> bool:
+        """Whether it is known what the solver finds within `most` conflicts."""
+        known = self._answers.get(key)
+        return known is not None and (known.is_decided or known.conflicts >= most)
+
+    def _charged(self, key: Hashable, most: int) -> bool:
+        """Spend what a question took, and say whether that decided it."""
+        known = self._answers[key]
+        self._spend(min(known.conflicts, most))
+        return known.is_decided and known.conflicts < most
+
+    def _writing(self, cells: int) -> int:
+        stage = self.stage
+        gates = cells * stage.lanes * sum(map(sat.gates_per_cell, stage.parts or [stage]))
+        return _CONFLICTS_PER_QUESTION + int(gates * stage.states**2 * _CONFLICTS_PER_GATE)
+
+    def _spend(self, conflicts: int) -> None:
+        self._spent += conflicts
+        if self._left <= 0:
+            raise exceeded("max_pumping", "pumping needs too many conflicts")
+
+
+def _decide(stage: Stage, most: int, n: int) -> Attempt:
+    row = stage.at(n)
+    most_rows = min(_MOST_ENUMERATED, limit("max_configurations"))
+    if most <= _CONFLICTS_BEFORE_ENUMERATING or power_exceeds(row.states, row.cells, most_rows):
+        return Miter.of_stage(row).attempt(most)
+    if (attempt := Miter.of_stage(row).attempt(_CONFLICTS_BEFORE_ENUMERATING)).is_decided:
+        return attempt
+    images, rows = all_images(row), None
+    if not enumeration.is_bijection(images):
+        rows = enumeration.collision(images, row.states, row.cells)
+    return Attempt(True, rows, attempt.conflicts)
+
+
+def _miter(stage: Stage, outline: Outline) -> Miter:
+    """Its inputs are head, loop and tail for each lane. The copies of the loop share gates."""
+    head, loop, tail, copies, loop_differs = outline
+    length = head + loop + tail
+    gates = Gates(stage.states, stage.lanes * length)
+    lanes = [gates.inputs[start : start + length] for start in range(0, len(gates.inputs), length)]
+    outputs: list[int] = []
+    for k in copies:
+        row = stage.at(head + k * loop + tail)
+        require_memory(row.gate_count * BYTES_PER_GATE, "the circuit")
+        parts = ([*own[:head], *own[head : head + loop] * k, *own[head + loop :]] for own in lanes)
+        outputs += row.compute(gates, [cell for lane in parts for cell in lane])
+    gates.outputs = list(dict.fromkeys(outputs))
+    cells = range(len(gates.inputs))
+    looped = [cell for cell in cells if head <= cell % length < head + loop]
+    others = [cell for cell in cells if not head <= cell % length < head + loop]
+    if loop_differs:
+        # The loop may as well start where it differs, unless the rules vary along it.
+        firsts = [cell for cell in looped if cell % length < head + block_of(stage)]
+        return Miter.of(gates, among=firsts)
+    return Miter.of(gates, None if loop_differs is None else set(others), others)
