@@ -9,10 +9,12 @@ from revca._model.errors import LimitError
 from revca._model.sequence import ReversibilitySequence, from_finite
 from revca._model.stage import Stage
 
-_RATES = {"max_pumping": 80_000}
+_RATES = {"max_pumping": 100_000}
 _LEAST_SECONDS = 0.02
 # For each gate and pair of states in size**2 cells. A ring skips the multiples of what fails.
-_SECONDS_ON_A_RING, _SECONDS_WITH_EDGES = 8e-7, 2e-6
+_SECONDS_ON_A_RING, _SECONDS_WITH_EDGES = 2e-6, 4e-6
+# Past this size the first budget grows no further, since it doubles whenever it runs out.
+_WIDEST_PRICED = 300
 # Long sums are the worst case for a solver.
 _AFFINE_SECONDS = 1.0
 
@@ -34,7 +36,7 @@ class Pumping(Engine):
             return from_finite(search.terms(start))
 
         each = _SECONDS_ON_A_RING if stage.rotates else _SECONDS_WITH_EDGES
-        gates = stage.size**2 * stage.lanes * gates_per_cell(stage)
+        gates = min(stage.size, _WIDEST_PRICED) ** 2 * stage.lanes * gates_per_cell(stage)
         seconds = _LEAST_SECONDS + gates * stage.states**2 * each
         if stage.is_affine:
             seconds += _AFFINE_SECONDS

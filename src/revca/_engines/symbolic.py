@@ -20,6 +20,8 @@ _NODES_PER_SECOND = 500_000
 # A landscape of size m takes about this many nodes times m**2.
 _NODES_PER_PAIR = 8
 _FEWEST_NODES = 4000
+# A guess of this many times the limit lets other searches go on for longer first.
+_LONG_SHOT, _LONG_SHOT_HANDICAP = 1000, 4
 
 
 class Paired(Engine):
@@ -49,6 +51,8 @@ class Paired(Engine):
         memory = stage.size - 4 if stage.local.is_shapeless else skipped / 2
         nodes = _FEWEST_NODES + _NODES_PER_PAIR * stage.size**2 * power(stage.states, memory)
         seconds = self._handicap * min(nodes, limit("max_nodes")) / _NODES_PER_SECOND
+        if nodes > _LONG_SHOT * limit("max_nodes"):
+            seconds *= _LONG_SHOT_HANDICAP
         return Offer(seconds, lambda: run(stage), {"max_nodes": _NODES_PER_SECOND})
 
 

@@ -1,14 +1,17 @@
-"""The paper's derivation in words, for the terminal and the page alike."""
+"""An explanation in words, for the terminal and the page alike."""
 
 from math import lcm
 from typing import NamedTuple
 
+from revca._front import evidence
 from revca._front.text import counted
+from revca._methods.pumping.family import Family
 from revca._methods.twographs.expression import Expression
 from revca._methods.twographs.graph import ReversibilityGraph
-from revca._questions.explain import Explanation, workings_of
+from revca._questions.explain import Explanation, families_of, workings_of
 
 _MOST_ROWS = 12
+_MOST_FAMILIES = 40
 _MOST_ITEMS = 8
 _MOST_WORDS = 8
 
@@ -19,16 +22,50 @@ class Step(NamedTuple):
     table: list[list[str]]
     """A header, then rows."""
     footnote: str = ""
+    families: tuple[tuple[str, Family], ...] = ()
+    """Collisions that follow the paragraphs, each with its sentence."""
 
 
 def derivation(found: Explanation) -> list[Step]:
-    return [_graph_step(found), _circuit_step(found), _expression_step(found), _period_step(found)]
+    """The paper's steps if there are graphs, and then the collisions."""
+    steps = []
+    if found.vertices:
+        steps += [step(found) for step in (_graph_step, _circuit_step, _expression_step)]
+        steps.append(_period_step(found))
+    if found.sequence.kind != "strictly-reversible":
+        steps.append(_collision_step(found))
+    if not found.vertices and found.sequence.kind != "strictly-irreversible":
+        steps.append(Step("The reversible n", [evidence.reversible_text(found)], []))
+    # The paper's steps give the note on circuits where it belongs.
+    if found.note and (not found.vertices or families_of(found) is None):
+        steps.append(Step("What is left out", [found.note], []))
+    return steps
 
 
 def content(graph: ReversibilityGraph, members: bytes, most: int = _MOST_WORDS) -> list[str]:
     """A set's words, or how many there are if that is more than `most`."""
     size = graph.size_of(members)
     return [f"({counted(size, 'word')})"] if size > most else graph.words(members) or ["∅"]
+
+
+def _collision_step(found: Explanation) -> Step:
+    families, title = families_of(found), "The collisions"
+    if families is None and found.factors:
+        return Step("The factors", evidence.factor_text(found), evidence.factor_table(found))
+    if families is None:
+        return Step(title, ["`revca check -n N` gives one for any irreversible N."], [])
+    shown, states = families[:_MOST_FAMILIES], found.rule.states
+    text = (
+        "Two rows collide if they step to the same row. Every irreversible n is in "
+        + (f"one of these {len(families):,} families." if len(families) > 1 else "this family.")
+        + " (w)^k is k copies of w."
+    )
+    footnote = f"… and {len(families) - len(shown):,} more. " if len(shown) < len(families) else ""
+    longest = max(part.shape[-1] for family in shown for part in family)
+    if footnote or longest > evidence.LONGEST_SHOWN_PART:
+        footnote += "--json gives them all in full."
+    sentences = tuple((evidence.family_sentence(family, states), family) for family in shown)
+    return Step(title, [text], [], footnote, sentences)
 
 
 def _graph_step(found: Explanation) -> Step:
@@ -120,10 +157,11 @@ def _corollaries(found: Explanation) -> list[str]:
 
 
 def _period_step(found: Explanation) -> Step:
-    sub_periods = ", ".join(map(str, found.sub_periods))
+    periods = found.sub_periods or ()
+    sub_periods = ", ".join(map(str, periods))
     text = (
         "A sub-period is the gcd of the lengths in one connected group of circuits. "
-        f"Sub-periods: {sub_periods}. The period divides their lcm, {lcm(*found.sub_periods)}; "
+        f"Sub-periods: {sub_periods}. The period divides their lcm, {lcm(*periods)}; "
         f"the least period is {found.sequence.period}."
     )
     return Step("The period", [text], [])

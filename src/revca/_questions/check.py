@@ -1,18 +1,22 @@
 """Is the rule reversible at this n, and if not, what shows it?"""
 
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from revca._engines import PLANNER
 from revca._engines.engine import Decision, InconclusiveError
 from revca._lowering import lower
+from revca._methods.circuit.dimacs import dimacs_text
+from revca._model.atomic import replacing
 from revca._model.digits import abbreviate, format_digits
 from revca._model.errors import LimitError, quoted
 from revca._model.limits import Trial
 from revca._model.progress import timed
 from revca._model.stage import Stage
-from revca._notation.rule import RuleLike, as_rule
-from revca._questions.arguments import ONE_N_METHODS, planner_for, stage_at, unsuited
+from revca._notation.rule import Rule, RuleLike, as_rule
+from revca._questions.arguments import ONE_N_METHODS, boundary_name, planner_for, stage_at, unsuited
 
 LONGEST_WITNESS = 100_000
 
@@ -75,6 +79,7 @@ def check(
     *,
     method: str = "auto",
     witnesses: bool = True,
+    dimacs: str | PathLike[str] | None = None,
 ) -> Verdict:
     """Decide one n, and if it is irreversible find a collision and a Garden of Eden.
 
@@ -85,6 +90,8 @@ def check(
             or null for a 90/150 vector. A word formula takes none.
         method: "auto", "symbolic", "sat", "pair-graph", "linear" or "enumerate".
         witnesses: False gives the verdict alone. Each collision is replayed before it is returned.
+        dimacs: A file to write the question to, for any SAT solver: satisfiable means irreversible.
+            It is written first, so it is there even if a limit stops the verdict.
 
     Raises:
         InputError: If an argument is bad, or the method does not suit the rule.
@@ -95,6 +102,8 @@ def check(
     """
     rule = as_rule(rule)
     typed, planner = stage_at(rule, boundary, n), planner_for(method, ONE_N_METHODS)
+    if dimacs is not None:
+        _write_dimacs(rule, boundary, typed, Path(dimacs))
     # Enumeration is the check on everything else, lowering included.
     stage = typed if method == "enumerate" else lower(typed)
     try:
@@ -108,6 +117,13 @@ def check(
     except LimitError as error:
         advice = "--no-witness gives the verdict alone."
         raise type(error)(f"n = {stage.n} is irreversible, but {error} {advice}") from None
+
+
+def _write_dimacs(rule: Rule, boundary: str | None, typed: Stage, path: Path) -> None:
+    edges = f", {name} boundary" if (name := boundary_name(rule, boundary)) else ""
+    title = f"Is the rule {quoted(rule.text, 1000)} reversible at n = {abbreviate(typed.n)}{edges}?"
+    with replacing(path) as file:
+        file.writelines(piece.encode() for piece in dimacs_text(typed, title))
 
 
 def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:

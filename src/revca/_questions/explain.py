@@ -1,64 +1,116 @@
-"""Why is the sequence what it is? The paper's derivation, as a value."""
+"""Why is the sequence what it is? Its collisions and the paper's derivation, as a value."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from revca._engines import PLANNER
+from revca._engines.planner import Planner
+from revca._lowering import lower
 from revca._lowering.programs import as_automaton
+from revca._methods.pumping.cover import Cover
+from revca._methods.pumping.family import Family
 from revca._methods.twographs.expression import Expression
+from revca._model.arrays import Array
 from revca._model.automaton import Automaton, Cellular
-from revca._model.errors import InputError, LimitError
-from revca._model.limits import limit
+from revca._model.digits import format_digits
+from revca._model.errors import InputError, LimitError, RevcaError
+from revca._model.limits import Trial, limit
 from revca._model.progress import timed
 from revca._model.sequence import ReversibilitySequence, proved_by
+from revca._model.stage import Stage
 from revca._model.words import Words
-from revca._notation.rule import Rule, RuleLike, as_rule, uniform_automaton
-from revca._questions.arguments import stage_of
+from revca._notation.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
+from revca._notation.spelling import polynomial_text
+from revca._questions.arguments import boundary_name, stage_of
+from revca._questions.sequence import sequence
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from revca._methods.twographs.workings import Workings
 
+# For the method that proved a sequence, one whose long collisions are walks that soon repeat.
+_WALKING = {"symbolic": "symbolic", "pair-graph": "pair-graph", "two-graphs": "pair-graph"}
+
+
+class Factor(NamedTuple):
+    prime: int
+    polynomial: str
+    multiplicity: int
+    order: int | None
+    """The least n for which it divides x**n - 1. None past the limit on factoring."""
+
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """The two graphs of a rule, and what follows from them. `revca.draw` saves them."""
+    """The collisions behind a sequence, and the paper's two graphs. `revca.draw` saves them.
+
+    Where the graphs are too large or do not apply, all that comes from them is None.
+    """
 
     rule: Rule
-    boundary: str
+    boundary: str | None
     sequence: ReversibilitySequence
     expressions: tuple[Expression, ...] | None
     """Their values are exactly the irreversible n. None past the limit on circuits."""
     note: str | None
-    """Says what a limit left out, if it did."""
-    _workings: "Workings"
+    """Says what was left out and why, if anything was."""
+    _workings: "Workings | RevcaError"
+    """Or the reason that there are none."""
+    _families: tuple[Family, ...] | None = field(default=None, compare=False)
+    _factors: tuple[Factor, ...] = ()
 
     @property
-    def vertices(self) -> int:
+    def collisions(self) -> list[dict[str, list[str]]] | None:
+        """Families of a "head", a "loop" and a "tail", each for two rows. None past a limit.
+
+        For every k >= 0, the rows head + loop * k + tail collide. They hold every irreversible n.
+        """
+        if self._families is None:
+            return None
+        return [
+            {name: rows_text(part, self.rule.states) for name, part in family._asdict().items()}
+            for family in self._families
+        ]
+
+    @property
+    def factors(self) -> list[dict[str, Any]] | None:
+        """In place of a linear rule's long collisions, the irreducible factors of its polynomial.
+
+        Each has a "prime", a "polynomial" mod that prime, a "multiplicity" and an "order".
+        """
+        return [factor._asdict() for factor in self._factors] if self._factors else None
+
+    @property
+    def vertices(self) -> int | None:
         """How many vertices the reversibility graph has."""
-        return len(self._workings.graph)
+        return None if isinstance(self._workings, RevcaError) else len(self._workings.graph)
 
     @property
-    def negative(self) -> int:
+    def negative(self) -> int | None:
         """How many of them are negative."""
-        return len(self._workings.graph.negative)
+        return self.vertices and len(workings_of(self).graph.negative)
 
     @property
     def circuits(self) -> tuple[int, ...] | None:
         """The sorted lengths of the elementary circuits, or None past the limit."""
-        circuits = self._workings.circuits
+        circuits = workings_of(self).circuits if self.vertices else None
         return None if circuits is None else tuple(map(len, circuits))
 
     @property
-    def sub_periods(self) -> tuple[int, ...]:
+    def sub_periods(self) -> tuple[int, ...] | None:
         """The distinct sub-periods. The period divides their lcm."""
-        return tuple(sorted({part.sub_period for part in self._workings.components}))
+        if not self.vertices:
+            return None
+        return tuple(sorted({part.sub_period for part in workings_of(self).components}))
 
     def reversibility_graph(self) -> "nx.MultiDiGraph[str]":
         """Nodes v0 (the root), v1, ... have `content`, `depth` and `negative`; edges, `label`."""
         import networkx as nx
 
-        source = self._workings.graph
+        source = workings_of(self).graph
         negative = set(source.negative)
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         for vertex, (members, depth) in enumerate(zip(source.sets, source.depths, strict=True)):
@@ -75,7 +127,7 @@ class Explanation:
 
         from revca._methods.twographs.circuits import circuit_graph_edges
 
-        source, circuits = self._workings.graph, self._workings.circuits
+        source, circuits = workings_of(self).graph, workings_of(self).circuits
         if circuits is None:
             raise LimitError(self.note)
         graph: nx.Graph[str] = nx.Graph()
@@ -89,17 +141,21 @@ class Explanation:
 
     def as_dict(self) -> dict[str, Any]:
         """The keys that `revca explain --json` gives for the derivation."""
-        circuits = self.circuits
+        circuits, sub_periods = self.circuits, self.sub_periods
         return {
             "vertices": self.vertices,
             "negative": self.negative,
             "circuits": None if circuits is None else list(circuits),
-            "sub_periods": list(self.sub_periods),
+            "sub_periods": None if sub_periods is None else list(sub_periods),
             **self.sequence.as_dict(),
+            "collisions": self.collisions,
+            "factors": self.factors,
             "note": self.note,
         }
 
     def __repr__(self) -> str:
+        if self.sub_periods is None:
+            return f"<Explanation of {self.sequence}, without the two graphs>"
         return (
             f"<Explanation of {self.sequence}: {self.vertices:,} vertices, {self.negative:,} "
             f"negative, sub-periods {list(self.sub_periods)}>"
@@ -113,32 +169,96 @@ class Explanation:
 
 
 def workings_of(found: Explanation) -> "Workings":
+    """The two graphs. It raises the reason if there are none."""
+    if isinstance(found._workings, RevcaError):
+        raise type(found._workings)(*found._workings.args)
     return found._workings
+
+
+def families_of(found: Explanation) -> tuple[Family, ...] | None:
+    return found._families
+
+
+def rows_text(rows: Array, states: int) -> list[str]:
+    """Two rows, [row, lane, cell], each with `/` between its lanes."""
+    if not rows.size:
+        return ["", ""]
+    return ["/".join(format_digits(lane, states) for lane in row) for row in rows]
 
 
 @timed
 def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
-    """Derive the sequence by the paper's method. The cost can be exponential in the table.
+    """Give collisions for every irreversible n, and the paper's two graphs where they fit.
 
-    The arguments are those of `sequence`.
-
-    Raises:
-        InputError: If an argument is bad, or the rule is not one first-order rule for all cells.
-        LimitError: Past the `limits`. Past that on circuits alone, the result has a `note`.
+    The arguments and errors are those of `sequence`. What a limit leaves out is in the `note`.
 
     >>> found = explain("table:10100101", "null")
     >>> found.vertices, found.negative, found.circuits, str(found.sequence)
     (4, 1, (2, 2, 4), '(01)*')
+    >>> explain("x0 + (x1+1)*x2").collisions
+    [{'head': ['00', '10'], 'loop': ['00', '10'], 'tail': ['', '']}]
     """
+    rule = as_rule(rule)
+    found, typed = _with_any_graphs(rule, boundary), stage_of(rule, boundary)
+    if found.sequence.kind == "strictly-reversible":
+        return replace(found, _families=())
+    stage, method = lower(typed), "auto"
+    if isinstance(stage, Automaton) and not (stage.is_uniform and stage.is_affine):
+        method = _WALKING.get(found.sequence.method or "", "auto")
+    rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
+    with Trial() as trial:
+        return replace(found, _families=tuple(Cover(stage, found.sequence, *rows_by).families()))
+    note = f"{found.note or ''} No collisions are written, as {trial.refusal}".lstrip()
+    return replace(found, note=note, _factors=tuple(dict.fromkeys(_factors(stage))))
+
+
+def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:
+    """The paper's method alone. The cost can be exponential in the table."""
     from revca._methods.twographs.workings import work_out
 
-    rule = as_rule(rule)
     automaton = _automaton_of(rule, boundary)
     workings, note = work_out(automaton), None
     if workings.expressions is None:
         note = _note("circuits" if workings.circuits is None else "simple paths")
     found = proved_by(workings.sequence, "two-graphs")
     return Explanation(rule, str(automaton.boundary), found, workings.expressions, note, workings)
+
+
+def _with_any_graphs(rule: Rule, boundary: str | None) -> Explanation:
+    typed = stage_of(rule, boundary)
+    is_automaton = not isinstance(typed, Words) or as_automaton(typed.program)
+    reason: RevcaError = InputError(
+        "the paper's two graphs need one first-order rule for all cells, with one boundary."
+    )
+    if is_automaton and as_uniform(rule):
+        with Trial() as trial:
+            return by_two_graphs(rule, boundary)
+        reason = LimitError(f"the paper's two graphs do not fit: {trial.refusal}")
+    note = str(reason)[0].upper() + str(reason)[1:]
+    found = sequence(rule, boundary)
+    return Explanation(rule, boundary_name(rule, boundary), found, None, note, reason)
+
+
+def _collision(planner: Planner, typed: Stage, n: int) -> Array:
+    collision = planner.decide(lower(typed.at(n))).collision
+    assert collision
+    return collision()
+
+
+def _factors(stage: Stage) -> Iterator[Factor]:
+    """Those of each linear automaton in it that is irreversible for some n."""
+    from revca._methods.linear.polynomials import factors_of, irreducible_order, primes_of, reduced
+
+    for part in stage.parts or [stage]:
+        local = part.local.affine if isinstance(part, Automaton) and part.is_uniform else None
+        if not local or PLANNER.sequence(part).kind == "strictly-reversible":
+            continue
+        for prime in primes_of(part.states):
+            for factor, repeats in factors_of(reduced(local, prime)[0]):
+                order = None
+                with Trial():
+                    order = irreducible_order(factor)
+                yield Factor(prime, polynomial_text(list(map(int, factor.coeffs()))), repeats, order)
 
 
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:

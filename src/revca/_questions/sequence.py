@@ -10,6 +10,8 @@ from revca._engines.engine import Decision, InconclusiveError
 from revca._engines.planner import Planner
 from revca._lowering import lower
 from revca._methods import enumeration
+from revca._methods.pumping.family import without_redundant
+from revca._methods.pumping.search import Search
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
 from revca._model.limits import Trial, power_exceeds, require_memory
@@ -30,6 +32,8 @@ from revca._questions.check import check
 _OPENING_SECONDS = 0.03
 # And how many cells of the rule it may read in all, as lowering comes before any price.
 _OPENING_READS = 20_000
+# And on collisions that rule out whole classes of n. Long sums seldom yield to a solver.
+_OPENING_CONFLICTS, _AFFINE_CONFLICTS = 200_000, 10_000
 # Terms with at most this many rows are quicker to decide than a large table's whole sequence.
 _FEW_ROWS, _LARGE_TABLE = 1 << 12, 256
 _QUICK_ENUMERATION = 1 << 16
@@ -46,13 +50,14 @@ def sequence(
         rule: A `Rule`, its text or a Wolfram number.
         boundary: "periodic", "null", "fixed:A,B", "reflective" or "mirror". None means periodic,
             or null for a 90/150 vector. A word formula takes none.
-        method: "auto", "symbolic", "pair-graph", "linear" or "two-graphs". The result's `method`
-            names the one that answered.
+        method: "auto", "symbolic", "pumping", "pair-graph", "linear" or "two-graphs". The
+            result's `method` names the one that answered.
 
     Raises:
         InputError: If an argument is bad, or the rule is no automaton: equations, or a word formula
             that has a constant or mixes shifts with rotations. `terms` or `check` takes those.
-        LimitError: If no method proves it within the `limits`. The message has the first terms.
+        LimitError: If no method proves it within the `limits`. The message has the first terms,
+            and each class of n that is proved irreversible from some n on.
 
     >>> sequence("x0 + (x1+1)*x2").summary
     'reversible unless 2 divides n'
@@ -157,14 +162,29 @@ def _proved(rule: Rule, typed: Stage, stage: Stage, method: str) -> Reversibilit
         raise
     except LimitError as error:
         refusal = str(error)
+    known = [*_first_terms(typed, stage), *_irreversible_classes(stage)]
+    proved = f" What is proved: {'; '.join(known)}." if known else ""
+    raise LimitError(f"{refusal}{proved} `revca check -n N` takes one N at a time.")
+
+
+def _first_terms(typed: Stage, stage: Stage) -> Iterator[str]:
     reads = sum(len(local.places) for local in stage.local_maps)
     count = DEFAULT_TERMS if stage.is_affine else min(DEFAULT_TERMS, _OPENING_READS // (reads + 1))
     known = ""
     with Trial(), suppress(InconclusiveError):
         for decision in _decisions(PLANNER.using("auto", _OPENING_SECONDS), typed, count):
             known += "0" if decision.collision else "1"
-    opening = f" What is known: the first {len(known)} terms are {known}." if known else ""
-    raise LimitError(f"{refusal}{opening} `revca check -n N` takes one N at a time.")
+    if known:
+        yield f"the first {len(known)} terms are {known}"
+
+
+def _irreversible_classes(stage: Stage) -> Iterator[str]:
+    """If pumping was among the methods that were tried, the solver has these answers at hand."""
+    search = Search(stage)
+    with Trial(max_pumping=_AFFINE_CONFLICTS if stage.is_affine else _OPENING_CONFLICTS):
+        search.pump()
+    if families := without_redundant(search.families):
+        yield "it is irreversible for " + ", and for ".join(each.sizes for each in families)
 
 
 def _one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial:

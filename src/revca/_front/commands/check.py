@@ -1,5 +1,6 @@
 """revca check"""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +25,10 @@ def command(
         str, typer.Option(help="auto, symbolic, sat, pair-graph, linear or enumerate.")
     ] = "auto",
     witness: Annotated[bool, typer.Option(help="Find a collision and a Garden of Eden.")] = True,
+    dimacs: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="First write the question for any SAT solver."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Decide one n, with witnesses if it is irreversible.
@@ -31,7 +36,8 @@ def command(
     Example: revca check 45 -n 6
     """
     boundary = boundary_name(rule, boundary)
-    verdict = check(rule, options.read_cells(cells), boundary, method=method, witnesses=witness)
+    n = options.read_cells(cells)
+    verdict = check(rule, n, boundary, method=method, witnesses=witness, dimacs=dimacs)
     keys = verdict.as_dict()
     if reading_of(rule).is_word:
         keys["hex"] = {name: _in_hex(keys[name]) for name in _WITNESSES}
@@ -41,6 +47,8 @@ def command(
     answer = "reversible" if verdict else "irreversible"
     title = strong(f"{heading(boundary, counted_cells(rule, verdict.n))}: {answer}")
     say(*describe_rule(rule), "", title, *_evidence(verdict, keys.get("hex")))
+    if dimacs:
+        say(f"Wrote {dimacs}, which is satisfiable exactly if the rule is irreversible.")
 
 
 def _in_hex(rows: str | list[str] | None) -> Any:

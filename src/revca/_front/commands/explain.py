@@ -16,7 +16,7 @@ from revca._notation.rule import Rule
 from revca._questions.explain import explain
 
 
-@options.with_limits("max_vertices", "max_circuits", "max_period")
+@options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits", "max_witness")
 def command(
     rule: Rule,
     boundary: options.BoundaryName = None,
@@ -33,7 +33,7 @@ def command(
     graph: Annotated[str, typer.Option(help="Draw both, reversibility or circuit.")] = "both",
     as_json: options.Json = False,
 ) -> None:
-    """Show why the sequence is what it is, by the paper's two graphs.
+    """Show why the sequence is what it is, by collisions and the paper's two graphs.
 
     Example: revca explain 165 -b null -o 165.html
     """
@@ -49,7 +49,8 @@ def command(
     lines = describe_rule(rule)
     for number, step in enumerate(derivation(found), 1):
         lines += ["", strong(f"{number}. {step.title}")]
-        lines += [line for paragraph in step.paragraphs for line in wrapped(paragraph)]
+        paragraphs = [*step.paragraphs, *(sentence for sentence, _ in step.families)]
+        lines += [line for paragraph in paragraphs for line in wrapped(paragraph)]
         lines += aligned(step.table) + wrapped(step.footnote)
     lines += ["", *describe_sequence(found.sequence, found.boundary, DEFAULT_TERMS)]
     say(*lines, *([f"Wrote {output}"] if output else []))

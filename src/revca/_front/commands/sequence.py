@@ -84,9 +84,9 @@ def _answer(
     """The JSON keys, and a function that gives the text."""
     note = None
     if method == "two-graphs" and not reading_of(rule).is_word:
-        from revca._questions.explain import explain
+        from revca._questions.explain import by_two_graphs
 
-        explanation = explain(rule, boundary)
+        explanation = by_two_graphs(rule, boundary)
         found: ReversibilitySequence | Partial = explanation.sequence
         note = explanation.note
     else:

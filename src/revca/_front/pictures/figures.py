@@ -42,13 +42,13 @@ def title(found: Explanation) -> str:
 
 
 def figures(found: Explanation, labels: str, wanted: str, room: Room) -> list[Figure]:
-    chosen = []
+    chosen, source = [], workings_of(found).graph
     if wanted != "circuit":
-        whole = found.vertices <= room.vertices
+        whole = len(source) <= room.vertices
         chosen.append(_reversibility(found, labels) if whole else _condensed_reversibility(found))
     if wanted != "reversibility":
         count = len(found.circuits or ())
-        few = 0 < count <= room.circuits and count + found.negative <= room.circuit_nodes
+        few = 0 < count <= room.circuits and count + len(source.negative) <= room.circuit_nodes
         if few and len((graph := found.circuit_graph()).edges) <= room.circuit_edges:
             chosen.append(_circuits(graph))
         else:

@@ -1,16 +1,18 @@
 """The derivation as one self-contained HTML page."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
 
 import numpy as np
 
 from revca._front.derivation import Step, derivation
+from revca._front.evidence import shortest_parts
 from revca._front.pictures import render
 from revca._front.pictures.figures import FOR_READERS, Figure, figures, title
 from revca._front.text import counted, reading_line, sequence_line
+from revca._model.arrays import Array
 from revca._model.digits import ALPHABET, words_as_cells
 from revca._model.errors import MissingExtraError
 from revca._notation.configuration import parse_row
@@ -19,9 +21,10 @@ from revca._questions.check import check
 from revca._questions.explain import Explanation, workings_of
 
 _MOST_TILES = 81
+_MOST_LARGE_CELLS, _MOST_DRAWN_CELLS = 32, 1000
 _PAPER = (
     "Method: Wang, Ma, Wang, Lin and Chen, “Two Graphs: Resolving the Periodic Reversibility of "
-    "One-dimensional Finite Cellular Automata”, with its circuit theorem corrected. Made by revca."
+    "One-dimensional Finite Cellular Automata”, with its circuit theorem corrected. "
 )
 
 
@@ -59,17 +62,21 @@ def _article(found: Explanation, drawings: list[str]) -> str:
         _paragraph(f"Green marks the reversible n. The {sequence_line(sequence)}.", "aside"),
         "<h2>The rule</h2>",
         _paragraph(reading_line(found.rule) + "."),
-        _rule_tiles(found.rule),
+        _rule_tiles(found.rule) if found.vertices else "",
         *_collision(found),
     ]
     for number, step in enumerate(derivation(found), 1):
         parts.append(f"<h2>{number}. {escape(step.title)}</h2>")
-        parts += [*map(_paragraph, step.paragraphs), *drawings[number - 1 : number], _table(step)]
-    parts.append(f"<footer>{_PAPER}</footer>")
+        parts += [*map(_paragraph, step.paragraphs), *drawings[number - 1 : number]]
+        parts += [*_families(step, found.rule.states), _table(step)]
+        parts.append(_paragraph(step.footnote, "aside"))
+    parts.append(f"<footer>{_PAPER if found.vertices else ''}Made by revca.</footer>")
     return '<article class="revca">\n' + "\n".join(filter(None, parts)) + "\n</article>"
 
 
 def _drawings(found: Explanation, labels: str) -> list[str]:
+    if not found.vertices:
+        return []
     return [_drawing(figure) for figure in figures(found, labels, "both", FOR_READERS)]
 
 
@@ -129,6 +136,32 @@ def _collision(found: Explanation) -> list[str]:
     ]
 
 
+def _families(step: Step, states: int) -> Iterator[str]:
+    if step.families:
+        key = "Red marks the cells in which two rows differ. Blue frames the loop, which repeats."
+        yield _paragraph(key, "aside")
+    for sentence, family in step.families:
+        yield re.sub(r"\)\^k", ")<sup>k</sup>", _paragraph(sentence))
+        short = shortest_parts(family)
+        if (cells := short.start + short.step) * len(short.loop[0]) <= _MOST_DRAWN_CELLS:
+            parts = "".join(_part(name, rows, states) for name, rows in short._asdict().items())
+            kind = "family long" if cells > _MOST_LARGE_CELLS else "family"
+            yield f'<div class="scroll"><div class="{kind}">{parts}</div></div>'
+
+
+def _part(name: str, rows: Array, states: int) -> str:
+    """A head, a loop or a tail: the lanes of one row above those of the other."""
+    if not rows.size:
+        return ""
+    marks = rows[0] != rows[1]
+    drawn = (
+        "".join(_cells(lane, states, marked) for lane, marked in zip(row, marks, strict=True))
+        for row in rows
+    )
+    body = "".join(f'<div class="row">{row}</div>' for row in drawn)
+    return f'<div class="{name}">{body}</div>' + ("<sup>k</sup>" if name == "loop" else "")
+
+
 def _cells(row: Iterable[int], states: int, marked: Iterable[bool] = (), lead: str = "") -> str:
     differing = {place for place, mark in enumerate(marked) if mark}
     cells = []
@@ -148,7 +181,7 @@ def _table(step: Step) -> str:
     head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
     body = "".join(f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows)
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    return f'<div class="scroll">{table}</div>' + _paragraph(step.footnote, "aside")
+    return f'<div class="scroll">{table}</div>'
 
 
 def _paragraph(text: str, kind: str = "") -> str:

@@ -24,11 +24,11 @@ class Clauses:
     def __init__(self, states: int) -> None:
         self.states = states
         self.clauses = [[TRUE]]
-        self._variables = TRUE
+        self.variables = TRUE
 
     def literal(self) -> int:
-        self._variables += 1
-        return self._variables
+        self.variables += 1
+        return self.variables
 
     def unknown(self) -> Value:
         """A new wire, which has exactly one state."""

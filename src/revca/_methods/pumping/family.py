@@ -36,6 +36,19 @@ class Family(NamedTuple):
     def step(self) -> int:
         return int(self.loop.shape[-1])
 
+    @property
+    def sizes(self) -> str:
+        """The n that it holds, in words that follow "for"."""
+        start, step = self.start, self.step
+        if not step:
+            return f"n = {start}"
+        bound = f" ≥ {start}" if start > step else ""
+        if step <= 2:
+            return f"every {'' if step == 1 else 'odd ' if start % 2 else 'even '}n{bound}"
+        if start % step == 0:
+            return f"every multiple n{bound} of {step}"
+        return f"every n{bound} with n ≡ {start % step} (mod {step})"
+
     def holds(self, n: int) -> bool:
         if not self.step:
             return n == self.start

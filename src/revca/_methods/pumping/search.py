@@ -32,11 +32,12 @@ class Round(NamedTuple):
     """For each question."""
 
 
-_ROUNDS = (Round(1, 2, 500), Round(2, 4, 2000), Round(5, 8, 4000), Round(11, 12, 8000))
+_ROUNDS = (Round(1, 2, 500), Round(2, 4, 5000), Round(5, 8, 10_000), Round(11, 12, 20_000))
 _CONFLICTS_FOR_A_LOOP = 2000
 # A ring is asked for a loop of equal rows only after those of up to this many cells that differ.
 _SHORT_LOOP = 4
-_LONGEST_LOOP_IN_WINDOWS = 3
+# A loop is at most this many blocks longer than a window.
+_MOST_EXTRA_BLOCKS = 16
 
 
 class Search:
@@ -82,15 +83,15 @@ class Search:
     def loops(self) -> Iterator[tuple[int, bool]]:
         """The lengths that a loop may have, and whether its rows differ, most promising first."""
         block = block_of(self.stage)
-        longest = _LONGEST_LOOP_IN_WINDOWS * window_of(self.stage) + _SHORT_LOOP * block
+        longest = window_of(self.stage) + _MOST_EXTRA_BLOCKS * block
         equal_before = _SHORT_LOOP + 1 if self.stage.rotates else block
         for step in range(block, longest + 1, block):
             if step == equal_before:
                 yield block, False
-            if self._may_loop(step):
+            if self.may_loop(step):
                 yield step, True
 
-    def _may_loop(self, step: int) -> bool:
+    def may_loop(self, step: int) -> bool:
         """A loop whose rows differ is a collision on a ring. A run of stages may have no ring."""
         if not (isinstance(self.stage, Cellular) or self.stage.rotates):
             return True
@@ -116,9 +117,11 @@ class Search:
         else:
             # Rows that are equal along the loop may well be equal all the way to one edge.
             heads = [cells // 2] if differs or each.windows > 2 else [cells, 0, cells // 2]
+        # On a ring, equal rows need a diamond, which is either easy to find or absent.
+        conflicts = each.conflicts // 8 if stage.rotates and not differs else each.conflicts
         for head in heads:
             outline = Outline(head, step, cells - head, (enough_copies(stage, step),), differs)
-            if found := self.solver.family(outline, each.conflicts):
+            if found := self.solver.family(outline, conflicts):
                 self.families.append(replayed(stage, found))
                 return self.families[-1]
         return None
