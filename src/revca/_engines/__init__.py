@@ -1,9 +1,16 @@
 """The engines, each of which offers a method for some questions, and the planner that runs them."""
 
+from revca._engines.bits import Groups, Sampling, Triangular
+from revca._engines.columns import ByColumns
+from revca._engines.components import ByComponents
 from revca._engines.construction import Construction
 from revca._engines.enumeration import Enumeration, ShortRings
+from revca._engines.formulas import Formulas
+from revca._engines.independent import Independent
+from revca._engines.lanes import ByLanes
 from revca._engines.linear import Linear
 from revca._engines.matrix import Matrix
+from revca._engines.modular import Modular
 from revca._engines.pair_graph import PairGraph
 from revca._engines.parts import ByParts
 from revca._engines.planner import Planner
@@ -20,15 +27,24 @@ PLANNER = Planner(
         Construction,
         ByParts,
         ByStrands,
+        ByLanes,
+        ByComponents,
         Linear,
+        Modular,
         PairGraph,
+        ByColumns,
         Matrix,
+        Formulas,
+        Triangular,
+        Groups,
+        Independent,
         ShortRings,
         Enumeration,
         Symbolic,
         Paired,
         Sat,
         Pumping,
+        Sampling,
         CycleFinding,
         TwoGraphs,
     )

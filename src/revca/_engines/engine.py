@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeA
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton
 from revca._model.cycles import Cycles, Orbit
+from revca._model.program import Block
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 if TYPE_CHECKING:
     from revca._engines.planner import Planner
@@ -96,8 +98,16 @@ class Engine:
         """The n at which it is a bijection."""
         return None
 
+    def terms(self, stage: Stage, count: int) -> Offer[str] | None:
+        """The first terms of the sequence, more quickly than one n at a time."""
+        return None
+
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         """Whether it is a bijection at its own n."""
+        return None
+
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        """The dimension of the kernel of an affine map over a prime number of states."""
         return None
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
@@ -106,6 +116,10 @@ class Engine:
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
         """A way to the preimages of any rows."""
+        return None
+
+    def inverse(self, words: Words) -> Offer[list[Block]] | None:
+        """The statements that undo a program that is a bijection. All their widths are given."""
         return None
 
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:

@@ -19,6 +19,7 @@ from revca._model.automaton import Automaton
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence, from_classes, from_repeating
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 _T = TypeVar("_T")
 
@@ -84,5 +85,8 @@ def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
     if stage.is_affine:
         # Long sums are the worst case for a solver, and elimination takes them all.
         return Offer(LAST_RESORT, run)
-    seconds = min(cells, 1 << 64) * sat.gates_per_cell(stage) * stage.states**2 * _SECONDS_PER_GATE
+    each = sat.gates_per_cell(stage)
+    if isinstance(stage, Words):
+        each = max(each, stage.gate_count / cells / 4)
+    seconds = min(cells, 1 << 64) * each * stage.states**2 * _SECONDS_PER_GATE
     return Offer(_LEAST_SECONDS + seconds, run, _RATES)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from revca._engines import PLANNER
 from revca._engines.planner import Planner
 from revca._lowering import lower
-from revca._lowering.programs import as_automaton
+from revca._lowering.word_automata import as_automaton
 from revca._methods.pumping.cover import Cover
 from revca._methods.pumping.family import Family
 from revca._methods.twographs.expression import Expression
@@ -258,7 +258,9 @@ def _factors(stage: Stage) -> Iterator[Factor]:
                 order = None
                 with Trial():
                     order = irreducible_order(factor)
-                yield Factor(prime, polynomial_text(list(map(int, factor.coeffs()))), repeats, order)
+                yield Factor(
+                    prime, polynomial_text(list(map(int, factor.coeffs()))), repeats, order
+                )
 
 
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:
