@@ -10,7 +10,7 @@ from revca._engines.planner import Planner
 from revca._lowering import lower
 from revca._lowering.word_automata import as_automaton
 from revca._methods.pumping.cover import Cover
-from revca._methods.pumping.family import Family
+from revca._methods.pumping.family import Family, is_local
 from revca._methods.twographs.expression import Expression
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton, Cellular
@@ -203,13 +203,14 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     if found.sequence.kind == "strictly-reversible":
         return replace(found, _families=())
     stage, method = lower(typed), "auto"
+    if not is_local(stage):
+        return _noted(found, "its carries can run along a whole word, so no loop is proved.")
     if isinstance(stage, Automaton) and not (stage.is_uniform and stage.is_affine):
         method = _WALKING.get(found.sequence.method or "", "auto")
     rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
     with Trial() as trial:
         return replace(found, _families=tuple(Cover(stage, found.sequence, *rows_by).families()))
-    note = f"{found.note or ''} No collisions are written, as {trial.refusal}".lstrip()
-    return replace(found, note=note, _factors=tuple(dict.fromkeys(_factors(stage))))
+    return replace(_noted(found, trial.refusal), _factors=tuple(dict.fromkeys(_factors(stage))))
 
 
 def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:
@@ -237,6 +238,10 @@ def _with_any_graphs(rule: Rule, boundary: str | None) -> Explanation:
     note = str(reason)[0].upper() + str(reason)[1:]
     found = sequence(rule, boundary)
     return Explanation(rule, boundary_name(rule, boundary), found, None, note, reason)
+
+
+def _noted(found: Explanation, reason: object) -> Explanation:
+    return replace(found, note=f"{found.note or ''} No collisions are given, as {reason}".lstrip())
 
 
 def _collision(planner: Planner, typed: Stage, n: int) -> Array:

@@ -10,7 +10,7 @@ from revca._engines.engine import Decision, InconclusiveError
 from revca._engines.planner import Planner
 from revca._lowering import lower
 from revca._methods import enumeration
-from revca._methods.pumping.family import without_redundant
+from revca._methods.pumping.family import is_local, without_redundant
 from revca._methods.pumping.search import Search
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
@@ -180,6 +180,8 @@ def _first_terms(typed: Stage, stage: Stage) -> Iterator[str]:
 
 def _irreversible_classes(stage: Stage) -> Iterator[str]:
     """If pumping was among the methods that were tried, the solver has these answers at hand."""
+    if not is_local(stage):
+        return
     search = Search(stage)
     with Trial(max_pumping=_AFFINE_CONFLICTS if stage.is_affine else _OPENING_CONFLICTS):
         search.pump()

@@ -13,8 +13,10 @@ import numpy as np
 
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton, Cellular
+from revca._model.node import MOVES, Node
 from revca._model.progress import report
 from revca._model.stage import Stage
+from revca._model.words import Words
 
 # The most n that are looked at to see whether some families hold all of a class.
 _LONGEST_COMMON_PERIOD = 1 << 12
@@ -62,9 +64,24 @@ class Family(NamedTuple):
         return self._replace(head=np.concatenate([self.head, np.tile(self.loop, k)], axis=-1))
 
 
+def is_local(stage: Stage) -> bool:
+    """Whether each output depends only on nearby cells, alike at every n. Pumping needs that."""
+    if isinstance(stage, Words):
+        return stage.program.is_local and not stage.needs_n
+    return isinstance(stage, Cellular)
+
+
 def window_of(stage: Stage) -> int:
-    """A number of adjacent cells that holds all that any output of a cellular stage reads."""
-    return stage.size if isinstance(stage, Cellular) else sum(map(window_of, stage.parts))
+    """A number of adjacent cells that holds all that any output reads, if the stage `is_local`."""
+    if isinstance(stage, Cellular):
+        return stage.size
+    assert isinstance(stage, Words)
+
+    def farthest(node: Node, operands: list[int]) -> int:
+        # A shift and its opposite do not cancel near an edge.
+        return max(operands) + (abs(node.value) if node.operation in MOVES else 0)
+
+    return 2 * max(stage.program.run([0] * stage.lanes, farthest)) + 1
 
 
 def block_of(stage: Stage) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -65,8 +66,10 @@ class Solver:
 
     def ring_collision(self, n: int, conflicts: int) -> Array | None:
         """A collision on a ring of n cells, if it is found within so many conflicts."""
-        ring = self.stage.within(RING)
-        key = n if ring is self.stage else (RING, n)
+        ring: Stage = self.stage
+        key: Hashable = n
+        if isinstance(ring, Cellular) and not ring.boundary.is_ring:
+            ring, key = replace(ring, boundary=RING), (RING, n)
         return self._ask(key, n, conflicts, lambda: Miter.of_stage(ring.at(n)))
 
     def collisions(self, sizes: Sequence[int]) -> Iterator[Array | None]:
