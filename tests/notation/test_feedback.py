@@ -16,7 +16,9 @@ def test_registers_agree_with_their_definition(rng, states, n):
     formula = rng.choice(["x0 + {} + {}*{}", "{}*{} + {} + 1", "x0 + {} + {}"]).format(*cells)
     rule, rows = Rule.parse(f"feedback:{formula}", states), list(product(range(states), repeat=n))
     names = [f"x{i}" for i in range(n)]
-    images = [[*row[1:], eval(formula, dict(zip(names, row, strict=True))) % states] for row in rows]
+    images = [
+        [*row[1:], eval(formula, dict(zip(names, row, strict=True))) % states] for row in rows
+    ]
     assert revca.step(rule, rows).tolist() == images
     is_bijection = len(set(map(tuple, images))) == len(rows)
     assert revca.check(rule, n).reversible == is_bijection

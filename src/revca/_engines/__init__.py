@@ -14,6 +14,7 @@ from revca._engines.modular import Modular
 from revca._engines.pair_graph import PairGraph
 from revca._engines.parts import ByParts
 from revca._engines.planner import Planner
+from revca._engines.pumping import Pumping
 from revca._engines.sat import Sat
 from revca._engines.strands import ByStrands
 from revca._engines.symbolic import Paired, Symbolic
@@ -42,6 +43,7 @@ PLANNER = Planner(
         Symbolic,
         Paired,
         Sat,
+        Pumping,
         Sampling,
         CycleFinding,
         TwoGraphs,

@@ -2,11 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from revca._engines import PLANNER
 from revca._engines.engine import Decision, InconclusiveError
 from revca._lowering import lower
+from revca._methods.circuit.dimacs import dimacs_text
+from revca._model.atomic import replacing
 from revca._model.digits import abbreviate
 from revca._model.errors import LimitError, quoted
 from revca._model.limits import Trial
@@ -15,7 +19,7 @@ from revca._model.residues import is_prime
 from revca._model.stage import Stage
 from revca._notation.configuration import Form
 from revca._notation.rule import Rule, RuleLike, as_rule
-from revca._questions.arguments import ONE_N_METHODS, planner_for, stage_at, unsuited
+from revca._questions.arguments import ONE_N_METHODS, boundary_name, planner_for, stage_at, unsuited
 
 LONGEST_WITNESS = 100_000
 # The most that a nullity may cost, since the verdict is known without it.
@@ -84,6 +88,7 @@ def check(
     *,
     method: str = "auto",
     witnesses: bool = True,
+    dimacs: str | PathLike[str] | None = None,
 ) -> Verdict:
     """Decide one n, and if it is irreversible find a collision and a Garden of Eden.
 
@@ -94,6 +99,8 @@ def check(
             or null for a 90/150 vector. A word formula takes none.
         method: "auto", "symbolic", "sat", "pair-graph", "linear" or "enumerate".
         witnesses: False gives the verdict alone. Each collision is replayed before it is returned.
+        dimacs: A file to write the question to, for any SAT solver: satisfiable means irreversible.
+            It is written first, so it is there even if a limit stops the verdict.
 
     Raises:
         InputError: If an argument is bad, or the method does not suit the rule.
@@ -102,7 +109,10 @@ def check(
     >>> check(45, 2)
     Verdict(n=2, reversible=False, collision=('00', '10'), image='11', garden_of_eden='01')
     """
-    typed, stage, decision = _decided(as_rule(rule), n, boundary, method)
+    rule = as_rule(rule)
+    if dimacs is not None:
+        _write_dimacs(rule, n, boundary, Path(dimacs))
+    typed, stage, decision = _decided(rule, n, boundary, method)
     nullity = _nullity(stage, decision)
     if decision.collision is None or not witnesses or stage.cells > LONGEST_WITNESS:
         return Verdict(stage.n, decision.collision is None, method=decision.method, nullity=nullity)
@@ -134,6 +144,14 @@ def _nullity(stage: Stage, decision: Decision) -> int | None:
     with Trial(), suppress(InconclusiveError):
         return PLANNER.using("auto", _NULLITY_SECONDS).ask(lambda engine: engine.nullity(stage))
     return None
+
+
+def _write_dimacs(rule: Rule, n: int | None, boundary: str | None, path: Path) -> None:
+    typed = stage_at(rule, boundary, n)
+    edges = f", {name} boundary" if (name := boundary_name(rule, boundary)) else ""
+    title = f"Is the rule {quoted(rule.text, 1000)} reversible at n = {abbreviate(typed.n)}{edges}?"
+    with replacing(path) as file:
+        file.writelines(piece.encode() for piece in dimacs_text(typed, title))
 
 
 def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:
