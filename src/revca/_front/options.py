@@ -3,13 +3,13 @@
 import inspect
 import re
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Annotated, Any
 
 import typer
 
 from revca._front.terminal import in_a_terminal
-from revca._front.textfile import read_argument
+from revca._front.textfile import read_rule_text
 from revca._front.watchdog import watchdog
 from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, LimitError, quoted
@@ -19,7 +19,7 @@ from revca._notation.rule import Rule
 from revca._notation.wolfram import radius_size
 
 _MOST_DIGITS = 1_000_000
-_RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting")
+_RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting", "max_unrolled")
 # What the default method can run into.
 ONE_N_LIMITS = ("max_nodes", "max_conflicts", "max_configurations", "max_period", "max_degree")
 ENGINE_LIMITS = (*ONE_N_LIMITS, "max_factor_bits", "max_pumping")
@@ -31,7 +31,8 @@ RuleText = Annotated[
         metavar="RULE",
         help="45, 'x0 + (x1+1)*x2', 'x0 ^= ~x1 & x2', 'x ^ (x >> 3)', table:00101101 (highest "
         "neighbourhood first), lowest-first:10110100, 'landscape:0*10', '{45, 2, 1}', 37R, or a "
-        "hybrid such as 90,150 or 90/150:0101. @FILE or - reads it.",
+        "hybrid such as 90,150 or 90/150:0101; or a function in C, Python, JavaScript, Java or "
+        "Rust. @FILE or - reads it.",
         show_default=False,
     ),
 ]
@@ -39,8 +40,8 @@ ConfigurationText = Annotated[
     str,
     typer.Argument(
         metavar="CONFIG",
-        help="One digit a cell, leftmost first; or 0xe7, 0b101, 8'hE7 or a list. "
-        "@FILE or - reads it.",
+        help="One digit a cell, leftmost first; or 0xe7, 0b101, 8'hE7 or a list. Several words are "
+        "0x1f,0x2e or a=31,b=46. @FILE or - reads it.",
         show_default=False,
     ),
 ]
@@ -86,6 +87,16 @@ Rows = Annotated[
 RowBoundary = Annotated[
     str | None, typer.Option(help="What lies above and below a grid, if not the same as -b.")
 ]
+Lang = Annotated[
+    str | None,
+    typer.Option(help="c, python, javascript, java or rust, if the code does not show it."),
+]
+Function = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The function that is the rule, of several.")
+]
+State = Annotated[
+    str | None, typer.Option(metavar="A,B", help="The words that make the state, in order.")
+]
 
 
 def read_rule(
@@ -96,11 +107,15 @@ def read_rule(
     left: Left = None,
     rows: Rows = None,
     row_boundary: RowBoundary = None,
+    lang: Lang = None,
+    function: Function = None,
+    state: State = None,
 ) -> Rule:
     """The rule that the RULE argument and its flags describe, at the first of any heights."""
     height = None if rows is None else read_heights(rows)[0]
-    text = read_argument(rule)
-    return Rule.parse(text, states, size, left, rows=height, row_boundary=row_boundary)
+    text, lang = read_rule_text(rule, lang)
+    parse = partial(Rule.parse, text, states, size, left, rows=height, row_boundary=row_boundary)
+    return parse(lang=lang, function=function, state=state)
 
 
 def read_heights(text: str) -> range:

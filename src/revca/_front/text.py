@@ -78,7 +78,13 @@ def stated(boundary: str | None, answer: str) -> str:
 def counted_cells(rule: Rule, n: int) -> str:
     if rows := reading_of(rule).rows:
         return f"{counted(rows, 'row')} by {counted(n, 'column')}"
-    return counted(n, "bit" if reading_of(rule).is_word else "cell")
+    reading = reading_of(rule)
+    if not reading.is_word:
+        return counted(n, "cell")
+    widths = reading.stage.at(n).layout.widths
+    if len(set(widths)) > 1:
+        return f"{counted(sum(widths), 'bit')} in {len(widths)} words"
+    return f"{len(widths)} words of " * (len(widths) > 1) + counted(widths[0], "bit")
 
 
 def laid_out(rule: Rule, text: str) -> list[str]:
@@ -100,8 +106,10 @@ def reading_line(rule: Rule) -> str:
     reading = reading_of(rule)
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
-    if reading.is_word:
-        shape = "the highest bit is the leftmost cell"
+    if reading.code:
+        text, shape = reading.code.heading, reading.code.description()
+    elif reading.is_word:
+        text, shape = " ".join(text.split()), "the highest bit is the leftmost cell"
     elif isinstance(reading.stage, Grid):
         shape = f"{rule.states} states, x[down,right]"
         if reading.rows:

@@ -31,8 +31,9 @@ def _default_memory() -> int:
 LIMITS = {
     "max_memory": Limit(_default_memory(), "Working memory, such as 500M or 8G"),
     "max_table": Limit(1 << 24, "Entries in a rule's table"),
-    "max_formula": Limit(100_000, "Characters in a formula or landscape"),
+    "max_formula": Limit(100_000, "Characters in a formula, a landscape or code"),
     "max_nesting": Limit(100, "Depth of brackets in a formula"),
+    "max_unrolled": Limit(250_000, "Operations in code, once loops and macros are unrolled"),
     "max_configurations": Limit(1 << 24, "Configurations that are stepped for one n"),
     "max_nodes": Limit(600_000, "Nodes in the symbolic pair graph"),
     "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),

@@ -1,6 +1,7 @@
 """Rows of cells as users give them. Where a row is a number, its leftmost cell is the highest."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,9 +20,11 @@ from revca._model.digits import (
 )
 from revca._model.errors import InputError, quoted
 from revca._model.limits import power_exceeds, require_memory
+from revca._model.stage import Layout, Stage
+from revca._model.words import Words
 from revca._notation.lists import BRACKETS, parse_list
 
-ConfigurationLike: TypeAlias = str | int | ArrayLike
+ConfigurationLike: TypeAlias = str | int | ArrayLike | Mapping[str, int]
 
 _WHAT = "the configuration"
 _ROWS_WANTED = (
@@ -37,35 +40,58 @@ class Form(NamedTuple):
 
     states: int
     kind: str = "digits"
-    """Or "list", "number", "int" or "array"."""
+    """Or "list", "number", "int" or "array"; or for words, "tuple" or "dict"."""
     prefix: str = ""
     """A number's 0x or 8'h, or a list's brackets."""
     base: int = 10
     rows: int = 1
     """Those of a grid or a second-order rule, which lie end to end."""
+    widths: tuple[int, ...] = ()
+    """Those of its words, where the rows are words."""
+    names: tuple[str, ...] = ()
+    """Those that the words were given by."""
+
+    @staticmethod
+    def of(stage: Stage) -> "Form":
+        """Digits, with / between the lanes."""
+        widths = stage.layout.widths if isinstance(stage, Words) else ()
+        return Form(stage.states, rows=stage.lanes, widths=widths)
 
     def write(self, cells: Array) -> str:
-        return "/".join(map(self._write_row, np.split(cells, self.rows)))
+        texts = self.write_each(cells)
+        if self.names:
+            texts = [f"{name}={text}" for name, text in zip(self.names, texts, strict=True)]
+        return ("," if self.widths and self.kind == "number" else "/").join(texts)
+
+    def write_each(self, cells: Array) -> list[str]:
+        return list(map(self._write_row, self._split(cells)))
+
+    def _split(self, cells: Array) -> list[Array]:
+        return Layout(self.widths).split(cells) if self.widths else np.split(cells, self.rows)
 
     def returned(self, cells: Array) -> Any:
         """As Python's functions give it. Commas come back only inside braces."""
         if self.kind == "array":
-            return cells if self.rows == 1 else cells.reshape(*cells.shape[:-1], self.rows, -1)
+            is_flat = self.rows == 1 or len(set(self.widths)) > 1
+            return cells if is_flat else cells.reshape(*cells.shape[:-1], self.rows, -1)
+        if self.kind in ("tuple", "dict"):
+            words = tuple(number_of(word[::-1], 2) for word in self._split(cells))
+            return dict(zip(self.names, words, strict=True)) if self.names else words
         if self.kind == "int":
             return number_of(cells[::-1], self.states)
         return (self.plain if self.kind == "list" and self.prefix != "{}" else self).write(cells)
 
     @property
     def plain(self) -> "Form":
-        return Form(self.states, rows=self.rows)
+        return Form(self.states, rows=self.rows, widths=self.widths)
 
     @property
     def array(self) -> "Form":
-        return Form(self.states, "array", rows=self.rows)
+        return Form(self.states, "array", rows=self.rows, widths=self.widths)
 
     @property
     def hex(self) -> "Form":
-        return Form(self.states, "number", "0x", 16, self.rows)
+        return Form(self.states, "number", "0x", 16, self.rows, self.widths)
 
     def _write_row(self, cells: Array) -> str:
         if self.kind == "list":
@@ -89,6 +115,8 @@ def parse_configuration(
         if [len(cells) for cells, _ in parsed] != [len(parsed[0][0])] * rows:
             raise InputError(_ROWS_WANTED.format(rows))
         return np.concatenate([cells for cells, _ in parsed]), parsed[-1][1]._replace(rows=rows)
+    if isinstance(given, Mapping):
+        raise InputError("a dict gives words by their names, and this rule has cells")
     if isinstance(given, int | np.integer) and rows == 1:
         if n is None:
             raise InputError(f"{_WHAT} is a number, so give its number of cells as n=")

@@ -84,7 +84,9 @@ def _target(
     target, operator, body = statement
     if target is None or operator:
         raise (target or body).error(
-            0, f"each of several statements over cells is an equation with a plain =, {_EXAMPLE}"
+            0,
+            f"each of several statements over cells is an equation with a plain =, {_EXAMPLE}. "
+            "If these are words, name them with --state",
         )
     unprimed = target._replace(text=re.sub(r"'(.*)", r"\1 ", target.text)).cut(0)
     tokens = tokens_of(unprimed)

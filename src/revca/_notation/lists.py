@@ -31,3 +31,12 @@ def parse_list(text: str, what: str) -> Array:
                 "write whole numbers between commas, as in 3,0,41"
             )
     return np.array(list(map(int, items)), np.int64)
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A key that sorts names by the numbers in them.
+
+    >>> sorted(["x10", "x9", "a"], key=natural_order)
+    ['a', 'x9', 'x10']
+    """
+    return [(len(run) * run.isdigit(), run) for run in re.split(r"([0-9]+)", name)]

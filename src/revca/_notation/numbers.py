@@ -60,6 +60,19 @@ def refuse_lookalikes(text: str) -> None:
             "lost digits. Format the cell as text, or write the rule after code: or after "
             "table: (highest neighbourhood first)"
         )
+    if sized := re.fullmatch(r"([0-9]{1,6})['’]([hbd])([0-9a-f_]+)", text, re.I):
+        bits, prefix = int(sized[1]), {"h": "0x", "b": "0b", "d": ""}[sized[2].lower()]
+        size = f" -m {bits.bit_length() - 1}" if bits.bit_count() == 1 else ""
+        digits = sized[3] if len(text) <= 80 else "DIGITS"
+        raise InputError(
+            f"{quoted(text)} is ambiguous. For a Wolfram number write code:{prefix}{digits}{size}, "
+            f"and for a vector of 90s and 150s, 90/150:{bits}'{sized[2]}{digits}"
+        )
+    if re.fullmatch(r"B[0-9]*+[a-z-]*+\s*/\s*S[0-9a-z-]*+|S[0-9]*+\s*/\s*B[0-9]*", text, re.I):
+        raise InputError(
+            f"{quoted(text)} is a Life-like rule in birth and survival notation, which revca does "
+            "not read. Write a rule on a grid as a formula in x[row,column], with --rows"
+        )
     if re.fullmatch(r"-\s*[0-9]+|[0-9]*\.[0-9]+", text):
         raise InputError(f"a Wolfram number is a whole number from 0, not {quoted(text)}")
 

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 
 from revca._model.automaton import Lanes
@@ -11,27 +12,76 @@ from revca._model.errors import InputError, quoted
 from revca._model.local_maps import AffineMap, DifferenceMap, MovedMap
 from revca._model.shape import Shape, exact_log
 from revca._notation import numbers, tables
+from revca._notation.code import detection
 from revca._notation.hybrid import read_hybrid, read_vector
 from revca._notation.landscape import read_landscape
 from revca._notation.linear import read_linear
 from revca._notation.lists import BRACKETS, list_items
-from revca._notation.reading import Reading
+from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement, items, statements
 from revca._notation.wolfram import is_wolfram_list, read_wolfram
 
 _PREFIX = re.compile(r"([a-z]++(?:[-_ ]first)?|[0-9]++/[0-9]++)\s*+:(?!=)", re.I)
 _NAMED_NUMBER = re.compile(rf"(?:rule|wolfram|w|eca)?[\s#]*+({numbers.NUMBER})\s*+(r?)", re.I)
+NOT_CODE = "--lang, --function and --state are for code and for statements on words; leave them out"
+_UNDEFINED_MOVE = re.compile(r"\b_?(?:rot?|sh)[lr][0-9]*\s*\(|<<<|[⋘⋙⊕]", re.I)
 _SHORTEST_AMBIGUOUS_LIST = 8
 
 
-def read_rule(text: str, shape: Shape) -> Reading:
+def read_rule(text: str, shape: Shape, hints: Hints) -> Reading:
     """Read a rule in any notation, in time about linear in the text."""
-    if text.isascii() and text.isdigit():
+    if text.isascii() and text.isdigit() and not any(hints):
         return tables.read_bare(text, shape)
-    reading = _read(Span.of(text), shape)
+    reading = _read_code(text, shape, hints) or _read_plain(text, shape, hints)
+    if reading.is_word and shape.states not in (None, 2):
+        raise InputError(
+            f"a {reading.notation} has two states, which contradicts -s {shape.states}"
+        )
     shape.settle(f"the {reading.notation}", reading.size, reading.left)
     return reading
+
+
+def _read_code(text: str, shape: Shape, hints: Hints) -> Reading | None:
+    """A function, or statements in a language that was named or that shows. Else None."""
+    with_function = detection.function_languages(text, hints.lang)
+    language = hints.lang or (None if with_function else detection.statement_language(text))
+    if not with_function and not language:
+        if hints.function:
+            raise InputError("--function was given, but the rule has no function")
+        return None
+    if with_function == ["python"] and not any(hints) and (formula := _formula_in_def(text, shape)):
+        return formula
+    from revca._notation.code.source import read_code
+
+    languages = [language] if language else with_function
+    return read_code(text, languages, hints, has_function=bool(with_function))
+
+
+def _formula_in_def(text: str, shape: Shape) -> Reading | None:
+    """`def f(p, q, r): return ...` names a formula over cells, or one that Python could not run."""
+    if not re.match(r"\s*def \w+ ?\([\w ,]*\) ?:\s*return\b[^\n]*\s*$", text):
+        return None
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        if _read(Span.of(text), shape).is_word and not _UNDEFINED_MOVE.search(text):
+            return None
+        return _read(Span.of(text), shape)
+    return None
+
+
+def _read_plain(text: str, shape: Shape, hints: Hints) -> Reading:
+    if detection.has_directives(text):
+        from revca._notation.code.source import without_directives
+
+        text = without_directives(text)
+    span = Span.of(text)
+    if not hints.state:
+        return _read(span, shape)
+    from revca._notation.words import read_word
+
+    if not re.search(r"[^\W\d]", span.text) or _PREFIX.match(span.text):
+        raise InputError(NOT_CODE)
+    return read_word(statements(span), hints)
 
 
 def read_part(text: str, shape: Shape) -> Reading:
@@ -85,26 +135,38 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
     # Most rules are numbers, which need none of these.
     from revca._notation.equations import read_equations
     from revca._notation.formula import read_formula
-    from revca._notation.tokens import moves_bits, tokenise
+    from revca._notation.tokens import tokenise
     from revca._notation.words import read_word
 
     first = found[0]
     if len(found) > 1 and _PREFIX.match(first.body.text):
         return read_equations(found, shape.states)
-    is_word = any(moves_bits(body) or op[:1] in tuple("<>⋘⋙") for _, op, body in found)
-    if not is_word:
-        tokens = tokenise(first.body, word=False)
-        updated = tokenise(first.target, word=False) if first.target and first.operator else []
-        kinds = {token.kind for token in tokens + updated}
-        is_word = "name" in kinds and "cell" not in kinds
-    if is_word:
-        reading = read_word(found)
-        if shape.states not in (None, 2):
-            raise InputError(f"a word formula has two states, which contradicts -s {shape.states}")
-        return reading
+    if _are_on_words(found):
+        return read_word(found, Hints())
     if len(found) > 1:
         return read_equations(found, shape.states)
-    return read_formula(first, tokens, shape.states)
+    return read_formula(first, tokenise(first.body, word=False), shape.states)
+
+
+def _are_on_words(found: list[Statement]) -> bool:
+    """Whether they move bits, or their first variables have no indices."""
+    from revca._notation.assignments import declares
+    from revca._notation.tokens import moves_bits, tokenise, without_word_operators
+
+    if any(moves_bits(body) or op[:1] in tuple("<>⋘⋙") for _, op, body in found):
+        return True
+    for statement in found:
+        target, operator, body = statement
+        if declares(statement):
+            return True
+        tokens = tokenise(without_word_operators(body), word=False)
+        tokens += tokenise(target, word=False) if target and operator else []
+        if variables := [token for token in tokens if token.kind in ("name", "cell")]:
+            # p, q and r are cells, but equations have none of them.
+            return not any(
+                t.kind == "cell" and (t.value.name or len(found) == 1) for t in variables
+            )
+    return False
 
 
 def _reader_of(prefix: re.Match[str]) -> Callable[[Span, Shape], Reading] | None:

@@ -1,11 +1,42 @@
 """What every reader returns."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from revca._model.automaton import Automaton
+from revca._model.errors import InputError, quoted
+from revca._notation.code.detection import language_called
 from revca._model.local_maps import LocalMap
 from revca._model.stage import Stage
 from revca._model.words import Words
+
+if TYPE_CHECKING:
+    from revca._notation.code.source import Source
+
+
+class Hints(NamedTuple):
+    """What the user has said about some code. None stands for what was not given."""
+
+    lang: str | None = None
+    function: str | None = None
+    state: tuple[str, ...] | None = None
+
+    @staticmethod
+    def checked(
+        lang: str | None, function: str | None, state: str | Iterable[str] | None
+    ) -> "Hints":
+        names = None
+        if state is not None:
+            listed = state if isinstance(state, str) else ",".join(map(str, state))
+            names = tuple(listed.replace(",", " ").split())
+            if not names or len(set(names)) < len(names):
+                raise InputError(f"--state takes different names, as in a,b, not {quoted(listed)}")
+        return Hints(None if lang is None else language_called(lang), function, names)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Those that were given, as `Rule.parse` takes them."""
+        given = self._asdict() | {"state": self.state and ",".join(self.state)}
+        return {key: value for key, value in given.items() if value}
 
 
 class Reading(NamedTuple):
@@ -32,6 +63,14 @@ class Reading(NamedTuple):
     """Something typed that the shape and the normal form do not show."""
     rows: int | None = None
     """The height, if it was read as a grid."""
+    names: tuple[str, ...] = ()
+    """Those of its words."""
+    usual_cells: int | None = None
+    """The n that applies if none is given, where others are possible."""
+    hints: Hints = Hints()
+    """What it takes to read its text back."""
+    code: "Source | None" = None
+    """The code, if it was read by the rules of a programming language."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":

@@ -22,8 +22,8 @@ from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, MOST_STATES, Shape,
 from revca._model.words import Words
 from revca._notation.hybrid import hybrid_text, read_hybrid
 from revca._notation.numbers import read_number
-from revca._notation.reader import read_part, read_rule
-from revca._notation.reading import Reading
+from revca._notation.reader import NOT_CODE, read_part, read_rule
+from revca._notation.reading import Hints, Reading
 from revca._notation.spelling import shaped_text
 
 
@@ -55,6 +55,9 @@ class Rule:
         *,
         rows: int | None = None,
         row_boundary: str | None = None,
+        lang: str | None = None,
+        function: str | None = None,
+        state: str | Iterable[str] | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
@@ -65,6 +68,9 @@ class Rule:
         `rows` makes it a rule on a grid of that height, whose columns are the n cells. A question's
         boundary lies above and below it too, unless `row_boundary` gives another.
 
+        The text may be a whole function. `lang` is "c", "python", "javascript", "java" or "rust",
+        `function` chooses among several, and `state` names the words of the state, in order.
+
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
 
@@ -72,12 +78,15 @@ class Rule:
         True
         """
         shape = Shape.checked(states, size, left)
+        hints = Hints.checked(lang, function, state)
+        if any(hints) and (rows is not None or not isinstance(text, str)):
+            raise InputError(NOT_CODE)
         if rows is not None or row_boundary is not None:
             from revca._notation.grid import read_grid
 
             return rule_of(read_grid(str(text), shape, rows, row_boundary))
         if isinstance(text, str):
-            return rule_of(read_rule(text, shape))
+            return rule_of(read_rule(text, shape, hints))
         return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
 
     @staticmethod
@@ -183,7 +192,7 @@ class Rule:
     def as_dict(self) -> dict[str, Any]:
         """The `rule` object of the command line's JSON."""
         shape = {"states": self.states, "size": self.size, "left": self.left}
-        return shape | {"text": self.text} | self._grid_keys
+        return shape | {"text": self.text} | self._grid_keys | self._reading.hints.as_dict()
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Rule) else NotImplemented
@@ -210,7 +219,14 @@ class Rule:
         stage, parts = self._reading.stage, self._reading.parts or [self._reading]
         if not isinstance(stage, Automaton):
             text = self._reading.untyped or self.text
-            return self.states, self.size, self.left, text, *self._grid_keys.values()
+            return (
+                self.states,
+                self.size,
+                self.left,
+                text,
+                self._reading.hints,
+                *self._grid_keys.values(),
+            )
         keys = list(map(_outputs_key, stage.maps, parts))
         return self.states, self.size, self.left, tuple(keys[i] for i in stage.pattern.tolist())
 
@@ -239,7 +255,7 @@ def reading_of(rule: Rule) -> Reading:
 def as_uniform(rule: Rule) -> Automaton | None:
     """The one local map that it applies along the infinite line, in the rule's own shape."""
     stage = rule._reading.stage
-    if isinstance(stage, Words) and (found := on_the_line(stage.program)):
+    if isinstance(stage, Words) and not stage.needs_n and (found := on_the_line(stage.program)):
         return Automaton(
             (MovedMap.padded(found.local, rule.left - found.left, rule.size),), rule.left
         )
@@ -264,7 +280,7 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
     elif rule._reading.rows:
         reason = "; give a rule on one row"
     elif rule._reading.is_word:
-        reason = " with a constant, which treats the bits differently"
+        reason = " that has a constant, a carry or several words, and so no one rule for all bits"
     raise InputError(
         f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
         "preimages, cycles, sbox and batch"

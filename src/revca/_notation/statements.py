@@ -7,15 +7,18 @@ from typing import NamedTuple
 from revca._notation.span import Span
 
 _MARKS = re.compile(
-    r"[][(){};,\n]|(?P<assigns>(?:<<<?|>>>?|[-+*&|^⊕⋘⋙:])=|←|=(?![=>])|\breturn\b)|[<>=!]=|=>"
+    r"[][(){};,\n]|(?P<assigns>(?:<<<?|>>>?|[-+*/%&|^⊕⋘⋙:])=|←|=(?![=>])|\breturn\b)|[<>=!]=|=>"
 )
 # A name, once each of its bracketed groups is emptied.
 _NAME = re.compile(
-    r"(?:\\|[^\W\d])(?:(?<=_)-|[\w\s.:'#\\¬]|\(\)|\^(?:\(\)|\w\b)|(?<=[a-z]{3})-(?=[a-z]{3}))*+",
+    r"(?:\\|[^\W\d])(?:(?<=_)-|->|[\w\s.:'#\\¬]|\(\)|\^(?:\(\)|\w\b)|(?<=[a-z]{3})-(?=[a-z]{3}))*+",
     re.I,
 )
 _NOT_A_NAME = re.compile(r"\b(?:and|or|xor|not|mod)\b|\bx_?[0-9]++.*?x_?[0-9]", re.I | re.S)
 _CONTROL = re.compile(r"\b(?:if|else|elif|unless|while|when|case|switch)\b|^(?:for|do)(?:each)?\b")
+_VARIABLE = re.compile(r"[^\W\d][\w.>\[\]-]*")
+_CALL = re.compile(r"(?![xX]\()\\?[^\W\d][\w{}]*\([\w\s,]*\)")
+_ONCE = "a statement assigns once; put ; between two, or compare by =="
 _LONGEST_NAME = 1000
 
 
@@ -32,6 +35,8 @@ def statements(span: Span) -> list[Statement]:
     found: list[Statement] = []
     text, start, gap = span.text, 0, None
     target, operator, returned = None, "", None
+    # The assignments that wait for the one at hand, as `a =` does in `a = b = ...`.
+    outer: list[Statement] = []
     if not re.search(r"[;=←]|return", text):
         return [Statement(None, "", span)]
     for mark in _top_level(text + ";"):
@@ -45,15 +50,24 @@ def statements(span: Span) -> list[Statement]:
                     found.append(
                         _statement(target, operator, body.cut(0, len(body.text.rstrip(","))))
                     )
-                start, target, operator = gap + 1, None, ""
+                found += reversed(outer)
+                start, target, operator, outer = gap + 1, None, "", []
             piece = span.cut(start, at)
             if mark[0] == ";":
+                piece = piece.cut(0, len(piece.text.removesuffix(","))) if target else piece
                 found += [_statement(target, operator, piece)] if piece.text or target else []
-                target, operator = None, ""
+                found += reversed(outer)
+                target, operator, outer = None, "", []
+            elif target and not operator and mark[0] == "=" and _CALL.fullmatch(piece.text):
+                # The second name of `out = f(x) = ...` is dropped.
+                pass
+            elif target and not operator and mark["assigns"] and _VARIABLE.fullmatch(piece.text):
+                if is_return or re.search(r"\bx_?[0-9]", piece.text):
+                    raise span.error(at, _ONCE)
+                outer.append(Statement(target, operator, piece))
+                target, operator = piece, mark[0].strip(":=←")
             elif target or (is_return and piece.text and not _is_definition(piece)):
-                raise span.error(
-                    at, "a statement assigns once; put ; between two, or compare by =="
-                )
+                raise span.error(at, _ONCE)
             elif is_return:
                 returned = len(found) if returned is None else returned
             else:
@@ -126,7 +140,9 @@ def _require_name(name: Span, whole: Span, sign: int) -> None:
     outline += text[done:]
     if control := _CONTROL.search(outline):
         raise name.error(
-            0, f"revca does not run {control[0]!r}; give just the formula that every cell follows"
+            0,
+            f"a formula has no {control[0]!r}; give just the formula that every cell follows. "
+            "For code on words, give the whole function, or --lang",
         )
     if len(text) > _LONGEST_NAME or not _NAME.fullmatch(outline) or _NOT_A_NAME.search(outline):
         raise whole.error(

@@ -7,13 +7,15 @@ from revca._model.limits import exceeded, limit
 from revca._notation.span import Span
 from revca._notation.tokens import EXAMPLE, MOVES, Token
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "?": ":"}
 _PREFIXES = {"~": "~", "!": "!", "-": "negate", "+": "keep", "⊕": "keep", "moved": "moved"}
+_PREFIXES["cast"] = "cast"
 # The fewest and the most arguments of each operator that can be called, as in Xor[p, q, r].
 _ARGUMENTS = {
     **dict.fromkeys(("or", "xor", "and", "|", "^", "&", "nand", "nor", "xnor"), (2, None)),
     **dict.fromkeys(("mod", "implies", *MOVES), (2, 2)),
 }
+_COMPARISONS = {"==", "!=", "<", ">", "<=", ">="}
 _TIGHTEST = 100
 
 
@@ -82,6 +84,17 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
             group.arguments, expecting = group.arguments + 1, True
         elif kind == ")":
             _close(span, groups.pop(), token, output)
+        elif kind == "?":
+            # What stands before the colon is as good as bracketed, and the rest binds rightwards.
+            _push(group, None, ranks[kind] + 1, output)
+            groups.append(_Group(token, None, []))
+            expecting = True
+        elif kind == ":":
+            if not group.opener or group.opener.kind != "?":
+                raise span.error(token.at, "it has no ? before it")
+            _close(span, groups.pop(), token, output)
+            groups[-1].waiting.append((ranks["?"], group.opener._replace(value=3)))
+            expecting = True
         elif kind in ranks:
             _push(group, token._replace(value=2), ranks[kind], output)
             expecting = True
@@ -104,7 +117,7 @@ def _push(group: _Group, operator: Token | None, rank: int, output: list[Token])
     """Output the operators that bind at least as tightly, and let this one wait."""
     while group.waiting and group.waiting[-1][0] >= rank:
         earlier = group.waiting.pop()[1]
-        if operator and {earlier.kind, operator.kind} <= {"==", "!="}:
+        if operator and {earlier.kind, operator.kind} <= _COMPARISONS:
             operator = operator._replace(value="chained")
         output.append(earlier)
     if operator:

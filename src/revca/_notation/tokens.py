@@ -52,21 +52,34 @@ EXAMPLE = "A rule is a number such as 45, or a formula such as x[-1] + x0*x1"
 GRID_ADVICE = "For a grid, give its height with --rows (in Python, Rule.parse(..., rows=H))"
 
 REFUSED = {
-    ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. "
-    "Write x >> k for the shift, or rotr(x,k) for the rotation",
+    ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. Write rotr(x,k) "
+    "for the rotation, and for the shift give --lang java or --lang javascript",
     "<=": "'<=' is a comparison, or an assignment in a hardware language. "
     "Assign with =; only == and != compare",
     **dict.fromkeys(
-        ("<", ">", ">=", "=>", "≤", "≥"), "only == and != compare; for a < b write ~a & b"
+        ("<", ">", ">=", "=>", "≤", "≥"),
+        "only == and != compare cells; with two states, for a < b write ~a & b",
     ),
     "**": "** takes a whole number, as in x0**2",
     "/": "there is no division. A // comment needs a ; before it, and a vector is 90/150:0101",
-    "?": "there is no conditional; for c ? a : b write (c & a) | (~c & b)",
+    "?": "cells have no conditional; if c is 0 or 1, for c ? a : b write (c)*(a) + (1-(c))*(b). "
+    "If these are words, name them with --state",
+    ":": "a colon follows the name of a notation, as in table:0110, or the ? of a conditional",
     "=": "= cannot stand inside brackets; to compare, write ==",
 }
+# Only words have these.
+_ON_WORDS = ("<", ">", "<=", ">=", "/", "?", ":")
+TYPE = (
+    r"(?:(?:std::)?(?i:u?int(?:_least)?(?:8|16|32|64|128)(?:_t)?|[usi](?:8|16|32|64|128))"
+    r"|s?size_t|u?intptr_t|uint|ulong|ushort|uchar|BYTE|D?WORD|UINT|__u?int128_t"
+    r"|(?:(?:un)?signed|long|short|int|char|__int128)\b"
+    r"(?:\s++(?:(?:un)?signed|long|short|int|char|__int128)\b){0,3}+)"
+)
+"""C's integer types."""
+_CAST = re.compile(rf"\s*+\(\s*+({TYPE})\s*+\)")
 _SYMBOLS = sorted({*(t for t in KINDS if not t[0].isalpha()), *REFUSED}, key=len)
 _TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|[0-9]+)(?:[uU][lL]{0,2}\b|[lL]{1,2}[uU]?\b)?)"
+    r"\s*(?:(?P<number>[0-9]{1,6}'[hH][0-9a-fA-F][0-9a-fA-F_]*|(?:0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|[0-9]+)(?:[uU][lL]{0,2}\b|[lL]{1,2}[uU]?\b)?)"
     r"|(?:\*\*\s*(?P<power>[0-9]+|\([0-9]+\)|\{[0-9]+\})|\^\{(?P<raised>[2-9]|[1-9][0-9]+)\})"
     r"|\(\s*+(?i:mod)\s*+\{?(?P<modulus>[0-9]+)\}?\s*+\)"
     rf"|(?P<symbol>{'|'.join(map(re.escape, reversed(_SYMBOLS)))})"
@@ -81,7 +94,7 @@ _MOVE = re.compile(
     ),
     re.I,
 )
-_IDENTIFIER = re.compile(r"\\?\w+(?:(?:\.|->)\w+)*")
+VARIABLE = re.compile(r"\\?\w+(?:(?:\.|->)\w+|\[[0-9]+\])*")
 _NAME_PART = re.compile(rf"(?:[._]|->){LETTERS}+|[0-9]++(?=\[)")
 # Letters and logic need no spaces: qr, pandq, notx0, px1.
 _RUN_TOGETHER = re.compile(
@@ -105,12 +118,26 @@ def moves_bits(span: Span) -> bool:
     return bool(_MOVE.search(span.text))
 
 
+def without_word_operators(span: Span) -> Span:
+    """With sums for its casts and comparisons, so that its variables can be told from cells."""
+    text = _CAST.sub(lambda cast: "+" * len(cast[0]), span.text)
+    return span._replace(text=re.sub(r"[<>]=|[<>/?:]", lambda sign: "+" * len(sign[0]), text))
+
+
 def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
     """The tokens. In a `word` formula a name is a variable, whatever digits it ends in."""
     text, at, tokens = span.text, 0, list[Token]()
     if len(text) > limit("max_formula"):
         raise exceeded("max_formula", f"the formula has {len(text):,} characters")
     while at < len(text):
+        if cast := _CAST.match(text, at):
+            start, at = text.index("(", at), cast.end()
+            if not word:
+                raise span.error(
+                    start, "a cell has no type; drop it, or name the words with --state"
+                )
+            tokens.append(Token("cast", start, text[start:at], cast[1]))
+            continue
         if not (match := _TOKEN.match(text, at)):
             at = len(text) - len(text[at:].lstrip())
             raise span.error(at, f"it is not part of any formula. {EXAMPLE}")
@@ -118,9 +145,9 @@ def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
         typed, at = match[0].lstrip(), match.end()
         start = at - len(typed)
         if group == "symbol":
-            if typed in REFUSED:
+            if typed in REFUSED and not (word and typed in _ON_WORDS):
                 raise span.error(start, REFUSED[typed])
-            tokens.append(Token(KINDS[typed], start, typed))
+            tokens.append(Token(KINDS.get(typed, typed), start, typed))
         elif group == "number":
             tokens.append(Token("number", start, typed, _number(typed)))
         elif group == "modulus":
@@ -168,12 +195,12 @@ def _add_grid_name(tokens: list[Token], span: Span, start: int, name: str) -> in
 
 
 def _number(typed: str) -> int:
-    digits = typed.lower().rstrip("ul").replace("_", "")
+    digits = re.sub(r"[0-9]+'h", "0x", typed.lower()).rstrip("ul").replace("_", "")
     return parse_decimal(digits) if digits.isdigit() else int(digits, 0)
 
 
 def _add_word_name(tokens: list[Token], text: str, start: int) -> int:
-    match = _IDENTIFIER.match(text, start)
+    match = VARIABLE.match(text, start)
     assert match
     kind = KINDS.get(match[0].lower(), "name")
     # As in _rotl or rotr32.

@@ -1,161 +1,250 @@
-"""A word formula: bitwise operations on one variable, with the precedence of C."""
+"""Bare statements on words: which words are the state, and whether their types are C's."""
 
 import re
+import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
 
-from revca._model.digits import abbreviate
-from revca._model.node import Opcode
-from revca._model.program import Builder, Program, in_turn
-from revca._model.shape import LARGEST_SIZE, check_size
+from revca._model.errors import InputError, quoted
+from revca._model.program import Builder, Program, extract, in_turn
+from revca._model.shape import check_size
 from revca._model.words import Words
-from revca._notation.reading import Reading
+from revca._notation.assignments import Assignment, arity, assignments
+from revca._notation.lists import natural_order
+from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement
-from revca._notation.syntax import postfix, ranking
-from revca._notation.tokens import EXAMPLE, KINDS, MOVES, REFUSED, Token, tokenise
+from revca._notation.tokens import EXAMPLE, Token
 from revca._notation.word_text import word_text
+from revca._notation.wrapping import Operand, Wrapping
 
-_RANKS = ranking("mod", "| || or", "^ xor ⊕", "& && and", "== !=", "<< >> rotl rotr", "+ -", "* %")
-_JOINS: dict[str, Opcode] = {
-    **dict.fromkeys(("^", "xor", "⊕"), "xor"),
-    **dict.fromkeys(("&", "and"), "and"),
-    **dict.fromkeys(("|", "or"), "or"),
-}
-_WIDTH = re.compile(r"\b(?:uint|u)(8|16|32|64|128)(?:_t)?\s+\w|\b_?rot?[lr](8|16|32|64)\b", re.I)
-_SUMS = {"+": int.__add__, "-": int.__sub__, "*": int.__mul__}
-_CARRY = (
-    "a word formula has no +, - or *, since a carry is not local. For the exclusive or write ^, "
-    "and for AND write &. For arithmetic on cells, index them, as in x0 + x1"
-)
+_WIDTH = re.compile(r"\b_?rot?[lr](8|16|32|64)\b", re.I)
+_WRAPS = "Words are unsigned, and wrap at n bits."
+_CELLS = "cells are written x0, x1, x[-1] and so on"
 
 
-class _Operand(NamedTuple):
-    register: int
-    number: int | None
-    """Its value, if it is made of numbers alone and so can be an amount."""
-    arithmetic: Token | None = None
+def read_word(statements: list[Statement], hints: Hints) -> Reading:
+    """The state is the words that are read before they are assigned."""
+    found = assignments(statements)
+    if not any(each.is_typed for each in found):
+        _require_carries(found)
+        reading = _untyped(found, hints)
+        _warn_of_other_languages(found)
+        return reading
+    from revca._notation.typed_words import read_typed
 
-
-def read_word(statements: list[Statement]) -> Reading:
-    """Each statement reads the variable that the one before it assigned."""
-    programs, variable = [], None
-    for target, operator, body in statements:
-        ordered = postfix(body, tokenise(body, word=True), _RANKS)
-        assigned = re.split(r"[\s*]+", target.text)[-1] if target else None
-        names = [(body, token) for token in ordered if token.kind == "name"]
-        if target and operator == ">>>":
-            raise target.error(len(target.text), REFUSED[operator])
-        if target and operator:
-            own = Token("name", 0, target.text)
-            ordered = [own, *ordered, Token(KINDS.get(operator, operator), 0, operator, 2)]
-            names.insert(0, (target, own))
-        if not names:
-            raise body.error(0, f"it does not read the word. {EXAMPLE}")
-        variable = variable or names[0][1].text
-        for span, token in names:
-            _require_variable(span, token, variable)
-        programs.append(_program(body, ordered))
-        variable = assigned or variable
-    if len(programs) > 1:
-        programs = [program for program in programs if len(program.nodes) > 1] or programs[:1]
-    elif len(programs[0].nodes) == 1 and names[0][1].text != "x":
-        raise body.error(0, f"it is no rule that revca knows. {EXAMPLE}")
-    return word_reading(programs, _width(statements))
+    typed = read_typed(found, hints)
+    try:
+        plain = _untyped(found, hints)
+    except InputError:
+        return typed
+    if not typed.cells or not _agree(plain, typed, typed.cells):
+        return typed
+    # The type only gives n, so this is the same rule as the one without it.
+    return plain._replace(text=typed.text, cells=typed.cells, untyped=plain.text)
 
 
 def word_reading(statements: Sequence[Program], width: int | None = None) -> Reading:
+    """Statements of moves and bitwise operations on one word, which run in turn."""
     left = -sum(statement.reach[0] for statement in statements)
     size = check_size(left + sum(statement.reach[1] for statement in statements) + 1)
     text = untyped = word_text(statements)
     if width:
         text = f"uint{width}_t x = {text.removeprefix('x = ')}"
     reading = Reading(Words(in_turn(statements)), size, left, "word formula", text)
-    return reading._replace(boundary=None, cells=width, untyped=untyped)
+    return reading._replace(boundary=None, cells=width, untyped=untyped, remark=_WRAPS)
 
 
-def _width(statements: list[Statement]) -> int | None:
-    """What a type such as uint32_t, or a function such as rotl32, says n is."""
+def _untyped(found: list[Assignment], hints: Hints) -> Reading:
+    names = _state(found, hints)
+    builder = Builder([0] * len(names))
+    wrapping = Wrapping(builder)
+    values = {name: wrapping.variable(name, lane) for lane, name in enumerate(names)}
+    current, texts = names[0], []
+    # The register after each statement, for as long as each reads only the one before.
+    chain: list[int] | None = [0] if len(names) == 1 else None
+    for each in found:
+        if chain is not None and {token.text for token in each.reads} != {current}:
+            chain = None
+        value = wrapping.evaluate(each.span, each.ordered, values)
+        texts.append(f"{each.name or current} = {value.piece.text()}")
+        if each.name or len(names) == 1:
+            current = each.name or current
+            values[current] = wrapping.assigned(current, value)
+        else:
+            texts.pop()
+        if chain is not None:
+            chain.append(wrapping.register(value))
+    results = _results(found, names, values, current, hints)
+    program = builder.program(list(map(wrapping.register, results)))
+    width = _width(found)
+    if chain and program.is_local and chain[-1] == wrapping.register(results[0]):
+        return _in_normal_form(found, builder, chain, width)
+    text = "; ".join(texts)
+    if len(found) == 1 and not found[0].name and not _could_be_xor(found):
+        text = text.partition(" = ")[2]
+    remark = _WRAPS if len(names) == 1 else f"The state is {', '.join(names)}. {_WRAPS}"
+    if len(names) > 1 and not found[-1].name:
+        remark += " What is returned is no part of the state."
+    lowest, highest = program.reach if program.is_local else (0, 0)
+    reading = Reading(Words(program), check_size(highest - lowest + 1), -lowest, "word formula")
+    return reading._replace(
+        text=found[0].span.source.typed.strip() if width else text,
+        boundary=None,
+        cells=width,
+        remark=remark,
+        names=tuple(names),
+        hints=hints,
+    )
+
+
+def _in_normal_form(
+    found: list[Assignment], builder: Builder, chain: list[int], width: int | None
+) -> Reading:
+    steps = pairwise(chain)
+    programs = [extract(builder.nodes, [start], [stop]) for start, stop in steps]
+    if len(programs) > 1:
+        programs = [program for program in programs if len(program.nodes) > 1] or programs[:1]
+    elif len(programs[0].nodes) == 1 and found[0].reads[0].text != "x":
+        raise found[0].span.error(0, f"it is no rule that revca knows. {EXAMPLE}")
+    return word_reading(programs, width)._replace(names=(found[0].reads[0].text,))
+
+
+def _state(found: list[Assignment], hints: Hints) -> list[str]:
+    first_reads: dict[str, tuple[Span, Token]] = {}
+    assigned: set[str | None] = set()
+    for each in found:
+        for token in each.reads:
+            if token.text not in assigned:
+                first_reads.setdefault(token.text, (each.span, token))
+        assigned.add(each.name)
+    if hints.state:
+        for name in hints.state:
+            if name not in first_reads and name not in assigned:
+                raise InputError(f"--state names {quoted(name)}, which the statements do not have")
+        for name in first_reads.keys() - set(hints.state):
+            raise InputError(f"{quoted(name)} is read before it is assigned; add it to --state")
+        return list(hints.state)
+    if not first_reads:
+        raise found[0].span.error(0, f"it does not read the word. {EXAMPLE}")
+    for name, (span, token) in first_reads.items():
+        if re.fullmatch(r"x_?[0-9]+", name, re.I) and assigned == {None}:
+            raise span.error(
+                token.at,
+                f"a cell cannot be shifted; write its neighbour, or for a word add --state {name}",
+            )
+    if len(first_reads) > 1 and not assigned & first_reads.keys():
+        (first, _), (_, (span, token)), *_ = first_reads.items()
+        raise span.error(
+            token.at,
+            f"a word formula has one variable, here {first[:20]!r}, unless it assigns to its "
+            f"words, as in a ^= b << 1; b ^= a. Its functions are rotl, rotr, shl and shr; {_CELLS}",
+        )
+    return sorted(first_reads, key=natural_order)
+
+
+def _results(
+    found: list[Assignment], names: list[str], values: dict[str, Operand], last: str, hints: Hints
+) -> list[Operand]:
+    """The new words. If there is one, the last statement gives it."""
+    assigned = {each.name for each in found}
+    if len(names) == 1:
+        return [values[names[0] if hints.state and names[0] in assigned else last]]
+    for each in found:
+        if not each.name and (each is not found[-1] or not assigned & set(names)):
+            raise each.span.error(0, "with several words, each statement assigns to a variable")
+    return [values[name] for name in names]
+
+
+def _width(found: list[Assignment]) -> int | None:
+    """What a function such as rotl32 says n is."""
     widths: dict[int, None] = {}
-    for span in (span for statement in statements for span in (statement.target, statement.body)):
-        for match in _WIDTH.finditer(span.text) if span else ():
-            widths[int(match[1] or match[2])] = None
-            if span and len(widths) > 1:
-                raise span.error(match.start(), "a word has one width, and this names another")
+    for each in found:
+        for match in _WIDTH.finditer(each.span.text):
+            widths[int(match[1])] = None
+            if len(widths) > 1:
+                raise each.span.error(match.start(), "a word has one width, and this names another")
     return next(iter(widths), None)
 
 
-def _require_variable(span: Span, token: Token, variable: str) -> None:
-    if re.fullmatch(r"x_?[0-9]+", token.text, re.I):
-        raise span.error(
-            token.at, "a cell cannot be shifted; write its neighbour, or a word with no index"
-        )
-    if not re.fullmatch(r"\\?[\w.>-]+", token.text):
-        raise span.error(token.at, "only a variable can be updated, as in x ^= x << 13")
-    if token.text != variable:
+def _agree(plain: Reading, typed: Reading, n: int) -> bool:
+    """Whether the two have the same program at n."""
+    assert isinstance(plain.stage, Words) and isinstance(typed.stage, Words)
+    programs = plain.stage.program.with_width(0, n), typed.stage.program
+    if programs[0].input_widths != programs[1].input_widths or plain.cells not in (None, n):
+        return False
+    if max(plain.stage.program.constants, default=0) >> n or plain.names != typed.names:
+        return False
+    builder = Builder(programs[0].input_widths)
+    one, other = (builder.call(program, builder.inputs) for program in programs)
+    return one == other
+
+
+def _could_be_xor(found: list[Assignment]) -> Token | None:
+    """The first + or *, if all of them could be a paper's XOR and AND."""
+    tokens = [token for each in found for token in each.ordered]
+    sums = [token for token in tokens if token.kind in ("+", "*")]
+    if not sums or any(each.name for each in found):
+        return None
+    for token, after in zip(tokens, [*tokens[1:], tokens[0]], strict=True):
+        is_amount = after.kind in ("<<", ">>", "rotl", "rotr")
+        if token.kind in ("^", "xor", "⊕", "-", "negate", "?"):
+            return None
+        if token.kind == "number" and token.value > 1 and not is_amount:
+            return None
+    return sums[0]
+
+
+def _require_carries(found: list[Assignment]) -> None:
+    is_code = re.search(r"\breturn\b", found[0].span.source.plain)
+    names = {token.text for each in found for token in each.reads}
+    if len(names) == 1 and not is_code and (token := _could_be_xor(found)):
+        (name,) = names
+        span = next(each.span for each in found if token in each.ordered)
         raise span.error(
             token.at,
-            f"a word formula has one variable, here {variable[:20]!r}, so write temporaries out. "
-            "Its functions are rotl, rotr, shl and shr; cells are written x0, x1, x[-1] and so on",
+            "it is ambiguous whether there is a carry. For the exclusive or write ^, and for AND "
+            f"write &. For arithmetic mod 2**n, assign it, as in {name[:20]} = ...",
         )
 
 
-def _program(span: Span, ordered: list[Token]) -> Program:
-    builder, stack = Builder(), list[_Operand]()
-    for token in ordered:
-        kind = token.kind
-        if kind == "number" and re.match(r"0+(?:[1-9][0-9]|[89])", token.text):
-            raise span.error(token.at, "a leading 0 means octal in C; drop it, or write 0x or 0b")
-        if kind in (*_SUMS, "negate", "keep"):
-            stack.append(_arithmetic(span, token, stack))
-            continue
-        if kind == "name":
-            (register,) = builder.inputs
-        elif kind == "number":
-            register = builder.add("constant", value=token.value)
-        elif kind in (*MOVES, "moved"):
-            kind, amount = token.value if kind == "moved" else (kind, stack.pop().number)
-            move, leftwards = _move(span, token, kind, amount)
-            register = builder.add(move, _bits(span, stack), value=leftwards)
-        elif kind in _JOINS:
-            register = _bits(span, stack)
-            for _ in range(token.value - 1):
-                register = builder.add(_JOINS[kind], _bits(span, stack), register)
-        elif kind in ("~", "'"):
-            register = builder.add("not", _bits(span, stack))
-        else:
-            raise span.error(
-                token.at, "it does not work bit by bit; a word has ~, &, ^, |, shifts and rotations"
-            )
-        stack.append(_Operand(register, token.value if kind == "number" else None))
-    return builder.program([_bits(span, stack)])
+def _warn_of_other_languages(found: list[Assignment]) -> None:
+    """Where the text looks like Python or JavaScript, which would give another result."""
+    plain = found[0].span.source.plain
+    kinds = {token.kind for each in found for token in each.ordered}
+    if re.search(r"\b(?:let|var|const) +\w+ *=|\| *0\b(?!x)", plain) and kinds & {">>", "*"}:
+        warnings.warn(
+            "this was read on unsigned words. In JavaScript >> copies the sign and * may round; "
+            "for that meaning give --lang javascript",
+            stacklevel=2,
+        )
+        return
+    has_mask = re.search(r"\b0x(?:ff)+\b|% *\(?(?:2 *\*\*|1 *<<)", plain, re.I)
+    if (has_mask or (len(found) > 1 and ";" not in plain)) and _brings_back_high_bits(found):
+        warnings.warn(
+            "this was read on words that wrap after every operation. In Python the bits above n "
+            "would come back in; for that meaning give --lang python",
+            stacklevel=2,
+        )
 
 
-def _arithmetic(span: Span, token: Token, stack: list[_Operand]) -> _Operand:
-    """Only an amount, such as the 32 - 7 of a rotation, may be worked out."""
-    last = stack.pop()
-    first = stack.pop() if token.kind in _SUMS else last._replace(number=0)
-    if first.number is None or last.number is None:
-        raise span.error(token.at, _CARRY)
-    value = _SUMS.get(token.kind, _SUMS["-" if token.kind == "negate" else "+"])
-    if abs(number := value(first.number, last.number)) >> 64:
-        raise span.error(token.at, _CARRY)
-    return _Operand(first.register, number, token)
-
-
-def _bits(span: Span, stack: list[_Operand]) -> int:
-    operand = stack.pop()
-    if operand.arithmetic:
-        raise span.error(operand.arithmetic.at, _CARRY)
-    return operand.register
-
-
-def _move(span: Span, token: Token, kind: str, amount: int | None) -> tuple[Opcode, int]:
-    if amount is None:
-        raise span.error(token.at, "the amount of a shift or rotation must be a whole number")
-    if not 0 <= amount < LARGEST_SIZE:
-        cure = "move the other way instead" if amount < 0 else f"the most is {LARGEST_SIZE - 1:,}"
-        problem = "negative" if amount < 0 else "too large"
-        raise span.error(token.at, f"the amount, {abbreviate(amount)}, is {problem}; {cure}")
-    leftwards = amount if kind in ("<<", "rotl") else -amount
-    return "shift" if kind in ("<<", ">>") else "rotate", leftwards
+def _brings_back_high_bits(found: list[Assignment]) -> bool:
+    """Whether a number that may have outgrown its word is shifted right or compared."""
+    spilled: dict[str | None, bool] = {}
+    for each in found:
+        # None stands for a constant.
+        stack: list[bool | None] = []
+        for token in each.ordered:
+            operands = [stack.pop() for _ in range(arity(token))]
+            if token.kind in (">>", "/", "==", "!=", "<", ">", "<=", ">=") and any(operands):
+                return True
+            if token.kind == "name":
+                stack.append(spilled.get(token.text, False))
+            elif all(operand is None for operand in operands):
+                stack.append(None)
+            elif token.kind in ("&", "%"):
+                stack.append(all(operands))
+            else:
+                stack.append(token.kind in ("<<", "~", "+", "-", "*", "negate") or any(operands))
+        spilled[each.name] = bool(stack.pop())
+    return False

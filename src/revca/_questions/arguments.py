@@ -10,6 +10,7 @@ from revca._model.stage import Stage
 from revca._notation.configuration import ConfigurationLike, Form, parse_configuration
 from revca._notation.hybrid import require_whole_vector
 from revca._notation.rule import Rule, reading_of
+from revca._notation.word_states import parse_words
 
 SEQUENCE_METHODS = ("symbolic", "pumping", "pair-graph", "linear", "two-graphs", "enumerate")
 ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")
@@ -33,13 +34,15 @@ def boundary_name(rule: Rule, given: str | None) -> str | None:
 def cells_of(rule: Rule, n: int | None) -> int:
     """The number of cells. A hybrid or a system of equations implies it."""
     reading = reading_of(rule)
+    n = reading.usual_cells if n is None and reading.cells is None else n
     if n is None and reading.cells is None:
         what = "bits" if reading.is_word else "cells"
         raise InputError(f"give the number of {what} with -n (in a batch, a column n)")
     n = whole_number(reading.cells if n is None else n, "the number of cells", 1)
     if _is_for_one_size(rule) and n != reading.cells:
+        unit = "bits" if reading.code else "cells"
         raise InputError(
-            f"the {reading.notation} is for {reading.cells:,} cells, "
+            f"the {reading.notation} is for {reading.cells:,} {unit}, "
             f"which contradicts n = {abbreviate(n)}"
         )
     require_whole_vector(reading, n)
@@ -50,11 +53,14 @@ def configuration_of(
     rule: Rule, boundary: str | None, given: ConfigurationLike, n: int | None
 ) -> tuple[Stage, Array, Form]:
     """The stage that steps a configuration, its cells, and the form that it came in."""
-    if n is not None or _is_for_one_size(rule):
-        n = stage_at(rule, boundary, n).n
-    lanes = reading_of(rule).stage.lanes
-    cells, form = parse_configuration(given, rule.states, n, lanes)
-    return stage_at(rule, boundary, cells.shape[-1] // lanes), cells, form
+    reading, widths = reading_of(rule), None
+    if n is not None or _is_for_one_size(rule) or reading.usual_cells:
+        stage = stage_at(rule, boundary, n)
+        n, widths = stage.n, stage.layout.widths
+    lanes = reading.stage.lanes
+    found = parse_words(given, reading, widths) if reading.is_word else None
+    cells, form = found or parse_configuration(given, rule.states, n, lanes)
+    return stage_at(rule, boundary, n or cells.shape[-1] // lanes), cells, form
 
 
 def planner_for(method: str, offered: tuple[str, ...]) -> Planner:
@@ -78,8 +84,8 @@ def _boundary_of(rule: Rule, given: str | None) -> Boundary:
     reading = reading_of(rule)
     if given is not None and reading.is_word:
         raise InputError(
-            "a word formula takes no boundary, since its operators set it: a rotation wraps round, "
-            "and a shift brings in zeros. Leave out -b, or in a batch leave the boundary blank"
+            f"a {reading.notation} takes no boundary, since its operators set it: a rotation wraps "
+            "round, and a shift brings in zeros. Leave out -b, or in a batch leave it blank"
         )
     name = reading.boundary if given is None else given
     return RING if name is None else Boundary.parse(name, rule.states)

@@ -161,7 +161,7 @@ def _witnessed(typed: Stage, stage: Stage, decision: Decision) -> Verdict:
     if (images[0] != images[1]).any() or (rows[0] == rows[1]).all():
         raise AssertionError(f"a collision at n = {stage.n} did not replay")
     garden = note = None
-    write = Form(stage.states, rows=stage.lanes).write
+    write = Form.of(typed).write
     with Trial() as trial:
         garden = write(PLANNER.garden_of_eden(stage, images[0]))
     if trial.refusal:

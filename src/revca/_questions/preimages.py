@@ -32,6 +32,7 @@ class Preimages:
     configuration: str
     count: int
     _form: Form = field(compare=False)
+    _n: int = field(compare=False)
 
     @property
     def is_garden_of_eden(self) -> bool:
@@ -60,7 +61,7 @@ class Preimages:
         return f"<Preimages of {quoted(self.configuration)}: {abbreviate(self.count)}>"
 
     def _rows(self) -> Iterator[Array]:
-        stage, target, _ = configuration_of(self.rule, self.boundary, self.configuration, None)
+        stage, target, _ = configuration_of(self.rule, self.boundary, self.configuration, self._n)
         if self.count:
             yield from PreimageSearch(PLANNER, lower(stage)).rows(target)
 
@@ -93,4 +94,5 @@ def preimages(
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
     count = PreimageSearch(PLANNER, lower(stage)).count(target)
-    return Preimages(rule, boundary_name(rule, boundary), form.plain.write(target), count, form)
+    text = form.plain.write(target)
+    return Preimages(rule, boundary_name(rule, boundary), text, count, form, stage.n)

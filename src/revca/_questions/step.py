@@ -1,7 +1,7 @@
 """Run the automaton, forwards or backwards."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import Any, overload
@@ -19,7 +19,8 @@ from revca._model.errors import NotReversibleError
 from revca._model.limits import Trial, require_memory
 from revca._model.progress import report, timed
 from revca._model.stage import Stage
-from revca._notation.configuration import ConfigurationLike
+from revca._notation.configuration import ConfigurationLike, Form
+from revca._model.words import Words
 from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import configuration_of
 
@@ -54,6 +55,15 @@ def step(
     *,
     n: int | None = ...,
 ) -> Array: ...
+@overload
+def step(
+    rule: RuleLike,
+    configuration: Mapping[str, int],
+    steps: int = ...,
+    boundary: str | None = ...,
+    *,
+    n: int | None = ...,
+) -> dict[str, int]: ...
 @timed
 def step(
     rule: RuleLike,
@@ -70,6 +80,7 @@ def step(
         configuration: Digits, text such as "0xe7", an int, or an array; a 2-D array is a batch of
             rows. The result has the same form. In a number the leftmost cell is the highest digit.
             A second-order rule takes "PREVIOUS/CURRENT", or an array with an axis for the two.
+            Several words are "0x1f,0x2e", "a=31,b=46", a tuple of ints or a dict.
         steps: Any number. Very many are taken by powering, or by finding the row's cycle.
         n: The number of cells, which an int needs.
 
@@ -145,18 +156,19 @@ def _is_known_bijection(stage: Stage) -> bool:
 def _run(typed: Stage, cells: Array, steps: int) -> Iterator[Array]:
     stage = lower(typed) if steps < 0 else typed
     search = PreimageSearch(PLANNER, stage)
+    form = Form.of(typed).hex if isinstance(typed, Words) else Form(typed.states)
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps))
-        cells = _back(stage, search, cells, time) if steps < 0 else stage.step(cells)
+        cells = _back(stage, search, cells, time, form) if steps < 0 else stage.step(cells)
         yield cells
 
 
-def _back(stage: Stage, search: PreimageSearch, cells: Array, time: int) -> Array:
+def _back(stage: Stage, search: PreimageSearch, cells: Array, time: int, form: Form) -> Array:
     targets = np.atleast_2d(cells)
     earlier = np.empty_like(targets)
     for index, rows in enumerate(search.first(targets, 2)):
         if len(rows) != 1:
-            text = format_digits(targets[index], stage.states)
+            text = form.write(targets[index])
             raise NotReversibleError(
                 f"at backward step {time}, {text if len(text) <= 80 else 'the configuration'}"
                 + (f" (row {index} of the batch)" if cells.ndim == 2 else "")

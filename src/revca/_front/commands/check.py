@@ -64,8 +64,8 @@ def command(
 
 def _in_hex(rows: str | list[str] | None) -> Any:
     if isinstance(rows, str):
-        cells, form = parse_row(rows, 2)
-        return form.hex.write(cells)
+        words = (parse_row(word, 2) for word in rows.split("/"))
+        return ",".join(form.hex.write(cells) for cells, form in words)
     return rows and list(map(_in_hex, rows))
 
 
@@ -75,7 +75,10 @@ def _evidence(rule: Rule, verdict: Verdict, in_hex: dict[str, Any] | None) -> li
             return []
         return [f"Witnesses are given for up to {LONGEST_WITNESS:,} cells."]
     (one, other), image, orphan = map((in_hex or verdict.as_dict()).__getitem__, _WITNESSES)
-    flag = f", with -n {verdict.n}" if in_hex and verdict.n % 4 else ""
+    reading = reading_of(rule)
+    is_implied = reading.cells or verdict.n == reading.usual_cells
+    needs_n = in_hex and not is_implied and (verdict.n % 4 or reading.usual_cells)
+    flag = f", with -n {verdict.n}" if needs_n else ""
     rows = {"  collision       ": one, "             and  ": other, "  both step to    ": image}
     if orphan:
         rows["  Garden of Eden  "] = orphan

@@ -38,17 +38,17 @@ def command(
     Example: revca preimages 90 0101
     """
     whole_number(limit, "--limit", 0)
-    _, row, form = configuration_of(
+    stage, row, form = configuration_of(
         rule, boundary, read_argument(configuration), options.read_cells(cells)
     )
-    found = preimages(rule, form.array.returned(row), boundary)
+    found = preimages(rule, form.array.returned(row), boundary, n=stage.n)
     if as_json:
         say_json({"rule": rule.as_dict(), "boundary": found.boundary, **found.as_dict(limit)})
         return
     answer = "1 preimage" if found.count == 1 else f"{format_decimal(found.count)} preimages"
     if found.is_garden_of_eden:
         answer += ": it is a Garden of Eden"
-    where = heading(found.boundary) or counted_cells(rule, len(row))
+    where = heading(found.boundary) or counted_cells(rule, stage.n)
     say(*describe_rule(rule), "", strong(f"{where}: {shortened(form.write(row))} has {answer}"))
     for earlier in islice(found, min(limit, found.count, 2**62)):
         lines = laid_out(rule, form.write(earlier.ravel()) + in_hex(rule, form, earlier.ravel()))

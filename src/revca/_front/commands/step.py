@@ -47,20 +47,21 @@ def command(
     Example: revca step 45 0010011 --steps -3
     """
     boundary, count = boundary_name(rule, boundary), options.parse_count(steps, "--steps")
-    _, row, form = configuration_of(
+    stage, row, form = configuration_of(
         rule, boundary, read_argument(configuration), options.read_cells(cells)
     )
     start = form.array.returned(row)
     if output:
         output_format(output, PLOT_FORMATS)
-        rows = history(rule, start, count, boundary)
+        rows = history(rule, start, count, boundary, n=stage.n)
         title = picture_title(rule, boundary)
-        # A grid's rows are drawn end to end.
-        shown = rows.reshape(len(rows), -1) if reading_of(rule).rows else rows
+        # A grid's rows, and several words, are drawn end to end.
+        is_joined = reading_of(rule).rows or reading_of(rule).is_word
+        shown = rows.reshape(len(rows), -1) if is_joined else rows
         draw_history(shown, output, states=rule.states, backwards=count < 0, title=title)
         end = rows[-1].ravel()
     else:
-        end = step(rule, start, count, boundary).ravel()
+        end = step(rule, start, count, boundary, n=stage.n).ravel()
     if as_json:
         say_json(
             {
@@ -69,12 +70,13 @@ def command(
                 "steps": count,
                 "configuration": form.plain.write(end),
                 "hex": form.hex.write(end) if rule.states == 2 else None,
+                "words": form.hex.write_each(end) if reading_of(rule).is_word else None,
             }
         )
         return
     moved = f"{counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
     # Only a word's width cannot always be seen from the row as it is written.
-    width = [counted_cells(rule, len(row))] if reading_of(rule).is_word else []
+    width = [counted_cells(rule, stage.n)] if reading_of(rule).is_word else []
     say(
         *describe_rule(rule),
         "",

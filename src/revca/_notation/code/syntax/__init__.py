@@ -1,0 +1,1 @@
+"""Each language's syntax, translated into the one kind of tree that the walker reads."""

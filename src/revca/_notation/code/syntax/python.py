@@ -1,0 +1,274 @@
+"""The syntax of Python, which its own `ast` module parses."""
+
+import ast
+import warnings
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+from revca._model.errors import quoted
+from revca._notation.code.languages.base import FLOAT
+from revca._notation.code.tree import (
+    CodeError,
+    Definition,
+    Extent,
+    Module,
+    Parameter,
+    Role,
+    Tree,
+    bound_names,
+    subtrees,
+)
+from revca._notation.code.values import Int
+
+PYTHON_INT = Int(0, True, "int")
+_SIGNS: dict[type, str] = {
+    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%"},
+    **{ast.Pow: "**", ast.LShift: "<<", ast.RShift: ">>", ast.MatMult: "@"},
+    **{ast.BitOr: "|", ast.BitXor: "^", ast.BitAnd: "&", ast.And: "&&", ast.Or: "||"},
+    **{ast.Invert: "~", ast.Not: "!", ast.UAdd: "+", ast.USub: "-"},
+    **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+}
+_IGNORED = (ast.Pass, ast.Import, ast.ImportFrom, ast.Global, ast.Nonlocal, ast.Assert)
+_HARMLESS_DECORATORS = ("staticmethod", "classmethod", "cache", "lru_cache", "dataclass")
+
+
+def made(node: Any, kind: str, *parts: Any) -> Tree:
+    return Tree(kind, node.lineno, parts)
+
+
+class PythonTranslator:
+    def __init__(self, text: str) -> None:
+        self.text, self.source = text, text.encode(errors="replace")
+        self._starts = [0, *accumulate(len(line) + 1 for line in self.source.split(b"\n"))]
+
+    def module(self) -> Module:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                root = ast.parse(self.source)
+        except SyntaxError as error:
+            raise CodeError(f"the syntax is wrong: {error.msg}", error.lineno or 1) from None
+        except ValueError as error:
+            raise CodeError(f"the syntax is wrong: {error}", 1) from None
+        except MemoryError:
+            # That is how the parser says that its stack is full.
+            raise RecursionError from None
+        return Module(tuple(map(self._at_top_level, root.body)), self.source)
+
+    def _at_top_level(self, node: ast.stmt) -> Tree:
+        """`f = lambda x: ...`, or a lambda alone, defines a function."""
+        match node:
+            case ast.Assign([ast.Name(name) as target], ast.Lambda() as value):
+                return made(node, "define", self._definition(value, name, target, node))
+            case ast.Expr(ast.Lambda() as value):
+                return made(node, "define", self._definition(value, "", node, node))
+        return self.statement(node)
+
+    def body(self, nodes: Sequence[ast.stmt]) -> Tree | None:
+        return made(nodes[0], "sequence", tuple(map(self.statement, nodes))) if nodes else None
+
+    def statement(self, node: ast.stmt) -> Tree:
+        match node:
+            case ast.Expr(value):
+                return self.expression(value)
+            case ast.Assign(targets, value):
+                return self._assignment(node, targets, self.expression(value))
+            case ast.AnnAssign(target, _, value) if value:
+                return self._assignment(node, [target], self.expression(value))
+            case ast.AugAssign(target, sign, value):
+                parts = self.expression(target), _SIGNS[type(sign)], self.expression(value)
+                return made(node, "assign", *parts)
+            case ast.Return(value):
+                return made(node, "return", value and self.expression(value))
+            case ast.If(test, then, otherwise):
+                return made(
+                    node, "if", self.expression(test), self.body(then), self.body(otherwise)
+                )
+            case ast.While(test, body, []):
+                return made(node, "loop", self.expression(test), None, self.body(body), True)
+            case ast.For(target, source, body, []):
+                # The loop's variable outlasts the loop.
+                item = made(node, "name", "the item of this loop")
+                turn = self._assignment(node, [target], item), self.body(body)
+                return made(
+                    node, "each", item, None, self.expression(source), made(node, "sequence", turn)
+                )
+            case ast.Break() | ast.Continue():
+                return made(node, "jump", type(node).__name__.lower())
+            case ast.FunctionDef(name):
+                return made(node, "define", self._definition(node, name, node, node))
+            case ast.ClassDef():
+                return self._class(node)
+        if isinstance(node, (*_IGNORED, ast.AnnAssign)):
+            return made(node, "sequence", ())
+        return self._refused(node)
+
+    def _assignment(self, node: ast.stmt, targets: Sequence[ast.expr], value: Tree) -> Tree:
+        for target in targets:
+            value = made(node, "assign", self.expression(target), "", value)
+        return value
+
+    def _refused(self, node: ast.stmt | ast.expr) -> Tree:
+        shown = self.source[self._slice(node)][:200].decode(errors="replace")
+        return made(node, "refused", f"{quoted(' '.join(shown.split()), 40)} is not understood")
+
+    def expressions(self, nodes: Sequence[ast.expr | None]) -> tuple[Any, ...]:
+        return tuple(node and self.expression(node) for node in nodes)
+
+    def expression(self, node: ast.expr) -> Tree:
+        match node:
+            case ast.Name(name):
+                return made(node, "name", name)
+            case ast.Constant(int(value)):
+                return made(node, "number", int(value), PYTHON_INT)
+            case ast.Constant(float()):
+                return made(node, "opaque", FLOAT)
+            case ast.Constant(str(text)):
+                return made(node, "string", text)
+            case ast.Constant(bytes(data)):
+                numbers = tuple(made(node, "number", byte, PYTHON_INT) for byte in data)
+                return made(node, "list", numbers, "()")
+            case ast.Constant(None):
+                return made(node, "sequence", ())
+            case ast.BinOp():
+                return self._chain(node)
+            case ast.UnaryOp(sign, operand):
+                return made(node, "unary", _SIGNS[type(sign)], self.expression(operand))
+            case ast.BoolOp(sign, operands):
+                return _joined(node, _SIGNS[type(sign)], self.expressions(operands))
+            case ast.Compare(first, signs, others) if all(type(sign) in _SIGNS for sign in signs):
+                pairs = zip(signs, pairwise(self.expressions([first, *others])), strict=True)
+                tests = [
+                    made(node, "chain", a, ((_SIGNS[type(sign)], b),)) for sign, (a, b) in pairs
+                ]
+                # What stands between two comparisons is worked out twice, so it must call nothing.
+                if not any(isinstance(x, ast.Call) for each in others[:-1] for x in ast.walk(each)):
+                    return _joined(node, "&&", tests)
+            case ast.IfExp(test, then, otherwise):
+                return made(node, "if", *self.expressions([test, then, otherwise]))
+            case ast.NamedExpr(target, value):
+                return made(node, "assign", self.expression(target), "", self.expression(value))
+            case ast.Attribute(base, name):
+                return made(node, "field", self.expression(base), name)
+            case ast.Subscript(base, ast.Slice(start, stop, step)):
+                return made(node, "slice", *self.expressions([base, start, stop, step]))
+            case ast.Subscript(base, index):
+                return made(node, "index", *self.expressions([base, index]))
+            case ast.List(items) | ast.Tuple(items):
+                brackets = "[]" if isinstance(node, ast.List) else "()"
+                return made(node, "list", self.expressions(items), brackets)
+            case ast.Dict(keys, values) if all(keys):
+                pairs_given = zip(self.expressions(keys), self.expressions(values), strict=True)
+                return made(node, "record", tuple(pairs_given))
+            case ast.ListComp(item, [loop]) | ast.GeneratorExp(item, [loop]) if not loop.ifs:
+                return made(
+                    node, "comprehension", *self.expressions([item, loop.target, loop.iter])
+                )
+            case ast.Call(callee, arguments, keywords):
+                named = tuple((each.arg, self.expression(each.value)) for each in keywords)
+                return made(
+                    node, "call", self.expression(callee), self.expressions(arguments), named
+                )
+            case ast.Lambda():
+                return made(node, "function", self._definition(node, "", node, node))
+        return self._refused(node)
+
+    def _chain(self, node: ast.expr) -> Tree:
+        first, rest = node, []
+        while isinstance(first, ast.BinOp):
+            rest.append((_SIGNS[type(first.op)], self.expression(first.right)))
+            first = first.left
+        return made(node, "chain", self.expression(first), tuple(reversed(rest)))
+
+    def _class(self, node: ast.ClassDef) -> Tree:
+        fields, members = [], []
+        for member in node.body:
+            match member:
+                case ast.FunctionDef(name):
+                    role: Role = "constructor" if name == "__init__" else "method"
+                    if "staticmethod" in map(ast.unparse, member.decorator_list):
+                        role = "function"
+                    members.append(
+                        made(member, "define", self._definition(member, name, member, member, role))
+                    )
+                case ast.Assign([ast.Name() as target], value) | ast.AnnAssign(
+                    ast.Name() as target, _, value
+                ):
+                    tree = made(
+                        member,
+                        "declare",
+                        self.expression(target),
+                        None,
+                        value and self.expression(value),
+                    )
+                    # An object reads its class's variable until it assigns its own.
+                    fields.append(tree)
+                    members += [tree] if value else []
+        return made(node, "class", node.name, tuple(fields), tuple(members))
+
+    def _definition(
+        self,
+        node: ast.FunctionDef | ast.Lambda,
+        name: str,
+        title: ast.stmt | ast.expr,
+        whole: ast.stmt | ast.expr,
+        role: Role = "function",
+    ) -> Definition:
+        given = node.args
+        names = [*given.posonlyargs, *given.args]
+        defaults = [None] * (len(names) - len(given.defaults)) + self._defaults(given)
+        parameters = tuple(
+            Parameter(made(each, "name", each.arg), None, default)
+            for each, default in zip([*names, *given.kwonlyargs], defaults, strict=True)
+        )
+        place, at = self._slice(whole), self._slice(title).start
+        if isinstance(node, ast.Lambda):
+            body, inside = made(node, "return", self.expression(node.body)), self._slice(node.body)
+        else:
+            body = self._function_body(node, {each.pattern.parts[0] for each in parameters})
+            inside = slice(self._slice(node.body[0]).start, place.stop)
+            at = self.source.find(name.encode(), at + len("def"))
+        if given.vararg or given.kwarg:
+            body = made(node, "refused", "*args and **kwargs are not understood")
+        where = Extent(place, slice(at, at + len(name.encode())), inside)
+        return Definition(name, node.lineno, parameters, None, body, where, role)
+
+    def _defaults(self, given: ast.arguments) -> list[Any]:
+        return list(self.expressions([*given.defaults, *given.kw_defaults]))
+
+    def _function_body(self, node: ast.FunctionDef, parameters: set[str]) -> Tree:
+        """A name that is assigned anywhere in a function is local to all of it."""
+        for decorator in node.decorator_list:
+            if not ast.unparse(decorator).partition("(")[0].endswith(_HARMLESS_DECORATORS):
+                return self._refused(decorator)
+        body = self.body(node.body)
+        trees = subtrees(body, into_functions=False)
+        targets = [tree.parts[0] for tree in trees if tree.kind == "assign"]
+        assigned = dict.fromkeys(name for target in targets for name in bound_names(target))
+        outer = parameters.union(*_outer_names(node.body))
+        names = [made(node, "name", name) for name in assigned if name not in outer]
+        declared = [made(node, "declare", name, None, None) for name in names]
+        return made(node, "sequence", (*declared, body))
+
+    def _slice(self, node: ast.stmt | ast.expr) -> slice:
+        start = self._starts[node.lineno - 1] + node.col_offset
+        return slice(start, self._starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0))
+
+
+def _outer_names(body: Sequence[ast.stmt]) -> list[list[str]]:
+    """What `global` and `nonlocal` name in a function, but not in the functions within it."""
+    found, pending = [], list[ast.AST](body)
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.Global | ast.Nonlocal):
+            found.append(node.names)
+        elif not isinstance(node, ast.FunctionDef | ast.expr):
+            pending += ast.iter_child_nodes(node)
+    return found
+
+
+def _joined(node: ast.expr, sign: str, operands: Sequence[Tree]) -> Tree:
+    tree = operands[0]
+    for operand in operands[1:]:
+        tree = made(node, "logic", sign, tree, operand)
+    return tree

@@ -1,0 +1,1 @@
+"""Writes the steps of an inverse as code."""
