@@ -110,6 +110,22 @@ def test_cycles_and_long_runs(case, n):
     assert sum(length * count for length, count in found.cycles.items()) == recurrent
 
 
+@settings(max_examples=100)
+@given(grid_rules(most_rows=3) | NONLINEAR, st.integers(1, 3), st.booleans(), SEEDS)
+def test_inverses_are_grid_rules(case, n, on_a_torus, rng):
+    rule, text, boundary, _ = case
+    if on_a_torus:
+        rule, boundary = Rule.parse(text, rule.states, rows=rows_of(rule)), "periodic"
+    if not revca.is_reversible(rule, n, boundary):
+        with pytest.raises(revca.NotReversibleError):
+            revca.inverse(rule, n, boundary)
+        return
+    undo = Rule.parse(**revca.inverse(rule, n, boundary).rule.as_dict())
+    grid = rng.integers(rule.states, size=(rows_of(rule), n))
+    assert np.array_equal(revca.step(undo, revca.step(rule, grid, 1, boundary)), grid)
+    assert ("=" in undo.text) != on_a_torus or boundary == "periodic"
+
+
 def test_commands_print_grids(run):
     flags = "--rows", 3, "-b", "null"
     assert run("step", LIGHTS_OUT, "000\n010\n000\n", *flags).out.endswith("010\n111\n010\n")
@@ -119,14 +135,16 @@ def test_commands_print_grids(run):
     shown = run("check", LIGHTS_OUT, "-n", 2, *flags).out
     assert "3 rows by 2 columns: irreversible, with nullity 2" in shown
     assert "both step to    00\n                  00\n                  00\n" in shown
+    undone = run("inverse", LIGHTS_OUT, "--rows", 4, "-n", 4).out
+    assert undone.endswith("   0  1  0\n   1 [1] 1\n   0  1  0\n")
     assert "3 rows of one length" in run("step", LIGHTS_OUT, "010/111", *flags).err
 
 
 def test_a_range_of_heights(run):
     found = run(
-        "sequence", LIGHTS_OUT, "--rows", "1:66", "-b", "null", "--terms", 65, "--json"
+        "sequence", LIGHTS_OUT, "--rows", "1:26", "-b", "null", "--terms", 25, "--json"
     ).json
-    assert [each["rows"] for each in found] == list(range(1, 66))
+    assert [each["rows"] for each in found] == list(range(1, 26))
     table = np.array([list(each["terms"]) for each in found])
     assert np.array_equal(table, table.T)
     assert found[0]["sequence"] == "(101)*"

@@ -3,6 +3,7 @@
 from revca._front import options
 from revca._front.terminal import say, say_json
 from revca._front.text import aligned, counted, counted_cells, describe_rule, strong
+from revca._model.grid import Grid
 from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
 from revca._questions.inverse import Inverse, inverse
@@ -37,10 +38,24 @@ def command(
         where = " at every width" if n is None else f" on {counted_cells(rule, n)}"
         where += f", {boundary} boundary" if boundary else ""
         lines = [f"  {line}" for line in found.rule.text.split("; ")]
+        lines += _coefficients(found.rule)
         if _differs(found):
             lines += ["With no function to define, for C or Python:", f"  {found.code}"]
     title = f"Inverse{where}: {', '.join(facts)}".rstrip(": ")
     say(*describe_rule(rule), "", strong(title), *lines)
+
+
+def _coefficients(undo: Rule) -> list[str]:
+    """Those of a linear rule on a torus, laid out around the cell."""
+    grid = reading_of(undo).stage
+    if not isinstance(grid, Grid) or not (affine := grid.stencil.local.affine):
+        return []
+    columns, own = grid.stencil.columns, grid.stencil.above * grid.stencil.columns + grid.left
+    cells = [f"[{c}]" if at == own else f" {c} " for at, c in enumerate(affine.coefficients)]
+    rows = [cells[start : start + columns] for start in range(0, len(cells), columns)]
+    width = max(map(len, cells))
+    lines = ["  " + "".join(cell.rjust(width) for cell in row).rstrip() for row in rows]
+    return ["Its coefficients, with the cell's own in brackets:", *lines]
 
 
 def _differs(found: Inverse) -> bool:

@@ -13,13 +13,15 @@ from revca._model.arrays import Array, cell_type
 from revca._model.automaton import Automaton
 from revca._model.errors import LimitError, NotReversibleError
 from revca._model.expression import FormulaMap
+from revca._model.feedback import Feedback
 from revca._model.limits import Trial, exceeded, limit, power_exceeds, require_table
-from revca._model.local_maps import AffineMap, TableMap, with_unused_cells
+from revca._model.local_maps import AffineMap, LocalMap, TableMap, with_unused_cells
 from revca._model.normal_form import degree, has_polynomials
 from revca._model.progress import report
 from revca._model.shape import LARGEST_SIZE
 from revca._model.stage import Stage
 from revca._notation.equations import equations_reading
+from revca._notation.grid import grid_equations_reading
 from revca._notation.linear import affine_reading
 from revca._notation.reading import Reading
 from revca._notation.rule import Rule, reading_of, rule_of
@@ -29,6 +31,7 @@ from revca._questions.inverse.checks import checked, read_back, require_equal
 
 # The x3 + of a term.
 _FEWEST_CHARACTERS_PER_TERM = 5
+_ONE_ROW = "`revca step --steps -1` undoes one configuration."
 
 
 def on_the_line(automaton: Automaton, n: int | None) -> Inverse | None:
@@ -72,8 +75,8 @@ def _narrowest(automaton: Automaton, n: int | None) -> Inverse:
     formula = boolean_formula(table, offset) if states == 2 else None
     if n is not None and n < width:
         # Cells that coincide on a short ring can lower the degree.
-        table = _cell_table(all_images(reading_of(undo).stage.at(n)), states, n, 0)
-    return Inverse(undo, width, offset, formula, _degree([table], states))
+        table = cell_table(all_images(reading_of(undo).stage.at(n)), states, n, 0)
+    return Inverse(undo, width, offset, formula, highest_degree([table], states))
 
 
 def affine_on_a_ring(automaton: Automaton) -> Inverse:
@@ -104,7 +107,7 @@ def _affine(automaton: Automaton, weights: dict[int, int], constant: int) -> Inv
 def on_a_ring(stage: Stage) -> Inverse:
     """Cell 0 of the inverse says it all."""
     states, n = stage.states, stage.n
-    first = TableMap(states, n, _cell_table(inverse_table(stage), states, n, 0))
+    first = TableMap(states, n, cell_table(inverse_table(stage), states, n, 0))
     offsets = unrolled(first.places, n)
     window = range(min(offsets[0], 0), max(offsets[-1], 0) + 1)
     order = [offset % n for offset in window]
@@ -114,34 +117,47 @@ def on_a_ring(stage: Stage) -> Inverse:
     formula = formula_text(local, left) if isinstance(local, FormulaMap) else None
     reading = Reading.uniform(local, left, "formula" if formula else "table", formula)
     width = offsets[-1] - offsets[0] + 1
-    return Inverse(checked(reading, stage), width, offsets[0], formula, _degree([table], states))
+    return Inverse(
+        checked(reading, stage), width, offsets[0], formula, highest_degree([table], states)
+    )
 
 
-def as_equations(stage: Stage) -> Inverse:
-    states, n = stage.states, stage.n
+def as_equations(stage: Stage, rows: int | None) -> Inverse:
+    """An equation for each cell. Those of a grid of `rows` have two indices."""
+    states, cells = stage.states, stage.cells
+    maps: list[LocalMap] = []
+    highest: int | None
     if stage.is_affine:
-        undo = matrix.inverse(stage.affine)
+        undo, highest = matrix.inverse(stage.affine), 1
         if _FEWEST_CHARACTERS_PER_TERM * np.count_nonzero(undo.matrix) > limit("max_formula"):
-            raise exceeded("max_formula", TOO_LONG, "`revca step --steps -1` undoes one row.")
-        rows = zip(undo.matrix.tolist(), undo.constant.tolist(), strict=True)
-        reading = equations_reading([as_formula(AffineMap.listed(states, *row)) for row in rows])
-        return Inverse(checked(reading, stage), n, 0, reading.text, 1)
-    table, maps = inverse_table(stage), []
-    cells = [_cell_table(table, states, n, cell) for cell in range(n)]
-    for done, cell in enumerate(cells):
-        report("Writing the inverse", done, n)
-        maps.append(shortest_map(cell, states, n))
-    reading = equations_reading(maps)
-    formula = reading.text if all(isinstance(local, FormulaMap) for local in maps) else None
-    return Inverse(checked(reading, stage), n, 0, formula, _degree(cells, states))
+            raise exceeded("max_formula", TOO_LONG, _ONE_ROW)
+        each = zip(undo.matrix.tolist(), undo.constant.tolist(), strict=True)
+        maps += [as_formula(AffineMap.listed(states, *row)) for row in each]
+    elif isinstance(stage, Feedback) and states == 2:
+        maps += stage.undone()
+        compact = maps[0].compact
+        highest = degree(compact.table, 2) if compact else None
+    else:
+        table = inverse_table(stage)
+        tables = [cell_table(table, states, cells, cell) for cell in range(cells)]
+        for done, own in enumerate(tables):
+            report("Writing the inverse", done, cells)
+            maps.append(shortest_map(own, states, cells))
+        highest = highest_degree(tables, states)
+    formulas = [local for local in maps if isinstance(local, FormulaMap)]
+    if rows and len(formulas) < cells:
+        raise exceeded("max_formula", TOO_LONG, _ONE_ROW)
+    reading = grid_equations_reading(formulas, rows) if rows else equations_reading(maps)
+    formula = reading.text if len(formulas) == cells else None
+    return Inverse(checked(reading, stage), stage.n, 0, formula, highest)
 
 
-def _cell_table(table: Array, states: int, n: int, cell: int) -> Array:
+def cell_table(table: Array, states: int, n: int, cell: int) -> Array:
     """One cell of each of the rows in `table`."""
     return np.array(table // states ** (n - 1 - cell) % states, cell_type(states))
 
 
-def _degree(tables: list[Array], states: int) -> int | None:
+def highest_degree(tables: list[Array], states: int) -> int | None:
     if has_polynomials(states):
         return max(degree(table, states) for table in tables)
     return 1 if all(reading_of(Rule.from_table(t, states)).local.affine for t in tables) else None

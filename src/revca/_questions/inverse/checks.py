@@ -7,6 +7,7 @@ import numpy as np
 from revca._methods.circuit.images import all_images
 from revca._methods.functions.sampling import neighbourhood
 from revca._model.arrays import Array, cell_type
+from revca._model.feedback import Feedback
 from revca._model.limits import limits
 from revca._model.progress import spans
 from revca._model.stage import Stage
@@ -26,7 +27,7 @@ def checked(reading: Reading, stage: Stage) -> Rule:
     """
     undo = Rule.parse(**rule_of(reading).as_dict())
     back = reading_of(undo).stage.at(stage.n)
-    if stage.is_affine or (isinstance(stage, Words) and stage.cells > _MOST_ROW_BITS):
+    if stage.is_affine or (isinstance(stage, Words | Feedback) and stage.cells > _MOST_ROW_BITS):
         for rows in _trial_rows(stage):
             require_equal(back.step(stage.step(rows)), rows)
     else:

@@ -5,12 +5,14 @@ from revca._lowering import lower
 from revca._model.automaton import Automaton
 from revca._model.digits import abbreviate
 from revca._model.errors import NotReversibleError
+from revca._model.grid import Grid
 from revca._model.progress import timed
 from revca._model.words import Words
 from revca._notation.rule import RuleLike, as_rule, reading_of, uniform_automaton
 from revca._questions.arguments import cells_of, stage_of
 from revca._questions.inverse.answer import Inverse
 from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_ring, on_the_line
+from revca._questions.inverse.grids import on_a_torus
 from revca._questions.inverse.words import at_every_width, by_stages
 
 
@@ -58,4 +60,8 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     if on_ring:
         assert isinstance(stage, Automaton)
         return affine_on_a_ring(stage) if stage.local.affine else on_a_ring(typed)
-    return by_stages(rule, typed) if isinstance(typed, Words) else as_equations(typed)
+    if isinstance(typed, Words):
+        return by_stages(rule, typed)
+    if isinstance(typed, Grid) and typed.is_torus:
+        return on_a_torus(typed)
+    return as_equations(typed, reading_of(rule).rows)
