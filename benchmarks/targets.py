@@ -2,10 +2,10 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, symbolic, processes, words, cycles, linear, backwards, census,
-families, batch and scaling. The group `whole`, which runs all 2**32 rules of size 5 on a ring and
-takes minutes, runs only when named, as do `whole-null` and `whole-reflective`. The exit status is 1
-if a target is missed.
+The groups are start, narrow, wide, symbolic, processes, words, cycles, functions, linear,
+backwards, census, families, batch and scaling. The group `whole`, which runs all 2**32 rules of
+size 5 on a ring and takes minutes, runs only when named, as do `whole-null` and `whole-reflective`.
+The exit status is 1 if a target is missed.
 """
 
 import os
@@ -32,6 +32,7 @@ from common import (
     warm,
 )
 from families import families
+from functions import functions
 from generators import cycles, words
 from lanes import lanes
 from planner import planner
@@ -229,6 +230,7 @@ GROUPS = {
     "processes": processes,
     "words": words,
     "cycles": cycles,
+    "functions": functions,
     "linear": linear_rules,
     "lanes": lanes,
     "backwards": backwards,

@@ -1,4 +1,4 @@
-"""Random programs on a few short words, made of each kind of stage, and their images by brute force."""
+"""Random programs on a few words, made of each kind of stage, and their images by brute force."""
 
 from functools import partial
 

@@ -186,6 +186,19 @@ def test_a_sequence_holds_at_every_width(rng):
     )
 
 
+@given(SEEDS)
+def test_the_sequence_of_a_word_whose_bits_read_only_lower_ones(rng):
+    maker = Maker(rng, (0,), 6)
+    words = [*maker.words, maker.number(0), maker.add("shift", 0, value=1)]
+    for _ in range(4):
+        operation = maker.pick(["add", "subtract", "multiply", "multiply", "xor", "or"])
+        words.append(maker.add(operation, maker.pick(words), maker.pick(words)))
+    maker.words = [maker.add("add", 0, words[-1])]
+    if offer := Triangular(PLANNER).sequence(stage := maker.stage()):
+        terms = (len(set(images_of(stage.at(n)))) == 2**n for n in range(1, 8))
+        assert offer.run().terms(7) == "".join("01"[term] for term in terms)
+
+
 def mixed(builder, word, multiplier):
     word = builder.add("xor", word, builder.add("shift", word, value=-15))
     return builder.add("multiply", word, builder.number(multiplier, 32))

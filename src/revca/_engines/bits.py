@@ -9,9 +9,10 @@ import numpy as np
 from revca._engines.construction import fibres_by
 from revca._engines.engine import Decision, Engine, Fibres, InconclusiveError, LazyFibre, Offer
 from revca._engines.planner import BRIEF_SECONDS, PreimageSearch
-from revca._methods.functions import groups, sampling, triangular
+from revca._methods.functions import groups, sampling, t_functions, triangular
 from revca._model.arrays import Array
 from revca._model.program import Block, unrolled
+from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
 from revca._model.words import Words
 
@@ -26,6 +27,12 @@ _MOST_GUESSED_GARDENS = 32
 
 class Triangular(Engine):
     name = "triangular"
+
+    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+        if not isinstance(stage, Words) or stage.lanes > 1:
+            return None
+        found = t_functions.sequence(stage.program)
+        return None if found is None else Offer(0, lambda: found)
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         return self._offer(stage, lambda *_: Decision(None))

@@ -51,11 +51,13 @@ def solve(affine: Affine, targets: Array) -> Solutions:
     """The equations of the rows that step to each of `targets`."""
     if affine.states == 2:
         return BitSystem(affine.matrix, targets ^ affine.constant)
+    report("Setting up the equations")
     sides = (targets.astype(sum_type(affine.states)) - affine.constant) % affine.states
     if sides.dtype == object:
         return SmithSystem(affine.matrix, sides, affine.states)
     from revca._methods.linear.system import System, banded_order
 
+    report("Setting up the equations")
     rows, columns = np.nonzero(affine.matrix)
     values = affine.matrix[rows, columns].astype(np.int64)
     corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())

@@ -50,8 +50,8 @@ def _after(second: Affine, first: Affine) -> Affine:
 
 
 def _applied(affine: Affine, rows: Array) -> Array:
-    linear = product(rows, affine.matrix.T, affine.states).astype(sum_type(affine.states))
-    return np.array((linear + affine.constant) % affine.states, cell_type(affine.states))
+    linear = product(affine.matrix, rows.T, affine.states).T.astype(sum_type(affine.states))
+    return np.array((linear + affine.constant) % affine.states, cell_type(affine.states), order="C")
 
 
 def on_a_ring(responses: Array, states: int, rows: Array, steps: int) -> Array:

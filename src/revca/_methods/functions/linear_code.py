@@ -139,13 +139,13 @@ def _terms(builder: Builder, word: int, diagonals: _Diagonals, width: int) -> It
         if not (mask := diagonals.pop(amount, 0)):
             continue
         other = amount - width if amount > 0 else amount + width
-        if source == width and mask | diagonals.get(other, 0) == ones and amount:
-            diagonals.pop(other)
-            yield builder.add("rotate", word, value=amount)
-            continue
-        term = builder.resize(builder.add("shift", wide, value=amount), width)
-        is_whole = mask == _shifted((1 << source) - 1, amount) & ones
-        yield term if is_whole else builder.add("and", term, builder.number(mask, width))
+        if source == width and other in diagonals:
+            term, whole = builder.add("rotate", word, value=amount), ones
+            mask |= diagonals.pop(other)
+        else:
+            term = builder.resize(builder.add("shift", wide, value=amount), width)
+            whole = _shifted((1 << source) - 1, amount) & ones
+        yield term if mask == whole else builder.add("and", term, builder.number(mask, width))
 
 
 def _column_terms(builder: Builder, word: int, block: Array) -> Iterator[int]:

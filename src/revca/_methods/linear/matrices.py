@@ -1,16 +1,19 @@
 """Matrices over a prime field, as NumPy arrays. Nothing here needs compiling."""
 
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.circuit.matrix import as_matrix
 from revca._model.arrays import Array, cell_type
 from revca._model.progress import report
 
 # From this many columns, a product mod 2 is quicker on packed bits than in floating point.
 _FEWEST_PACKED_COLUMNS = 512
 _PIVOTS_PER_REPORT = 16
+_PRODUCTS_PER_REPORT = 1 << 31
+_PRODUCTS_PER_COPY = 256
+_MULTIPLYING = "Multiplying matrices"
 
 
 class Echelon(NamedTuple):
@@ -80,20 +83,25 @@ def total(one: Array, other: Array, modulus: int) -> Array:
 
 
 def product(one: Array, other: Array, modulus: int) -> Array:
-    """The product mod any number: in floating point where every sum is exact there."""
+    """The product mod any number. A large one is made some rows at a time, between reports."""
     if modulus == 2 and min(*one.shape, other.shape[1]) >= _FEWEST_PACKED_COLUMNS:
         return _packed_product(one, other)
-    largest = len(other) * (modulus - 1) ** 2
     if cell_type(modulus) is object:
         return np.array(one.dot(other) % modulus)
-    if largest < 1 << 53:
-        real, whole = (np.float32, np.int32) if largest < 1 << 24 else (np.float64, np.int64)
-        result = (one.astype(real) @ other.astype(real)).astype(whole)
-        result -= result // modulus * modulus
-    else:
-        entries = (as_matrix(one, modulus) * as_matrix(other, modulus)).entries()
-        result = np.reshape(list(map(int, entries)), (len(one), other.shape[1]))
-    return np.array(result, cell_type(modulus))
+    if len(other) * (modulus - 1) * (largest := int(one.max(initial=0))) >= 1 << 53:
+        base = isqrt(largest) + 1
+        high, low = (product(digit, other, modulus) for digit in np.divmod(one, base))
+        return np.array((high.astype(np.int64) * base + low) % modulus, cell_type(modulus))
+    # Entries are now small enough for exact sums in floating point, where BLAS is quickest.
+    is_small = len(other) * (modulus - 1) ** 2 < 1 << 24
+    real, whole = ("f4", "i4") if is_small else ("f8", "i8")
+    result, right = np.empty((len(one), other.shape[1]), cell_type(modulus)), other.astype(real)
+    rows = _PRODUCTS_PER_REPORT // (other.size + _PRODUCTS_PER_COPY * len(other) + 1) + 1
+    for start in range(0, len(one), rows):
+        report(_MULTIPLYING)
+        sums = (one[start : start + rows].astype(real) @ right).astype(whole)
+        result[start : start + rows] = sums - sums // modulus * modulus
+    return result
 
 
 def power_times(matrix: Array, exponent: int, columns: Array, modulus: int) -> Array:
@@ -132,6 +140,7 @@ def _packed_product(one: Array, other: Array) -> Array:
     result = np.zeros((len(one), rows.shape[1]), np.uint8)
     sums = np.zeros((256, rows.shape[1]), np.uint8)
     for group, chosen in enumerate(choices.T):
+        report(_MULTIPLYING)
         for bit, row in enumerate(rows[8 * group : 8 * group + 8]):
             sums[1 << bit : 2 << bit] = sums[: 1 << bit] ^ row
         result ^= sums[chosen]
