@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from revca._model.automaton import Automaton
 from revca._model.errors import InputError, quoted
-from revca._notation.code.detection import language_called
 from revca._model.local_maps import LocalMap
 from revca._model.stage import Stage
 from revca._model.words import Words
+from revca._notation.code.detection import language_called
 
 if TYPE_CHECKING:
     from revca._notation.code.source import Source

@@ -20,24 +20,6 @@ def expression_text(statement: Program) -> str:
     return statement.run([Piece("x", ATOM)], _written)[0].text()
 
 
-def portable_code(statements: Sequence[Program], n: int) -> str:
-    """Statements for both C and Python, if each shift or rotation is of the word itself.
-
-    >>> builder = Builder()
-    >>> portable_code([builder.program([builder.add("rotate", 0, value=3)])], 8)
-    'x = ((x << 3) | (x >> 5)) & 0xff;'
-    """
-
-    def as_shifts(builder: Builder, node: Node) -> int:
-        if node.operation != "rotate":
-            return builder.put(node)
-        amounts = node.value % n, node.value % n - n
-        return builder.add("or", *(builder.add("shift", *node.operands, value=k) for k in amounts))
-
-    plain = [confined(statement.rewritten(as_shifts), n) for statement in statements]
-    return " ".join(f"x = {expression_text(statement)};" for statement in plain)
-
-
 def confined(statement: Program, n: int) -> Program:
     """With a mask, if it would set bits past n in a wider word."""
 

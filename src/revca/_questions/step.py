@@ -14,13 +14,13 @@ from revca._engines.engine import InconclusiveError
 from revca._engines.planner import BRIEF_SECONDS, PreimageSearch
 from revca._lowering import lower
 from revca._model.arrays import Array
-from revca._model.digits import abbreviate, format_digits, whole_number
+from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import NotReversibleError
 from revca._model.limits import Trial, require_memory
 from revca._model.progress import report, timed
 from revca._model.stage import Stage
-from revca._notation.configuration import ConfigurationLike, Form
 from revca._model.words import Words
+from revca._notation.configuration import ConfigurationLike, Form
 from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import configuration_of
 

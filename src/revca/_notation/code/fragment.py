@@ -14,8 +14,8 @@ from revca._notation.code.routine import (
 )
 from revca._notation.code.sites import Site, sites
 from revca._notation.code.tree import CodeError, Tree, bound_names, mentioned, subtrees
-from revca._notation.lists import natural_order
 from revca._notation.code.values import Cell, Int, Type, Unknown, Value, Word, type_key
+from revca._notation.lists import natural_order
 
 WORD_TYPE = "the type of the word"
 _COMPOUND = ("if", "loop", "each", "block")

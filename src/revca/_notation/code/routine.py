@@ -13,7 +13,6 @@ from revca._notation.code.registers import needed_terms, program_of
 from revca._notation.code.sites import Origin, Site, freeze, sites
 from revca._notation.code.terms import Integer, Term
 from revca._notation.code.tree import CodeError, Definition, Module, Parameter, Tree, mentioned
-from revca._notation.lists import natural_order
 from revca._notation.code.values import (
     Cell,
     Class,
@@ -27,6 +26,7 @@ from revca._notation.code.values import (
     Word,
     type_key,
 )
+from revca._notation.lists import natural_order
 
 
 class Routine(NamedTuple):
@@ -41,6 +41,8 @@ class Routine(NamedTuple):
     keeps_state: bool = True
     """Whether it changes its words, rather than giving the next ones as its result."""
     result: Value = None
+    roots: Sequence[Site] = ()
+    """The variables that the words lie in."""
     written: Sequence[Site] = ()
     """Where it leaves its result, if it does not return it."""
     declared_order: Sequence[int] = ()
@@ -243,7 +245,9 @@ class _Call:
         routine = (
             self._mapping(found, asked, returned) if is_pure else self._update(found, asked, kept)
         )
-        return routine._replace(entry=self.entry, inner=self._inner, result=self._result)
+        return routine._replace(
+            entry=self.entry, inner=self._inner, result=self._result, roots=self.roots
+        )
 
     def _note_constants(self, found: list[Site]) -> None:
         read = mentioned(self.entry.definition)

@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 
 from revca._notation.code.memory import Memory
 from revca._notation.code.tree import CodeError
-from revca._notation.lists import natural_order
 from revca._notation.code.values import (
     Array,
     Cell,
@@ -19,6 +18,7 @@ from revca._notation.code.values import (
     Value,
     Word,
 )
+from revca._notation.lists import natural_order
 
 Origin = Literal["argument", "global", "field", "captured", "static"]
 
@@ -35,8 +35,8 @@ class Site(NamedTuple):
     cell: Cell
     final: Value = None
     """What the same path leads to after the call."""
-    rebuilt: tuple[str, str] | None = None
-    """The access and the brackets of the list that it is in, if the call replaces that whole."""
+    rebuilt: tuple[str, Group] | None = None
+    """The access of the list that it is in, and the list that the call puts in its place."""
 
     @property
     def word(self) -> Word | None:
@@ -124,7 +124,7 @@ def _parts(memory: Memory, site: Site, group: Group, before: bool) -> Iterator[S
     final = group if before else memory.group(site.final)
     if final is not group and final.cells.keys() != group.cells.keys():
         raise CodeError(f"{site.name} is replaced by something of another shape")
-    rebuilt = None if final is group else (site.access, final.brackets)
+    rebuilt = None if final is group else (site.access, final)
     for key in _in_order(group):
         if isinstance(key, int):
             is_tuple = memory.language.name == "rust" and not isinstance(group.type, Array)

@@ -1,5 +1,6 @@
 """Rust: no promotion, literals that take the type of what they meet, and methods on integers."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -75,7 +76,7 @@ def _cloned(memory: Memory, value: Value) -> Value:
 
 
 def _builtins() -> dict[str, Builtin]:
-    methods = {
+    methods: dict[str, Callable[..., Word]] = {
         "rotate_left": base.rotate_left,
         "rotate_right": base.rotate_right,
         "swap_bytes": base.swap_bytes,
@@ -95,6 +96,7 @@ def _builtins() -> dict[str, Builtin]:
         "..": _range,
         "..=": on_words(lambda _, stop: stop._replace(term=terms.combine("add", stop.term, 1))),
         "Wrapping": lambda memory, value: memory.word(value),
+        "Default.default": lambda memory: memory.opaque("a default value is not understood"),
         "swap": _swap_places,
         ".swap": _swap_elements,
         ".iter": _references,

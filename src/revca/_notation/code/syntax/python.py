@@ -23,11 +23,31 @@ from revca._notation.code.values import Int
 
 PYTHON_INT = Int(0, True, "int")
 _SIGNS: dict[type, str] = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%"},
-    **{ast.Pow: "**", ast.LShift: "<<", ast.RShift: ">>", ast.MatMult: "@"},
-    **{ast.BitOr: "|", ast.BitXor: "^", ast.BitAnd: "&", ast.And: "&&", ast.Or: "||"},
-    **{ast.Invert: "~", ast.Not: "!", ast.UAdd: "+", ast.USub: "-"},
-    **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.Pow: "**",
+    ast.LShift: "<<",
+    ast.RShift: ">>",
+    ast.MatMult: "@",
+    ast.BitOr: "|",
+    ast.BitXor: "^",
+    ast.BitAnd: "&",
+    ast.And: "&&",
+    ast.Or: "||",
+    ast.Invert: "~",
+    ast.Not: "!",
+    ast.UAdd: "+",
+    ast.USub: "-",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
 }
 _IGNORED = (ast.Pass, ast.Import, ast.ImportFrom, ast.Global, ast.Nonlocal, ast.Assert)
 _HARMLESS_DECORATORS = ("staticmethod", "classmethod", "cache", "lru_cache", "dataclass")
