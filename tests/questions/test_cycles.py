@@ -1,6 +1,7 @@
 """Cycles and long runs, against plain Python."""
 
 import pickle
+import time
 from collections import Counter
 from itertools import product
 
@@ -202,3 +203,35 @@ def test_the_plot(run, tmp_path):
     for rule in ("90/150:0101", VECTOR_128, "90/150:" + "0" * 40):
         assert run("cycles", rule, "-o", tmp_path / "a.svg").status == 0
         assert "length of cycle" in (tmp_path / "a.svg").read_text()
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.sampled_from("01"), min_size=2, max_size=20).map("".join),
+    st.integers(-50, 50),
+    SEEDS,
+)
+def test_a_jump_picks_out_states_that_add_up_to_a_later_one(vector, steps, rng):
+    rule, row = f"90/150:{vector}", rng.integers(2, size=len(vector))
+    if steps < 0 and not revca.is_reversible(rule):
+        with pytest.raises(revca.NotReversibleError):
+            revca.cycles(rule, jump=steps)
+        return
+    jump, states = revca.cycles(rule, jump=steps).jump, revca.history(rule, row, len(row) - 1)
+    picked = states[[place for place in range(len(row)) if jump >> place & 1]]
+    assert jump >> len(row) == 0
+    assert np.array_equal(picked.sum(axis=0) % 2, revca.step(rule, row, steps))
+
+
+@pytest.mark.parametrize("rule", [30, "x0 + x1 + 1", "x0 + x1 mod 3"])
+def test_only_a_linear_map_over_two_states_has_a_jump(rule):
+    with pytest.raises(revca.InputError, match="revca step"):
+        revca.cycles(rule, 8, jump=5)
+
+
+@pytest.mark.parametrize(("states", "n"), [(2, 8192), (3, 3000), (2**31 - 1, 1500)])
+def test_the_powers_of_a_large_matrix_stop_in_time(states, n):
+    rule, started = revca.Rule.parse("x0 + x1", states), time.process_time()
+    with revca.limits(timeout=0.5), pytest.raises(revca.LimitError, match="--timeout"):
+        revca.step(rule, np.ones(n, int), 10**18, "null")
+    assert time.process_time() - started < 2.5

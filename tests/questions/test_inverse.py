@@ -168,3 +168,27 @@ def test_a_word_formula_s_inverse_keeps_its_constants(text):
     rule, rows = Rule.parse(text), all_rows(2, 6)
     undoing = revca.inverse(rule, 6).rule
     assert np.array_equal(circuit_of(undoing, 6).step(circuit_of(rule, 6).step(rows)), rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "statements"), [("x ^ (x >> 1)", 12), ("x ^ (x << 3) ^ (x << 5)", 11)]
+)
+def test_a_wide_xorshift_is_undone_by_doubling(text, statements):
+    with revca.limits(max_memory="100M"):
+        found = revca.inverse(text, 4096)
+    plain = {"x": in_python(text, 4096, 3**2500)}
+    exec(found.code, plain)
+    assert (plain["x"], found.code.count(";")) == (3**2500, statements)
+
+
+def test_equations_that_are_too_long_are_refused_before_they_are_written():
+    with revca.limits(timeout=20), pytest.raises(LimitError, match="--max-formula"):
+        revca.inverse(150, 1500, "null")
+
+
+@pytest.mark.parametrize("states", [255, 256, 257, 2**31 - 1])
+def test_an_edge_in_the_highest_state(states):
+    rule, boundary = Rule.parse("x0 + x1", states), f"fixed:{states - 1}"
+    rows = np.array([[0, 1, states - 1]])
+    undo = revca.inverse(rule, 3, boundary).rule
+    assert np.array_equal(revca.step(undo, revca.step(rule, rows, 1, boundary)), rows)

@@ -59,7 +59,10 @@ class ByParts(Engine):
         return Offer(0, run) if stage.parts else None
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
-        return Offer(_seconds(stage), _Run(self.planner, stage).decide) if stage.parts else None
+        if not stage.parts:
+            return None
+        # A part that is too hard alone is no easier within the whole.
+        return Offer(_seconds(stage), _Run(self.planner, stage).decide, final=not stage.is_affine)
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return Offer(_seconds(stage), _Run(self.planner, stage).garden) if stage.parts else None

@@ -136,6 +136,9 @@ def are_regular(matrices: Array, prime: int) -> Array:
 
 def _packed_product(one: Array, other: Array) -> Array:
     """The method of the Four Russians: all sums of eight rows are listed, and then looked up."""
+    if np.isfortran(one) and np.isfortran(other):
+        # Packing across the grain is many times slower.
+        return _packed_product(other.T, one.T).T
     choices, rows = np.packbits(one, axis=1, bitorder="little"), np.packbits(other, axis=1)
     result = np.zeros((len(one), rows.shape[1]), np.uint8)
     sums = np.zeros((256, rows.shape[1]), np.uint8)
