@@ -192,3 +192,9 @@ def test_an_edge_in_the_highest_state(states):
     rows = np.array([[0, 1, states - 1]])
     undo = revca.inverse(rule, 3, boundary).rule
     assert np.array_equal(revca.step(undo, revca.step(rule, rows, 1, boundary)), rows)
+
+
+def test_rotations_that_are_reversible_at_every_width_are_undone_on_a_wide_word():
+    text = "x ^= x >> 9; x = rotl(x,4) ^ (~rotl(x,3) & rotl(x,5) & ~rotl(x,6))"
+    undo, x = revca.inverse(text, 64).rule.text, 3**40
+    assert in_python(undo, 64, in_python(text, 64, x)) == x

@@ -47,3 +47,8 @@ def test_a_failed_backward_step_says_which_and_when():
 def test_history_runs_either_way():
     onward = revca.history(45, "0010011", 6)
     assert np.array_equal(revca.history(45, onward[-1], -6), onward[::-1])
+
+
+@pytest.mark.parametrize("text", ["x ^= x >> 7; x *= 5", "x = x * 5 + 1; x ^= (x << 1) & (x << 3)"])
+def test_many_steps_back_through_a_mixer(text):
+    assert revca.step(text, revca.step(text, 77, 1500, n=64), -1500, n=64) == 77

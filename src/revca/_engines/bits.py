@@ -35,6 +35,9 @@ class Triangular(Engine):
         return None if found is None else Offer(0, lambda: found)
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
+        every_width = self.sequence(stage)
+        if every_width and stage.cells in every_width.run():
+            return Offer(0, lambda: Decision(None))
         return self._offer(stage, lambda *_: Decision(None))
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:

@@ -18,6 +18,7 @@ from revca._engines.engine import (
     Offer,
 )
 from revca._engines.planner import Planner, PreimageSearch
+from revca._lowering.programs import lower_words
 from revca._methods.functions.blocks import embedded, in_one_layout
 from revca._model.arrays import Array
 from revca._model.embedded import Embedded
@@ -79,7 +80,11 @@ class ByParts(Engine):
             return None
 
         def run() -> Array:
-            back = Words(unrolled(self.planner.using().inverse(stage)), n=stage.n)
+            with Trial() as trial:
+                blocks = self.planner.using().inverse(lower_words(stage, automata=False))
+            if trial.refusal:
+                raise InconclusiveError
+            back = Words(unrolled(blocks), n=stage.n)
             return self.planner.ask(lambda engine: engine.power(back, rows, -steps))
 
         return Offer(_AFFINE_SECONDS, run)

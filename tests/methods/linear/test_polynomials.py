@@ -16,3 +16,12 @@ def test_factors_from_a_second_process(monkeypatch):
         polynomials.factors_of(polynomial),
         polynomials.projective_order(polynomial),
     ) == expected
+
+
+def test_the_order_of_x_in_a_field_of_512_bits():
+    """It takes the factors of 2**256 + 1, which is past the limit on factoring."""
+    modulus = nmod_poly([int(power in (0, 2, 5, 8, 512)) for power in range(513)], 2)
+    order, primes = polynomials.irreducible_order(modulus), polynomials.order_primes(modulus)
+    assert max(primes).bit_length() == 206
+    assert polynomials.x_to_the(order, modulus).is_one()
+    assert not any(polynomials.x_to_the(order // prime, modulus).is_one() for prime in primes)

@@ -3,18 +3,16 @@
 from dataclasses import replace
 
 from revca._engines import PLANNER
+from revca._engines.formulas import as_rotations
 from revca._lowering.programs import lower_words
 from revca._lowering.word_automata import as_automaton
 from revca._methods.circuit.images import inverse_table
 from revca._methods.functions.blocks import with_loops
-from revca._methods.functions.linear_code import TOO_LONG
-from revca._model.expression import FormulaMap
-from revca._model.limits import Trial, exceeded
+from revca._model.limits import Trial
 from revca._model.normal_form import degree
 from revca._model.program import Block
 from revca._model.stage import Stage
 from revca._model.words import Words
-from revca._notation import word_forms
 from revca._notation.rule import Rule, reading_of, rule_of
 from revca._notation.spelling import as_formula, shortest_map
 from revca._notation.undoing import inverse_reading
@@ -36,10 +34,7 @@ def at_every_width(rule: Rule, words: Words) -> Inverse | None:
     assert found
     undo, local = found.rule, reading_of(found.rule).local
     local = as_formula(local.affine) if local.affine else shortest_map(local.table, 2, undo.size)
-    if not isinstance(local, FormulaMap):
-        raise exceeded("max_formula", TOO_LONG)
-    formula = [(op, value - undo.left if op == "cell" else value) for op, value in local.program]
-    undo = read_back(rule_of(word_reading([word_forms.word_formula(formula, "rotate")])))
+    undo = read_back(rule_of(word_reading([as_rotations(local, undo.left)])))
     return replace(found, rule=undo, formula=undo.text)
 
 
