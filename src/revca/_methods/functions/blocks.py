@@ -36,7 +36,11 @@ def in_one_layout(blocks: Sequence[Block]) -> list[Block]:
 def with_loops(blocks: Sequence[Block]) -> list[Block]:
     """With repeated rounds as loops."""
     numbers: dict[Block, int] = {}
-    kinds = [numbers.setdefault(block, len(numbers)) for block in blocks]
+    # Loops do not nest, so each counts as unlike all other blocks.
+    kinds = [
+        numbers.setdefault(block, place) if block.times == 1 else place
+        for place, block in enumerate(blocks)
+    ]
     places = defaultdict[int, list[int]](list)
     for place in reversed(range(len(kinds))):
         places[kinds[place]].append(place)
@@ -46,16 +50,11 @@ def with_loops(blocks: Sequence[Block]) -> list[Block]:
         later = places[kinds[start]]
         while later and later[-1] <= start:
             later.pop()
-        best = 1, 1
-        for period in (place - start for place in reversed(later[-_MOST_TRIES:])):
-            if period * _FEWEST_PASSES > best[0] * best[1] or best[1] == 1:
-                times = _repeats(kinds, start, period)
-                is_plain = times >= _FEWEST_PASSES and all(
-                    each.times == 1 for each in blocks[start : start + period]
-                )
-                if is_plain and period * times > best[0] * best[1]:
-                    best = period, times
-        period, times = best
+        period, times = 1, 1
+        for place in reversed(later[-_MOST_TRIES:]):
+            repeats = _repeats(kinds, start, place - start)
+            if repeats >= _FEWEST_PASSES and (place - start) * repeats > period * times:
+                period, times = place - start, repeats
         body = [block.body for block in blocks[start : start + period]]
         rolled.append(Block(in_turn(body), times) if times > 1 else blocks[start])
         start += period * times

@@ -3,7 +3,6 @@
 All the groups are enumerated at once, by stepping rows that have the same number in each.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from math import prod
@@ -59,9 +58,8 @@ class Tables:
         rows = 1 << max(len(group.sources) for group in groups)
         require_memory(8 * rows * len(groups), "the tables of the groups of bits")
         tables = np.empty((len(groups), rows), np.int64)
-        for start, stop in spans(
-            "Enumerating groups of bits", rows, _CELLS_PER_BLOCK // words.cells
-        ):
+        block = _CELLS_PER_BLOCK // words.cells
+        for start, stop in spans("Enumerating groups of bits", rows, block):
             images = words.step(self._row([np.arange(start, stop)] * len(groups)))
             tables[:, start:stop] = [cells_as_words(images[:, each.targets], 2) for each in groups]
         self._tables = [
@@ -81,9 +79,8 @@ class Tables:
         """A row with no preimage, if it is no bijection."""
         row = np.zeros(self._words.cells, np.uint8)
         for table, (_, targets) in zip(self._tables, self._groups, strict=True):
-            row[targets] = words_as_cells(
-                np.bincount(table, minlength=1 << len(targets)).argmin(), 2, len(targets)
-            )
+            rarest = np.bincount(table, minlength=1 << len(targets)).argmin()
+            row[targets] = words_as_cells(rarest, 2, len(targets))
         return row
 
     def preimages(self, row: Array) -> tuple[int, Iterator[Array]]:
@@ -112,21 +109,17 @@ class Tables:
         entries = {table.tobytes(): len(table) for table in self._tables}
         if 4 * sum(entries.values()) > limit("max_formula"):
             raise exceeded("max_formula", TOO_LONG)
-        parts = defaultdict[int, list[int]](list)
+        parts = []
         for table, (sources, targets) in zip(self._tables, self._groups, strict=True):
             width = max(len(sources), *program.output_widths)
-            (index,) = linear_image(
-                builder, self._gathering(targets, width), builder.inputs, [width]
-            )
+            gathering = self._gathering(targets, width)
+            (index,) = linear_image(builder, gathering, builder.inputs, [width])
             undone = np.argsort(table).tolist()
             if undone != sorted(undone):
                 index = builder.add("lookup", index, table=undone)
             scattering = self._gathering(sources, width).T
-            for lane, word in enumerate(
-                linear_image(builder, scattering, [index], program.input_widths)
-            ):
-                parts[lane].append(word)
-        return builder.program([builder.join("or", words) for words in parts.values()])
+            parts.append(linear_image(builder, scattering, [index], program.input_widths))
+        return builder.program([builder.join("or", words) for words in zip(*parts, strict=True)])
 
     def _row(self, numbers: list[Array]) -> Array:
         """Rows with these numbers in the sources of the groups."""
@@ -146,11 +139,9 @@ class Tables:
         words, program = self._words, self._words.sized
         width, *others = {*program.input_widths, *program.output_widths}
         slices = [list(range(cell, words.cells, width)) for cell in range(width)]
-        if (
-            others
-            or words.lanes > _MOST_SLICED_WORDS
-            or self._groups != list(map(Group, slices, slices))
-        ):
+        if others or words.lanes > _MOST_SLICED_WORDS:
+            return False
+        if self._groups != list(map(Group, slices, slices)):
             return False
         return all(np.array_equal(table, self._tables[0]) for table in self._tables)
 
