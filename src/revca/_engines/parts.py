@@ -18,6 +18,7 @@ from revca._engines.engine import (
     Offer,
 )
 from revca._engines.planner import Planner, PreimageSearch
+from revca._lowering.programs import lower_words
 from revca._methods.functions.blocks import embedded, in_one_layout
 from revca._model.arrays import Array
 from revca._model.embedded import Embedded
@@ -59,7 +60,10 @@ class ByParts(Engine):
         return Offer(0, run) if stage.parts else None
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
-        return Offer(_seconds(stage), _Run(self.planner, stage).decide) if stage.parts else None
+        if not stage.parts:
+            return None
+        # A part that is too hard alone is no easier within the whole.
+        return Offer(_seconds(stage), _Run(self.planner, stage).decide, final=not stage.is_affine)
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return Offer(_seconds(stage), _Run(self.planner, stage).garden) if stage.parts else None
@@ -76,7 +80,11 @@ class ByParts(Engine):
             return None
 
         def run() -> Array:
-            back = Words(unrolled(self.planner.using().inverse(stage)), n=stage.n)
+            with Trial() as trial:
+                blocks = self.planner.using().inverse(lower_words(stage, automata=False))
+            if trial.refusal:
+                raise InconclusiveError
+            back = Words(unrolled(blocks), n=stage.n)
             return self.planner.ask(lambda engine: engine.power(back, rows, -steps))
 
         return Offer(_AFFINE_SECONDS, run)
