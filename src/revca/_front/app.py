@@ -2,9 +2,10 @@
 
 import importlib
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import revca
 from revca._front.terminal import say
@@ -25,11 +26,31 @@ COMMANDS = (
 )
 
 
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> Any:
+        return _with_plain_switches(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> Any:
+        return _with_plain_switches(super().get_params(ctx))
+
+
+def _with_plain_switches(parameters: list[Any]) -> list[Any]:
+    """Typer's help would show a type beside each switch, though a switch takes no value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
 def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=_Group, add_completion=False, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_overview)
     for name in names:
-        app.command(name)(importlib.import_module(f"revca._front.commands.{name}").command)
+        app.command(name, cls=_Command)(
+            importlib.import_module(f"revca._front.commands.{name}").command
+        )
     return app
 
 

@@ -82,7 +82,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Rows = Annotated[
     str | None,
-    typer.Option(metavar="H", help="The height of a grid, whose cells are written x[row,column]."),
+    typer.Option(metavar="H", help="The height of a grid, whose cells are written x[0,1]."),
 ]
 RowBoundary = Annotated[
     str | None, typer.Option(help="What lies above and below a grid, if not the same as -b.")

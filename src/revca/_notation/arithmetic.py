@@ -1,5 +1,6 @@
 """Turns the tokens of a formula over cells into a program, if all who read it would agree."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from revca._model.errors import InputError, quoted
 from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
 from revca._model.shape import DEFAULT_STATES, Shape
+from revca._notation.as_code import differs_as_code
 from revca._notation.cells import Cell, Index
 from revca._notation.span import Span
 from revca._notation.spelling import cell_text, program_text
@@ -66,6 +68,13 @@ def read_arithmetic(
                 f"{quoted(program_text(program, 0, name), 120)}, and {other_label} it is "
                 f"{quoted(program_text(rival, 0, name), 120)}; write the one that you mean"
             )
+    if states == 2 and differs_as_code(span, first, program):
+        warnings.warn(
+            f"{quoted(span.text)} was read as {quoted(program_text(program), 120)}, on bits: NOT "
+            "binds first, then AND, then + and XOR. Python or C would give other values; if you "
+            "mean theirs, use only ~, &, | and ^, with brackets",
+            stacklevel=2,
+        )
     return Arithmetic(program, states, [token for token in first if token.kind == "cell"])
 
 

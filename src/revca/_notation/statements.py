@@ -54,7 +54,9 @@ def statements(span: Span) -> list[Statement]:
                 start, target, operator, outer = gap + 1, None, "", []
             piece = span.cut(start, at)
             if mark[0] == ";":
-                piece = piece.cut(0, len(piece.text.removesuffix(","))) if target else piece
+                if found and target:
+                    # The last of several equations may end in a comma, as the others do.
+                    piece = piece.cut(0, len(piece.text.removesuffix(",")))
                 found += [_statement(target, operator, piece)] if piece.text or target else []
                 found += reversed(outer)
                 target, operator, outer = None, "", []
@@ -141,7 +143,7 @@ def _require_name(name: Span, whole: Span, sign: int) -> None:
     if control := _CONTROL.search(outline):
         raise name.error(
             0,
-            f"a formula has no {control[0]!r}; give just the formula that every cell follows. "
+            f"revca does not run {control[0]!r} in a formula; give just the formula that every cell follows. "
             "For code on words, give the whole function, or --lang",
         )
     if len(text) > _LONGEST_NAME or not _NAME.fullmatch(outline) or _NOT_A_NAME.search(outline):

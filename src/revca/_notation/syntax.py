@@ -64,7 +64,8 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
                 output.append(token)
                 expecting = False
             elif kind in _PREFIXES:
-                group.waiting.append((_TIGHTEST, token._replace(kind=_PREFIXES[kind])))
+                rank = ranks.get("not", _TIGHTEST) if token.text == "not" else _TIGHTEST
+                group.waiting.append((rank, token._replace(kind=_PREFIXES[kind])))
             elif kind in _ARGUMENTS and token.text[-1].isalnum():
                 function = token
             else:

@@ -44,7 +44,7 @@ def _as_fragment(source: Source, blocks: Sequence[Block], n: int) -> tuple[Readi
     """Statements in the language of the original, on words of the same types."""
     routine, lang = source.routine(n), source.language.name
     names = tuple(site.name for site in routine.words)
-    code = "\n".join(Body(routine, blocks, source.text).lines()) or f"{names[0]} = {names[0]};"
+    code = "\n".join(Body(routine, blocks).lines()) or f"{names[0]} = {names[0]};"
     declarations = [
         _DECLARATIONS[lang].format(type=site.type.name, name=site.name)
         for site in routine.words

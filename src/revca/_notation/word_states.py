@@ -32,9 +32,9 @@ def parse_words(
         return _from_numbers([int(given)], names, widths, kind) if widths or names[1:] else None
     if len(names) == 1:
         return None
-    if isinstance(given, tuple | list | np.ndarray) and len(given) == len(names):
-        if all(isinstance(each, int | np.integer) for each in given):
-            return _from_numbers(list(map(int, given)), names, widths, Form(2, "tuple"))
+    items = given if isinstance(given, tuple | list | np.ndarray) else ()
+    if len(items) == len(names) and all(isinstance(each, int | np.integer) for each in items):
+        return _from_numbers(list(map(int, items)), names, widths, Form(2, "tuple"))
     cells = as_states(given, 2, "the state")
     if cells.ndim > 1 and cells.shape[-2] == len(names) and len(set(widths or [0])) == 1:
         widths = widths or (cells.shape[-1],) * len(names)

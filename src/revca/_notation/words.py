@@ -20,7 +20,6 @@ from revca._notation.wrapping import Operand, Wrapping
 
 _WIDTH = re.compile(r"\b_?rot?[lr](8|16|32|64)\b", re.I)
 _WRAPS = "Words are unsigned, and wrap at n bits."
-_CELLS = "cells are written x0, x1, x[-1] and so on"
 
 
 def read_word(statements: list[Statement], hints: Hints) -> Reading:
@@ -138,7 +137,7 @@ def _state(found: list[Assignment], hints: Hints) -> list[str]:
         raise span.error(
             token.at,
             f"a word formula has one variable, here {first[:20]!r}, unless it assigns to its "
-            f"words, as in a ^= b << 1; b ^= a. Its functions are rotl, rotr, shl and shr; {_CELLS}",
+            "words, as in a ^= b << 1; b ^= a. Cells are written x0, x1, x[-1] and so on",
         )
     return sorted(first_reads, key=natural_order)
 

@@ -106,9 +106,12 @@ class Wrapping:
             a, b, c = (each.piece.within(SIGN) for each in operands)
             register = self.builder.add("select", *map(self.register, operands))
             return Operand(register, None, Piece((a, " ? ", b, " : ", c), SUM))
-        if kind == "power" and first.number is not None:
-            if first.number.bit_length() * token.value <= _MOST_BITS:
-                return _number(first.number**token.value, is_decimal=False)
+        if (
+            kind == "power"
+            and first.number
+            and first.number.bit_length() * token.value <= _MOST_BITS
+        ):
+            return _number(first.number**token.value, is_decimal=False)
         raise span.error(
             token.at,
             "it does not work bit by bit, and languages differ on it. Write ~, & or | for bits, "

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from os import PathLike, fspath
@@ -18,12 +18,15 @@ from revca._files.textfile import TextFile, open_text
 from revca._model.boundary import Boundary
 from revca._model.digits import parse_decimal
 from revca._model.errors import InputError, RevcaError, exit_status, quoted
-from revca._model.limits import changed_limits, limits, power_exceeds
+from revca._model.limits import Trial, changed_limits, limits, power_exceeds
 from revca._model.progress import report, timed
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._model.shape import MOST_STATES, Shape
+from revca._model.words import Words
+from revca._notation.code.detection import function_languages
 from revca._notation.rule import Rule, reading_of
 from revca._questions.arguments import boundary_name
+from revca._questions.check import Verdict, check
 from revca._questions.sequence import Partial, findings
 
 # A column named `method` keeps its name, and so hides that key.
@@ -50,6 +53,15 @@ class BatchRow:
     asked: tuple[tuple[str, int | str], ...] = ()
     """For a row with an error, what is known of its text, states, size, left and boundary."""
     _partial: Partial | None = None
+    _verdict: Verdict | None = None
+
+    @property
+    def summary(self) -> str | None:
+        """The answer in words, for the row's own n first."""
+        if self.findings is None or self._verdict is None:
+            return None if self.findings is None else self.findings.summary
+        answer = "reversible" if self._verdict else "irreversible"
+        return f"{answer} at n = {self._verdict.n}; {self.findings.summary}"
 
     @property
     def findings(self) -> ReversibilitySequence | Partial | None:
@@ -65,6 +77,12 @@ class BatchRow:
         else:
             answer = {"rule": self.rule.as_dict(), "boundary": self.boundary}
             answer |= self.findings.as_dict(terms)
+            if (verdict := self._verdict) is not None:
+                answer |= {
+                    "summary": self.summary,
+                    "n": verdict.n,
+                    "reversible": verdict.reversible,
+                }
         return {"line": self.line, **answer, **dict(self.extra)}
 
 
@@ -104,7 +122,8 @@ def batch(
 
     Args:
         path: A file, or "-" for standard input. It has a rule a line, or is CSV, TSV or JSON
-            Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`.
+            Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`. A rule
+            on words also heeds `n`, `lang`, `function` and `state`.
         states, size, left: For rows that leave them out, as in `Rule.parse`.
         boundary: For rows that leave it out: "periodic", "null", "fixed:A,B", "reflective" or
             "mirror". With None, such a row has its rule's default.
@@ -217,22 +236,56 @@ def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     given, question = _given(tuple(map(settings.get, Defaults._fields)), defaults), None
     try:
         rule, boundary = question = _question(record, given)
-        n = _cells(others) if others and reading_of(rule).stage.needs_n else None
-        found = findings(rule, boundary, "auto", terms, n)
+        reading = reading_of(rule)
+        n = _cells(others) if others and (reading.is_word or reading.stage.needs_n) else None
+        found, verdict = _findings(rule, boundary, terms, n)
     except RevcaError as error:
         asked = _asked(given, question)
         return BatchRow(line, text, None, None, None, str(error), exit_status(error), extra, asked)
     if isinstance(found, Partial):
-        return BatchRow(line, text, rule, boundary, None, None, 0, extra, (), found)
-    return BatchRow(line, text, rule, boundary, found, None, 0, extra)
+        return BatchRow(line, text, rule, boundary, None, None, 0, extra, (), found, verdict)
+    return BatchRow(line, text, rule, boundary, found, None, 0, extra, (), None, verdict)
+
+
+def _findings(
+    rule: Rule, boundary: str | None, terms: int, n: int | None
+) -> tuple[ReversibilitySequence | Partial, Verdict | None]:
+    """What is known of all n, and the verdict for the row's own n if that is more."""
+    if n is None or reading_of(rule).stage.needs_n:
+        return findings(rule, boundary, "auto", terms, n), None
+    verdict = check(rule, n, boundary, witnesses=False)
+    stage = reading_of(rule).stage
+    if isinstance(stage, Words) and stage.program.is_local:
+        with Trial():
+            return findings(rule, boundary, "auto", terms, None), verdict
+    return Partial("no other n was tried", verdict.method), verdict
+
+
+def _column(others: dict[str, Any], wanted: str) -> str:
+    """One of the columns that only some rules heed. They also pass through."""
+    return next((str(x or "").strip() for name, x in others.items() if name.lower() == wanted), "")
 
 
 def _cells(others: dict[str, Any]) -> int | None:
-    """The column `n`, which a word formula with a constant needs. It also passes through."""
-    text = next((str(x or "").strip() for name, x in others.items() if name.lower() == "n"), "")
+    text = _column(others, "n")
     if isinstance(n := _as_number(text) if text else None, str):
         raise InputError(f"n must be a whole number, not {quoted(n)}")
     return n
+
+
+def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rule:
+    """Beside a rule on cells, a column such as `function` is about something else."""
+    lang, function, state = (
+        _column(others, name) or None for name in ("lang", "function", "state")
+    )
+    if not (lang or function or state):
+        return Rule.parse(text, *shape)
+    if not function_languages(text, lang):
+        function = None
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            if not reading_of(rule := Rule.parse(text, *shape)).is_word:
+                return rule
+    return Rule.parse(text, *shape, lang=lang, function=function, state=state)
 
 
 def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
@@ -241,7 +294,7 @@ def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
         raise InputError("the row has no rule")
     if given.mistake:
         raise InputError(given.mistake)
-    rule = Rule.parse(text := record.settings["rule"], *given.shape)
+    rule = _read_rule(text := record.settings["rule"], given.shape, record.extra)
     if "," in text:
         _refuse_thousands(text, rule)
     # -b is for rules that take a boundary, so a word formula is refused only for its row's own.

@@ -36,7 +36,8 @@ def command(
         typer.Argument(
             metavar="FILE",
             help="A rule a line, or CSV, TSV or JSON Lines with a rule column and optional "
-            "states, size, left and boundary, which override the flags. - reads standard input.",
+            "states, size, left and boundary, which override the flags; and for code, n, lang, "
+            "function and state. - reads standard input.",
             show_default=False,
         ),
     ],

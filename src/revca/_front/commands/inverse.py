@@ -23,7 +23,7 @@ def command(
     Example: revca inverse 'x ^ (x >> 10)' -n 32
     """
     boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
-    n = reading_of(rule).cells if n is None else n
+    n = reading_of(rule).cells or reading_of(rule).usual_cells if n is None else n
     found = inverse(rule, n, boundary)
     if as_json:
         say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
@@ -34,6 +34,8 @@ def command(
         last = found.offset + found.width - 1
         facts = [f"width {found.width}", f"offsets {found.offset} to {last}", *facts]
         lines = _spellings(found)
+    elif reading_of(found.rule).code and found.code:
+        where, lines = f" on {counted_cells(rule, n or 0)}", [found.code]
     else:
         where = " at every width" if n is None else f" on {counted_cells(rule, n)}"
         where += f", {boundary} boundary" if boundary else ""

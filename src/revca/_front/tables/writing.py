@@ -93,7 +93,7 @@ def _summary(row: BatchRow) -> str | None:
     """Terms that come with no sequence have no column of their own."""
     if (found := row.findings) is None:
         return None
-    return found.summary + (f": {found.terms}" if isinstance(found.terms, str) else "")
+    return f"{row.summary}" + (f": {found.terms}" if isinstance(found.terms, str) else "")
 
 
 def _printable(text: str) -> str:

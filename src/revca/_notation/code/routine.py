@@ -198,7 +198,7 @@ class _Call:
         for name, kind in zip(definition.generics, self._generics(), strict=False):
             scope.cells[type_key(name)] = Cell(kind)
         skipped = self.language.declares_self and function.receiver is not None
-        arguments, named = [], {}
+        arguments, named = list[Cell](), dict[str, Cell]()
         for parameter in definition.parameters[skipped:]:
             name = parameter.pattern.parts[0]
             if not parameter.default:
@@ -344,7 +344,7 @@ def _returns_function(definition: Definition) -> bool:
         inner |= {tree.parts[0].name for tree in last.parts[0] if tree.kind == "define"}
         last = last.parts[0][-1]
     value = last.parts[0] if last.kind == "return" else None
-    return bool(value) and (
+    return value is not None and (
         value.kind == "function" or (value.kind == "name" and value.parts[0] in inner)
     )
 

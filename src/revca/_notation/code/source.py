@@ -155,7 +155,7 @@ class _AnyWidth(Words):
     def needs_n(self) -> bool:
         return True
 
-    def at(self, n: int) -> Words:
+    def at(self, n: int) -> Words:  # type: ignore[override]
         return Words(self.source.routine(n).program, n=n)
 
 

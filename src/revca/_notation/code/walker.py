@@ -341,7 +341,7 @@ class Walker(Memory):
             return Word(self.condition(tree), self.language.boolean)
 
         first = operand(one)
-        ways = [partial(operand, other), lambda: first]
+        ways: list[Callable[[], Value]] = [partial(operand, other), lambda: first]
         if sign == "||":
             ways.reverse()
         return self.branch(terms.truth(self.word(first).term), *ways)
@@ -656,9 +656,9 @@ class Walker(Memory):
         values = [cell.value for cell in arguments]
         if getattr(builtin, "takes_cells", False):
             values = [Pointer.to(cell) for cell in arguments]
-        elif spoiled := [value for value in values if isinstance(value, Opaque)]:
-            if not any(type(value) in (Group, Pointer) for value in values):
-                return spoiled[0]
+        spoiled = [value for value in values if isinstance(value, Opaque)]
+        if spoiled and not any(type(value) in (Group, Pointer) for value in values):
+            return spoiled[0]
         try:
             return builtin(self, *values)
         except TypeError as error:

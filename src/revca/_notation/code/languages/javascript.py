@@ -30,6 +30,8 @@ _ARRAYS = {
     for bits in (8, 16, 32, 64)
     for signed in (True, False)
 }
+_TYPES: dict[str, Type] = {**_ARRAYS, "any": None}
+_CONSTANTS = {"true": Word(1, NUMBER), "false": Word(0, NUMBER)}
 
 
 def _int32(term: Integer) -> Integer:
@@ -105,9 +107,8 @@ class JavaScript(Language):
     name, title = "javascript", "JavaScript"
     is_dynamic = True
     target_first = ("plain", "compound")
-    types: dict[str, Type] = {**_ARRAYS, "any": None}  # type: ignore[misc]
+    types, constants = _TYPES, _CONSTANTS
     builtins = _builtins()
-    constants = {"true": Word(1, NUMBER), "false": Word(0, NUMBER)}
     counter = boolean = NUMBER
 
     def __init__(self, n: int | None, kind: Int = NUMBER, *, signed: bool = False) -> None:

@@ -4,7 +4,7 @@ from functools import reduce
 
 from revca._notation.code import terms
 from revca._notation.code.languages import base
-from revca._notation.code.languages.base import FLOAT, Language, on_words
+from revca._notation.code.languages.base import FLOAT, Builtin, Language, on_words
 from revca._notation.code.memory import Memory
 from revca._notation.code.syntax.python import PYTHON_INT, PythonTranslator
 from revca._notation.code.terms import Integer
@@ -50,32 +50,35 @@ def _bit_count(_language: Language, word: Word) -> Word:
     return Word(terms.count_ones(word.term, high.bit_length() or 1), PYTHON_INT)
 
 
+_BUILTINS: dict[str, Builtin] = {
+    "range": _range,
+    "len": base.length,
+    "reversed": base.backwards,
+    "enumerate": base.enumerated,
+    "zip": base.zipped,
+    "list": base.copy,
+    "tuple": _tuple,
+    "sum": _sum,
+    "pow": _pow,
+    "int": lambda memory, value: memory.word(value),
+    "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
+    "min": base.extreme("<"),
+    "max": base.extreme(">"),
+    ".append": base.append,
+    ".copy": base.copy,
+    ".bit_count": on_words(_bit_count),
+    ".bit_length": lambda memory, value: Word(
+        memory.constant(value, "this length").bit_length(), PYTHON_INT
+    ),
+}
+
+
 class Python(Language):
     name, title = "python", "Python"
     is_dynamic = declares_self = floors = True
     target_first = ("compound",)
     counter = boolean = PYTHON_INT
-    builtins = {
-        "range": _range,
-        "len": base.length,
-        "reversed": base.backwards,
-        "enumerate": base.enumerated,
-        "zip": base.zipped,
-        "list": base.copy,
-        "tuple": _tuple,
-        "sum": _sum,
-        "pow": _pow,
-        "int": lambda memory, value: memory.word(value),
-        "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
-        "min": base.extreme("<"),
-        "max": base.extreme(">"),
-        ".append": base.append,
-        ".copy": base.copy,
-        ".bit_count": on_words(_bit_count),
-        ".bit_length": lambda memory, value: Word(
-            memory.constant(value, "this length").bit_length(), PYTHON_INT
-        ),
-    }
+    builtins = _BUILTINS
 
     def parse(self, text: str) -> Module:
         return PythonTranslator(text).module()

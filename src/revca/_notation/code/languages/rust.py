@@ -163,10 +163,10 @@ class Rust(Language):
         kind = one.type if sign in SHIFTS else self.common(one.type, other.type)
         if sign not in SHIFTS and one.type.bits and other.type.bits and one.type != other.type:
             raise CodeError(f"{one.type.name} and {other.type.name} are mixed, which Rust refuses")
-        if kind is _OVERFLOWING and sign not in ("+", "-", "*", "&", "|", "^", "<<"):
-            # Every type would hold these.
-            if not (terms.lies_within(one.term, 0, 127) and terms.lies_within(other.term, 0, 127)):
-                raise CodeError(_SUFFIX)
+        needs_high_bits = kind is _OVERFLOWING and sign not in ("+", "-", "*", "&", "|", "^", "<<")
+        # Every type would hold a number up to 127.
+        if needs_high_bits and not all(terms.lies_within(w.term, 0, 127) for w in (one, other)):
+            raise CodeError(_SUFFIX)
         if sign == "<<" and not kind.bits:
             return Word(terms.shift_left(one.term, self.amount(other.term, 128)), _OVERFLOWING)
         if sign in SHIFTS and kind.name.startswith("Wrapping"):

@@ -22,14 +22,13 @@ _LONGEST_RESULT = 100
 class Body:
     """Statements that fetch the words, undo the steps, and give the words back."""
 
-    def __init__(
-        self, routine: Routine, blocks: Sequence[Block], source: str, head: str = ""
-    ) -> None:
+    def __init__(self, routine: Routine, blocks: Sequence[Block], head: str = "") -> None:
         """`head` is the function's signature."""
         self.routine, self.blocks, self.head = routine, blocks, head
         self.lang, self.widths = routine.language.name, routine.program.input_widths
         self.dialect = _dialect(routine, blocks)
-        self.printer = Printer(self.dialect, re.findall(r"\w+", source))
+        accesses = [site.access for site in (*routine.words, *routine.written, *routine.roots)]
+        self.printer = Printer(self.dialect, re.findall(r"\w+", " ".join([head, *accesses])))
         self.changed = {
             lane for body, _ in blocks for lane, output in enumerate(body.outputs) if output != lane
         }
@@ -44,7 +43,8 @@ class Body:
                 self._return_as_before()
         else:
             self._give_result()
-        return [*self._outer_names(), *printer.tables, *printer.lines]
+        lines = [part for line in printer.lines for part in self.dialect.wrapped(line)]
+        return [*self._outer_names(), *printer.tables, *lines]
 
     def _fetch(self, lane: int, site: Site) -> Text:
         """The variable to work on: the user's own if it suits, and else a copy."""

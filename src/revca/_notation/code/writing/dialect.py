@@ -1,5 +1,6 @@
 """How a language spells each operation on unsigned words. The defaults are those of C's family."""
 
+import re
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
@@ -10,6 +11,7 @@ from revca._notation.code.values import Group, Int
 SIGNS = {"and": "&", "or": "|", "xor": "^", "add": "+", "subtract": "-", "multiply": "*"}
 BITWISE = ("&", "|", "^")
 PREFIX = "prefix"
+INDENT, LINE = "    ", 88
 
 
 class Text(NamedTuple):
@@ -155,6 +157,17 @@ class Dialect:
 
     def declaration(self, name: str, value: str, width: int, *, is_constant: bool) -> str:
         return f"{name} = {value}{self.end}"
+
+    def wrapped(self, line: str) -> list[str]:
+        """A long statement, on lines that start with ^."""
+        first, *rest = re.split(r" (?=\^ )", line)
+        lines, margin = [first], INDENT + line[: len(line) - len(line.lstrip())]
+        for term in rest:
+            if len(lines[-1]) + len(term) < LINE:
+                lines[-1] += f" {term}"
+            else:
+                lines.append(margin + term)
+        return lines
 
     def loop(self, counter: str, times: int) -> str:
         return f"for (int {counter} = 0; {counter} < {times}; {counter}++) {{"

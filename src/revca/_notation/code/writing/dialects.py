@@ -77,6 +77,8 @@ class C(Dialect):
         return super().shift(self.clean(word, width), amount, width, is_left=is_left)
 
     def resize(self, word: Text, old: int, new: int) -> Text:
+        if machine_width(old) == machine_width(new):
+            return super().resize(word, old, new)
         cast = self._cast(word, new)
         return cast._replace(spills=cast.spills and new < old)
 
@@ -225,10 +227,15 @@ class Rust(Dialect):
         return Text(f"{word}.rotate_{direction}({amount})")
 
     def resize(self, word: Text, old: int, new: int) -> Text:
-        return Text(f"{word} as {self.type_name(new)}", "as", new < old and not self.wraps(new))
+        if machine_width(old) == machine_width(new):
+            return super().resize(word, old, new)
+        return self._cast(word, new)._replace(spills=new < old and not self.wraps(new))
+
+    def _cast(self, word: Text, width: int) -> Text:
+        return Text(f"{word} as {self.type_name(width)}", "as")
 
     def flag(self, test: Text, width: int) -> Text:
-        return self.resize(test, width, width)
+        return self._cast(test, width)
 
     def choice(self, condition: Text, then: Text, otherwise: Text, width: int) -> Text:
         first, second = self.typed(then, width).text, otherwise.text
@@ -253,7 +260,7 @@ class Rust(Dialect):
         assert kind
         if kind.name.startswith("Wrapping"):
             word = Text(f"{word.closed}.0")
-        return word if self.type_name(width) in kind.name else self.resize(word, width, width)
+        return word if self.type_name(width) in kind.name else self._cast(word, width)
 
     def outgoing(self, word: Text, kind: Int | None, width: int) -> str:
         assert kind
@@ -270,11 +277,16 @@ class Rust(Dialect):
             return _bracketed("[]" if isinstance(group.type, Array) else "()", parts)
         if 0 in group.cells:
             return f"{group.type.name}({', '.join(parts)})"
-        return f"{group.type.name} {{ {_fields(group, parts)} }}"
+        return f"{group.type.name} {{ {_named_parts(group, parts)} }}"
 
 
 class Python(Dialect):
     end, comment, block_end = "", "#", ()
+
+    def wrapped(self, line: str) -> list[str]:
+        target, sign, value = line.partition("= ")
+        lines = super().wrapped(line)
+        return super().wrapped(f"{target}{sign}({value})") if lines[1:] and sign else [line]
 
     def flag(self, test: Text, width: int) -> Text:
         return Text(f"int({test.text})")
@@ -295,7 +307,7 @@ class Python(Dialect):
         if group.type:
             raise _unwritable(group)
         if group.brackets == "{}":
-            return f"{{{_fields(group, parts)}}}"
+            return f"{{{_named_parts(group, parts)}}}"
         return _bracketed(group.brackets, parts)
 
 
@@ -321,7 +333,7 @@ class _Script(Dialect):
         if isinstance(group.type, Class):
             raise _unwritable(group)
         if group.brackets == "{}":
-            return f"{{ {_fields(group, parts)} }}"
+            return f"{{ {_named_parts(group, parts)} }}"
         listed = _bracketed("[]", parts)
         if isinstance(group.type, Array) and isinstance(kind := group.type.of, Int):
             name = f"{'Big' * (kind.bits == 64)}{'Int' if kind.signed else 'Uint'}{kind.bits}Array"
@@ -406,7 +418,7 @@ def _bracketed(brackets: str, parts: list[str]) -> str:
     return f"{brackets[0]}{', '.join(parts)}{lone}{brackets[1]}"
 
 
-def _fields(group: Group, parts: list[str]) -> str:
+def _named_parts(group: Group, parts: list[str]) -> str:
     return ", ".join(f"{key}: {part}" for key, part in zip(group.cells, parts, strict=True))
 
 

@@ -10,7 +10,7 @@ from revca._model.program import Block
 from revca._notation.code.routine import Routine
 from revca._notation.code.tree import Definition, Module, Tree, bound_names
 from revca._notation.code.writing.body import Body
-from revca._notation.code.writing.statements import INDENT
+from revca._notation.code.writing.dialect import INDENT
 
 
 class InverseFunction(NamedTuple):
@@ -26,7 +26,7 @@ def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) 
     source, inner = module.parsed, routine.inner or definition
     name = f"{_identifier(definition.name)}_inverse"
     head = _head(source, definition, inner, name, lang)
-    lines = Body(routine, blocks, source.decode(), head).lines()
+    lines = Body(routine, blocks, head).lines()
     lines = _statics(source, routine) + lines
     is_shared = any(site.origin in ("global", "static") for site in routine.words)
     if lang == "rust" and is_shared and "unsafe " not in head:

@@ -7,12 +7,10 @@ from functools import reduce
 
 from revca._model.program import Block, Program
 from revca._model.progress import report
-from revca._notation.code.writing.dialect import SIGNS, Dialect, Text
+from revca._notation.code.writing.dialect import INDENT, LINE, SIGNS, Dialect, Text
 from revca._notation.code.writing.rewriting import for_dialect
 
-INDENT = "    "
 _DEEPEST = 24
-_LINE = 88
 
 
 class Printer:
@@ -43,10 +41,8 @@ class Printer:
         if (entries, width) not in self._table_names:
             name = self._table_names[entries, width] = self.fresh("table")
             listed = ", ".join(self.dialect.literal(entry, width).text for entry in entries)
-            if len(listed) > _LINE // 2:
-                listed = "\n".join(
-                    ["", *(INDENT + row for row in textwrap.wrap(listed, _LINE)), ""]
-                )
+            if len(listed) > LINE // 2:
+                listed = "\n".join(["", *(INDENT + row for row in textwrap.wrap(listed, LINE)), ""])
             self.tables += self.dialect.table(name, listed, len(entries), width).split("\n")
         return self._table_names[entries, width]
 
