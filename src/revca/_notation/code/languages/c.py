@@ -149,13 +149,15 @@ class C(Language):
     counter, boolean = SIZE, INT
 
     def parse(self, text: str) -> Module:
-        from revca._notation.code.syntax.c import CTranslator, unambiguous
+        from revca._notation.code.syntax.c import CTranslator, declared_types, unambiguous
 
-        tokens = unambiguous(self.preprocessed(text), self.types.keys())
+        tokens = self.preprocessed(text)
+        types = {*self.types, *declared_types(tokens)}
+        tokens = unambiguous(tokens, types)
         self.assume("Signed overflow wraps, and long has 64 bits.")
         if re.search(r"(?<!signed )\bchar\b", parsed := joined(tokens)):
             self.assume("A plain char is signed.")
-        return CTranslator(parsed).module()
+        return CTranslator(parsed, types).module()
 
     def preprocessed(self, text: str) -> list[Token]:
         preprocessor = Preprocessor(self._holds)
@@ -170,7 +172,7 @@ class C(Language):
 
         expression = " ".join(token.text for token in condition)
         try:
-            module = CTranslator(f"int condition = !!({expression});", 64).module()
+            module = CTranslator(f"int condition = !!({expression});", narrowest_literal=64).module()
             walker = Walker(self)
             return bool(walker.word(walker.on_sequence(module.statements)).term)
         except CodeError as error:

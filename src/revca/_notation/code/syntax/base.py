@@ -28,9 +28,13 @@ class Translator:
     def __init__(self, text: str) -> None:
         self.source = text.encode(errors="replace")
 
+    def as_parsed(self) -> bytes:
+        """What the grammar is shown. It has the same length as the source."""
+        return self.source
+
     def module(self) -> Module:
         parser = tree_sitter.Parser(tree_sitter.Language(type(self).grammar()))
-        root = parser.parse(self.source).root_node
+        root = parser.parse(self.as_parsed()).root_node
         if root.has_error:
             raise self._syntax_error(root)
         return Module(self.statements(named(root)), self.source)
@@ -90,7 +94,7 @@ class Translator:
     def on_binary_expression(self, node: Node) -> Tree:
         first, rest = node, []
         while first.type == "binary_expression" and operator(first) not in ("&&", "||"):
-            rest.append((operator(first), self.part(first, "right")))
+            rest.append((self.text(child(first, "operator")), self.part(first, "right")))
             first = child(first, "left")
         if rest:
             return made(node, "chain", self.tree(first), tuple(reversed(rest)))

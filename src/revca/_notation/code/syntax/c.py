@@ -29,15 +29,16 @@ _SPELLED_OUT |= {"bitand": "&", "bitor": "|"}
 _DECORATION = re.compile(
     r"[A-Z_]*INLINE[A-Z_]*|__always_inline|__?(?:force)?inline_*|__device__|__host__|restrict"
 )
+_TEMPLATES = (b"template", b"operator", b"static_cast", b"array", b"pair", b"tuple")
+_TEMPLATE_NAME = re.compile(rb"\btemplate\s*<[^(){};]{0,300}?(\w+)\s*[({]")
 _KEYWORDS = ("void", "int", "long", "short", "char", "unsigned", "signed", "float", "double")
 
 
-def unambiguous(tokens: Sequence[Token], builtin_types: Collection[str]) -> list[Token]:
+def unambiguous(tokens: Sequence[Token], types: Collection[str]) -> list[Token]:
     """Tokens that the grammar reads as a compiler would, though it does not know the types.
 
     `(a) & b` is a cast or an AND. So a lone name loses its brackets, and a type gains `const`.
     """
-    types = {*builtin_types, *_declared_types(tokens)}
     output: list[Token] = []
     for token in tokens:
         if _DECORATION.fullmatch(token.text):
@@ -55,7 +56,7 @@ def unambiguous(tokens: Sequence[Token], builtin_types: Collection[str]) -> list
     return output
 
 
-def _settle_brackets(output: list[Token], types: set[str]) -> None:
+def _settle_brackets(output: list[Token], types: Collection[str]) -> None:
     """Look at the brackets that have just closed."""
     start = len(output) - (5 if len(output) > 4 and output[-3].text == "::" else 3)
     if start < 0 or output[start].text != "(" or not output[-2].text.isidentifier():
@@ -70,7 +71,8 @@ def _settle_brackets(output: list[Token], types: set[str]) -> None:
         output[start:] = [output[-2]._replace(text=f" {name} ")]
 
 
-def _declared_types(tokens: Sequence[Token]) -> set[str]:
+def declared_types(tokens: Sequence[Token]) -> set[str]:
+    """The names that typedef, using and templates give to types."""
     types, depth, typedef_depth = set(), 0, None
     for token, after in pairwise(tokens):
         depth += (token.text == "{") - (token.text == "}")
@@ -94,12 +96,24 @@ class CTranslator(Translator):
         "friend_declaration",
     )
 
-    def __init__(self, text: str, narrowest_literal: int = 32) -> None:
+    def __init__(self, text: str, types: Collection[str] = (), narrowest_literal: int = 32) -> None:
         super().__init__(text)
+        self._types = types
         self._narrowest_literal = narrowest_literal
         self._classes: list[str] = []
         self._generics: tuple[str, ...] = ()
         self._statics: list[Tree] | None = None
+
+    def as_parsed(self) -> bytes:
+        """With > for each < that compares, or the grammar sees a template in `i < n >> 1`."""
+        templates = {*_TEMPLATES, *_TEMPLATE_NAME.findall(self.source)}
+
+        def disguised(match: re.Match[bytes]) -> bytes:
+            scope, name, after = match[1], match[2], match[3].decode()
+            is_template = scope or name in templates or after in (*_KEYWORDS, "std", "const")
+            return match[0] if is_template or after in self._types else match[0][:-1] + b">"
+
+        return re.sub(rb"(std ?:: ?)?\b(\w++)\s*+<(?![<=])(?=\s*+(\w*+))", disguised, self.source)
 
     on_compound_statement = Translator.on_block
     on_conditional_expression = Translator.on_ternary_expression

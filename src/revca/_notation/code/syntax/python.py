@@ -73,7 +73,10 @@ class PythonTranslator:
         except MemoryError:
             # That is how the parser says that its stack is full.
             raise RecursionError from None
-        return Module(tuple(map(self._at_top_level, root.body)), self.source)
+        statements = tuple(map(self._at_top_level, root.body))
+        if any(tree.kind in ("define", "class") for tree in statements):
+            statements = (*_declarations(statements, set()), *statements)
+        return Module(statements, self.source)
 
     def _at_top_level(self, node: ast.stmt) -> Tree:
         """`f = lambda x: ...`, or a lambda alone, defines a function."""
@@ -262,17 +265,21 @@ class PythonTranslator:
             if not ast.unparse(decorator).partition("(")[0].endswith(_HARMLESS_DECORATORS):
                 return self._refused(decorator)
         body = self.body(node.body)
-        trees = subtrees(body, into_functions=False)
-        targets = [tree.parts[0] for tree in trees if tree.kind == "assign"]
-        assigned = dict.fromkeys(name for target in targets for name in bound_names(target))
-        outer = parameters.union(*_outer_names(node.body))
-        names = [made(node, "name", name) for name in assigned if name not in outer]
-        declared = [made(node, "declare", name, None, None) for name in names]
+        declared = _declarations(body, parameters.union(*_outer_names(node.body)))
         return made(node, "sequence", (*declared, body))
 
     def _slice(self, node: ast.stmt | ast.expr) -> slice:
         start = self._starts[node.lineno - 1] + node.col_offset
         return slice(start, self._starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0))
+
+
+def _declarations(body: object, known: set[str]) -> list[Tree]:
+    """One for each variable that is assigned to, but for those that are `known`."""
+    trees = subtrees(body, into_functions=False)
+    targets = [tree.parts[0] for tree in trees if tree.kind == "assign"]
+    lines = {name: target.line for target in targets for name in bound_names(target)}
+    names = [Tree("name", line, (name,)) for name, line in lines.items() if name not in known]
+    return [Tree("declare", name.line, (name, None, None)) for name in names]
 
 
 def _outer_names(body: Sequence[ast.stmt]) -> list[list[str]]:
