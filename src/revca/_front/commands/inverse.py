@@ -5,7 +5,7 @@ from revca._front.terminal import say, say_json
 from revca._front.text import aligned, counted, counted_cells, describe_rule, strong
 from revca._model.grid import Grid
 from revca._notation.rule import Rule, reading_of
-from revca._questions.arguments import boundary_name
+from revca._questions.arguments import boundary_name, cells_of
 from revca._questions.inverse import Inverse, inverse
 
 _LONGEST_SPARE_TABLE = 300
@@ -23,7 +23,9 @@ def command(
     Example: revca inverse 'x ^ (x >> 10)' -n 32
     """
     boundary, n = boundary_name(rule, boundary), options.read_cells(cells)
-    n = reading_of(rule).cells if n is None else n
+    reading = reading_of(rule)
+    if n is None:
+        n = cells_of(rule, n) if reading.code else reading.cells
     found = inverse(rule, n, boundary)
     if as_json:
         say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
@@ -37,12 +39,19 @@ def command(
     else:
         where = " at every width" if n is None else f" on {counted_cells(rule, n)}"
         where += f", {boundary} boundary" if boundary else ""
-        lines = [f"  {line}" for line in found.rule.text.split("; ")]
-        lines += _coefficients(found.rule)
-        if _differs(found):
-            lines += ["With no function to define, for C or Python:", f"  {found.code}"]
+        lines = _statements(found)
     title = f"Inverse{where}: {', '.join(facts)}".rstrip(": ")
     say(*describe_rule(rule), "", strong(title), *lines)
+
+
+def _statements(found: Inverse) -> list[str]:
+    """Code in a language stands alone, ready to copy."""
+    if found.code and reading_of(found.rule).notation != "word formula":
+        return found.code.splitlines()
+    lines = [f"  {line}" for line in found.rule.text.split("; ")] + _coefficients(found.rule)
+    if _differs(found):
+        lines += ["With no function to define, for C or Python:", f"  {found.code}"]
+    return lines
 
 
 def _coefficients(undo: Rule) -> list[str]:

@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from revca._model.program import Block, Builder, in_turn, unrolled
+import numpy as np
+
+from revca._model.program import Block, Builder, Program, in_turn, unrolled
 from revca._model.progress import report
+from revca._model.words import Words
 
 # A round's first block is looked for this many times further on.
 _MOST_TRIES = 64
@@ -28,9 +31,19 @@ def in_one_layout(blocks: Sequence[Block]) -> list[Block]:
     for done, block in enumerate(blocks, 1):
         run.append(block)
         if block.body.output_widths == blocks[0].widths or done == len(blocks):
-            joined.append(run[0] if len(run) == 1 else Block(unrolled(run)))
+            joined.append(run[0] if len(run) == 1 else Block(_simplest(unrolled(run))))
             run = []
     return joined
+
+
+def _simplest(program: Program) -> Program:
+    """With no operations at all, if it only packs words and unpacks them again."""
+    words, builder = Words(program, n=program.input_widths[0]), Builder(program.input_widths)
+    if program.input_widths != program.output_widths or not words.is_affine:
+        return program
+    _, matrix, constant = words.affine
+    is_identity = np.array_equal(matrix, np.eye(words.cells, dtype=np.uint8)) and not constant.any()
+    return builder.program(builder.inputs) if is_identity else program
 
 
 def with_loops(blocks: Sequence[Block]) -> list[Block]:

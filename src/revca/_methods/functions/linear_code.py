@@ -25,6 +25,8 @@ _Diagonals: TypeAlias = dict[int, int]
 TOO_LONG = "the inverse would be a longer formula than can be read back"
 # A formula's inverse is one formula, as x ^ (x >> 10) ^ (x >> 20) is, if it has this few terms.
 _FEW_TERMS = 8
+# Up to this width, that of a sum of rotations is one formula too.
+_WIDEST_WRITTEN_OUT = 256
 _MOST_SQUARED_TERMS = 64
 _CHARACTERS_PER_TERM = 12
 # A bit that reaches this many others, each by a shift of its own, is spread to a mask instead.
@@ -79,18 +81,23 @@ def linear_image(
 
 
 def _by_squaring(affine: Affine, is_formula: bool) -> list[Program]:
-    """The inverse of 1 + g, where g shifts one way: it is (1 + g)(1 + g^2)(1 + g^4)..."""
+    """The inverse of 1 + g, where a power of g is 0: it is (1 + g)(1 + g^2)(1 + g^4)...
+
+    That is so if g shifts one way, or is a sum of rotations and the width is a power of two.
+    """
     width = len(affine.matrix)
-    power = _diagonals(affine.matrix[::-1, ::-1])
-    identity = {0: (1 << width) - 1}
-    if power.pop(0, 0) != identity[0] or not power or min(power) < 0 < max(power):
+    power = _plus_one(_diagonals(affine.matrix[::-1, ::-1]), width)
+    is_one_way = all(amount > 0 for amount in power) or all(amount < 0 for amount in power)
+    if not power or (is_formula and not is_one_way and width <= _WIDEST_WRITTEN_OUT):
         return []
     factors: list[_Diagonals] = []
     while power:
-        if len(power) > _MOST_SQUARED_TERMS:
+        if len(power) > _MOST_SQUARED_TERMS or 1 << len(factors) >= width:
             return []
-        factors.append(identity | power)
+        factors.append(_plus_one(power, width))
         power = _product(power, power)
+    if not is_one_way and sum(map(len, factors)) > width:
+        return []
     if (
         is_formula
         and 1 << len(factors) <= _FEW_TERMS
@@ -107,6 +114,11 @@ def _by_squaring(affine: Affine, is_formula: bool) -> list[Program]:
         word = builder.add("xor", *builder.inputs, builder.number(constant, width))
         statements.insert(0, builder.program([word]))
     return statements
+
+
+def _plus_one(diagonals: _Diagonals, width: int) -> _Diagonals:
+    found = diagonals | {0: diagonals.get(0, 0) ^ (1 << width) - 1}
+    return {amount: mask for amount, mask in found.items() if mask}
 
 
 def _product(second: _Diagonals, first: _Diagonals) -> _Diagonals:
