@@ -124,6 +124,13 @@ class Maker:
         amount = self.add("add", top, self.number(word, 2))
         return self.add("xor", word, self.add("shift_right_by", word, amount))
 
+    def branch(self, word, others):
+        if not others:
+            return word
+        arms = (self.pick([Maker.xorshift, Maker.rotation, Maker.odd_multiple]) for _ in range(2))
+        flag = self.add("less", others[0], self.number(others[0]))
+        return self.add("select", flag, *(arm(self, word, others) for arm in arms))
+
     def table(self, word, others):
         """A permutation of each pair of bits."""
         table, parts = self.rng.permutation(4).tolist(), []
@@ -158,6 +165,7 @@ BIJECTIONS = (
     Maker.odd_multiple,
     Maker.square,
     Maker.triangle,
+    Maker.branch,
     Maker.table,
     Maker.feistel,
 )

@@ -10,6 +10,7 @@ from word_programs import BIJECTIONS, Maker, every_row, images_of, random_words
 
 from revca._engines import PLANNER
 from revca._engines.bits import Groups, Sampling, Triangular
+from revca._engines.branches import ByBranches
 from revca._engines.construction import Construction
 from revca._engines.engine import InconclusiveError
 from revca._engines.independent import Independent
@@ -25,7 +26,7 @@ from revca._model.program import Builder, unrolled
 from revca._model.stage import EVERY_N
 from revca._model.words import Words
 
-BY_KIND = Planner([Construction, ByParts, Modular, Matrix, Triangular, Groups])
+BY_KIND = Planner([Construction, ByParts, Modular, Matrix, Triangular, Groups, ByBranches])
 WIDE = [(32,), (64,), (32, 32), (16, 32, 64)]
 
 

@@ -198,3 +198,23 @@ def test_rotations_that_are_reversible_at_every_width_are_undone_on_a_wide_word(
     text = "x ^= x >> 9; x = rotl(x,4) ^ (~rotl(x,3) & rotl(x,5) & ~rotl(x,6))"
     undo, x = revca.inverse(text, 64).rule.text, 3**40
     assert in_python(undo, 64, in_python(text, 64, x)) == x
+
+
+SPECK = """void rounds(uint16_t s[2]) {
+    for (int i = 0; i < 22; i++) {
+        s[0] = ((uint16_t)(s[0] >> 7 | s[0] << 9) + s[1]) ^ 0x1234;
+        s[1] = (s[1] << 2 | s[1] >> 14) ^ s[0];
+    }
+}"""
+
+
+def test_rounds_are_undone_in_a_loop_of_opposite_updates():
+    lines = [line.strip() for line in revca.inverse(SPECK).code.splitlines()]
+    assert "< 22;" in lines[1]
+    assert lines[2:-2] == [
+        "s[1] ^= s[0];",
+        "s[1] = (s[1] << 14) | (s[1] >> 2);",
+        "s[0] ^= 0x1234u;",
+        "s[0] -= s[1];",
+        "s[0] = (s[0] << 7) | (s[0] >> 9);",
+    ]

@@ -1,6 +1,7 @@
 """The engines, each of which offers a method for some questions, and the planner that runs them."""
 
 from revca._engines.bits import Groups, Sampling, Triangular
+from revca._engines.branches import ByBranches
 from revca._engines.columns import ByColumns
 from revca._engines.components import ByComponents
 from revca._engines.construction import Construction
@@ -37,6 +38,7 @@ PLANNER = Planner(
         Formulas,
         Triangular,
         Groups,
+        ByBranches,
         Independent,
         ShortRings,
         Enumeration,

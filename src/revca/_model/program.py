@@ -5,7 +5,7 @@ nodes are the words of the state, and the outputs are the registers that replace
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ _BY_A_CONSTANT: dict[str, tuple[Opcode, int]] = {
 class Program:
     nodes: tuple[Node, ...]
     outputs: tuple[int, ...]
+    statements: "tuple[Program, ...]" = field(default=(), compare=False, repr=False)
+    """Programs that do the same in turn, if it reads better as those."""
 
     @cached_property
     def inputs(self) -> tuple[Node, ...]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,8 +69,9 @@ def with_loops(blocks: Sequence[Block]) -> list[Block]:
             repeats = _repeats(kinds, start, place - start)
             if repeats >= _FEWEST_PASSES and (place - start) * repeats > period * times:
                 period, times = place - start, repeats
-        body = [block.body for block in blocks[start : start + period]]
-        rolled.append(Block(in_turn(body), times) if times > 1 else blocks[start])
+        body = tuple(block.body for block in blocks[start : start + period])
+        loop = Block(replace(in_turn(body), statements=body), times)
+        rolled.append(loop if times > 1 else blocks[start])
         start += period * times
     return rolled
 

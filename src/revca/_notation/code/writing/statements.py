@@ -66,7 +66,8 @@ class Printer:
                 )
             if block.times > 1 and dialect.has_loops:
                 outer, self.lines = self.lines, []
-                _Statements(self, body, inputs).update()
+                for statement in block.body.statements or [block.body]:
+                    _Statements(self, for_dialect(statement, dialect), inputs).update()
                 inner = [INDENT + line for line in self.lines]
                 loop = [dialect.loop(counter, block.times), *inner, *dialect.block_end]
                 self.lines = outer + loop if inner else outer
