@@ -44,7 +44,9 @@ def run_beside_revca(lang, samples, folder, *, invert):
             pytest.skip(f"{tool} is not installed")
     rng, units, expected = random.Random(0), [], []
     for sample in samples:
-        rule = revca.Rule.parse(sample.code, lang=lang, state=sample.state, function=sample.function)
+        rule = revca.Rule.parse(
+            sample.code, lang=lang, state=sample.state, function=sample.function
+        )
         n = sample.n or reading_of(rule).cells or reading_of(rule).usual_cells
         widths = reading_of(rule).stage.at(n).layout.widths
         code, names, runs = sample.code, [sample.name], []

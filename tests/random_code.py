@@ -50,7 +50,9 @@ class Writer:
             return (rng.choice(names), ATOM) if rng.random() < 0.8 else self.literal()
         one, roll = self.expression(names, depth - rng.choice([1, 1, 2])), rng.random()
         if roll < 0.4:
-            return self.binary(one, rng.choice(self.signs.split()), self.expression(names, depth - 1))
+            return self.binary(
+                one, rng.choice(self.signs.split()), self.expression(names, depth - 1)
+            )
         if roll < 0.65:
             amount = self.small(names, depth - 2) if roll < 0.47 else self.number(rng.randrange(8))
             return self.shift(one, rng.choice(["<<", *self.right_shifts]), amount)
@@ -311,7 +313,9 @@ class JavaScript(Writer):
         first, second, *others = self.rounds()
         lines = ["let [a, b] = s;", first, second, *others, "s[0] = b >>> 0; s[1] = a >>> 0;"]
         lines[3:3] = ["a >>>= 0;"]
-        return Sample(self._source("s", lines), self.name, "let s = [$0, $1];", "$f(s);", "s[0];s[1]")
+        return Sample(
+            self._source("s", lines), self.name, "let s = [$0, $1];", "$f(s);", "s[0];s[1]"
+        )
 
 
 class Python(Writer):

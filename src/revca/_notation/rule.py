@@ -279,6 +279,8 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
         )
     elif rule._reading.rows:
         reason = "; give a rule on one row"
+    elif rule._reading.code:
+        reason = ", whose words have one width; give bitwise statements with no types"
     elif rule._reading.is_word:
         reason = " that has a constant, a carry or several words, and so no one rule for all bits"
     raise InputError(

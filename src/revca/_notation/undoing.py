@@ -30,10 +30,18 @@ def inverse_reading(original: Reading, blocks: Sequence[Block], n: int) -> tuple
             # An inverse that does not need a word would otherwise leave it out.
             hints = hints._replace(state=original.names)
         return _read(function.with_context, hints), function.code
-    widths = {node.width or n for block in blocks for node in block.body.nodes}
-    if source and (source.hints.lang or original.notation != "word formula" or widths - {n}):
+    if source and not _is_plain(original, source, blocks, n):
         return _as_fragment(source, blocks, n)
     return _as_statements(original.names, blocks, n)
+
+
+def _is_plain(original: Reading, source: Source, blocks: Sequence[Block], n: int) -> bool:
+    """Whether a formula with C's types is undone by one on unsigned words of n bits."""
+    if original.notation != "word formula":
+        return False
+    if any(site.type and site.type.signed for site in source.routine(n).words):
+        return False
+    return all(node.width == n for block in blocks for node in block.body.nodes)
 
 
 def _read(text: str, hints: Hints) -> Reading:
@@ -66,7 +74,7 @@ def _as_statements(names: Sequence[str], blocks: Sequence[Block], n: int) -> tup
             statements = [confined(each, n) for each in statements]
         if statements:
             return word_reading(statements), code
-    text = " ".join(_lines(Formula(), names, any_width))
+    text = " ".join(_lines(Formula(n), names, at_n))
     return _read(text, Hints(state=tuple(names) if len(names) > 1 else None)), code
 
 

@@ -16,11 +16,11 @@ LANGUAGES = {name: language for language, names in _NAMES.items() for name in na
 _COMMENT = re.compile(
     r'''/\*.*?(?:\*/|\Z)|//[^\n]*|""".*?(?:"""|\Z)|^[ \t]*#[ \t][^\n]*''', re.S | re.M
 )
-_ARGUMENTS = r"\([^;{}()]{0,400}+(?:\([^;{}()]{0,100}+\)[^;{}()]{0,400}+){0,4}+\)"
+_ARGUMENTS = r"\([^;()]{0,1000}+(?:\([^;()]{0,100}+\)[^;()]{0,400}+){0,4}+\)"
 _PYTHON = re.compile(r"^[ \t]*+def \w+ ?\(|(?:^|= ?)lambda [\w, =]{1,200}+:", re.M)
 _RUST = re.compile(r"\bfn \w+ ?[(<]")
 _JAVASCRIPT = re.compile(
-    rf"\bfunction\b[\s*]*+\w*+\s*+{_ARGUMENTS}\s*+[{{:]|\bconstructor ?\("
+    rf"\bfunction\b[\s*]*+\w*+\s*+{_ARGUMENTS}\s*+(?:\{{|:(?!=))|\bconstructor ?\("
     rf"|(?:^|= ?|\bexport default )(?:\w++|{_ARGUMENTS}(?:: ?[\w\[\], ]{{1,40}}+)?) ?=>"
 )
 _TYPED = re.compile(

@@ -153,7 +153,7 @@ class Memory:
                 raise CodeError(f"there is no field {key}")
             raise CodeError(f"the index {key} is out of range")
         kind = group.type.of if isinstance(group.type, Array) else None
-        value = self.unknown(kind)
+        value = self.member(group.original, key).initial if group.original else self.unknown(kind)
         if isinstance(value, Unknown) and isinstance(group, Unknown):
             value.error = group.error
         group.discovered.add(key)

@@ -230,7 +230,7 @@ class _Call:
 
     def routine(self) -> Routine:
         walker = self.walker
-        walker.line = self.entry.definition.line
+        walker.line = walker.return_line or self.entry.definition.line
         # A word that was only moved has been read too.
         for site in sites(walker, self.roots):
             if site.is_changed and _is_leaf(site.final):
@@ -257,6 +257,7 @@ class _Call:
             if isinstance(site.cell.initial, Word)
             and (site.origin == "field" or self._is_settable(site))
             and read.intersection(site.path[-2:])
+            and not site.name.rpartition(".")[2].isupper()
         ]
         if names:
             listed = ", ".join(list(dict.fromkeys(names))[:8])
@@ -361,7 +362,7 @@ def _is_leaf(value: Value) -> bool:
 def leaves(value: Value) -> Iterator[Value]:
     """The words of a result, in order."""
     if isinstance(value, Group) and not _is_leaf(value):
-        for cell in value.cells.values():
+        for cell in value.in_order().values():
             yield from leaves(cell.value)
     elif value is not None:
         yield value

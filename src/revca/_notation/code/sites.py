@@ -18,7 +18,6 @@ from revca._notation.code.values import (
     Value,
     Word,
 )
-from revca._notation.lists import natural_order
 
 Origin = Literal["argument", "global", "field", "captured", "static"]
 
@@ -110,7 +109,7 @@ def _targets(memory: Memory, site: Site, pointer: Pointer) -> Iterator[Site]:
         raise CodeError(f"the pointer {site.name} is moved, and only words can be the state")
     target = pointer.target
     is_array = isinstance(target.type, Array) and target.type.length is not None
-    for key in _in_order(target):
+    for key in target.in_order():
         assert isinstance(key, int)
         cell, index = target.cells[key], key - pointer.offset
         name, access = f"{site.name}[{index}]", f"{site.access}[{index}]"
@@ -125,7 +124,7 @@ def _parts(memory: Memory, site: Site, group: Group, before: bool) -> Iterator[S
     if final is not group and final.cells.keys() != group.cells.keys():
         raise CodeError(f"{site.name} is replaced by something of another shape")
     rebuilt = None if final is group else (site.access, final)
-    for key in _in_order(group):
+    for key in group.in_order():
         if isinstance(key, int):
             is_tuple = memory.language.name == "rust" and not isinstance(group.type, Array)
             suffix = f".{key}" if is_tuple else f"[{key}]"
@@ -138,8 +137,3 @@ def _parts(memory: Memory, site: Site, group: Group, before: bool) -> Iterator[S
         name = (site.name + suffix).removeprefix(".")
         part = group.cells[key], final.cells[key].value
         yield Site((*site.path, key), name, access, site.origin, *part, rebuilt)
-
-
-def _in_order(group: Group) -> list[Key]:
-    declared = [key for key in group.cells if key not in group.discovered]
-    return declared + sorted(group.discovered, key=lambda key: natural_order(str(key)))

@@ -4,7 +4,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from revca._model.errors import InputError, LimitError
@@ -52,19 +52,30 @@ class Source:
     def at(self, n: int | None) -> Routine:
         if n not in self._routines:
             with self._refusals():
-                self._routines[n] = self._read(self.language(n))
+                self._routines[n] = self._read(self.language(n)) if n else self._without_n()
         return self._routines[n]
 
     def routine(self, n: int) -> Routine:
         """The routine on words of n bits, unless their types give their widths."""
         usual = self.at(None)
         language = usual.language
-        if not language.has_used_n or (language.name == "javascript" and n == language.width()):
+        if not language.has_used_n or n == _default_n(usual):
             return usual
         routine = self.at(n)
         if len(routine.words) != len(usual.words):
             raise InputError("which words make the state depends on n; name them with --state")
         return routine
+
+    def _without_n(self) -> Routine:
+        """At any width that suits, since what is wrong at one n may be right at the one to come."""
+        usual = self.language(None)
+        try:
+            return self._read(usual)
+        except CodeError:
+            for width in usual.stand_ins if usual.has_used_n else ():
+                with suppress(CodeError):
+                    return self._read(self.language(None, width))
+            raise
 
     def _read(self, language: Language) -> Routine:
         try:
@@ -112,7 +123,7 @@ class Source:
             self.text,
             boundary=None,
             cells=widest if is_sized else None,
-            usual_cells=widest if language.name == "javascript" else None,
+            usual_cells=(_default_n(routine) or 32) if language.name == "javascript" else None,
             remark=" ".join(dict.fromkeys([*self.notes, *language.notes])),
             names=tuple(site.name for site in routine.words),
             hints=self.hints,
@@ -157,6 +168,12 @@ class _AnyWidth(Words):
 
     def at(self, n: int) -> Words:  # type: ignore[override]
         return Words(self.source.routine(n).program, n=n)
+
+
+def _default_n(routine: Routine) -> int | None:
+    """The n of a routine that was read without one, if that is its language's default."""
+    is_default = routine.language.name == "javascript" and not routine.language.stand_in
+    return max(routine.program.input_widths) if is_default else None
 
 
 def cleaned(text: str) -> str:

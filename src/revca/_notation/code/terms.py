@@ -285,8 +285,8 @@ def select(condition: Integer, then: Integer, otherwise: Integer) -> Integer:
         return then if condition else otherwise
     if condition.operation == "xor" and condition.operands[1] == 1:
         return select(condition.operands[0], otherwise, then)
-    if (then, otherwise) == (1, 0):
-        return condition
+    if (then, otherwise) in ((1, 0), (0, 1)):
+        return condition if then else negation(condition)
     (a, b), (c, d) = bounds(then), bounds(otherwise)
     low, high = min(a, c), max(b, d)
     width = _width_for(low, high, (then, otherwise))

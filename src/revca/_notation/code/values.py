@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from revca._notation.code.terms import Integer
 from revca._notation.code.tree import CodeError, Definition, Tree
+from revca._notation.lists import natural_order
 
 Key: TypeAlias = int | str
 
@@ -91,6 +92,14 @@ class Group:
     is_open: bool = False
     """Whether it may have more cells than are known, which come to light as they are used."""
     discovered: set[Key] = field(default_factory=set)
+    original: "Group | None" = None
+    """The open group that it is a copy of."""
+
+    def in_order(self) -> dict[Key, Cell]:
+        """Its cells as they were declared, and then the others by name."""
+        declared = [key for key in self.cells if key not in self.discovered]
+        others = sorted(self.discovered, key=lambda key: natural_order(str(key)))
+        return {key: self.cells[key] for key in declared + others}
 
     @staticmethod
     def of(values: "list[Value]", brackets: str = "[]") -> "Group":

@@ -12,7 +12,7 @@ from typing import Any
 from revca._model.errors import LimitError
 from revca._model.limits import Trial
 from revca._notation.code import terms
-from revca._notation.code.languages.base import COMPARISONS, Builtin, Language
+from revca._notation.code.languages.base import COMPARISONS, Builtin, Language, copy
 from revca._notation.code.memory import Memory
 from revca._notation.code.terms import Integer, Term
 from revca._notation.code.tree import CodeError, Definition, Tree, subtrees
@@ -51,6 +51,8 @@ class Walker(Memory):
         self.undeclared: Callable[[str], Value] | None = None
         """The value of a variable that is not declared, where there may be such."""
         self.statics: dict[Definition, Scope] = {}
+        self.return_line = 0
+        """That of the last `return` in the outermost call."""
         self._result = Cell(None)
         self._depth = 0
         self._is_guessing = False
@@ -196,6 +198,9 @@ class Walker(Memory):
             return Cell(self._or_opaque(self.chosen, group, key), initial=_READ_ONLY)
         if key < 0 and self.language.name == "python":
             key += len(self.elements(group))
+        is_growing = self.language.name == "javascript" and not (group.type or group.is_open)
+        if is_growing and key == len(group.cells):
+            return group.cells.setdefault(key, Cell(None))
         return self.member(group, key)
 
     def at_dereference(self, tree: Tree) -> Cell:
@@ -213,6 +218,8 @@ class Walker(Memory):
         return Pointer.to(self.place(tree))
 
     def on_slice(self, base: Tree, *bounds: Tree | None) -> Group:
+        if self.language.name == "python" and not any(bounds):
+            return copy(self, self.evaluate(base))
         cells = self.elements(self.evaluate(base))
         ends = [tree and self.constant(self.evaluate(tree), "this slice") for tree in bounds]
         if ends[2:] == [0]:
@@ -363,7 +370,7 @@ class Walker(Memory):
             self._is_guessing = False
         kinds = [each.type for each in (value, rival) if isinstance(each, Word | Unknown)]
         one, other = (*kinds, None, None)[:2]
-        if isinstance(one, Int) and isinstance(other, Int):
+        if isinstance(one, Int) and isinstance(other, Int) and one != other:
             return self.convert(value, self.language.common(one, other))
         return value
 
@@ -463,7 +470,15 @@ class Walker(Memory):
         """Its value is that of the last statement."""
         value = None
         for done, statement in enumerate(statements, 1):
-            value = self.evaluate(statement)
+            if _is_early_exit(statement):
+                # What follows is its `else`, so that no value of the other way is mixed into it.
+                condition, then, _ = statement.parts
+                if isinstance(truth := self.condition(condition), Term):
+                    rest = partial(self.on_sequence, statements[done:])
+                    return self.branch(truth, partial(self.evaluate, then), rest)
+                value = self.evaluate(then if truth else None)
+            else:
+                value = self.evaluate(statement)
             if self.jump.value is not None:
                 if done == len(statements):
                     return value
@@ -485,6 +500,8 @@ class Walker(Memory):
         self.put(self.jump, Jump(kind, 1))
 
     def on_return(self, tree: Tree | None) -> None:
+        if self._depth == 1:
+            self.return_line = self.line
         value = self.evaluate(tree)
 
         def leave() -> None:
@@ -710,11 +727,15 @@ class Walker(Memory):
         self.scope, self.jump = scope, Cell(None)
         self._depth += 1
         try:
+            if self._depth == 1:
+                self.return_line = 0
             self._bind_generics(definition, arguments, generics)
             self._bind_parameters(definition, arguments, named or {})
             self._result = Cell(None, self.type_of(definition.result))
             (run or self.evaluate)(definition.body)
             jump, result = self.jump.value, self._result.value
+            if isinstance(jump, Jump) and jump.kind != "return":
+                raise CodeError(f"this {jump.kind} is in no loop that is understood")
             if isinstance(jump, Jump) and jump.condition != 1 and result is not None:
                 result = self.opaque(f"{definition.name} does not always return a value")
         finally:
@@ -785,3 +806,13 @@ class Walker(Memory):
             self.bind(pattern, source, self.type_of(kind))
         if unused:
             raise CodeError(f"{definition.name} has no parameter {min(unused)}", line)
+
+
+def _is_early_exit(statement: Tree) -> bool:
+    """Whether it is an `if` with no `else`, which ends in return, break or continue."""
+    if statement.kind != "if" or statement.parts[2]:
+        return False
+    last: Tree = statement.parts[1]
+    while last.kind in ("block", "sequence") and last.parts[0]:
+        last = last.parts[0][-1]
+    return last.kind in ("return", "jump")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 from revca._notation.code import terms
 from revca._notation.code.terms import Integer
 from revca._notation.code.tree import CodeError, Module
-from revca._notation.code.values import BOOL, Group, Int, Type, Value, Word
+from revca._notation.code.values import BOOL, Cell, Group, Int, Type, Value, Word
 
 if TYPE_CHECKING:
     from revca._notation.code.memory import Memory
@@ -45,8 +45,12 @@ class Language:
     """The type of a length."""
     boolean: ClassVar[Int] = BOOL
 
-    def __init__(self, n: int | None) -> None:
-        self.n = n
+    usual_width: ClassVar[int] = 64
+    stand_ins: ClassVar[tuple[int, ...]] = (8, 32, 128)
+    """Other widths to try while n is not known, if the code is wrong at the usual one."""
+
+    def __init__(self, n: int | None, stand_in: int = 0) -> None:
+        self.n, self.stand_in = n, stand_in
         self.notes: dict[str, None] = {}
         self.has_used_n = False
 
@@ -63,7 +67,7 @@ class Language:
     def width(self) -> int:
         """n, for a word whose type gives no width. Until n is known, one stands in for it."""
         self.has_used_n = True
-        return self.n or 64
+        return self.n or self.stand_in or self.usual_width
 
     def plain_type(self) -> Int:
         """The type of a word that has not been given one."""
@@ -206,8 +210,14 @@ def length(memory: "Memory", group: Value) -> Word:
     return Word(len(memory.elements(group)), memory.language.counter)
 
 
-def copy(memory: "Memory", group: Value) -> Group:
-    return Group.of([cell.value for cell in memory.elements(group)])
+def copy(memory: "Memory", value: Value) -> Group:
+    """That of an array of unknown length fetches each element from it when that is first used."""
+    group = memory.group(value)
+    memory.charge(len(group.cells) // 16)
+    cells = {key: Cell(cell.value, cell.type) for key, cell in group.cells.items()}
+    if group.is_open:
+        return Group(cells, group.type, is_open=True, discovered=set(cells), original=group)
+    return Group(cells, group.type)
 
 
 def append(memory: "Memory", group: Any, value: Value) -> None:

@@ -172,7 +172,9 @@ class C(Language):
 
         expression = " ".join(token.text for token in condition)
         try:
-            module = CTranslator(f"int condition = !!({expression});", narrowest_literal=64).module()
+            module = CTranslator(
+                f"int condition = !!({expression});", narrowest_literal=64
+            ).module()
             walker = Walker(self)
             return bool(walker.word(walker.on_sequence(module.statements)).term)
         except CodeError as error:

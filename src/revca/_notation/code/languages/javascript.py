@@ -77,6 +77,18 @@ def _typed_array(kind: Array, memory: Memory, source: Value) -> Group:
     return memory.filled(kind, memory.group(source))
 
 
+def _blank(memory: Memory, length: Value) -> Group:
+    count = memory.constant(length, "the length of this array")
+    memory.charge(abs(count))
+    return Group.of([None] * count)
+
+
+def _filled(memory: Memory, array: Value, value: Value) -> Value:
+    for cell in memory.elements(array):
+        memory.store(cell, value)
+    return array
+
+
 def _listed(kind: Array, memory: Memory, *values: Value) -> Group:
     return memory.filled(kind, Group.of(list(values)))
 
@@ -94,6 +106,8 @@ def _builtins() -> dict[str, Builtin]:
         "BigInt.asUintN": on_words(partial(_as_n, False)),
         "BigInt.asIntN": on_words(partial(_as_n, True)),
         "Object.freeze": lambda _, value: value,
+        "Array": _blank,
+        ".fill": _filled,
         ".slice": base.copy,
         ".push": base.append,
     }
@@ -111,11 +125,14 @@ class JavaScript(Language):
     builtins = _builtins()
     counter = boolean = NUMBER
 
-    def __init__(self, n: int | None, kind: Int = NUMBER, *, signed: bool = False) -> None:
+    usual_width, stand_ins = 32, (1,)
+
+    def __init__(
+        self, n: int | None, stand_in: int = 0, kind: Int = NUMBER, *, signed: bool = False
+    ) -> None:
         """The words of the state are of this `kind`, and may be signed."""
-        super().__init__(n)
+        super().__init__(n, stand_in)
         self._kind, self._signed = kind, signed
-        self._usual_width = 32
         self._keeps_signed = False
 
     def parse(self, text: str) -> Module:
@@ -123,19 +140,13 @@ class JavaScript(Language):
 
     def alternative(self, error: CodeError | None) -> Language | None:
         if self._kind is NUMBER and str(error) == _MIXED:
-            return JavaScript(self.n, BIGINT)
-        if self._kind is BIGINT and error and not self.n and self._usual_width == 32:
-            wider = JavaScript(None, BIGINT)
-            wider._usual_width = 64
-            return wider
+            return JavaScript(self.n, self.stand_in, BIGINT)
+        if self._kind is BIGINT and error and not self.n and not self.stand_in:
+            return JavaScript(64, 0, BIGINT)
         if self._keeps_signed and not self._signed and not error:
             # The next call is given what this one leaves.
-            return JavaScript(self.width(), self._kind, signed=True)
+            return JavaScript(self.width(), 0, self._kind, signed=True)
         return None
-
-    def width(self) -> int:
-        self.has_used_n = True
-        return self.n or self._usual_width
 
     def plain_type(self) -> Int:
         if self._kind is NUMBER and self.width() > 53:
@@ -148,7 +159,7 @@ class JavaScript(Language):
 
     def require_fit(self, word: Word, bits: int, what: str, *, is_kept: bool) -> None:
         low, high = terms.bounds(word.term)
-        if low >= 0 and not high >> bits:
+        if self.stand_in or (low >= 0 and not high >> bits):
             return
         if terms.lies_within(word.term, *terms.span(bits, True)):
             self._keeps_signed |= is_kept

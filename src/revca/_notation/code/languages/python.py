@@ -1,5 +1,6 @@
 """Python: integers of any size, so only masks keep a word to n bits."""
 
+from dataclasses import replace
 from functools import reduce
 
 from revca._notation.code import terms
@@ -20,7 +21,7 @@ def _range(memory: Memory, first: Value, *others: Value) -> Group:
 
 
 def _tuple(memory: Memory, items: Value) -> Group:
-    return Group(base.copy(memory, items).cells, brackets="()")
+    return replace(base.copy(memory, items), brackets="()")
 
 
 def _sum(memory: Memory, items: Value) -> Word:
@@ -79,14 +80,11 @@ class Python(Language):
     target_first = ("compound",)
     counter = boolean = PYTHON_INT
     builtins = _BUILTINS
+    # The narrowest words stand in for n, since they pass every test of a range.
+    usual_width, stand_ins = 1, ()
 
     def parse(self, text: str) -> Module:
         return PythonTranslator(text).module()
-
-    def width(self) -> int:
-        """The narrowest words stand in for n, since they pass every test of a range."""
-        self.has_used_n = True
-        return self.n or 1
 
     def plain_type(self) -> Int:
         if self.width() > terms.MOST_BITS:

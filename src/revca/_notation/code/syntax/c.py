@@ -262,7 +262,7 @@ class CTranslator(Translator):
         name = self.text(title) if title else ""
         if not body:
             return made(node, "type", name)
-        self._classes.append(name)
+        self._classes += [name] if name else []
         fields, members = list[Tree](), list[Tree]()
         for member in named(body):
             is_field = member.type == "field_declaration" and "static" not in self._words(member)

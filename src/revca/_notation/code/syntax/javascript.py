@@ -42,7 +42,9 @@ class JavaScriptTranslator(Translator):
 
     def module(self) -> Module:
         module = super().module()
-        return module._replace(statements=hoisted(module.statements))
+        names = [Tree("name", 1, (name,)) for name in self._variables]
+        declared = [Tree("declare", 1, (name, None, None)) for name in names]
+        return module._replace(statements=(*declared, *hoisted(module.statements)))
 
     on_augmented_assignment_expression = Translator.on_assignment_expression
     on_sequence_expression = Translator.inner
@@ -139,7 +141,7 @@ class JavaScriptTranslator(Translator):
             if value and value.type in _FUNCTIONS and pattern.kind == "name":
                 whole = node if len(named(node)) == 1 else each
                 declarations.append(made(each, "define", self._definition(value, name, whole)))
-            elif node.type == "variable_declaration" and self._is_in_function(node):
+            elif node.type == "variable_declaration" and self._is_nested(node):
                 self._variables += bound_names(pattern)
                 if value:
                     declarations.append(made(each, "assign", pattern, "", self.tree(value)))
@@ -151,7 +153,7 @@ class JavaScriptTranslator(Translator):
 
     on_variable_declaration = on_lexical_declaration
 
-    def _is_in_function(self, node: Node) -> bool:
+    def _is_nested(self, node: Node) -> bool:
         return bool(node.parent and node.parent.type not in ("program", "export_statement"))
 
     def on_for_in_statement(self, node: Node) -> Tree:

@@ -154,7 +154,10 @@ class Preprocessor:
             result += parts
         hidden = name.hidden | {name.text}
         # Spaces keep the tokens of a macro from running into their new neighbours.
-        return [Token(token.text, name.line, True, token.hidden | hidden) for token in result]
+        return [
+            Token(token.text, name.line, True, token.hidden | hidden if token.hidden else hidden)
+            for token in result
+        ]
 
 
 def _lines(text: str) -> Iterator[list[Token]]:

@@ -264,13 +264,42 @@ class PythonTranslator:
         for decorator in node.decorator_list:
             if not ast.unparse(decorator).partition("(")[0].endswith(_HARMLESS_DECORATORS):
                 return self._refused(decorator)
-        body = self.body(node.body)
-        declared = _declarations(body, parameters.union(*_outer_names(node.body)))
+        *opening, last = node.body
+        statements = [*map(self.statement, opening), self._generator(last) or self.statement(last)]
+        body = made(node, "sequence", tuple(statements))
+        turn = [tree.parts[0].body for tree in subtrees(statements[-1]) if _is_generator(tree)]
+        declared = _declarations([body, turn], parameters.union(*_outer_names(node.body)))
         return made(node, "sequence", (*declared, body))
+
+    def _generator(self, loop: ast.stmt) -> Tree | None:
+        """`while True:` with one yield in it, as a closure that takes one turn."""
+        if not isinstance(loop, ast.While) or ast.unparse(loop.test) not in ("True", "1"):
+            return None
+        item, turn = made(loop, "name", "the yielded value"), []
+        for node in loop.body:
+            if isinstance(node, ast.Expr) and isinstance(node.value, ast.Yield):
+                turn.append(
+                    made(node, "declare", item, None, *self.expressions([node.value.value]))
+                )
+            else:
+                turn.append(self.statement(node))
+        if sum(tree.kind == "declare" for tree in turn) != 1:
+            return None
+        if any(isinstance(node, ast.Return) for node in ast.walk(loop)):
+            return None
+        whole = self._slice(loop)
+        place = Extent(whole, whole, slice(self._slice(loop.body[0]).start, whole.stop))
+        body = made(loop, "sequence", (*turn, made(loop, "return", item)))
+        closure = Definition("yield", loop.lineno, (), None, body, place)
+        return made(loop, "return", made(loop, "function", closure))
 
     def _slice(self, node: ast.stmt | ast.expr) -> slice:
         start = self._starts[node.lineno - 1] + node.col_offset
         return slice(start, self._starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0))
+
+
+def _is_generator(tree: Tree) -> bool:
+    return tree.kind == "function" and tree.parts[0].name == "yield"
 
 
 def _declarations(body: object, known: set[str]) -> list[Tree]:

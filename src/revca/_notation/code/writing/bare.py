@@ -13,17 +13,15 @@ class Formula(Dialect):
     longest_repeat = 4
     has_loops = False
 
+    def __init__(self, n: int) -> None:
+        self._n = n
+
     def has(self, node: Node) -> bool:
-        return node.operation in (
-            "rotate",
-            "rotate_by",
-            "select",
-            "shift_left_by",
-            "shift_right_by",
-        )
+        moves = ("rotate", "rotate_by", "shift_left_by", "shift_right_by")
+        return node.operation == "select" or (node.operation in moves and self.wraps(node.width))
 
     def wraps(self, width: int) -> bool:
-        return True
+        return width == self._n
 
     def rare(self, node: Node, words: list[Text]) -> Text:
         amount = words[1].text if node.operation == "rotate_by" else abs(node.value)

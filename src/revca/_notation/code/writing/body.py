@@ -32,6 +32,7 @@ class Body:
         self.changed = {
             lane for body, _ in blocks for lane, output in enumerate(body.outputs) if output != lane
         }
+        self._is_generator = bool(routine.inner and routine.inner.name == "yield")
         self.words = [self._fetch(lane, site) for lane, site in enumerate(routine.words)]
 
     def lines(self) -> list[str]:
@@ -89,12 +90,13 @@ class Body:
 
     def _assign(self, access: str, value: str) -> None:
         line = f"{access} = {value}{self.dialect.end}"
-        self.printer.lines.append(line.replace(f"{access} = {access} >>> 0", f"{access} >>>= 0"))
+        # JavaScript's `x = x >>> 0` is `x >>>= 0`.
+        self.printer.lines.append(re.sub(r"^(\S+) = \1 (>>>|\|) 0;", r"\1 \2= 0;", line))
 
     def _return(self, value: str) -> None:
-        self.printer.lines.append(
-            value if self.lang == "rust" else f"return {value}{self.dialect.end}"
-        )
+        keyword = "yield" if self._is_generator else "return"
+        line = value if self.lang == "rust" else f"{keyword} {value}{self.dialect.end}"
+        self.printer.lines.append(line)
 
     def _inputs(self) -> list[Term]:
         words = [site.word for site in self.routine.words]
@@ -134,7 +136,7 @@ class Body:
 
     def _shaped(self, value: Value, texts: Iterator[str]) -> str:
         if isinstance(value, Group) and value.cells:
-            parts = [self._shaped(cell.value, texts) for cell in value.cells.values()]
+            parts = [self._shaped(cell.value, texts) for cell in value.in_order().values()]
             return self.dialect.group(value, parts)
         return next(texts)
 
@@ -174,14 +176,18 @@ class Body:
 
     def _return_or_default(self, value: str | None) -> None:
         defaults = {"c": "0", "java": "0", "rust": "Default::default()"}
+        if self._is_generator:
+            defaults["python"] = "None"
         if isinstance(self.routine.result, Group):
             defaults |= {"c": f"({_result_type(self.head)}){{0}}", "java": "null"}
+        elif self.head.endswith((": number", ": number =>")):
+            defaults["javascript"] = "0"
         if value := value or defaults.get(self.lang):
             self._return(value)
 
     def _outer_names(self) -> list[str]:
         """Python's `global` and `nonlocal`."""
-        if self.lang != "python" or not self.routine.entry:
+        if self.lang != "python" or not self.routine.entry or self._is_generator:
             return []
         lines = []
         for origin, keyword in (("global", "global"), ("captured", "nonlocal")):

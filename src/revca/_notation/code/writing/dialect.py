@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
 from revca._model.errors import InputError
@@ -23,6 +24,8 @@ class Text(NamedTuple):
     spills: bool = False
     """Whether it may have bits set beyond its width, or be negative."""
     is_literal: bool = False
+    test: "Text | None" = None
+    """The comparison that it is the 0 or 1 of."""
 
     def __str__(self) -> str:
         """As an operand."""
@@ -38,6 +41,18 @@ def infix(one: Text, sign: str, other: Text | str, *, spills: bool = False) -> T
     """With brackets wherever two kinds of operator meet."""
     is_chain = one.sign == sign and sign in SIGNS.values()
     return Text(f"{one.text if is_chain else one} {sign} {other}", sign, spills)
+
+
+def _outermost_terms(line: str) -> list[str]:
+    """The line, cut before each of the ^ that have the fewest brackets around them."""
+    depth, places = 0, []
+    for mark in re.finditer(r"[()]| \^ ", line):
+        depth += (mark[0] == "(") - (mark[0] == ")")
+        if "^" in mark[0]:
+            places.append((depth, mark.start()))
+    fewest = min((depth for depth, _ in places), default=0)
+    cuts = [-1, *(at for depth, at in places if depth == fewest), len(line)]
+    return [line[start + 1 : stop] for start, stop in pairwise(cuts)]
 
 
 def digits(value: int) -> str:
@@ -106,9 +121,13 @@ class Dialect:
             word = self.typed(first, width)
             return self.shift(word, str(exact[1]), width, is_left=operation == "shift_left_by")
         if operation in ("equal", "less"):
-            return self.flag(self.comparison(operation, exact[0], exact[1], widths[0]), width)
+            test = self.comparison(operation, exact[0], exact[1], widths[0])
+            return self.flag(test, width)._replace(test=test)
+        if operation in ("shift_signed", "shift_signed_by"):
+            amount = str(exact[1]) if exact[1:] else str(node.value)
+            return self.signed_shift(self.typed(first, width), amount, width)
         if operation == "select":
-            choice = self.choice(exact[0], words[1], words[2], width)
+            choice = self.choice(first.test or self.truth(exact[0]), words[1], words[2], width)
             return choice._replace(spills=words[1].spills or words[2].spills)
         return self.rare(node, exact)
 
@@ -136,6 +155,17 @@ class Dialect:
             return infix(word, "<<", amount, spills=not self.wraps(width))
         return infix(self.clean(word, width), self.right_shift, amount)
 
+    def shifts_signed(self, width: int) -> bool:
+        """Whether it has a `signed_shift` for words of this width."""
+        return False
+
+    def signed_shift(self, word: Text, amount: str, width: int) -> Text:
+        return infix(word, ">>", amount, spills=not self.wraps(width))
+
+    def truth(self, word: Text) -> Text:
+        """A word as a condition."""
+        return word
+
     def resize(self, word: Text, old: int, new: int) -> Text:
         return word._replace(spills=word.spills or new < old)
 
@@ -160,7 +190,7 @@ class Dialect:
 
     def wrapped(self, line: str) -> list[str]:
         """A long statement, on lines that start with ^."""
-        first, *rest = re.split(r" (?=\^ )", line)
+        first, *rest = _outermost_terms(line)
         lines, margin = [first], INDENT + line[: len(line) - len(line.lstrip())]
         for term in rest:
             if len(lines[-1]) + len(term) < LINE:

@@ -1,5 +1,6 @@
 """Operations on unsigned words, as each of the five languages writes them."""
 
+import re
 from collections.abc import Iterable
 
 from revca._model.errors import InputError
@@ -15,8 +16,6 @@ from revca._notation.code.writing.dialect import (
     infix,
     too_wide,
 )
-
-_ROTATIONS = ("rotate", "rotate_by")
 
 
 def _rotation(node: Node, words: list[Text]) -> tuple[str, str]:
@@ -82,6 +81,13 @@ class C(Dialect):
         cast = self._cast(word, new)
         return cast._replace(spills=cast.spills and new < old)
 
+    def shifts_signed(self, width: int) -> bool:
+        return self.wraps(width)
+
+    def signed_shift(self, word: Text, amount: str, width: int) -> Text:
+        signed = re.sub("^unsigned |^u", "", self.type_name(width))
+        return self._cast(infix(Text(f"({signed}){word}"), ">>", amount), width)
+
     def flag(self, test: Text, width: int) -> Text:
         return self._cast(test, width)._replace(spills=False)
 
@@ -95,7 +101,7 @@ class C(Dialect):
         return kind is not None and not kind.signed and kind is not BOOL
 
     def incoming(self, word: Text, kind: Int | None, width: int) -> Text:
-        return self._cast(word, width)._replace(spills=False)
+        return word if self.holds(kind, width) else self._cast(word, width)._replace(spills=False)
 
     def outgoing(self, word: Text, kind: Int | None, width: int) -> str:
         word = self.clean(word, width)
@@ -105,7 +111,22 @@ class C(Dialect):
         return f"{{{', '.join(parts)}}}"
 
 
-class Java(Dialect):
+class _Strict(Dialect):
+    """What Java and Rust share: methods on whole words, and no integer as a condition."""
+
+    def has(self, node: Node) -> bool:
+        reverses = node.operation == "reverse" and node.value in (1, 8)
+        is_method = reverses or node.operation in ("rotate", "rotate_by")
+        return super().has(node) or (is_method and self.wraps(node.width))
+
+    def shifts_signed(self, width: int) -> bool:
+        return self.wraps(width)
+
+    def truth(self, word: Text) -> Text:
+        return infix(word, "!=", "0")
+
+
+class Java(_Strict):
     right_shift = ">>>"
 
     def type_name(self, width: int) -> str:
@@ -115,12 +136,6 @@ class Java(Dialect):
 
     def _box(self, width: int) -> str:
         return "Long" if width > 32 else "Integer"
-
-    def has(self, node: Node) -> bool:
-        is_whole = node.operation in (*_ROTATIONS, "reverse") and self.wraps(node.width)
-        return super().has(node) or (
-            is_whole and (node.operation != "reverse" or node.value in (1, 8))
-        )
 
     def wraps(self, width: int) -> bool:
         return width in (32, 64)
@@ -154,9 +169,6 @@ class Java(Dialect):
             )
         return super().comparison(operation, one, other, width)
 
-    def choice(self, condition: Text, then: Text, otherwise: Text, width: int) -> Text:
-        return super().choice(infix(condition, "!=", "0"), then, otherwise, width)
-
     def lookup(self, table: str, index: Text) -> Text:
         return Text(f"{table}[(int) {index}]")
 
@@ -185,17 +197,11 @@ class Java(Dialect):
         raise _unwritable(group)
 
 
-class Rust(Dialect):
+class Rust(_Strict):
     def type_name(self, width: int) -> str:
         if width > 128:
             raise too_wide(width, "Rust")
         return f"u{machine_width(width)}"
-
-    def has(self, node: Node) -> bool:
-        is_whole = node.operation in (*_ROTATIONS, "reverse") and self.wraps(node.width)
-        return super().has(node) or (
-            is_whole and (node.operation != "reverse" or node.value in (1, 8))
-        )
 
     def wraps(self, width: int) -> bool:
         return width == machine_width(width)
@@ -231,6 +237,9 @@ class Rust(Dialect):
             return super().resize(word, old, new)
         return self._cast(word, new)._replace(spills=new < old and not self.wraps(new))
 
+    def signed_shift(self, word: Text, amount: str, width: int) -> Text:
+        return self._cast(infix(Text(f"{word} as i{width}", "as"), ">>", amount), width)
+
     def _cast(self, word: Text, width: int) -> Text:
         return Text(f"{word} as {self.type_name(width)}", "as")
 
@@ -239,7 +248,7 @@ class Rust(Dialect):
 
     def choice(self, condition: Text, then: Text, otherwise: Text, width: int) -> Text:
         first, second = self.typed(then, width).text, otherwise.text
-        return Text(f"if {condition} != 0 {{ {first} }} else {{ {second} }}", "if")
+        return Text(f"if {condition.text} {{ {first} }} else {{ {second} }}", "if")
 
     def lookup(self, table: str, index: Text) -> Text:
         return Text(f"{table}[{index} as usize]")
@@ -366,6 +375,9 @@ class JavaScript(_Script):
         word = word._replace(spills=word.spills and width < 32)
         return super().shift(word, amount, width, is_left=is_left)
 
+    def shifts_signed(self, width: int) -> bool:
+        return width == 32
+
     def holds(self, kind: Int | None, width: int) -> bool:
         return width == 32 or not (kind.signed if kind else self._is_signed)
 
@@ -419,7 +431,7 @@ def _bracketed(brackets: str, parts: list[str]) -> str:
 
 
 def _named_parts(group: Group, parts: list[str]) -> str:
-    return ", ".join(f"{key}: {part}" for key, part in zip(group.cells, parts, strict=True))
+    return ", ".join(f"{key}: {part}" for key, part in zip(group.in_order(), parts, strict=True))
 
 
 def _unwritable(group: Group) -> InputError:

@@ -1,5 +1,7 @@
 """Rewrites the operations that a dialect lacks in terms of those that all have."""
 
+from collections.abc import Callable
+
 from revca._model.errors import InputError
 from revca._model.node import Node
 from revca._model.program import Builder, Program
@@ -56,41 +58,42 @@ class _Rewriter:
         """Languages differ on a shift by the whole width or more."""
         if self._largest(amount) < node.width:
             return self.builder.put(node)
-        low_bits = self.add(
-            "and", amount, self._number((1 << (node.width - 1).bit_length()) - 1, amount)
-        )
         is_inside = self.add("less", amount, self._number(node.width, amount))
-        choices = self.builder.put(node.on([word, low_bits])), self._number(0, word)
+        choices = (
+            self.builder.put(node.on([word, self._low_bits(amount, node.width)])),
+            self._number(0, word),
+        )
         return self.put(Node("select", (is_inside, *choices), 0, node.width))
 
     shift_right_by = shift_left_by
 
-    def shift_signed(self, node: Node, word: int, *amount: int) -> int:
-        """With the sign flipped, the shift is an unsigned one. That is then made good."""
-        sign = self._sign_bit(word)
-        move = Node("shift", (), -min(node.value, node.width - 1), node.width)
-        if amount:
-            last = self._number(node.width - 1, amount[0])
-            width = self.builder.nodes[last].width
-            amount = (
-                self.put(
-                    Node("select", (self.add("less", *amount, last), *amount, last), 0, width)
-                ),
-            )
-            move = Node("shift_right_by", (), 0, node.width)
-        flipped, offset = (
-            self.put(move.on([each, *amount])) for each in (self.add("xor", word, sign), sign)
-        )
-        return self.add("subtract", flipped, offset)
+    def shift_signed(self, node: Node, word: int) -> int:
+        amount = min(node.value, node.width - 1)
+        if self.dialect.shifts_signed(node.width):
+            return self.builder.put(node._replace(value=amount))
+        return self._with_sign_flipped(word, lambda each: self.add("shift", each, value=-amount))
 
-    shift_signed_by = shift_signed
+    def shift_signed_by(self, node: Node, word: int, amount: int) -> int:
+        if self._largest(amount) >= node.width:
+            last = self._number(node.width - 1, amount)
+            choices = self.add("less", amount, last), amount, last
+            amount = self.put(Node("select", choices, 0, self.builder.nodes[last].width))
+            amount = self._low_bits(amount, node.width)
+        if self.dialect.shifts_signed(node.width):
+            return self.builder.put(node.on([word, amount]))
+        return self._with_sign_flipped(word, lambda each: self.add("shift_right_by", each, amount))
+
+    def _with_sign_flipped(self, word: int, move: Callable[[int], int]) -> int:
+        """A signed move is an unsigned one on the word plus its sign bit, less that bit's own."""
+        sign = self._sign_bit(word)
+        return self.add("subtract", move(self.add("xor", word, sign)), move(sign))
+
+    def _low_bits(self, amount: int, width: int) -> int:
+        """An amount that is known to be below the width, in a form that shows it."""
+        return self.add("and", amount, self._number((1 << (width - 1).bit_length()) - 1, amount))
 
     def resize_signed(self, node: Node, word: int) -> int:
-        sign = self._sign_bit(word)
-        flipped = self.add("xor", word, sign)
-        return self.add(
-            "subtract", *(self.builder.resize(each, node.width) for each in (flipped, sign))
-        )
+        return self._with_sign_flipped(word, lambda each: self.builder.resize(each, node.width))
 
     def less_signed(self, node: Node, *words: int) -> int:
         flipped = [self.add("xor", word, self._sign_bit(word)) for word in words]
