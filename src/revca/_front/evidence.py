@@ -38,7 +38,7 @@ def shortest_parts(family: Family) -> Family:
 def family_sentence(family: Family, states: int) -> str:
     short = shortest_parts(family)
     one, other = (_row_text(short, row, states) for row in (0, 1))
-    sentence = f"For {family.sizes}, {one} and {other} collide"
+    sentence = f"For {family.sizes}, the rows {one} and {other} collide"
     if not family.step:
         return sentence + "."
     length = f"{family.step if family.step > 1 else ''}k"
@@ -56,7 +56,8 @@ def _row_text(family: Family, row: int, states: int) -> str:
 def factor_text(found: Explanation) -> list[str]:
     """What a linear rule's factors say of its sequence."""
     opening = (
-        "The rule's polynomial has its weights as coefficients, with the leftmost cell's lowest. "
+        "The rule's polynomial has its weights as coefficients, with the leftmost cell's lowest; "
+        "for several lanes it is the determinant of their matrix. "
         "The order of an irreducible factor is the least n for which it divides x^n - 1."
     )
     if found.sequence.moduli is not None and found.boundary == "periodic":

@@ -205,7 +205,7 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     stage, method = lower(typed), "auto"
     if not is_local(stage):
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
-    if isinstance(stage, Automaton) and not (stage.is_uniform and stage.is_affine):
+    if isinstance(stage, Cellular) and not _is_linear(stage):
         method = _WALKING.get(found.sequence.method or "", "auto")
     rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
     with Trial() as trial:
@@ -234,7 +234,9 @@ def _with_any_graphs(rule: Rule, boundary: str | None) -> Explanation:
     if is_automaton and as_uniform(rule):
         with Trial() as trial:
             return by_two_graphs(rule, boundary)
-        reason = LimitError(f"the paper's two graphs do not fit: {trial.refusal}")
+        # What follows the way to raise the limit is advice to use another method.
+        problem = "".join(str(trial.refusal).partition("...)).")[:2])
+        reason = LimitError(f"the paper's two graphs do not fit: {problem}")
     note = str(reason)[0].upper() + str(reason)[1:]
     found = sequence(rule, boundary)
     return Explanation(rule, boundary_name(rule, boundary), found, None, note, reason)
@@ -252,20 +254,21 @@ def _collision(planner: Planner, typed: Stage, n: int) -> Array:
 
 def _factors(stage: Stage) -> Iterator[Factor]:
     """Those of each linear automaton in it that is irreversible for some n."""
-    from revca._methods.linear.polynomials import factors_of, irreducible_order, primes_of, reduced
+    from revca._methods.linear.factors import factors
 
     for part in stage.parts or [stage]:
-        local = part.local.affine if isinstance(part, Automaton) and part.is_uniform else None
-        if not local or PLANNER.sequence(part).kind == "strictly-reversible":
+        if not _is_linear(part):
             continue
-        for prime in primes_of(part.states):
-            for factor, repeats in factors_of(reduced(local, prime)[0]):
-                order = None
-                with Trial():
-                    order = irreducible_order(factor)
-                yield Factor(
-                    prime, polynomial_text(list(map(int, factor.coeffs()))), repeats, order
-                )
+        assert isinstance(part, Cellular)
+        with Trial():
+            if PLANNER.sequence(part).kind != "strictly-reversible":
+                for prime, coefficients, repeats, order in list(factors(part)):
+                    yield Factor(prime, polynomial_text(coefficients), repeats, order)
+
+
+def _is_linear(stage: Stage) -> bool:
+    """Whether each lane has one affine map for all its cells."""
+    return isinstance(stage, Cellular) and len(stage.maps) == stage.lanes and stage.is_affine
 
 
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:

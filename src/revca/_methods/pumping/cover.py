@@ -21,7 +21,7 @@ from revca._methods.pumping.family import (
     without_redundant,
 )
 from revca._methods.pumping.search import Search
-from revca._methods.pumping.solver import Outline
+from revca._methods.pumping.solver import Outline, Solver
 from revca._model.arrays import Array
 from revca._model.automaton import Cellular
 from revca._model.digits import abbreviate
@@ -90,7 +90,7 @@ class Cover:
         stage, search = self._stage, self._large
         repeats = is_ring(stage) and not residue and not modulus % block_of(stage)
         if repeats and modulus not in self._sequence:
-            search.families.append(from_collision(stage, self._collision_at(modulus)))
+            search.families.append(self._single(modulus))
             return True
         if stage.is_affine and isinstance(stage, Cellular):
             return False
@@ -113,7 +113,15 @@ class Cover:
         with Trial(max_pumping=_BRIEF_CONFLICTS):
             if denser := self._starting_at(n, known):
                 return [denser, from_collision(self._stage, denser.rows(0))]
-        return [known or from_collision(self._stage, self._collision_at(n))]
+        return [known or self._single(n)]
+
+    def _single(self, n: int) -> Family:
+        rows = None
+        if self._sequence.method == "pumping":
+            # The solver has found it before.
+            with Trial():
+                (rows,) = Solver(self._stage).collisions([n])
+        return from_collision(self._stage, self._collision_at(n) if rows is None else rows)
 
     def _starting_at(self, n: int, known: Family | None) -> Family | None:
         stage, block = self._stage, block_of(self._stage)
@@ -155,4 +163,4 @@ def _cells(families: list[Family]) -> int:
 
 def _require_room(cells: int) -> None:
     if cells > limit("max_witness"):
-        raise exceeded("max_witness", f"the collisions take {abbreviate(cells)} cells or more")
+        raise exceeded("max_witness", f"the rows would take {abbreviate(cells)} cells or more")

@@ -48,8 +48,8 @@ class Family(NamedTuple):
         if step <= 2:
             return f"every {'' if step == 1 else 'odd ' if start % 2 else 'even '}n{bound}"
         if start % step == 0:
-            return f"every multiple n{bound} of {step}"
-        return f"every n{bound} with n ≡ {start % step} (mod {step})"
+            return f"every n{bound} divisible by {step}"
+        return f"every n{bound and bound + ' with n'} ≡ {start % step} (mod {step})"
 
     def holds(self, n: int) -> bool:
         if not self.step:

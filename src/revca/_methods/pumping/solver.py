@@ -15,6 +15,7 @@ from revca._methods.circuit.images import all_images
 from revca._methods.circuit.sat import Attempt, Miter
 from revca._methods.pumping.family import Family, block_of
 from revca._model.arrays import Array
+from revca._model.automaton import Cellular
 from revca._model.boundary import RING
 from revca._model.gates import BYTES_PER_GATE, Gates
 from revca._model.limits import exceeded, limit, power_exceeds, require_memory
