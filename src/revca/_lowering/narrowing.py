@@ -56,7 +56,7 @@ def _at_width(
     if operation in _LOW_TO_HIGH or (operation == "shift" and node.value > 0):
         own = width
     elif operation in ("shift", "shift_right_by"):
-        own = max(width, builder.nodes[operands[0]].width)
+        own = width = max(width, builder.nodes[operands[0]].width)
     for place in _words_of(node):
         widths[place] = own
     if operation in ("lookup", "shift_left_by", "shift_right_by"):

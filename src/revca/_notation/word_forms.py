@@ -9,13 +9,11 @@ from contextlib import suppress
 import numpy as np
 
 from revca._model.arrays import Array
-from revca._model.digits import number_of
 from revca._model.expression import Instruction
 from revca._model.limits import limit
 from revca._model.node import Opcode
 from revca._model.normal_form import Factoring, TooLongError, coefficients
 from revca._model.program import Builder, Program
-from revca._model.stage import Affine
 from revca._notation.word_text import expression_text
 
 Terms = list[tuple[int, int]]
@@ -41,16 +39,8 @@ def word_formula(formula: Sequence[Instruction], move: Opcode) -> Program:
     return builder.program(stack)
 
 
-def of_matrix(affine: Affine) -> list[Program]:
-    """One statement, or none if it would pass the limit on formulas."""
-    n = len(affine.matrix)
-    bits, sources = np.nonzero(affine.matrix[::-1, ::-1])
-    terms = list(zip(bits.tolist(), [1 << source for source in sources.tolist()], strict=True))
-    return _shortest(terms, number_of(affine.constant[::-1], 2), n)
-
-
 def of_table(table: Array) -> list[Program]:
-    """As `of_matrix`, for the map that takes x to table[x]."""
+    """One statement that takes x to table[x], or none if it would pass the limit on formulas."""
     return _shortest(*_terms(table), len(table).bit_length() - 1)
 
 

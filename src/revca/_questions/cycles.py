@@ -1,12 +1,16 @@
 """How long are the cycles: all of them, or that of one row?"""
 
+from dataclasses import replace
 from typing import overload
 
 from revca._engines import PLANNER
+from revca._engines.matrix import small_matrix
 from revca._lowering import lower
 from revca._model.cycles import Cycles, Orbit
-from revca._model.errors import InputError
+from revca._model.digits import whole_number
+from revca._model.errors import InputError, NotReversibleError
 from revca._model.progress import timed
+from revca._model.stage import Stage
 from revca._notation.configuration import ConfigurationLike
 from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import configuration_of, stage_at
@@ -14,7 +18,12 @@ from revca._questions.arguments import configuration_of, stage_at
 
 @overload
 def cycles(
-    rule: RuleLike, n: int | None = ..., boundary: str | None = ..., *, configuration: None = ...
+    rule: RuleLike,
+    n: int | None = ...,
+    boundary: str | None = ...,
+    *,
+    configuration: None = ...,
+    jump: int | None = ...,
 ) -> Cycles: ...
 @overload
 def cycles(
@@ -33,14 +42,18 @@ def cycles(
     boundary: str | None = None,
     *,
     configuration: ConfigurationLike | None = None,
+    jump: int | None = None,
 ) -> Cycles | Orbit:
     """All the cycles on n cells, or the transient and the period of one configuration.
 
-    An affine map is answered by algebra. Any other has all its rows stepped, or the one row.
+    A map that is affine, on cells or on words mod 2**n, is answered by algebra. Any other has all
+    its rows stepped, or the one row.
 
     Args:
         rule, n, boundary: As in `check`. Text in place of n is a configuration.
         configuration: As in `step`.
+        jump: For a linear map over two states, a number of steps K. The answer's `jump` is then
+            x**K mod the characteristic polynomial, by which generators skip ahead.
 
     Raises:
         InputError: If an argument is bad.
@@ -50,6 +63,8 @@ def cycles(
     (True, {1: 3, 5: 1, 15: 2})
     >>> cycles(30, "00000000001")
     Orbit(transient=23, period=154)
+    >>> hex(cycles("x ^= x << 13; x ^= x >> 17; x ^= x << 5", 32, jump=2**16).jump)
+    '0x80ad6e7a'
     """
     rule = as_rule(rule)
     if isinstance(n, str):
@@ -58,9 +73,28 @@ def cycles(
         n, configuration = None, n
     if configuration is None:
         stage = lower(stage_at(rule, boundary, n))
-        return PLANNER.ask(lambda engine: engine.cycles(stage))
+        polynomial = None if jump is None else _jump(stage, whole_number(jump, "the jump"))
+        return replace(PLANNER.ask(lambda engine: engine.cycles(stage)), jump=polynomial)
+    if jump is not None:
+        raise InputError(
+            "a jump polynomial suits every configuration, so leave this one out; "
+            "`revca step --steps K` takes one configuration K steps on"
+        )
     typed, row, _ = configuration_of(rule, boundary, configuration, n)
     if row.ndim != 1:
         raise InputError("cycles takes one configuration, not a batch of rows")
     stage = lower(typed)
     return PLANNER.ask(lambda engine: engine.orbit(stage, row))
+
+
+def _jump(stage: Stage, steps: int) -> int:
+    from revca._methods.cycles.algebra import jump_polynomial
+
+    if stage.states != 2 or not stage.is_affine or small_matrix(stage).constant.any():
+        raise InputError(
+            "a jump polynomial needs a map that is linear over two states, with no constant added "
+            "and no carries; `revca step --steps K` takes any affine map K steps on at once"
+        )
+    if steps < 0 and PLANNER.decide(stage).collision:
+        raise NotReversibleError("the map is not reversible, so it cannot jump back")
+    return jump_polynomial(stage.affine, steps)

@@ -1,0 +1,61 @@
+"""Sends each kind of rule to its kind of inverse."""
+
+from revca._engines import PLANNER
+from revca._lowering import lower
+from revca._model.automaton import Automaton
+from revca._model.digits import abbreviate
+from revca._model.errors import NotReversibleError
+from revca._model.progress import timed
+from revca._model.words import Words
+from revca._notation.rule import RuleLike, as_rule, reading_of, uniform_automaton
+from revca._questions.arguments import cells_of, stage_of
+from revca._questions.inverse.answer import Inverse
+from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_ring, on_the_line
+from revca._questions.inverse.words import at_every_width, by_stages
+
+
+@timed
+def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -> Inverse:
+    """The rule that undoes `rule`. It is read back and checked before it is returned.
+
+    One rule for all cells on a ring gives one such rule: the narrowest for the infinite line if
+    there is one, and else one for `n` cells. A function or statements on words give code of the
+    same kind, with the stages undone in reverse order. Anything else gives equations. The arguments
+    are those of `check`.
+
+    Raises:
+        NotReversibleError: If there is no inverse.
+        InputError: If an argument is bad, or the rule is second-order.
+        LimitError: Past the `limits`; by default a non-linear inverse reaches 2**20 rows.
+
+    >>> inverse("x1 + 1").formula
+    'x[-1] + 1'
+    >>> inverse("x0 + (x1+1)*x2", n=5).formula
+    'x0 + (x1+1)*(x2 + (x3+1)*x4)'
+    >>> inverse("x ^ (x >> 10)", n=32).formula
+    'x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30)'
+    """
+    rule = as_rule(rule)
+    typed = stage_of(rule, boundary)
+    if typed.inverse:
+        uniform_automaton(rule, "inverse")
+    if isinstance(typed, Words) and n is None and (found := at_every_width(rule, typed)):
+        return found
+    on_ring = typed if isinstance(typed, Automaton) and typed.rotates else None
+    if n is not None or not on_ring or reading_of(rule).cells:
+        n = cells_of(rule, n)
+    if on_ring and (found := on_the_line(on_ring, n)):
+        return found
+    assert n is not None
+    typed = typed.at(n)
+    stage = lower(typed)
+    if PLANNER.decide(stage).collision:
+        where = f"on a ring of {abbreviate(n)} cells" if on_ring else f"at n = {abbreviate(n)}"
+        raise NotReversibleError(
+            f"the rule is not reversible {where}, so it has no inverse there; `revca check` shows "
+            "why, and `revca step --steps -1` names what is lost"
+        )
+    if on_ring:
+        assert isinstance(stage, Automaton)
+        return affine_on_a_ring(stage) if stage.local.affine else on_a_ring(typed)
+    return by_stages(rule, typed) if isinstance(typed, Words) else as_equations(typed)
