@@ -65,7 +65,9 @@ def lanes():
     seconds = process("sequence", LIGHTS_OUT, "--rows", max(times, key=times.get))
     yield under("Lights Out on a torus, all widths, whole process (slowest to 64 rows)", seconds, 2)
     board = LIGHTS_OUT, "-b", "null", "--rows"
-    yield under("Lights Out, 16 rows, all widths, whole process", process("sequence", *board, 16), 2)
+    yield under(
+        "Lights Out, 16 rows, all widths, whole process", process("sequence", *board, 16), 2
+    )
     seconds = process("check", *board, 100, "-n", "10**18")
     yield under("Lights Out, 100 by 10**18, whole process", seconds, 2)
     for side in (1000, 1024):

@@ -17,7 +17,7 @@ from revca._lowering.lanes import narrowed
 from revca._methods.walks.graph import Graph, strongly_connected_components
 from revca._model.automaton import Lanes
 from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap
-from revca._model.sequence import ReversibilitySequence, intersection, proved_by
+from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
 
 

@@ -5,7 +5,7 @@ from revca._engines.pair_graph import suits_a_table
 from revca._methods.circuit.sat import gates_per_cell
 from revca._methods.pumping.search import Search
 from revca._model.automaton import Automaton, Cellular
-from revca._model.errors import LimitError
+from revca._model.limits import exceeded
 from revca._model.sequence import ReversibilitySequence, from_finite
 from revca._model.stage import Stage
 
@@ -29,10 +29,9 @@ class Pumping(Engine):
         def run() -> ReversibilitySequence:
             search = Search(stage)
             if (start := search.pump()) is None:
-                raise LimitError(
-                    "pumping found no collisions that rule out every large n, "
-                    "so the rule may be reversible infinitely often."
-                )
+                problem = "pumping did not rule out every large n with its share of the conflicts"
+                advice = "No limit helps it if the rule is reversible infinitely often."
+                raise exceeded("max_conflicts", problem, advice)
             return from_finite(search.terms(start))
 
         each = _SECONDS_ON_A_RING if stage.rotates else _SECONDS_WITH_EDGES

@@ -33,7 +33,7 @@ _OPENING_SECONDS = 0.03
 # And how many cells of the rule it may read in all, as lowering comes before any price.
 _OPENING_READS = 20_000
 # And on collisions that rule out whole classes of n. Long sums seldom yield to a solver.
-_OPENING_CONFLICTS, _AFFINE_CONFLICTS = 200_000, 10_000
+_OPENING_CONFLICTS, _AFFINE_CONFLICTS = 100_000, 10_000
 # Terms with at most this many rows are quicker to decide than a large table's whole sequence.
 _FEW_ROWS, _LARGE_TABLE = 1 << 12, 256
 _QUICK_ENUMERATION = 1 << 16
@@ -196,7 +196,7 @@ def _irreversible_classes(stage: Stage) -> Iterator[str]:
     with Trial(max_pumping=_AFFINE_CONFLICTS if stage.is_affine else _OPENING_CONFLICTS):
         search.pump()
     if families := without_redundant(search.families):
-        yield "it is irreversible for " + ", and for ".join(each.sizes for each in families)
+        yield "it is irreversible for " + ", for ".join(each.sizes for each in families)
 
 
 def _one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial:
@@ -213,5 +213,6 @@ def _one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial
 
 def _decisions(planner: Planner, typed: Stage, count: int) -> Iterator[Decision]:
     for n in range(1, count + 1):
-        report("Deciding each n", n - 1, count)
+        # Each n takes at least n steps, so counting terms would promise too early an end.
+        report("Deciding each n", (n - 1) ** 2, count**2)
         yield planner.decide(lower(typed.at(n)))

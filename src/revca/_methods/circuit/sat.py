@@ -154,7 +154,8 @@ class _Solver:
         """Whether there is a solution, or None if that takes over `most` conflicts in all."""
         verdict: bool | None = None
         while verdict is None and (met := self.conflicts) < most:
-            report(_ASKING, met, most, at_most=True)
+            # A count that starts at 1 tells the clock that this is a new question.
+            report(_ASKING, met or 1, most, at_most=True)
             self._solver.conf_budget(min(self._slice, most - met))
             if threading.current_thread() is threading.main_thread():
                 # There PySAT would take over Ctrl-C, and jump out of the solver.

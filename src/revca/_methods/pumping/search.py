@@ -6,6 +6,7 @@ rows first, and then more loops, longer rows and more conflicts.
 
 from collections.abc import Iterator
 from itertools import islice
+from math import ceil
 from typing import NamedTuple
 
 from revca._methods.pumping.family import (
@@ -17,8 +18,9 @@ from revca._methods.pumping.family import (
     replayed,
     window_of,
 )
-from revca._methods.pumping.solver import Outline, Solver
+from revca._methods.pumping.solver import DECIDING, Outline, Solver
 from revca._model.automaton import Cellular
+from revca._model.limits import limit
 from revca._model.progress import report
 from revca._model.stage import Stage
 
@@ -28,11 +30,11 @@ class Round(NamedTuple):
     """The cells in a head and a tail together, in windows."""
     loops: int
     """How many lengths of loop are tried."""
-    conflicts: int
-    """For each question."""
+    share: float
+    """The part of the limit on conflicts that each question gets."""
 
 
-_ROUNDS = (Round(1, 2, 500), Round(2, 4, 5000), Round(5, 8, 10_000), Round(11, 12, 20_000))
+_ROUNDS = (Round(1, 2, 0.0025), Round(2, 4, 0.025), Round(5, 8, 0.05), Round(11, 12, 0.1))
 _CONFLICTS_FOR_A_LOOP = 2000
 # A ring is asked for a loop of equal rows only after those of up to this many cells that differ.
 _SHORT_LOOP = 4
@@ -72,7 +74,7 @@ class Search:
             sizes = range(low, min(2 * low, count + 1))
             left = [n for n in sizes if not any(family.holds(n) for family in self.families)]
             for n, rows in zip(left, self.solver.collisions(left), strict=True):
-                report("Deciding the n that are left", n**2, count**2)
+                report(DECIDING, n**2, count**2)
                 if rows is None:
                     reversible.add(n)
                 elif (family := from_collision(self.stage, rows)).step:
@@ -110,18 +112,23 @@ class Search:
         for family in self.families:
             if family.step and step % family.step == 0 == (residue - family.start) % family.step:
                 return family
-        cells = each.windows * window_of(stage)
+        window = window_of(stage)
+        # Few n below a window are in any family, and on a ring the primes among them are left.
+        self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
+        cells = each.windows * window
         cells += (residue - cells) % step
         if stage.rotates:
             heads = [cells]
         else:
             # Rows that are equal along the loop may well be equal all the way to one edge.
             heads = [cells // 2] if differs or each.windows > 2 else [cells, 0, cells // 2]
-        # On a ring, equal rows need a diamond, which is either easy to find or absent.
-        conflicts = each.conflicts // 8 if stage.rotates and not differs else each.conflicts
+        conflicts = each.share * limit("max_conflicts")
+        if stage.rotates and not differs:
+            # On a ring, equal rows need a diamond, which is either easy to find or absent.
+            conflicts /= 8
         for head in heads:
             outline = Outline(head, step, cells - head, (enough_copies(stage, step),), differs)
-            if found := self.solver.family(outline, conflicts):
+            if found := self.solver.family(outline, ceil(conflicts)):
                 self.families.append(replayed(stage, found))
                 return self.families[-1]
         return None

@@ -17,6 +17,7 @@ from revca._methods.pumping.family import Family, block_of
 from revca._model.arrays import Array
 from revca._model.automaton import Cellular
 from revca._model.boundary import RING
+from revca._model.errors import LimitError
 from revca._model.gates import BYTES_PER_GATE, Gates
 from revca._model.limits import exceeded, limit, power_exceeds, require_memory
 from revca._model.stage import Stage
@@ -26,10 +27,13 @@ from revca._model.waiting import on_all_cores
 # and pair of states, and so many to start the solver.
 _CONFLICTS_PER_GATE = 0.125
 _CONFLICTS_PER_QUESTION = 30
+_SHAPELESS_FACTOR = 6
+# A conflict in a large formula counts once more for each so much that writing it was charged.
+_WRITING_PER_WEIGHT = 1000
 # Enumeration takes over a short row once the solver has met this many conflicts.
 _CONFLICTS_BEFORE_ENUMERATING = 4000
 _MOST_ENUMERATED = 1 << 22
-_DECIDING = "Deciding the n that are left"
+DECIDING = "Deciding the n that are left"
 
 # A search that is run again with a larger budget finds its earlier answers here. It is charged
 # for them again, so what it does never depends on what has been asked before.
@@ -55,6 +59,10 @@ class Solver:
         self.stage = stage
         self._answers = _answers.setdefault(stage, {})
         self._spent = 0
+        gates = stage.lanes * sum(map(sat.gates_per_cell, stage.parts or [stage]))
+        if any(local.is_shapeless for local in stage.local_maps[:8]):
+            gates *= _SHAPELESS_FACTOR
+        self._conflicts_per_cell = gates * stage.states**2 * _CONFLICTS_PER_GATE
 
     def family(self, outline: Outline, conflicts: int) -> Family | None:
         """One with this outline, if it is found within so many conflicts. It is not replayed."""
@@ -76,62 +84,71 @@ class Solver:
     def collisions(self, sizes: Sequence[int]) -> Iterator[Array | None]:
         """For each n, a collision, or None if it is proved that there is none."""
         self._spend(sum(map(self._writing, sizes)))
-        most = min(limit("max_conflicts"), self._left)
-        unknown = [n for n in sizes if not self._is_settled(n, most)]
-        decide = partial(_decide, self.stage, most)
-        with closing(on_all_cores(_DECIDING, decide, unknown)) as attempts:
+        most = {n: self._affordable(n, limit("max_conflicts")) for n in sizes}
+        unknown = [n for n in sizes if not self._is_settled(n, most[n])]
+        attempts = on_all_cores(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
+        with closing(attempts):
             for n in sizes:
                 if n in unknown:
                     self._answers[n] = next(attempts)
-                if not self._charged(n, most):
+                if not self._charged(n, n, most[n]):
                     raise sat.too_many_conflicts()
                 yield self._answers[n].rows
 
-    @property
-    def _left(self) -> int:
-        return limit("max_pumping") - self._spent + 1
+    def require_budget(self, cells: int) -> None:
+        """Refuse at once if formulas with so many cells between them would pass the limit."""
+        if self._writing(cells) > limit("max_pumping"):
+            raise _too_many_conflicts()
 
     def _ask(
         self, key: Hashable, cells: int, conflicts: int, miter: Callable[[], Miter]
     ) -> Array | None:
         self._spend(self._writing(cells))
-        most = min(conflicts, limit("max_conflicts"), self._left)
+        most = self._affordable(cells, min(conflicts, limit("max_conflicts")))
         if not self._is_settled(key, most):
             self._answers[key] = miter().attempt(most)
-        return self._answers[key].rows if self._charged(key, most) else None
+        return self._answers[key].rows if self._charged(key, cells, most) else None
 
     def _is_settled(self, key: Hashable, most: int) -> bool:
         """Whether it is known what the solver finds within `most` conflicts."""
         known = self._answers.get(key)
         return known is not None and (known.is_decided or known.conflicts >= most)
 
-    def _charged(self, key: Hashable, most: int) -> bool:
+    def _charged(self, key: Hashable, cells: int, most: int) -> bool:
         """Spend what a question took, and say whether that decided it."""
         known = self._answers[key]
-        self._spend(min(known.conflicts, most))
+        self._spend(min(known.conflicts, most) * self._weight(cells))
         return known.is_decided and known.conflicts < most
 
+    def _affordable(self, cells: int, conflicts: int) -> int:
+        """So many conflicts, or just enough to pass the limit."""
+        return min(conflicts, (limit("max_pumping") - self._spent) // self._weight(cells) + 1)
+
     def _writing(self, cells: int) -> int:
-        stage = self.stage
-        gates = cells * stage.lanes * sum(map(sat.gates_per_cell, stage.parts or [stage]))
-        return _CONFLICTS_PER_QUESTION + int(gates * stage.states**2 * _CONFLICTS_PER_GATE)
+        return _CONFLICTS_PER_QUESTION + int(cells * self._conflicts_per_cell)
+
+    def _weight(self, cells: int) -> int:
+        return 1 + self._writing(cells) // _WRITING_PER_WEIGHT
 
     def _spend(self, conflicts: int) -> None:
         self._spent += conflicts
-        if self._left <= 0:
-            raise exceeded("max_pumping", "pumping needs too many conflicts")
+        if self._spent > limit("max_pumping"):
+            raise _too_many_conflicts()
 
 
-def _decide(stage: Stage, most: int, n: int) -> Attempt:
-    row = stage.at(n)
-    most_rows = min(_MOST_ENUMERATED, limit("max_configurations"))
-    if most <= _CONFLICTS_BEFORE_ENUMERATING or power_exceeds(row.states, row.cells, most_rows):
-        return Miter.of_stage(row).attempt(most)
-    if (attempt := Miter.of_stage(row).attempt(_CONFLICTS_BEFORE_ENUMERATING)).is_decided:
+def _too_many_conflicts() -> LimitError:
+    return exceeded("max_pumping", "pumping needs too many conflicts")
+
+
+def _decide(stage: Stage, most: int) -> Attempt:
+    miter, most_rows = Miter.of_stage(stage), min(_MOST_ENUMERATED, limit("max_configurations"))
+    if most <= _CONFLICTS_BEFORE_ENUMERATING or power_exceeds(stage.states, stage.cells, most_rows):
+        return miter.attempt(most)
+    if (attempt := miter.attempt(_CONFLICTS_BEFORE_ENUMERATING)).is_decided:
         return attempt
-    images, rows = all_images(row), None
+    images, rows = all_images(stage), None
     if not enumeration.is_bijection(images):
-        rows = enumeration.collision(images, row.states, row.cells)
+        rows = enumeration.collision(images, stage.states, stage.cells)
     return Attempt(True, rows, attempt.conflicts)
 
 
