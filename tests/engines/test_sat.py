@@ -2,21 +2,22 @@
 
 import pytest
 from by_definition import assert_witnessed, circuit_of
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import (
+    BOUNDARIES,
+    SEEDS,
     SPARSE,
     chi,
     enumerable,
-    formula_rules,
     hybrids,
     linear_rules,
     on_a_boundary,
-    rules,
+    permutive_table,
 )
 
 import revca
-from revca import LimitError
+from revca import LimitError, Rule
 from revca._engines import PLANNER
 from revca._engines.engine import InconclusiveError
 from revca._engines.sat import Sat
@@ -31,15 +32,20 @@ def test_sat_takes_hybrids_and_any_states(case, n):
     assert assert_witnessed(rule, n, boundary, "sat") == expected
 
 
-@given(on_a_boundary(rules(32) | formula_rules(64, [1])))
-def test_what_sat_proves_for_every_n(case):
-    rule, boundary = case
-    try:
-        found = Sat(PLANNER).sequence(circuit_of(rule, EVERY_N, boundary)).run()
-    except InconclusiveError:
-        assert revca.properties(rule).surjective or rule.states**rule.size > 8
-    else:
-        assert found == revca.sequence(rule, boundary)
+@settings(max_examples=60)
+@given(SEEDS, st.sampled_from([2, 3]), st.sampled_from(BOUNDARIES[1:]), st.booleans())
+def test_a_triangular_rule_for_every_n(rng, states, boundary, own_is_first):
+    side, left = ("left", 0) if own_is_first else ("right", 2)
+    tables = [permutive_table(rng, states, 3, side) for _ in range(rng.integers(1, 4))]
+    rule = Rule.hybrid([Rule.from_table(table, states, 3, left) for table in tables])
+    found = Sat(PLANNER).sequence(circuit_of(rule, EVERY_N, boundary)).run()
+    assert found == revca.sequence(rule, boundary, method="pair-graph")
+
+
+def test_only_a_rule_that_is_permutive_in_its_own_cell_is_triangular():
+    assert revca.sequence("x0 + x19*x28", "null").kind == "strictly-reversible"
+    with pytest.raises(InconclusiveError):
+        Sat(PLANNER).sequence(circuit_of("x28 + x0*x19", EVERY_N, "null")).run()
 
 
 @pytest.mark.parametrize(

@@ -191,8 +191,8 @@ def test_a_table_with_structure_is_read_symbolically():
 
 
 def test_a_rule_out_of_reach_gives_its_first_terms(run):
-    outcome = run("sequence", SPARSE, "--max-nodes", 20_000)
+    outcome = run("sequence", SPARSE, "--max-nodes", 20_000, "--method", "symbolic")
     assert outcome.status == 3
     assert all(text in outcome.err for text in ("--max-nodes", "terms are 1010", "revca check"))
-    with revca.limits(max_nodes=20_000):
+    with revca.limits(max_nodes=20_000, max_pumping=100):
         assert revca.terms(SPARSE, 10) == revca.terms(SPARSE, 10, method="enumerate")

@@ -83,6 +83,17 @@ def test_the_page_is_whole_and_self_contained(graphviz, tmp_path):
     assert not re.search(r"(src|href)=|url\(|@import", page)
 
 
+def test_the_page_of_a_wide_rule_draws_each_family(tmp_path):
+    found = revca.explain("x ^ (~rotl(x,1) & rotl(x,30))")
+    revca.draw(found, tmp_path / "out.html")
+    page = (tmp_path / "out.html").read_text("utf-8")
+    assert page.count('<div class="family') == len(found.collisions) > 0
+    assert "&amp; rotl(x,30)" in page.replace(", ", ",")
+    assert "<svg" not in page
+    with pytest.raises(revca.LimitError, match="do not fit"):
+        revca.draw(found, tmp_path / "out.svg")
+
+
 def test_without_the_extra(run, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pygraphviz", None)
     (tmp_path / "out.svg").write_text("kept")

@@ -4,17 +4,20 @@ import json
 from itertools import count
 
 import pytest
+from strategies import SIGMA
 
 import revca
 from revca import LimitError
+from revca._lowering import lower
 from revca._model import progress
 
 ROW = "1" + "0" * 300
 
 # Each would run for minutes or more.
 ENDLESS = [
-    ["sequence", "x0+x1*x11,x0+x2*x11"],
-    ["sequence", "x0 + (x19+1)*x28", "--max-nodes", "10**9"],
+    ["sequence", "x0+x1*x11,x0+x2*x11", "--method", "pair-graph"],
+    ["sequence", "x0 + (x19+1)*x28", "--max-nodes", "10**9", "--method", "symbolic"],
+    ["sequence", "x0 + (x1001+1)*x2000", "--max-pumping", "10**9"],
     ["check", "x[-500]+x0+x19+x500", "-n", "10**999999", "-b", "null"],
     ["explain", "0x1e5a3c96d2b4870f", "-m", 6, "--max-vertices", "10**9"],
     ["step", 30, ROW, "--steps", "10**9"],
@@ -43,7 +46,7 @@ def test_the_timeout_is_for_each_call_and_each_row(run, tmp_path):
         with pytest.raises(LimitError, match=r"timeout=\.\.\."):
             revca.step(30, ROW, 10**9)
         assert revca.step(30, "010", 2) == "000"
-    (tmp_path / "rules.txt").write_text("x0+x1*x9,x0+x2*x9\n37R\n")
+    (tmp_path / "rules.txt").write_text("x0 + (x501+1)*x1000\n37R\n")
     outcome = run("batch", tmp_path / "rules.txt", "--json", "--timeout", 0.2)
     first, second = map(json.loads, outcome.out.splitlines())
     assert (outcome.status, "--timeout" in first["error"], second["sequence"]) == (3, True, "(1)*")
@@ -67,9 +70,23 @@ def test_work_of_over_a_day_needs_force(run, hurried, monkeypatch):
     assert run("step", 30, ROW, "--steps", 200, "--force").status == 0
 
 
+def test_terms_are_paced_by_their_cost(run, monkeypatch):
+    """Term n takes n / 1,000 seconds here, so 1,000 terms take over 8 minutes."""
+    now = [0.0]
+
+    def lower_slowly(stage):
+        now[0] += stage.n / 1000
+        return lower(stage)
+
+    monkeypatch.setattr(progress, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
+    monkeypatch.setattr("revca._questions.sequence.lower", lower_slowly)
+    outcome = run("sequence", SIGMA, "--terms", 1000, "--timeout", 3)
+    assert "deciding each n will take about 8 minutes" in outcome.err
+
+
 def test_a_wide_hybrid_on_a_ring_is_estimated_before_it_starts(run, monkeypatch):
     monkeypatch.setattr(progress, "_DAY", 600)
-    outcome = run("sequence", "x0+x1*x11,x0+x2*x11")
+    outcome = run("sequence", "x0+x1*x11,x0+x2*x11", "--method", "pair-graph")
     assert outcome.status == 3
     assert "each start at the seam would take about" in outcome.err
 

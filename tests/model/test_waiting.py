@@ -4,12 +4,14 @@ import errno
 import os
 import signal
 import threading
+import time
 from itertools import count
 
 import pytest
 from flint import fmpz, nmod_mat
 
 import revca
+from revca._model import waiting
 from revca._model.progress import listening, report, timed
 from revca._model.waiting import interruptible
 
@@ -68,3 +70,31 @@ def test_a_failed_process_is_explained(monkeypatch):
     monkeypatch.setattr(os, "fork", refuse)
     with pytest.raises(revca.RevcaError, match="could not start"):
         interruptible("Factoring", int, holds_gil=True)
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    monkeypatch.setattr(waiting, "_SECONDS_BEFORE_FORKING", -1)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+
+
+@forks
+def test_work_on_all_cores_comes_back_in_order(two_cores):
+    results = list(waiting.on_all_cores("Squaring", lambda n: (n * n, os.getpid()), range(7)))
+    assert [square for square, _ in results] == [n * n for n in range(7)]
+    assert len({process for _, process in results} - {os.getpid()}) == 2
+
+
+@forks
+def test_an_error_on_one_core_ends_the_work_on_the_other(two_cores):
+    def work(n):
+        time.sleep(60 * (n == 3))
+        return os.getpid() if n != 2 else 1 // 0
+
+    results = waiting.on_all_cores("Dividing", work, range(4))
+    processes = [next(results), next(results)]
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+    for process in processes:
+        with pytest.raises(ProcessLookupError):
+            os.kill(process, 0)

@@ -453,6 +453,6 @@ def test_other_commands_answer_for_second_order_rules_or_say_why_not(run):
     assert run("sequence", "37R", "-b", "null", "--json").json["sequence"] == "(1)*"
     assert run("check", "37R", "-n", 6, "--json").json["reversible"]
     assert "PREVIOUS/CURRENT" in run("step", "37R", "0101").err
-    for command in ("properties", "explain", "inverse"):
+    for command in ("properties", "inverse"):
         outcome = run(command, "37R")
         assert (outcome.status, "reversible by construction" in outcome.err) == (2, True)

@@ -1,6 +1,6 @@
-"""The paper's method."""
+"""The paper's method, and the collisions that explain any sequence."""
 
-from itertools import product
+from itertools import product, zip_longest
 from math import lcm
 
 import numpy as np
@@ -8,7 +8,11 @@ import pytest
 from hypothesis import given, settings
 from strategies import (
     BOUNDARIES,
+    SPARSE,
     TABLES,
+    chi,
+    formula_rules,
+    hybrids,
     on_a_boundary,
     rules,
 )
@@ -167,7 +171,90 @@ def test_past_the_circuit_limit_the_sequence_is_still_exact(run):
 
 
 def test_past_the_vertex_limit(run):
-    outcome = run("explain", 110, "--max-vertices", 20)
+    outcome = run("sequence", 110, "--method", "two-graphs", "--max-vertices", 20)
     assert outcome.status == 3
     assert "--max-vertices" in outcome.err
     assert "default method" in outcome.err
+    answer = run("explain", 110, "--max-vertices", 20, "--json").json
+    assert [answer[key] for key in ("vertices", "negative", "circuits", "sub_periods")] == [
+        None
+    ] * 4
+    assert "--max-vertices" in answer["note"]
+    assert answer["collisions"] == run("explain", 110, "--json").json["collisions"]
+
+
+def assert_explained(rule, boundary=None):
+    """Each family collides for several k, and together they hold just the irreversible n."""
+    found, held = revca.explain(rule, boundary), set()
+    for family in found.collisions:
+        for k in (0, 1, 2, 3, 40):
+            one, other = (row_of(family, row, k) for row in (0, 1))
+            assert one != other
+            assert revca.step(rule, one, 1, boundary) == revca.step(rule, other, 1, boundary)
+        start, second = (len(row_of(family, 0, k).split("/")[0]) for k in (0, 1))
+        held.update(range(start, 1000, second - start or 1000))
+    assert held == {n for n in range(1, 1000) if n not in found.sequence}
+    return found
+
+
+def row_of(family, row, k):
+    parts = (family[name][row].split("/") for name in ("head", "loop", "tail"))
+    lanes = zip_longest(*parts, fillvalue="")
+    return "/".join(head + loop * k + tail for head, loop, tail in lanes)
+
+
+@settings(max_examples=80)
+@given(on_a_boundary(rules(27) | hybrids(9) | formula_rules(32, [1, 2])))
+def test_the_collisions_hold_exactly_the_irreversible_n(case):
+    with revca.limits(max_vertices=1, max_pumping=5000):
+        assert_explained(*case)
+
+
+@settings(max_examples=40)
+@given(on_a_boundary(rules(16) | hybrids(8)))
+def test_collisions_are_cut_from_walks_if_the_solver_may_not_help(case):
+    with revca.limits(max_vertices=1, max_pumping=1):
+        assert_explained(*case)
+
+
+@pytest.mark.parametrize(
+    ("text", "boundary", "most"),
+    [
+        ("45", None, 1),
+        ("150", "null", 1),
+        ("30", "null", 1),
+        ("37R", None, 0),
+        ("x0 + x3 + x10", None, 1),
+        ("x[-3] + x0 + x2", "null", 15),
+        ("x0 + (x12+1)*x24", None, 1),
+        (SPARSE, None, 12),
+        (chi(40), None, 1),
+        ("x0 + x[-9]*(x14+1)", "null", 1),
+        ("x0 + x1*x8,x0 + x[-2]*x5", "null", 2),
+        ("x ^= x << 3; x ^= x >> 5; x ^= (x << 9) & (x >> 4)", None, 3),
+        ("x ^= x << 1; x ^= ~rotl(x,1) & rotl(x,2)", None, 2),
+    ],
+)
+def test_each_kind_of_rule_has_few_families(text, boundary, most):
+    assert len(assert_explained(text, boundary).collisions) <= most
+
+
+def test_a_grid_s_collisions_have_a_part_for_each_row():
+    found = assert_explained(Rule.parse("x[0][0] + (x[0][1]+1)*x[1][2]", rows=3))
+    assert found.collisions[0]["head"][0].count("/") == 2
+
+
+def test_collisions_in_words(run):
+    text = " ".join(run("explain", "x0 + (x1+1)*x2").out.split())
+    assert "For every even n, the rows (00)^k and (10)^k collide, where n = 2k." in text
+    text = " ".join(run("explain", 150, "-b", "null").out.split())
+    assert "n ≡ 2 (mod 3), the rows 00 (000)^k and 11 (011)^k collide, where n = 3k + 2." in text
+    assert "by construction" in run("explain", "37R").out
+
+
+def test_a_linear_rule_with_long_rows_gives_its_factors(run):
+    answer = run("explain", "x0 + x3 + x31", "--json").json
+    assert (answer["collisions"], "--max-witness" in answer["note"]) == (None, True)
+    factor = {"prime": 2, "polynomial": "x^31 + x^3 + 1", "multiplicity": 1, "order": 2**31 - 1}
+    assert answer["factors"] == [factor]
+    assert "2147483647" in run("explain", "x0 + x3 + x31").out.split("The factors")[1]

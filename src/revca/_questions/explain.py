@@ -171,7 +171,8 @@ class Explanation:
 def workings_of(found: Explanation) -> "Workings":
     """The two graphs. It raises the reason if there are none."""
     if isinstance(found._workings, RevcaError):
-        raise type(found._workings)(*found._workings.args)
+        advice = "A page (.html) still shows the collisions."
+        raise type(found._workings)(f"{found._workings} {advice}")
     return found._workings
 
 

@@ -21,7 +21,7 @@ def test_a_verdict_that_takes_several_slices(monkeypatch):
     monkeypatch.setattr(sat, "_CLAUSE_CONFLICTS_PER_SLICE", 1)
     monkeypatch.setattr(sat, "report", lambda activity, met, *_, **__: slices.append(met))
     circuit = circuit_of("x0 + (x5+1)*x14", 23)
-    assert sat.collision(circuit.gates, rotates=True) is None
+    assert sat.Miter.of_stage(circuit).collision() is None
     assert len(slices) > 1
     with revca.limits(max_conflicts=slices[1]), pytest.raises(revca.LimitError):
-        sat.collision(circuit.gates, rotates=True)
+        sat.Miter.of_stage(circuit).collision()

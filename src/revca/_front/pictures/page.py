@@ -67,7 +67,7 @@ def _article(found: Explanation, drawings: list[str]) -> str:
     ]
     for number, step in enumerate(derivation(found), 1):
         parts.append(f"<h2>{number}. {escape(step.title)}</h2>")
-        parts += [*map(_paragraph, step.paragraphs), *drawings[number - 1 : number]]
+        parts += [*map(_with_powers, step.paragraphs), *drawings[number - 1 : number]]
         parts += [*_families(step, found.rule.states), _table(step)]
         parts.append(_paragraph(step.footnote, "aside"))
     parts.append(f"<footer>{_PAPER if found.vertices else ''}Made by revca.</footer>")
@@ -141,7 +141,7 @@ def _families(step: Step, states: int) -> Iterator[str]:
         key = "Red marks the cells in which two rows differ. Blue frames the loop, which repeats."
         yield _paragraph(key, "aside")
     for sentence, family in step.families:
-        yield re.sub(r"\)\^k", ")<sup>k</sup>", _paragraph(sentence))
+        yield _with_powers(sentence)
         short = shortest_parts(family)
         if (cells := short.start + short.step) * len(short.loop[0]) <= _MOST_DRAWN_CELLS:
             parts = "".join(_part(name, rows, states) for name, rows in short._asdict().items())
@@ -182,6 +182,10 @@ def _table(step: Step) -> str:
     body = "".join(f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows)
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     return f'<div class="scroll">{table}</div>'
+
+
+def _with_powers(text: str) -> str:
+    return _paragraph(text).replace(")^k", ")<sup>k</sup>")
 
 
 def _paragraph(text: str, kind: str = "") -> str:

@@ -115,7 +115,8 @@ class Search:
         window = window_of(stage)
         # Few n below a window are in any family, and on a ring the primes among them are left.
         self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
-        cells = each.windows * window
+        # There is room for the rows to differ at any of a hybrid's rules.
+        cells = each.windows * window + block_of(stage) - 1
         cells += (residue - cells) % step
         if stage.rotates:
             heads = [cells]
