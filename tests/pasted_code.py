@@ -117,7 +117,9 @@ C = [
         *("cross", "struct pair p = {$0, $1};", "p = $f(p);", "p.low;p.high"),
     ),
     Sample(
-        """uint64_t join(const uint32_t a, int b) { return (uint64_t)(a ^ b) << 32 | (uint32_t)(b * 5); }""",
+        """uint64_t join(const uint32_t a, int b) {
+            return (uint64_t)(a ^ b) << 32 | (uint32_t)(b * 5);
+        }""",
         *("join", "uint32_t a = $0, b = $1;", "uint64_t r = $f(a, b);", "r >> 32;r"),
     ),
 ]
@@ -140,7 +142,8 @@ CPP = [
             std::array<result_type, 2> s;
         private:
             static constexpr int SHIFT = 16;
-            template <int K, typename T> static T turn(T v) { return v << K | v >> (sizeof(T) * 8 - K); }
+            template <int K, typename T>
+            static T turn(T v) { return v << K | v >> (sizeof(T) * 8 - K); }
         };""",
         *("operator()", "Generator g(0); g.s = {$0, $1};", "g.$f();", "g.s[0];g.s[1]"),
         function="operator()",
@@ -153,7 +156,9 @@ CPP = [
         *("half_round", "uint16_t a = $0, b = $1;", "$f(a, b);", "a;b"),
     ),
     Sample(
-        """constexpr uint32_t spread(const uint32_t &v) { return uint32_t(v ^ v >> 7) * 1'000'001; }""",
+        """constexpr uint32_t spread(const uint32_t &v) {
+            return uint32_t(v ^ v >> 7) * 1'000'001;
+        }""",
         *("spread", "uint32_t x = $0;", "x = $f(x);", "x"),
     ),
 ]
@@ -174,7 +179,8 @@ JAVA = [
         """static int[] state = new int[2];
         static short count;
         static boolean coin() {
-            for (int turn : new int[] {5, 33}) state[0] += Integer.rotateLeft(state[1] ^= count++, turn);
+            for (int turn : new int[] {5, 33})
+                state[0] += Integer.rotateLeft(state[1] ^= count++, turn);
             return state[0] < 0;
         }""",
         *("coin", "state[0] = (int) $0; state[1] = (int) $1; count = (short) $2;", "$f();"),
@@ -182,7 +188,9 @@ JAVA = [
     ),
     Sample(
         """static final byte[] BOX = {7, 12, 1, 10, 4, 15, 2, 9, 0, 13, 6, 3, 14, 5, 11, 8};
-        public static byte nibbles(final byte v) { return (byte) (BOX[v & 15] << 4 | BOX[v >> 4 & 15]); }""",
+        public static byte nibbles(final byte v) {
+            return (byte) (BOX[v & 15] << 4 | BOX[v >> 4 & 15]);
+        }""",
         *("nibbles", "byte x = (byte) $0;", "x = $f(x);", "x"),
     ),
     Sample(
@@ -232,12 +240,18 @@ RUST = [
     ),
     Sample(
         """static mut SEED: u32 = 1;
-        fn unit() -> f64 { unsafe { SEED = SEED.wrapping_mul(69069) + 1; SEED as f64 / 4294967296.0 } }""",
+        fn unit() -> f64 {
+            unsafe { SEED = SEED.wrapping_mul(69069) + 1; SEED as f64 / 4294967296.0 }
+        }""",
         *("unit", "SEED = $0 as u32;", "$f();", "SEED"),
     ),
     Sample(
         """struct Cell(u8);
-        impl Cell { fn next(self) -> Self { if self.0 & 1 == 1 { Cell(self.0 >> 1 ^ 0xb8) } else { Self(self.0 / 2) } } }""",
+        impl Cell {
+            fn next(self) -> Self {
+                if self.0 & 1 == 1 { Cell(self.0 >> 1 ^ 0xb8) } else { Self(self.0 / 2) }
+            }
+        }""",
         *("next", "let c = Cell($0 as u8);", "let c = c.$f();", "c.0"),
     ),
 ]

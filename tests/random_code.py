@@ -1,5 +1,6 @@
 """Random functions in each language, with as few brackets as its own precedence allows."""
 
+# ruff: noqa: RUF012
 from compilers import Sample
 
 ATOM, PREFIX = 20, 15
@@ -160,7 +161,7 @@ class C(Writer):
 
 
 class Java(Writer):
-    types = {"byte": 8, "short": 16, "int": 32, "long": 64}  # noqa: RUF012
+    types = {"byte": 8, "short": 16, "int": 32, "long": 64}
     right_shifts = (">>", ">>>")
 
     def literal(self):
@@ -275,7 +276,7 @@ class Rust(Writer):
 
 
 class JavaScript(Writer):
-    types = {"number": 32}  # noqa: RUF012
+    types = {"number": 32}
     signs = "+ - & | ^ ^"
     right_shifts = (">>", ">>>")
 

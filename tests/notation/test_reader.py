@@ -116,7 +116,7 @@ def test_it_means_what_its_writer_meant(text, meaning):
         ("(x[i-1] + x[i]) && x[i+1]", "whole numbers or parities"),
         ("x ^= x << 1; return x; x ^= x >> 1", "after return"),
         ("x >>>= 3", "Java"),
-        ("uint32_t x = rotl64(x, 1)", "one width"),
+        ("rotl32(x, 1) ^ rotl64(x, 1)", "one width"),
         ("table:0x1e", "for hex"),
         ("x0 > x1", "only == and != compare"),
         ("x0 + x1 = x2", "only a name"),

@@ -65,6 +65,7 @@ def test_terms_equal_enumeration(program):
         ("not x", "~x"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:this was read on words that wrap")
 def test_spellings(text, same):
     assert Rule.parse(text) == Rule.parse(same)
 
@@ -107,17 +108,25 @@ def test_commands(run, line, expected):
     ("line", "message"),
     [
         (["x ^ (x >>> 3)"], "shift in Java"),
-        *(
-            ([text], "carry")
-            for text in ("x + (x << 3)", "x * 5", "-x", "x += x << 3", "x ^ (1+2)")
-        ),
+        (["x + (x << 3)"], "carry"),
+        (["f(x) = x + (rotl(x,1) + 1) * rotl(x,2)"], "carry"),
         (["x ^ (x << 3) & 0x1ff"], "9 bits, too wide for a word of 8"),
         (["x ^ (x << -1)"], "negative"),
         (["x ^ rotl(x, 99999999999999999999)"], "too large"),
-        (["x ^ (x << x)"], "whole number"),
+        (["x = x % 3"], "power of two"),
+        (["x ^ f(x >> 1)"], "no function that revca knows"),
+        (["x = 5x ^ (x >> 1)"], "operator is missing"),
+        (["x = x & 1 ? x >> 1"], "close this with :"),
+        (["x <= x ^ (x >> 1)"], "hardware"),
+        (["float y = x ^ (x >> 1)"], "type is not understood"),
+        (["uint8_t t = x >> 1; int u = x; x ^= t + u"], "declare it"),
+        (["uint8_t t = x >> 1; t ^ x; x = t"], "not used"),
+        (["a ^= b << 1; b + 1; b ^= a"], "each statement assigns"),
+        (["a ^= b << 1", "--state", "a"], "add it to --state"),
+        (["a ^= b << 1", "--state", "a,b,c"], "do not have"),
+        (["x0 ^= x1; x1 += x0"], "--state"),
         (["uint32_t y = x ^ (x << 1)"], "for 32 cells, which contradicts n = 8"),
         (["x ^ (y << 1)"], "one variable"),
-        (["t = x << 3; x ^= t"], "one variable"),
         (["x0 ^ (x0 << 1)"], "cannot be shifted"),
         (["!x ^ (x >> 1)"], "bit by bit"),
         (["x ^ 010 ^ x >> 1"], "octal"),

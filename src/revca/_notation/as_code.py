@@ -45,6 +45,8 @@ def differs_as_code(span: Span, tokens: list[Token], program: list[Instruction])
     if not may_differ or not typed <= {*_OPERATORS, "(", ")"} or not _is_code(tokens):
         return False
     offsets = sorted({token.value.place.offset for token in tokens if token.kind == "cell"})
+    if not offsets:
+        return False
     if len(offsets) <= _ROW_BITS:
         rows = (np.arange(1 << len(offsets))[:, None] >> np.arange(len(offsets))) & 1
     else:
@@ -64,7 +66,9 @@ def differs_as_code(span: Span, tokens: list[Token], program: list[Instruction])
             count = 1 if token.kind in ("~", "!") else 2
             value = _OPERATORS[token.text](*[stack.pop() for _ in range(count)][::-1])
         stack.append(np.broadcast_to(value, len(rows)).astype(np.int64))
-    documented = FormulaMap(2, 1, program).evaluate(lambda at: columns[at].astype(np.uint8))
+    places = {offset: place for place, offset in enumerate(offsets)}
+    by_place = [(op, places[value] if op == "cell" else value) for op, value in program]
+    documented = FormulaMap(2, len(places), by_place).evaluate(rows.T.astype(np.uint8).__getitem__)
     return bool((stack.pop() % 2 != documented).any())
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from revca._notation.span import Span
 from revca._notation.statements import Statement
 from revca._notation.syntax import postfix, ranking
-from revca._notation.tokens import KINDS, REFUSED, TYPE, VARIABLE, Token, tokenise
+from revca._notation.tokens import EXAMPLE, KINDS, REFUSED, TYPE, VARIABLE, Token, tokenise
 
 _RANKS = ranking(
     *("mod", "?", "||", "&&", "| or", "^ xor ⊕", "& and", "== !=", "< > <= >="),
@@ -68,6 +68,8 @@ def assignments(statements: list[Statement]) -> list[Assignment]:
             update = Token(KINDS.get(operator, operator), 0, operator, 2)
             ordered = [Token("name", 0, target.text), *ordered, update]
         found.append(Assignment(name, ordered, body, declared))
+        if not name and not found[-1].reads:
+            raise body.error(0, f"it does not read the word. {EXAMPLE}")
     return found
 
 

@@ -143,8 +143,8 @@ def _require_name(name: Span, whole: Span, sign: int) -> None:
     if control := _CONTROL.search(outline):
         raise name.error(
             0,
-            f"revca does not run {control[0]!r} in a formula; give just the formula that every cell follows. "
-            "For code on words, give the whole function, or --lang",
+            f"revca does not run {control[0]!r} in a formula; give just the formula that every "
+            "cell follows. For code on words, give the whole function, or --lang",
         )
     if len(text) > _LONGEST_NAME or not _NAME.fullmatch(outline) or _NOT_A_NAME.search(outline):
         raise whole.error(

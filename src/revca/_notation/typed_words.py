@@ -18,6 +18,9 @@ _UNARY = {"~": "~", "'": "~", "!": "!", "negate": "-", "keep": "+"}
 
 
 def read_typed(found: list[Assignment], hints: Hints) -> Reading:
+    for each in found[:-1]:
+        if not each.name:
+            raise each.span.error(0, "its value is not used; assign it to a variable")
     text = found[0].span.source.typed
     module = Module(tuple(map(_statement, found)), b"")
     source = Source(text, "c", hints, module=module)

@@ -34,7 +34,7 @@ def read_word(statements: list[Statement], hints: Hints) -> Reading:
 
     typed = read_typed(found, hints)
     try:
-        plain = _untyped(found, hints)
+        plain = _untyped([each for each in found if each.ordered], hints)
     except InputError:
         return typed
     if not typed.cells or not _agree(plain, typed, typed.cells):

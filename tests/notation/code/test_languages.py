@@ -1,9 +1,10 @@
-"""Random functions mean what the real compilers make of them, and so do their inverses."""
+"""Functions mean what the real compilers make of them, and so do their inverses."""
 
 import random
 
 import pytest
 from compilers import run_beside_revca
+from pasted_code import PASTED
 from random_code import WRITERS
 
 
@@ -14,8 +15,8 @@ def test_steps_equal_the_compiler(lang, tmp_path):
     run_beside_revca(lang, samples, tmp_path, invert=False)
 
 
-@pytest.mark.parametrize("lang", WRITERS)
-def test_inverses_compile_and_undo(lang, tmp_path):
-    rng = random.Random(2)
-    samples = [WRITERS[lang](rng, number).bijection() for number in range(12)]
-    run_beside_revca(lang, samples, tmp_path, invert=True)
+@pytest.mark.parametrize("lang", PASTED)
+def test_inverses_compile_beside_their_originals_and_undo_them(lang, tmp_path):
+    rng, writer = random.Random(2), WRITERS[lang.removesuffix("++")]
+    samples = [writer(rng, number).bijection() for number in range(10)]
+    run_beside_revca(lang, PASTED[lang] + samples, tmp_path, invert=True)

@@ -69,7 +69,12 @@ def read_function(
         elif failure:
             raise _real_cause(failure, found)
         else:
-            return call.routine()
+            break
+    try:
+        return call.routine()
+    except CodeError as error:
+        error.line = error.line or call.walker.line
+        raise
 
 
 def _real_cause(error: CodeError, found: list[Site]) -> CodeError:
