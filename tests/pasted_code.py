@@ -223,8 +223,9 @@ RUST = [
         """macro_rules! half { ($a:expr, $b:expr, $k:expr) => {
             $a = $a.wrapping_add($b); $b = $b.rotate_left($k) ^ $a;
         }; }
+        macro_rules! twice { ($v:ident, $k:expr) => { half!($v[0], $v[1], $k); $v.swap(0, 1); } }
         fn sip(v: &mut [u64; 2]) {
-            for k in (13..=17).rev().step_by(2) { half!(v[0], v[1], k); v.swap(0, 1); }
+            for k in (13..=17).rev().step_by(2) { twice!(v, k); }
             for (i, word) in v.iter_mut().enumerate() { *word ^= i as u64; }
         }""",
         *("sip", "let mut s = [$0, $1];", "$f(&mut s);", "s[0];s[1]"),

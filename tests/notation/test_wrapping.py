@@ -91,7 +91,7 @@ def test_typed_statements_equal_the_function_that_gcc_compiles(tmp_path):
     ("text", "lang"),
     [
         ("x ^= x << 13\nx ^= x >> 17\nx &= 0xffffffff", "python"),
-        ("x = (x * 5 >> 1) % 2**32", "python"),
+        ("x = (x * 6 >> 2) % 2**32", "python"),
         ("let y = x ^ (x >> 3)", "javascript"),
     ],
 )

@@ -45,6 +45,7 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         ),
         ("void f(uint32_t v) { v++; }", 1, "changes nothing"),
         ("struct s { unsigned a : 3; };\nvoid f(struct s *p) { p->a++; }", 1, "bit-fields"),
+        ("double d; int x;\nvoid f() { x++; d += x; }", 1, "floating-point"),
         ("function f(h) {\n return (h * 0x85ebca6b) >>> 0; }", 2, r"2\*\*53"),
         ("function f(h) {\n return h + 1; }", 2, "may not fit 32 bits"),
         ("let s = 1;\nfunction f() { s = s * 69069; }", 2, "may not fit 32 bits"),

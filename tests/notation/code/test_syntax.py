@@ -38,7 +38,7 @@ def test_what_the_grammar_cannot_tell_without_knowing_the_types(expression, imag
         "uint8_t f(uint8_t v) {\n  v ^= 1 @ 2;\n  return v; }",
         "static int f(int v) {\n  v = v >>> ;\n  return v; }",
         "function f(v) {\n  v = (v ^ 1;\n  return v; }",
-        "fn f(v: u8) -> u8 {\n  let t = v ^ 1\n  t }",
+        "fn f(v: u8) -> u8 {\n  let t = v ^ ^ 1;\n  t }",
     ],
 )
 def test_a_missing_or_a_skipped_token_is_refused_though_the_grammar_recovers(code):

@@ -42,7 +42,7 @@ _ONLY_C = re.compile(
     r"|int[0-9]+|\b[usi](?:8|16|32|64)\b|::|\b(?:0x[0-9a-f]+|[0-9]+)(?:u|ll)|\b_\w+\(",
     re.M | re.I,
 )
-_DIRECTIVE = re.compile(r"^[ \t]*#(?:(?:define|if|ifdef|ifndef)\b|[ \t]*endif[ \t]*(?:$|/))", re.M)
+_DIRECTIVE = re.compile(r"^[ \t]*#(?:define \w|[ \t]*endif\s*(?:$|/))", re.M)
 _STATEMENTS = {
     "rust": re.compile(
         r"\blet (?:mut )?\w+ ?: ?[ui](?:[0-9]+|size)\b|\.wrapping_|\.rotate_(?:left|right)\("

@@ -258,6 +258,9 @@ class Memory:
         if self.jump.value is not None:
             raise CodeError("a return, break or continue inside an expression is not understood")
         old, kind = cell.value, cell.type
+        if isinstance(cell.initial, Opaque):
+            # It would be part of the state.
+            raise cell.initial.error
         if (
             kind is None
             and isinstance(old, Word)

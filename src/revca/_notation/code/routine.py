@@ -145,9 +145,12 @@ class _Call:
         scopes: list[tuple[Scope, Origin, str]] = [(walker.globals, "global", "")]
         for scope, _, _ in scopes:
             for key, cell in scope.cells.items():
-                if isinstance(cell.value, Class) and key == type_key(cell.value.name):
+                kind = cell.value
+                if not isinstance(kind, Class) or kind.scope.parent is not scope:
+                    continue
+                if key == type_key(kind.name):
                     joint = "::" if self.language.copies else "."
-                    scopes.append((cell.value.scope, "global", cell.value.name + joint))
+                    scopes.append((kind.scope, "global", kind.name + joint))
         scope, receiver = walker.globals, None
         for name in self.entry.owners:
             owner = scope.cells[type_key(name)].value
@@ -333,7 +336,7 @@ class _Call:
 
 
 def root_site(key: str, access: str, origin: Origin, cell: Cell) -> Site:
-    name = "" if key == "this" else key.replace("::", ".")
+    name = "" if key in ("this", "self") and isinstance(cell.value, Group) else key.replace("::", ".")
     return Site((origin, key), name, access, origin, cell)
 
 

@@ -135,5 +135,6 @@ def _parts(memory: Memory, site: Site, group: Group, before: bool) -> Iterator[S
             is_field = suffix[0] == "."
             access = f"{site.access[1:]}->{key}" if is_field else f"({site.access}){suffix}"
         name = (site.name + suffix).removeprefix(".")
+        name = access if name[0] in "[0123456789" else name
         part = group.cells[key], final.cells[key].value
         yield Site((*site.path, key), name, access, site.origin, *part, rebuilt)

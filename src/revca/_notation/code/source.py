@@ -42,7 +42,9 @@ class Source:
         _require_small(text)
         parser = self.language(None)
         with self._refusals():
-            self.module = module or parser.parse(text)
+            # The last of some bare statements may lack its semicolon.
+            end = "" if has_function or lang == "python" or text.endswith(";") else "\n;"
+            self.module = module or parser.parse(text + end)
             if has_function or hints.function or any(entries(self.module.statements)):
                 self.entry = choose(self.module.statements, hints.function)
             elif not self.module.statements:
@@ -220,12 +222,12 @@ def without_directives(text: str) -> str:
     from revca._notation.code.languages.c import C
     from revca._notation.code.syntax.preprocessor import joined
 
-    text = re.sub(
-        r"(?m)^[ \t]*#(?![ \t]*(?:define|undef|if|ifn?def|elif|else|endif)\b).*", "", text
-    )
+    gap = r"[ \t]*" if re.search(r"#[ \t]+endif", text) else ""
+    names = "define|undef|if|ifn?def|elif|else|endif" if "endif" in text else "define|undef"
+    text = re.sub(rf"(?m)^[ \t]*#(?!{gap}(?:{names})\b).*", "", cleaned(text))
     language = C(None)
     try:
-        expanded = joined(language.preprocessed(cleaned(text)))
+        expanded = joined(language.preprocessed(text))
     except CodeError as error:
         raise InputError(f"cannot read line {error.line}: {error}") from None
     for note in language.notes:

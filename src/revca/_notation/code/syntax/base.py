@@ -46,7 +46,9 @@ class Translator:
         if node.is_missing:
             return CodeError(f"{quoted(node.type)} is missing", line_of(node))
         shown = quoted(" ".join(self.text(node)[:200].split()), 40)
-        return CodeError(f"the syntax is wrong, at or after {shown}", line_of(node))
+        last = node.end_point[0] + 1
+        where = f"between here and line {last}" if last > line_of(node) else f"at or after {shown}"
+        return CodeError(f"the syntax is wrong, {where}", line_of(node))
 
     def text(self, node: Node) -> str:
         return self.source[node.start_byte : node.end_byte].decode(errors="replace")

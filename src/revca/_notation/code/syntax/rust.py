@@ -39,7 +39,8 @@ class RustTranslator(Translator):
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
-        self._macros: dict[str, Node] = {}
+        # For each macro, the pattern and the expansion of each of its rules.
+        self._macros: dict[str, list[list[str]]] = {}
         self._statics: list[Tree] | None = None
         self._expanded = 0
 
@@ -187,7 +188,10 @@ class RustTranslator(Translator):
     # Macros
 
     def on_macro_definition(self, node: Node) -> Tree:
-        self._macros[self.text(child(node, "name"))] = node
+        self._macros[self.text(child(node, "name"))] = [
+            [self.text(child(rule, side))[1:-1] for side in ("left", "right")]
+            for rule in named(node)[1:]
+        ]
         return made(node, "sequence", ())
 
     def on_macro_invocation(self, node: Node) -> Tree:
@@ -195,10 +199,10 @@ class RustTranslator(Translator):
         name = self.text(child(node, "macro"))
         if name.startswith(("debug_assert", "assert")):
             return made(node, "sequence", ())
-        rules = named(self._macros[name])[1:] if name in self._macros else []
+        rules = self._macros.get(name, [])
         if len(rules) != 1:
             return self.refused(node)
-        left, right = (self.text(child(rules[0], side))[1:-1] for side in ("left", "right"))
+        ((left, right),) = rules
         parameters = [re.fullmatch(r"\s*(\$\w+)\s*:\s*(\w+)\s*", part) for part in left.split(",")]
         arguments = self._macro_arguments(named(node)[-1])
         if len(arguments) != len(parameters) or not all(parameters):
