@@ -88,16 +88,28 @@ def coefficients(table: Array, states: int) -> Array:
     It interpolates one cell at a time, which for two states is the Möbius transform. With two
     states the entries may be words, whose bits are transformed side by side.
 
-    For n cells it takes n passes over the table.
+    `table` is [entry] or [entry, rule]. For n cells it takes n passes over it.
     """
     if states == 2:
         return moebius(table.copy())
-    found, weight = table.copy(), 1
     # f(x) is the sum over a of f(a) * (1 - (x - a)**(p - 1)), and (x - a)**(p - 1) is the sum
     # over k of a**(p - 1 - k) * x**k.
     field = range(states)
     matrix = np.array([[(k == 0) - pow(a, states - 1 - k, states) for a in field] for k in field])
-    while weight < len(table):
+    return _along_each_cell(matrix, table, states)
+
+
+def evaluated(polynomial: Array, states: int) -> Array:
+    """The table of a polynomial: the inverse of `coefficients`."""
+    if states == 2:
+        return moebius(polynomial.copy())
+    powers = np.array([[pow(a, k, states) for k in range(states)] for a in range(states)])
+    return _along_each_cell(powers, polynomial, states)
+
+
+def _along_each_cell(matrix: Array, table: Array, states: int) -> Array:
+    found, weight = table.copy(), table.size // len(table)
+    while weight < table.size:
         cube = found.reshape(-1, states, weight)
         cube[...] = matrix @ cube % states
         weight *= states

@@ -91,7 +91,11 @@ def test_a_range_of_a_huge_space(size):
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        ("--degree 2 -s 3", 2, "two states"),
+        ("--degree 2 -s 4", 2, "4 is not prime"),
+        ("--degree 0 -s 15 --sample 5", 2, "15 is not prime"),
+        ("--degree 7 -s 3", 2, "at most 6"),
+        ("--degree 2 -s 3 -m 6", 3, "22,876,792,452,774 rules"),
+        ("--degree 15 -s 3 -m 15", 3, "about 3**"),
         ("--family landscape -s 3", 2, "two states"),
         ("--family linear", 2, "--family is landscape"),
         ("--degree 4", 2, "at most 3"),

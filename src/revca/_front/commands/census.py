@@ -57,7 +57,7 @@ def command(
     degree: Annotated[
         int | None,
         typer.Option(
-            metavar="D", help="Two-state rules of exactly this degree.", rich_help_panel=_PART
+            metavar="D", help="Polynomials of this degree; -s is prime.", rich_help_panel=_PART
         ),
     ] = None,
     family: Annotated[

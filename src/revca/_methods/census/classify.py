@@ -4,7 +4,8 @@ Neighbouring tables differ in few entries, so the diamond and the collisions of 
 tried first on the next, and usually still hold. A rule without a short diamond has its pair graph
 (Sutner 1991) walked until the frontier repeats, which Brent's (1980) doubling detects. A rule with
 a diamond costs under a microsecond; for E entries, a walk costs about E**2 steps for each n with
-edges, and E**4 / 512 on a ring.
+edges, and E**4 / 512 on a ring. That is too much for the larger tables, so there a few walks are
+asked to rule out every long ring, and the general engine takes the rare rule for which they do not.
 """
 
 from collections import defaultdict
@@ -28,6 +29,10 @@ from revca._model.sequence import ReversibilitySequence, from_repeating
 
 # Larger tables go one at a time through the general engine.
 LARGEST_COMPILED_TABLE = 64
+# With more than two states a table has fewer cells, and so a smaller layout.
+_LARGEST_WITH_MORE_STATES = 11**3
+# With more windows than this, a ring's pair graph is not walked from every vertex.
+_MOST_WINDOWS = 32
 # One call of the loop walks pair graphs with about this many edges in all.
 EDGES_PER_CALL = 1 << 20
 
@@ -36,6 +41,12 @@ _TERM_BITS = 50
 _LENGTH_BITS = 6
 _TOO_LONG = -1
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+
+def is_compiled(states: int, size: int) -> bool:
+    """Whether the inner loop takes rules of this shape."""
+    largest = LARGEST_COMPILED_TABLE if states == 2 else _LARGEST_WITH_MORE_STATES
+    return size > 1 and states**size <= largest
 
 
 def classify(
@@ -54,7 +65,7 @@ def classify(
     that the rules have two states and small decision diagrams.
     """
     codes = np.full(len(tables), _TOO_LONG)
-    if size > 1 and tables.shape[1] <= LARGEST_COMPILED_TABLE:
+    if is_compiled(states, size):
         plan = layout(states, size, left, boundary)
         plan = plan._replace(diamonds=plan.diamonds[:0]) if surjective else plan
         loop, done = _classify.sized(tables.size * 32), 0
@@ -121,6 +132,9 @@ def _classify(
             if on_ring or multiple == n:
                 multiples[n] |= 1 << multiple
     width = 0 if on_ring else left_rim.shape[1] + right_rim.shape[1]
+    windows = len(moves) // states
+    is_wide = on_ring and windows > _MOST_WINDOWS
+    edges = np.empty((len(moves) * len(moves) + 1, 2), np.uint32)
     searches = diamond = 0
     for index in range(len(tables)):
         table, found = tables[index], False
@@ -134,7 +148,11 @@ def _classify(
                 break
             diamond = diamond + 1 if diamond + 1 < len(diamonds) else 0
         terms = failed = length = 0
-        for n in range(1, int(irreversible_from[diamond]) if found else max(width, 2)):
+        if found:
+            stop = int(irreversible_from[diamond])
+        else:
+            stop = longest + 1 if is_wide else max(width, 2)
+        for n in range(1, stop):
             if failed >> n & 1:
                 continue
             one, other = int(collisions[n, 0]), int(collisions[n, 1])
@@ -159,12 +177,66 @@ def _classify(
         # A collision of one cell repeats to fill any ring.
         if found or (on_ring and not terms):
             codes[index] = _encode(terms, length + 1, 1)
-        else:
-            codes[index] = _walk(table, states, moves, left_rim, right_rim, width, terms)
-            walks -= 1
-            if not walks:
-                return index + 1
+            continue
+        graph = _pair_graph(table, states, moves, edges)
+        if not is_wide:
+            codes[index] = _walk(table, graph, windows, left_rim, right_rim, width, terms)
+        elif _all_rings_fail(graph, windows, stop):
+            codes[index] = _encode(terms, length + 1, 1)
+        walks -= 1
+        if not walks:
+            return index + 1
     return len(tables)
+
+
+@helper
+def _pair_graph(table: Array, states: int, moves: Array, edges: Array) -> Array:
+    """The (tail, head) of each edge, written in `edges`. A vertex is one * windows + other."""
+    windows, count = len(moves) // states, 0
+    for one in range(windows):
+        for other in range(windows):
+            after = one * states % windows * windows + other * states % windows
+            for x in range(states):
+                output = table[moves[one * states + x]]
+                for y in range(states):
+                    edges[count, 0], edges[count, 1] = (
+                        one * windows + other,
+                        after + x * windows + y,
+                    )
+                    count += int(table[moves[other * states + y]] == output)
+    return edges[:count]
+
+
+@helper
+def _all_rings_fail(edges: Array, windows: int, first: int) -> bool:
+    """Whether the closed walks through 64 scattered pairs show a collision at every n >= first.
+
+    The lengths through one pair are closed under addition. So if they include k, and k lengths in
+    a row, they include every later one.
+    """
+    frontier = np.zeros(windows * windows, np.uint64)
+    spare, sources = np.empty_like(frontier), np.empty(64, np.int64)
+    for lane in range(64):
+        one = lane * 37 % windows
+        other = (one + 1 + lane * 59 % (windows - 1)) % windows
+        sources[lane] = one * windows + other
+        frontier[sources[lane]] |= _ONE << np.uint64(lane)
+    returned = np.zeros(_TERM_BITS, np.uint64)
+    for n in range(1, _TERM_BITS):
+        spare.fill(_ZERO)
+        for edge in range(len(edges)):
+            spare[edges[edge, 1]] |= frontier[edges[edge, 0]]
+        frontier, spare = spare, frontier
+        for lane in range(64):
+            returned[n] |= frontier[sources[lane]] & _ONE << np.uint64(lane)
+        if n >= first and not returned[n]:
+            return False
+        in_a_row = returned[n]
+        for k in range(1, n + 1):
+            in_a_row &= returned[n + 1 - k]
+            if in_a_row & returned[k]:
+                return True
+    return False
 
 
 @helper
@@ -179,8 +251,8 @@ def _agree(table: Array, rim: Array, one: int, other: int) -> bool:
 @helper
 def _walk(
     table: Array,
-    states: int,
-    moves: Array,
+    edges: Array,
+    windows: int,
     left_rim: Array,
     right_rim: Array,
     width: int,
@@ -191,12 +263,10 @@ def _walk(
     On a ring each pair off the diagonal has a bit of its own, and must return to itself. With
     edges one bit goes from rim to rim, and new walks split off the diagonal at every step.
     """
-    windows = len(moves) // states
     lanes = 1 if width else (windows * (windows - 1) // 2 + 63) // 64
     frontier = np.zeros(windows * windows * lanes, np.uint64)
     goals, splits = np.zeros_like(frontier), np.zeros_like(frontier)
-    edges = np.empty((len(moves) * len(moves), 2), np.int64)
-    count = sources = 0
+    sources = 0
     for one in range(windows):
         for other in range(windows):
             vertex = (one * windows + other) * lanes
@@ -207,15 +277,11 @@ def _walk(
                 bit = _ONE << np.uint64(sources & 63)
                 frontier[vertex + (sources >> 6)] = goals[vertex + (sources >> 6)] = bit
                 sources += 1
-            after = one * states % windows * windows + other * states % windows
-            for x in range(states):
-                for y in range(states):
-                    if table[moves[one * states + x]] == table[moves[other * states + y]]:
-                        target = (after + x * windows + y) * lanes
-                        edges[count, 0], edges[count, 1] = vertex, target
-                        count += 1
-                        if width and one == other and x != y:
-                            splits[target] = _ONE
+    if width:
+        # The diagonal's vertices are the multiples of windows + 1.
+        for edge in range(len(edges)):
+            if edges[edge, 0] % (windows + 1) == 0 and edges[edge, 1] % (windows + 1):
+                splits[edges[edge, 1]] = _ONE
     saved, saved_at, spare = frontier.copy(), width, np.empty_like(frontier)
     for n in range(width, _TERM_BITS + 1):
         arrived = changed = _ZERO
@@ -224,9 +290,10 @@ def _walk(
             spare[place] = splits[place]
         if n and not arrived:
             terms |= 1 << (n - 1)
-        for edge in range(count):
+        for edge in range(len(edges)):
+            tail, head = int(edges[edge, 0]) * lanes, int(edges[edge, 1]) * lanes
             for lane in range(lanes):
-                spare[edges[edge, 1] + lane] |= frontier[edges[edge, 0] + lane]
+                spare[head + lane] |= frontier[tail + lane]
         frontier, spare = spare, frontier
         for place in range(len(frontier)):
             changed |= frontier[place] ^ saved[place]

@@ -3,14 +3,15 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from math import comb, gcd, log
 
 import numpy as np
 
 from revca._methods.census import symmetry
 from revca._methods.census.job import Job
-from revca._model.arrays import Array, moebius
+from revca._model import normal_form
+from revca._model.arrays import Array
 from revca._model.digits import digits_of, table_text, words_as_cells
 
 # Tables are made in blocks of about this many entries.
@@ -94,46 +95,63 @@ class AllTables(Family):
 
 
 class OfDegree(Family):
-    """The two-state rules whose algebraic normal form has one degree; constants have degree 0.
+    """The rules whose polynomial mod a prime has one total degree; constants have degree 0.
 
-    A rule's number is its coefficients in binary, lowest degree last, less those of the rules of
-    lower degree.
+    The polynomial is the one with every exponent below the prime. A rule's number has its
+    coefficients for digits, lowest degree last, less the number of rules of lower degree.
     """
 
     def __init__(self, job: Job, degree: int) -> None:
         super().__init__(job)
-        self._degree = degree
-        self._terms = sum(comb(job.size, cells) for cells in range(degree + 1))
-        self._first = 1 << self._terms - comb(job.size, degree) if degree else 0
+        self.degree = degree
+        by_degree = reduce(np.convolve, [np.ones(job.states, np.int64)] * job.size)
+        # How many monomials have at most this degree, and how many have exactly it.
+        self.terms = int(by_degree[: degree + 1].sum())
+        self.top_terms = int(by_degree[degree])
 
     @cached_property
     def count(self) -> int:
-        return (1 << self._terms) - self._first
+        return int(self.job.states**self.terms) - self._first
+
+    @cached_property
+    def monomials(self) -> Array:
+        """[term], lowest degree first: the number whose digits are the term's exponents."""
+        return np.argsort(self._degrees, kind="stable")[: self.terms]
 
     def at(self, numbers: Iterable[int]) -> Array:
-        return self._tables(np.array([digits_of(self._first + n, 2, self._terms) for n in numbers]))
+        rows = [digits_of(self._first + number, self.job.states, self.terms) for number in numbers]
+        return self.tables_of(np.array(rows))
 
     def contains(self, tables: Array) -> Array:
-        degrees = moebius(tables.T.copy()) * np.bitwise_count(np.arange(self.job.entries))[:, None]
-        found: Array = degrees.max(axis=0) == self._degree
+        present = normal_form.coefficients(tables.T, self.job.states) > 0
+        found: Array = (present * self._degrees[:, None]).max(axis=0) == self.degree
         return found
 
     def run(self, start: int, stop: int) -> Array:
-        first = self._first
-        return self._tables(
-            _counted(first + start, first + stop, 2, self._terms, self._most_in_block)
+        start, stop = self._first + start, self._first + stop
+        return self.tables_of(
+            _counted(start, stop, self.job.states, self.terms, self._most_in_block)
         )
 
-    @cached_property
-    def _monomials(self) -> Array:
-        return np.argsort(np.bitwise_count(np.arange(self.job.entries)), kind="stable")[
-            : self._terms
-        ]
+    def conjugations(self) -> symmetry.Group:
+        job = self.job
+        return symmetry.conjugations(job.states, job.size, job.left, job.edge, affine=True)
 
-    def _tables(self, coefficients: Array) -> Array:
-        forms = np.zeros((self.job.entries, len(coefficients)), np.uint8)
-        forms[self._monomials] = coefficients.T
-        return moebius(forms).T.copy()
+    def tables_of(self, coefficients: Array) -> Array:
+        """The tables of the polynomials coefficients[rule, term]."""
+        polynomials = np.zeros((self.job.entries, len(coefficients)), np.uint8)
+        polynomials[self.monomials] = coefficients.T
+        return normal_form.evaluated(polynomials, self.job.states).T.copy()
+
+    @cached_property
+    def _first(self) -> int:
+        return int(self.job.states ** (self.terms - self.top_terms)) if self.degree else 0
+
+    @cached_property
+    def _degrees(self) -> Array:
+        """[entry]: the sum of its digits, which is the degree of that monomial."""
+        exponents = np.arange(self.job.states, dtype=np.uint16)
+        return reduce(np.add.outer, [exponents] * self.job.size).ravel()
 
 
 class Landscapes(Family):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from revca._methods.census import symmetry, table_search
-from revca._methods.census.classify import LARGEST_COMPILED_TABLE, classify
+from revca._methods.census.classify import classify, is_compiled
 from revca._methods.census.job import Job
 from revca._methods.census.sources import Source
 from revca._methods.pairgraph import proofs as pairgraph
@@ -38,7 +38,8 @@ def keep(source: Source, tables: Array, weights: Array) -> Kept:
         shape, surjective = (job.states, job.size, job.left), job.only != "all"
         return classify(tables, *shape, edge, surjective=surjective, shrinks=shrinks)
 
-    tables, weights = _rows(source.family.contains(tables), tables, weights)
+    if not source.in_family:
+        tables, weights = _rows(source.family.contains(tables), tables, weights)
     if job.exact_size:
         tables, weights = _rows(reads_both_ends(tables, job.states), tables, weights)
     # Only a surjective rule is injective or reversible infinitely often. Testing that first saves
@@ -72,7 +73,7 @@ def _rows(kept: Array, *arrays: Array) -> tuple[Array, ...]:
 
 
 def _are_surjective(job: Job, tables: Array) -> Array:
-    if job.entries <= LARGEST_COMPILED_TABLE:
+    if job.size == 1 or is_compiled(job.states, job.size):
         return table_search.are_surjective(tables, job.states)
     found = np.empty(len(tables), np.bool_)
     for row, table in enumerate(tables):

@@ -10,6 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from revca._model.arrays import Array
 from revca._model.boundary import Boundary
 from revca._model.digits import cells_as_words, words_as_cells
+from revca._model.limits import require_memory
+
+# The diamonds in which two cells differ are tried only if they are no more than this many.
+_MOST_LONG_DIAMONDS = 1 << 17
 
 
 class Layout(NamedTuple):
@@ -32,10 +36,11 @@ class Layout(NamedTuple):
 @lru_cache(maxsize=8)
 def layout(states: int, size: int, left: int, boundary: Boundary) -> Layout:
     """The layout of a shape, which must be small: it lists every row of up to 2 * size cells."""
-    right = size - 1 - left
+    right, index_type = size - 1 - left, np.min_scalar_type(states**size - 1)
+    require_memory(128 * states ** (2 * size), "the census's short rows and diamonds")
 
     def entries(cells: Array) -> Array:
-        return cells_as_words(sliding_window_view(cells, size, axis=-1), states).astype(np.uint8)
+        return cells_as_words(sliding_window_view(cells, size, axis=-1), states).astype(index_type)
 
     def read_by(cells: Array) -> Array:
         return entries(boundary.extend(cells, left, right))
@@ -68,9 +73,10 @@ def _diamond_words(states: int, width: int) -> list[Array]:
     """The pairs of words that differ in one cell, and in two, between equal windows."""
     ends = words_as_cells(np.arange(states ** (2 * width)), states, 2 * width)
     first = list(combinations(range(states), 2))
-    second = list(product(first, permutations(range(states), 2)))
+    few = 2 * len(first) ** 2 * len(ends) <= _MOST_LONG_DIAMONDS
+    second = list(product(first, permutations(range(states), 2))) if few else []
     found = []
-    for middles in (np.array(first)[:, :, None], np.array(second).swapaxes(1, 2)):
+    for middles in (np.array(first)[:, :, None], np.reshape(second, (-1, 2, 2)).swapaxes(1, 2)):
         words = np.empty((len(middles), len(ends), 2, 2 * width + middles.shape[2]), np.uint8)
         words[..., :width], words[..., -width:] = ends[:, None, :width], ends[:, None, width:]
         words[..., width:-width] = middles[:, None]

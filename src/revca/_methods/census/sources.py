@@ -13,9 +13,15 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from revca._methods.census import necklace_search, symmetry, table_search, tree_size
-from revca._methods.census.classify import LARGEST_COMPILED_TABLE
-from revca._methods.census.families import family_of
+from revca._methods.census import (
+    necklace_search,
+    polynomial_search,
+    symmetry,
+    table_search,
+    tree_size,
+)
+from revca._methods.census.classify import LARGEST_COMPILED_TABLE, is_compiled
+from revca._methods.census.families import OfDegree, family_of
 from revca._methods.census.job import Job, Shard
 from revca._model.arrays import Array
 
@@ -25,6 +31,7 @@ _PER_SURJECTIVE_TABLE = 3e-5
 _PER_TABLE_IN_GENERAL = 1e-4
 _PER_LISTED_RULE = 2e-5
 _PER_NECKLACE_STEP = 1e-8
+_PER_POLYNOMIAL_ENTRY = 4e-8
 # In a deep search a step costs about twice as much, and a small sample misses the rare subtrees
 # that hold half of the work. Past this time there are as many shards as there can be.
 _DEEP_SECONDS, _MOST_DEEP_FACTOR = 1024, 4
@@ -41,6 +48,8 @@ class Source(ABC):
     """What a folder's manifest calls it."""
     in_order: ClassVar[bool] = True
     """Whether later blocks of a shard have later rules. The rules of one block always ascend."""
+    in_family: ClassVar[bool] = False
+    """Whether it gives no rule outside the job's family."""
     _unevenness: ClassVar[int] = 1
     """How much finer to cut, because a few shards hold much of the work."""
 
@@ -209,6 +218,42 @@ class Necklaces(Source):
             yield paths
 
 
+class Polynomials(Source):
+    """The rules of one degree mod an odd prime. A shard is their first `split` coefficients."""
+
+    name = "polynomials"
+    in_order = False
+    in_family = True
+    family: OfDegree
+
+    @property
+    def log_seconds(self) -> float:
+        job, prime = self.job, self.job.states
+        rules = self.family.terms * log10(prime)
+        if polynomial_search.needs_zero_sum(job):
+            rules -= log10(prime)
+        # Constant edges leave few of the inputs' renamings.
+        inputs = prime - 1 if job.edge.kind == "fixed" else prime * (prime - 1)
+        symmetries = prime * (prime - 1) * inputs * (2 if job.edge.is_ring else 1)
+        compiled = is_compiled(prime, job.size)
+        cost = _PER_POLYNOMIAL_ENTRY * job.entries if compiled else self._per_table
+        listed = -inf if job.listing == "classes" else self._log_listing
+        return rules + max(log10(cost / symmetries), listed)
+
+    def default_split(self) -> int:
+        depth = 1
+        while self.job.states**depth < self._wanted_shards and depth < self.family.terms - 1:
+            depth += 1
+        return depth
+
+    def shards(self, split: int) -> list[Shard]:
+        return polynomial_search.prefixes(self.job.states, split)
+
+    def blocks(self, shard: Shard) -> Iterator[tuple[Array, Array]]:
+        for found in polynomial_search.tables_below(self.family, shard):
+            yield _ascending(*self._lowest(found))
+
+
 class _Span(Source):
     """Rules that are numbered. A shard is `split` numbers in a row."""
 
@@ -261,6 +306,8 @@ class Range(_Span):
 
 
 class _FromFamily(_Span):
+    in_family = True
+
     @property
     def _per_rule(self) -> float:
         job = self.job
@@ -288,7 +335,7 @@ class Sample(_FromFamily):
 
 
 class WholeFamily(_FromFamily):
-    """Every rule of a degree, or every landscape."""
+    """Every rule of a family. A class belongs to the shard that holds its lowest rule."""
 
     name = "family"
     in_order = False
@@ -331,7 +378,14 @@ def possible(job: Job) -> list[Source]:
         return [Range(job) if job.numbers else Sample(job)]
     if job.family:
         return [WholeFamily(job)]
-    found: list[Source] = [] if job.degree is None else [WholeFamily(job)]
+    found: list[Source] = []
+    if job.degree is not None:
+        # Two states have too few symmetries to repay a search, and constants have no coefficients.
+        found.append(Polynomials(job) if job.states > 2 and job.degree else WholeFamily(job))
+        # The other searches rename states freely, which changes the degree past three states.
+        # With three they finish only up to size 3.
+        if job.states > 3 or (job.states == 3 and job.size > 3):
+            return found
     if job.degree is None or job.only != "all":
         found.append(Tables(job))
     if necklace_search.useful_lengths(job):

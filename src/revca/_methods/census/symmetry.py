@@ -4,6 +4,9 @@ Renaming outputs always does, so tables are kept in *normal form*: read from the
 neighbourhood down, each new output is the lowest not yet used. That is also the renaming with
 the smallest Wolfram number. A *conjugation* gives inputs and outputs the same new names, with or
 without a reflection, and so keeps the dynamics too.
+
+Mod a prime, the *affine* renamings x -> ax + b keep a rule's degree. Past three states others do
+not, so a family of one degree takes only these.
 """
 
 from functools import lru_cache
@@ -30,6 +33,8 @@ class Group(NamedTuple):
     """[symmetry, entry]"""
     names: Array
     """[symmetry, state]; all -1 if each symmetry goes with every renaming of the outputs."""
+    affine: bool = False
+    """Whether only the affine renamings count."""
 
     @property
     def renames_freely(self) -> bool:
@@ -38,22 +43,29 @@ class Group(NamedTuple):
 
 @lru_cache(maxsize=8)
 def conjugations(
-    states: int, size: int, left: int, boundary: Boundary, *, keep_cell: bool = False
+    states: int,
+    size: int,
+    left: int,
+    boundary: Boundary,
+    *,
+    keep_cell: bool = False,
+    affine: bool = False,
 ) -> Group:
-    """The conjugations that the boundary allows. Past six states, only reflection.
+    """The conjugations that the boundary allows. Past six states, only reflection or `affine` ones.
 
     On a ring a reflection may move the cell within its neighbourhood, which only rotates the
     outputs; `keep_cell` forbids that.
     """
     right = size - 1 - left
-    renamings = factorial(states) if states <= MOST_RENAMED_STATES else 1
-    require_memory(states**size * (16 * size + 64 * renamings), "the rules' symmetries")
+    few = affine or states <= MOST_RENAMED_STATES
+    renamings = _renamings(states, affine) if few else np.arange(states)[None]
+    require_memory(states**size * (16 * size + 64 * len(renamings)), "the rules' symmetries")
     cells = words_as_cells(np.arange(states**size), states, size)
     before, after = boundary.values
     free = boundary.kind != "fixed"
     found = {}
-    for _, names in zip(range(renamings), permutations(range(states)), strict=False):
-        renamed, readings = np.array(names)[cells], []
+    for names in renamings:
+        renamed, readings = names[cells], []
         if free or ((not left or names[before] == before) and (not right or names[after] == after)):
             readings.append(renamed)
         swaps_edges = free or not left or (names[before], names[after]) == (after, before)
@@ -61,12 +73,13 @@ def conjugations(
             readings.append(renamed[:, ::-1])
         for move in (cells_as_words(reading, states) for reading in readings):
             found[move.tobytes()] = move, np.argsort(names)
-    return Group(*map(np.array, zip(*found.values(), strict=True)))
+    moves, inverses = zip(*found.values(), strict=True)
+    return Group(np.array(moves), np.array(inverses), affine)
 
 
 def with_any_outputs(group: Group) -> Group:
     """The group, with every renaming of outputs."""
-    return Group(group.moves, np.full_like(group.names, _ANY_NAME))
+    return group._replace(names=np.full_like(group.names, _ANY_NAME))
 
 
 def lowest(tables: Array, group: Group) -> tuple[Array, Array]:
@@ -81,11 +94,12 @@ def lowest(tables: Array, group: Group) -> tuple[Array, Array]:
 def members(tables: Array, group: Group) -> tuple[Array, Array]:
     """Every rule in the classes of these tables, and the row of `tables` that each comes from."""
     states = group.names.shape[1]
-    each = len(group.moves) * (factorial(states) if group.renames_freely else 1)
+    renamings = states * (states - 1) if group.affine else factorial(states)
+    each = len(group.moves) * (renamings if group.renames_freely else 1)
     require_memory(4 * each * tables.size, "listing the rules")
     moved = tables[:, group.moves]
     if group.renames_freely:
-        images = np.array(list(permutations(range(states))), np.uint8)[:, moved].swapaxes(0, 1)
+        images = _renamings(states, group.affine)[:, moved].swapaxes(0, 1)
     else:
         images = group.names.astype(np.uint8)[np.arange(each)[:, None], moved]
     images = images.reshape(-1, tables.shape[1])
@@ -112,6 +126,15 @@ def are_affine(tables: Array, states: int, size: int) -> Array:
     return found
 
 
+def _renamings(states: int, affine: bool) -> Array:
+    """[renaming, state], the identity first."""
+    if not affine:
+        return np.array(list(permutations(range(states))), np.uint8)
+    field = np.arange(states)
+    images: Array = (field[1:, None, None] * field + field[:, None]) % states
+    return images.reshape(-1, states).astype(np.uint8)
+
+
 @lru_cache(maxsize=2)
 def _affine_forms(states: int, size: int) -> Array:
     entries = states**size
@@ -134,7 +157,9 @@ def _as_keys(tables: Array) -> Array:
 
 
 @kernel
-def _lowest(tables: Array, moves: Array, names: Array, found: Array, sizes: Array) -> None:
+def _lowest(
+    tables: Array, moves: Array, names: Array, affine: bool, found: Array, sizes: Array
+) -> None:
     """Fill in found[rule, entry] and sizes[rule] for tables[rule, entry].
 
     A `Group` gives moves[symmetry, entry] and names[symmetry, state].
@@ -147,10 +172,15 @@ def _lowest(tables: Array, moves: Array, names: Array, found: Array, sizes: Arra
             for state in range(states):
                 renamed[state] = names[move, state]
             used, excess, entry = 0, 0 if move else -1, tables.shape[1] - 1
+            zero = int(tables[rule, moves[move, entry]])
             while entry >= 0 and excess <= 0:
                 output = tables[rule, moves[move, entry]]
                 if renamed[output] == _ANY_NAME:
                     renamed[output], used = used, used + 1
+                    if affine and used == 2:
+                        # Two points fix an affine map.
+                        for name in range(2, states):
+                            renamed[(zero + name * (int(output) - zero)) % states] = name
                 if excess == 0:
                     excess = int(renamed[output] - found[rule, entry])
                 if excess < 0:

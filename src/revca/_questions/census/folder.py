@@ -24,7 +24,7 @@ from revca._model.waiting import interruptible
 from revca._questions.census.build import this_build
 
 FORMAT = "revca-census"
-VERSION = 2
+VERSION = 3
 # Readers of Parquet folders skip names that start with an underscore or a dot.
 MANIFEST = "_manifest.json"
 _DIGEST_KEY, _BUILD_KEY = b"revca.sha256", b"revca.build"
@@ -60,10 +60,9 @@ class Folder:
 
     def record(self, plan: Plan, counts: dict[str, int] | None) -> None:
         """Write the manifest; `counts` marks the census as complete."""
-        later = self._stored_job.keys() & _LATER_FIELDS or self._job.listing == "conjugacy"
         manifest = {
             "format": FORMAT,
-            "version": VERSION if later or plan.source.meaning else 1,
+            "version": self._version(plan),
             "census": self._stored_job,
             "source": plan.source.name,
             "split": plan.split,
@@ -105,6 +104,14 @@ class Folder:
         columns = [[row[place] for row in rows] for place in range(len(_COLUMNS))]
         with replacing(self._shard(index)) as file:
             self._parquet.write_table(arrow.table(columns, schema=schema), file)
+
+    def _version(self, plan: Plan) -> int:
+        """The lowest that describes the census, so that an older revca resumes all that it can."""
+        job = self._job
+        if job.degree is not None and job.states > 2:
+            return 3
+        later = self._stored_job.keys() & _LATER_FIELDS or job.listing == "conjugacy"
+        return 2 if later or plan.source.meaning else 1
 
     def _shard(self, index: int) -> Path:
         return self.path / f"shard-{index:05}.parquet"

@@ -2,6 +2,7 @@
 
 from math import log10
 
+from revca._methods.census.families import OfDegree
 from revca._methods.census.sources import Source
 from revca._model.digits import abbreviate
 from revca._model.limits import power_exceeds
@@ -29,9 +30,11 @@ def _extent(source: Source) -> str:
         return abbreviate(job.numbers[1] - job.numbers[0])
     if job.sample:
         return abbreviate(job.sample)
+    family = source.family
+    if isinstance(family, OfDegree) and power_exceeds(job.states, family.terms, 10**30):
+        return f"about {job.states}**{family.terms:,}"
     if job.family or job.degree is not None:
-        count = source.family.count
-        return f"{count:,}" if count < 10**30 else f"about 2**{count.bit_length():,}"
+        return f"{family.count:,}"
     power = f"{job.states}**{job.entries}"
     if power_exceeds(job.states, job.entries, 10**30):
         return power

@@ -13,6 +13,7 @@ from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, quoted
 from revca._model.limits import limits, power_exceeds, require_table, setting
 from revca._model.progress import timed
+from revca._model.residues import prime_powers
 from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._questions.census.result import Census
 
@@ -55,7 +56,7 @@ def census(
         nonlinear: Keep those that no renaming of inputs and of outputs makes affine.
         period_above_one: Keep those whose sequence has a period above 1.
         exact_size: Keep those that depend on both end cells.
-        degree: Cover only the two-state rules of exactly this algebraic degree.
+        degree: Cover only the polynomials of exactly this degree. `states` must be prime.
         family: "landscape" covers only the rules of one pattern, starred at `left`.
         listing: Also list the "rules", or one for each of the symmetry "classes", or one for
             each "conjugacy" class under renaming states and reflection.
@@ -131,9 +132,10 @@ def _check(job: Job) -> None:
                 f"the range {abbreviate(start)}:{abbreviate(stop)} must run upwards, from 0 or "
                 f"more to at most {job.states}**{job.entries}; its end is not included"
             )
+    every_table = job.is_whole and job.degree is None
     for most, applies, what in (
         (_MOST_STATES, True, "a census"),
-        (_MOST_STATES_WHOLE, job.is_whole, "a census without --sample or --range"),
+        (_MOST_STATES_WHOLE, every_table, "a census without --degree, --sample or --range"),
         (MOST_RENAMED_STATES, job.nonlinear, "--nonlinear"),
         (MOST_RENAMED_STATES, job.listing == "conjugacy", "--list conjugacy"),
     ):
@@ -144,20 +146,22 @@ def _check(job: Job) -> None:
 def _check_family(job: Job) -> None:
     if job.family not in (None, *FAMILIES):
         raise InputError(f"--family is {' or '.join(FAMILIES)}, not {quoted(job.family)}")
-    for flag, given in (("--degree", job.degree), ("--family landscape", job.family)):
-        if given is not None and job.states != 2:
-            raise InputError(f"{flag} is for two states, which contradicts -s {job.states}")
-    if job.degree is not None and job.degree > job.size:
+    if job.family and job.states != 2:
+        raise InputError(f"--family landscape is for two states, which contradicts -s {job.states}")
+    if job.degree is None:
+        return
+    if job.states not in prime_powers(job.states):
         raise InputError(
-            f"a rule of size {job.size} has degree at most {job.size}, not "
+            f"--degree needs a prime number of states, and {job.states} is not prime: only mod a "
+            "prime is every rule a polynomial. Change -s, or leave out --degree"
+        )
+    highest = job.size * (job.states - 1)
+    if job.degree > highest:
+        raise InputError(
+            f"a rule of size {job.size} has degree at most {highest}, not "
             f"{abbreviate(job.degree)}; lower --degree or raise -m"
         )
-    if (
-        job.sample
-        and job.family
-        and job.degree is not None
-        and not 0 < job.degree < max(job.size, 2)
-    ):
+    if job.sample and job.family and not 0 < job.degree < max(job.size, 2):
         raise InputError(
             f"no landscape of size {job.size} has degree {job.degree}, so none can be drawn"
         )
