@@ -48,13 +48,11 @@ def prefixes(prime: int, depth: int) -> list[Shard]:
 def needs_zero_sum(job: Job) -> bool:
     """Whether the filters pass only rules whose coefficients of the highest degree sum to 0.
 
-    A rule that permutes any ring permutes the ring of one cell, where that sum leads its
-    polynomial. By Hermite's criterion, no degree above 1 that divides p - 1 permutes the states.
+    That sum leads the rule's polynomial on the ring of one cell. By Hermite's criterion, no
+    polynomial permutes the states if its degree is above 1 and divides p - 1.
     """
     assert job.degree
-    on_some_ring = job.edge.is_ring and (job.only == "infinite" or bool(job.reversible_at))
-    permutes = on_some_ring or job.only == "injective"
-    return permutes and job.degree > 1 and (job.states - 1) % job.degree == 0
+    return _must_permute_one_cell(job) and job.degree > 1 and (job.states - 1) % job.degree == 0
 
 
 def tables_below(family: OfDegree, prefix: Shard) -> Iterator[Array]:
@@ -70,8 +68,18 @@ def tables_below(family: OfDegree, prefix: Shard) -> Iterator[Array]:
         report("Searching polynomials")
         found = np.empty((min(BLOCK_ENTRIES // job.entries + 1, most), job.entries), np.uint8)
         count, finished = search(*terms, *bounds, tries, coefficients, found)
-        if count:
-            yield found[:count]
+        found = found[:count]
+        if _must_permute_one_cell(job):
+            on_one_cell = found[:, :: (job.entries - 1) // (job.states - 1)]
+            found = found[(np.sort(on_one_cell) == np.arange(job.states)).all(axis=1)]
+        if len(found):
+            yield found
+
+
+def _must_permute_one_cell(job: Job) -> bool:
+    """Whether the filters ask for some ring to be permuted, which implies the ring of one cell."""
+    on_some_ring = job.only == "infinite" or bool(job.reversible_at)
+    return job.only == "injective" or (job.edge.is_ring and on_some_ring)
 
 
 @lru_cache(maxsize=2)
