@@ -35,6 +35,8 @@ STOPPED = {
     "census-version-2/landscapes": {"size": 5, "family": "landscape", "listing": "conjugacy"},
     "census-version-2/degree": {"size": 4, "degree": 2, "exact_size": True},
     "census-version-2/sample": {"size": 5, "degree": 3, **DRAWS},
+    "census-version-3/polynomials": {"states": 5, "size": 2, "degree": 3, "reversible_at": 1},
+    "census-version-3/sample": {"states": 3, "size": 3, "degree": 2, **DRAWS},
 }
 
 
@@ -120,7 +122,7 @@ def test_a_folder_that_is_not_this_census_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").unlink()
     whole, manifest = revca.census(2, 3, folder=tmp_path), tmp_path / "_manifest.json"
     refused("another census.*size 3, not 4", size=4)
-    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 3'))
+    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 4'))
     refused("later revca")
     manifest.write_text("{")
     refused("damaged")
@@ -157,11 +159,17 @@ def test_a_folder_begun_with_a_slower_search_meets_the_gate(tmp_path, monkeypatc
 
 @pytest.mark.parametrize(
     ("arguments", "version"),
-    [({"listing": "classes"}, 1), ({"listing": "conjugacy"}, 2), ({"exact_size": True}, 2)],
+    [
+        ({"listing": "classes"}, 1),
+        ({"listing": "conjugacy"}, 2),
+        ({"exact_size": True}, 2),
+        ({"degree": 1}, 2),
+        ({"degree": 1, "states": 3}, 3),
+    ],
     ids=str,
 )
 def test_a_folder_has_the_lowest_version_that_describes_it(arguments, version, tmp_path):
-    revca.census(2, 2, **arguments, folder=tmp_path)
+    revca.census(size=2, **arguments, folder=tmp_path)
     assert json.loads((tmp_path / "_manifest.json").read_text())["version"] == version
 
 

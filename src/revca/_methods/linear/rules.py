@@ -11,7 +11,13 @@ from math import gcd
 import numpy as np
 
 from revca._methods.linear.edges import Band
-from revca._methods.linear.polynomials import irreducible_order, primes_of, reduced, x_to_the
+from revca._methods.linear.polynomials import (
+    factors_of,
+    irreducible_order,
+    primes_of,
+    reduced,
+    x_to_the,
+)
 from revca._methods.linear.system import system_of
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton
@@ -138,7 +144,7 @@ def _sequence_mod(prime: int, rule: Automaton) -> ReversibilitySequence:
         return Band.of(_affine(rule), rule.left, rule.boundary, prime).sequence()
     if not polynomial(1):
         return _NEVER
-    factors = polynomial.factor()[1]
+    factors = factors_of(polynomial)
     return from_classes("", [Residues(irreducible_order(factor)) for factor, _ in factors])
 
 

@@ -1,5 +1,6 @@
 """A pool of Dask workers, each of which must run this very revca."""
 
+import asyncio
 import logging
 import pickle
 import time
@@ -40,14 +41,19 @@ def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
             stack.callback(_briefly, client.close)
         if not isinstance(client, distributed.Client):
             raise InputError(f"client is a Dask client or an address, not {quoted(client)}")
-        executor, stop = client.get_executor(pure=False), f"revca-stop-{uuid.uuid4().hex}"
+        if client.status == "closed":
+            raise InputError("the Dask client is closed; give an open one, or an address")
+        if client.asynchronous:
+            raise InputError("a census cannot use an asynchronous client; give its address instead")
+        stop = f"revca-stop-{uuid.uuid4().hex}"
         in_force = {name: limit(name) for name in LIMITS}
         task = partial(_checked_task(), this_build())
 
         def submit(shard: Shard) -> Future[list[Row]]:
             work = partial(_run, type(source), source.job, shard, in_force, stop)
-            future: Future[list[Row]] = executor.submit(task, pickle.dumps(work))
-            return future
+            remote = client.submit(task, pickle.dumps(work), pure=False)
+            # The futures of Dask's own executor never finish if fetching the result fails.
+            return asyncio.run_coroutine_threadsafe(_fetched(remote), client.loop.asyncio_loop)
 
         try:
             yield Pool(submit, lambda: sum(interruptible(_TALKING, client.nthreads).values()))
@@ -55,7 +61,8 @@ def cluster_pool(source: Source, client: Any) -> Iterator[Pool]:
             _briefly(lambda: distributed.Event(stop, client).set())
             if isinstance(error, RevcaError) or not isinstance(error, Exception):
                 raise
-            cause = f"{type(error).__name__}: {error}" if str(error) else "its scheduler is gone"
+            reason = str(error).partition("\n")[0].rstrip(".")
+            cause = f"{type(error).__name__}: {reason}" if reason else "its scheduler is gone"
             raise RevcaError(
                 f"the Dask cluster failed ({cause}). Check that it is "
                 "running and that every worker has this version of revca; with -o, the same "
@@ -70,11 +77,20 @@ def _distributed() -> Any:
 def _connect(address: str) -> Any:
     try:
         return _distributed().Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (ImportError, OSError, TypeError, ValueError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler at {quoted(address)} ({error}). Start one with "
             "`dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
         ) from None
+
+
+async def _fetched(remote: Any) -> list[Row]:
+    """The result of a Dask future. Cancelling this drops its task, unless that has started."""
+    try:
+        rows: list[Row] = await remote
+        return rows
+    finally:
+        remote.release()
 
 
 def _checked_task() -> Callable[[str, bytes], list[Row]]:
@@ -115,7 +131,8 @@ def _run(
         asked = time.monotonic()
         return bool(distributed.Event(stop_name).is_set())
 
-    with limits(**in_force):
+    # The census has been admitted, so a shard is not refused for its pace.
+    with limits(**in_force, force=True):
         return stoppable(partial(run_shard, kind(job), shard), stopped)
 
 
