@@ -1,6 +1,12 @@
 """The targets for the necklace search and for families of rules, as a group of targets.py."""
 
-from common import duration, timed, warm
+import json
+import os
+import subprocess
+import sys
+import tempfile
+
+from common import duration, timed, under, warm
 
 import revca
 
@@ -14,7 +20,23 @@ def census_row(work, target, total, **arguments):
     return seconds, (work, duration(target), duration(seconds), seconds <= target)
 
 
+def quadratic_mod_3(total, *flags):
+    """The row of a whole process that has nothing compiled."""
+    command = [sys.executable, "-m", "revca", "census", "-s", "3", "-m", "4", "--degree", "2"]
+    with tempfile.TemporaryDirectory() as cache:
+        seconds, printed = timed(
+            subprocess.check_output,
+            [*command, *flags, "--workers", "2", "--json"],
+            env=os.environ | {"NUMBA_CACHE_DIR": cache},
+        )
+    assert json.loads(printed)["total"] == total
+    work = " ".join(["quadratic rules mod 3 of size 4", *flags])
+    return under(f"{work}, as a process, compiling included", seconds, 20)
+
+
 def families():
+    yield quadratic_mod_3(3**15 - 3**5)
+    yield quadratic_mod_3(432, "--reversible-at", "6")
     # Small censuses of each kind load the compiled kernels.
     warm(revca.census, 2, 5, only="injective")
     warm(revca.census, 2, 8, family="landscape")

@@ -1,7 +1,10 @@
-"""Prints the tables of docs/atlas.md. It takes about ten minutes on two cores."""
+"""Prints the tables of docs/atlas.md. It takes about a quarter of an hour on two cores."""
 
 from collections import Counter
 from functools import partial
+from itertools import combinations
+
+import numpy as np
 
 import revca
 
@@ -104,8 +107,57 @@ def quadratic(sizes=range(3, 7)):
     return table(["Boundary", "Sequence", *(f"Size {m}" for m in sizes), "Example"], rows, 2)
 
 
+def last_rings(shapes=((3, 2), (3, 3), (3, 4), (3, 5), (5, 2), (5, 3), (5, 4))):
+    """A rule that permutes any ring permutes that of one cell, so the filter loses nothing."""
+    rows = []
+    for prime, size in shapes:
+        found = revca.census(prime, size, degree=2, reversible_at=1)
+        sequences = list(map(parse, found.counts))
+        assert all(sequence.kind == "finitely-often" for sequence in sequences)
+        last = max(sequences, key=latest)
+        reaching = sum(found.counts[str(s)] for s in sequences if s.preperiod == last.preperiod)
+        example = polynomial(revca.Rule.parse(found.examples[str(last)], prime, size))
+        rows.append(
+            [prime, size, found.total, last.preperiod, reaching, f"`{example}`", f"`{last}`"]
+        )
+    heading = ["p", "Size", "Reversible at some n", "Last n", "Rules that reach it"]
+    return table([*heading, "Example", "Its sequence"], rows)
+
+
+def polynomial(rule):
+    """The shortest formula that an affine renaming gives a quadratic rule."""
+    prime, cells = rule.states, range(rule.size)
+    unit, half = np.eye(rule.size, dtype=int), pow(2, -1, prime)
+    outputs = rule.table.reshape((prime,) * rule.size).astype(int)
+    texts = []
+    for origin in range(prime):
+        moved = np.roll(outputs, -origin, axis=tuple(cells))
+        f = moved - moved.flat[0]
+        up, down = f[tuple(unit)], f[tuple(-unit)]
+        terms = {f"x{i}": (up[i] - down[i]) * half for i in cells}
+        terms |= {f"x{i}*x{i}": (up[i] + down[i]) * half for i in cells}
+        for i, j in combinations(cells, 2):
+            terms[f"x{i}*x{j}"] = f[tuple(unit[i] + unit[j])] - up[i] - up[j]
+        for scale in range(1, prime):
+            scaled = {name: scale * value % prime for name, value in sorted(terms.items())}
+            parts = [name if c == 1 else f"{c}*{name}" for name, c in scaled.items() if c]
+            texts.append(" + ".join(parts))
+    return min(texts, key=len)
+
+
+def quadratic_with_edges(shapes=((3, 2), (3, 3), (3, 4), (5, 2), (5, 3))):
+    rows = []
+    for prime, size in shapes:
+        cells = []
+        for boundary in BOUNDARIES[1:]:
+            found = revca.census(prime, size, boundary=boundary, degree=2, only="infinite")
+            cells.append(", ".join(f"`{name}` {n:,}" for name, n in found.counts.items()) or "none")
+        rows.append([prime, size, *cells])
+    return table(["p", "Size", "Null", "Reflective"], rows)
+
+
 if __name__ == "__main__":
-    for part in (injective, odd_rings, quadratic, landscapes):
+    for part in (injective, odd_rings, quadratic, last_rings, quadratic_with_edges, landscapes):
         print(part(), end="\n\n", flush=True)
     for shape in SHAPES:
         print(section(*shape), end="\n\n", flush=True)

@@ -29,7 +29,7 @@ def test_the_cheapest_source_is_chosen(job, name):
 
 
 def test_the_estimate_is_exact_on_a_narrow_tree_and_close_on_a_wide_one():
-    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(7,)))
+    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(9,)))
     shards = source.shards(6)
     exact = source.seconds(shards, 10**9)
     assert np.array_equal(exact, source.seconds(shards, 10**9, seed=1))
@@ -53,6 +53,5 @@ def test_shards_of_any_depth_cover_the_search_once():
 
 
 def test_the_injective_rules_of_size_7_are_put_at_hours():
-    """A sixth of them take an hour."""
     hours = 10 ** sources.cheapest(Job(2, 7, 3, only="injective")).log_seconds / 3600
     assert 4 < hours < 12

@@ -10,7 +10,7 @@ from revca._methods.census.job import Job
 
 
 def test_the_estimate_does_not_count_the_way_down_to_a_shard():
-    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(7,)))
+    source = sources.Necklaces(Job(2, 5, 2, reversible_at=(9,)))
     tree, work = necklace_search.tree_of(source.job), np.zeros(1, np.int64)
     root = np.zeros((1, 0), np.uint8)
     list(necklace_search._extensions(tree, root, 32, work))

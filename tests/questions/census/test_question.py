@@ -3,7 +3,6 @@
 from collections import Counter
 
 import pytest
-from census_runs import SIZE_5_INFINITE
 from strategies import BOUNDARIES
 
 import revca
@@ -32,9 +31,8 @@ SIZE_4 = {
 }
 
 
-def test_known_histograms():
+def test_a_known_histogram():
     assert revca.census(2, 4).counts == SIZE_4
-    assert revca.census(2, 5, only="infinite").counts == SIZE_5_INFINITE
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ import numpy as np
 
 from revca._lowering.automata import lower_automaton
 from revca._methods.census import diagrams
+from revca._methods.census.closed_walks import FAILS, IS_PERIOD, mark_returns
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
 from revca._methods.pairgraph import proofs as pairgraph
@@ -191,7 +192,10 @@ def _classify(
 
 @helper
 def _pair_graph(table: Array, states: int, moves: Array, edges: Array) -> Array:
-    """The (tail, head) of each edge, written in `edges`. A vertex is one * windows + other."""
+    """The (tail, head) of each edge, written in `edges`, which needs one row to spare.
+
+    A vertex is one * windows + other, so the diagonal is the multiples of windows + 1.
+    """
     windows, count = len(moves) // states, 0
     for one in range(windows):
         for other in range(windows):
@@ -209,34 +213,16 @@ def _pair_graph(table: Array, states: int, moves: Array, edges: Array) -> Array:
 
 @helper
 def _all_rings_fail(edges: Array, windows: int, first: int) -> bool:
-    """Whether the closed walks through 64 scattered pairs show a collision at every n >= first.
-
-    The lengths through one pair are closed under addition. So if they include k, and k lengths in
-    a row, they include every later one.
-    """
-    frontier = np.zeros(windows * windows, np.uint64)
-    spare, sources = np.empty_like(frontier), np.empty(64, np.int64)
+    """Whether the closed walks through a few scattered edges rule out every n from `first` on."""
+    sources, count = np.empty(64, np.int64), 0
     for lane in range(64):
-        one = lane * 37 % windows
-        other = (one + 1 + lane * 59 % (windows - 1)) % windows
-        sources[lane] = one * windows + other
-        frontier[sources[lane]] |= _ONE << np.uint64(lane)
-    returned = np.zeros(_TERM_BITS, np.uint64)
-    for n in range(1, _TERM_BITS):
-        spare.fill(_ZERO)
-        for edge in range(len(edges)):
-            spare[edges[edge, 1]] |= frontier[edges[edge, 0]]
-        frontier, spare = spare, frontier
-        for lane in range(64):
-            returned[n] |= frontier[sources[lane]] & _ONE << np.uint64(lane)
-        if n >= first and not returned[n]:
-            return False
-        in_a_row = returned[n]
-        for k in range(1, n + 1):
-            in_a_row &= returned[n + 1 - k]
-            if in_a_row & returned[k]:
-                return True
-    return False
+        sources[count] = lane * len(edges) // 64
+        count += int(edges[sources[count], 0] % (windows + 1) != 0)
+    marks = np.zeros(_TERM_BITS, np.uint8)
+    mark_returns(edges, windows * windows, sources[:count], 1, marks)
+    while first < len(marks) and marks[first] & FAILS:
+        first += 1
+    return first == len(marks) and bool(marks[1] & IS_PERIOD)
 
 
 @helper
@@ -278,7 +264,6 @@ def _walk(
                 frontier[vertex + (sources >> 6)] = goals[vertex + (sources >> 6)] = bit
                 sources += 1
     if width:
-        # The diagonal's vertices are the multiples of windows + 1.
         for edge in range(len(edges)):
             if edges[edge, 0] % (windows + 1) == 0 and edges[edge, 1] % (windows + 1):
                 splits[edges[edge, 1]] = _ONE

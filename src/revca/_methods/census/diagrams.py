@@ -14,8 +14,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from revca._methods.census.closed_walks import FAILS, IS_PERIOD, fail_multiples, mark_closed_walks
 from revca._methods.kernel import helper, kernel
-from revca._methods.walks.graph import strongly_connected_components
 from revca._model.arrays import Array
 from revca._model.limits import limit
 from revca._model.progress import report
@@ -28,13 +28,10 @@ BUDGETS = (1 << 13, 1 << 17, 1 << 20, 1 << 23)
 HORIZON = 512
 
 _FALSE, _TRUE = 0, 1
-# The marks on each n: it is irreversible; so are all its multiples past the horizon.
-_FAILS, _IS_PERIOD = 1, 2
 _SETTLED, _PAST_BUDGET, _PAST_HORIZON = range(3)
 _NODES_PER_CALL = 1 << 21
 _BYTES_PER_NODE = 160
 _STEPS_PER_NODE = 128
-_ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
 def ring_sequences(tables: Array, size: int, left: int) -> list[ReversibilitySequence | None]:
@@ -68,8 +65,8 @@ def ring_sequences(tables: Array, size: int, left: int) -> list[ReversibilitySeq
 
 @lru_cache(maxsize=1 << 12)
 def _decode(marks: bytes) -> ReversibilitySequence:
-    terms = "".join(["0" if mark & _FAILS else "1" for mark in marks[1:]])
-    return from_classes(terms, [Residues(n) for n, mark in enumerate(marks) if mark & _IS_PERIOD])
+    terms = "".join(["0" if mark & FAILS else "1" for mark in marks[1:]])
+    return from_classes(terms, [Residues(n) for n, mark in enumerate(marks) if mark & IS_PERIOD])
 
 
 @kernel
@@ -85,13 +82,13 @@ def _mark_each(tables: Array, cell: Array, budget: int, marks: Array) -> Array:
         table = tables[rule]
         if table[0] == table[-1]:
             # A collision of one cell repeats to fill any ring.
-            _fail_multiples(marks[rule], 1, 1)
-            marks[rule, 1] |= _IS_PERIOD
+            fail_multiples(marks[rule], 1, 1)
+            marks[rule, 1] |= IS_PERIOD
             continue
         offsets, heads, differs = _quotient(table, cell, nodes, slots, memo, stack)
         if slots[-1] == budget:
             outcomes[rule] = _PAST_BUDGET
-        elif not _mark_closed_walks(offsets, heads, differs, marks[rule]):
+        elif not mark_closed_walks(offsets, heads, differs, marks[rule]):
             outcomes[rule] = _PAST_HORIZON
     return outcomes
 
@@ -214,77 +211,3 @@ def _quotient(
                 edges += 1
         offsets[done + 1], done = edges, done + 1
     return offsets[: done + 1], heads[:edges], differs[:edges]
-
-
-@helper
-def _mark_closed_walks(offsets: Array, heads: Array, differs: Array, marks: Array) -> bool:
-    """Mark the lengths of the closed walks on which the rows differ. False past the horizon."""
-    component, periods = strongly_connected_components(offsets, heads)
-    edges, sources = np.empty((len(heads), 2), np.uint32), np.empty(len(heads), np.int64)
-    places = np.empty(len(component), np.uint32)
-    for own in np.flatnonzero(periods):
-        members = np.flatnonzero(component == own)
-        for place in range(len(members)):
-            places[members[place]] = place
-        count = starts = 0
-        for member in members:
-            for edge in range(offsets[member], offsets[member + 1]):
-                if component[heads[edge]] == own:
-                    edges[count, 0], edges[count, 1] = places[member], places[heads[edge]]
-                    sources[starts] = count
-                    count, starts = count + 1, starts + int(differs[edge])
-        if starts and not _mark_component(
-            edges[:count], len(members), sources[:starts], int(periods[own]), marks
-        ):
-            return False
-    return True
-
-
-@helper
-def _mark_component(edges: Array, count: int, sources: Array, period: int, marks: Array) -> bool:
-    """Mark the closed walks through edges[sources], which are (tail, head), 64 at a time.
-
-    The lengths through one edge are closed under addition. So once a run of multiples of the
-    period is as long as the shortest of them, every later multiple is a length too.
-    """
-    if period >= len(marks):
-        return False
-    frontier, spare = np.zeros(count, np.uint64), np.zeros(count, np.uint64)
-    for start in range(0, len(sources), 64):
-        batch = sources[start : start + 64]
-        last = (len(marks) - 1) // period * period
-        while last and marks[last] & _FAILS and marks[period] & _IS_PERIOD:
-            last -= period
-        if not last:
-            break
-        frontier.fill(_ZERO)
-        for lane in range(len(batch)):
-            frontier[edges[batch[lane], 1]] |= _ONE << np.uint64(lane)
-        shortest = run = 0
-        for n in range(1, last + 1):
-            arrived = _ZERO
-            for lane in range(len(batch)):
-                arrived |= frontier[edges[batch[lane], 0]] & _ONE << np.uint64(lane)
-            if arrived and not marks[n] & _FAILS:
-                _fail_multiples(marks, n, n)
-            if arrived & _ONE:
-                shortest, run = shortest or n, run + period
-                if run >= shortest:
-                    _fail_multiples(marks, n, period)
-                    marks[period] |= _IS_PERIOD
-                    break
-            elif n % period == 0:
-                run = 0
-            spare.fill(_ZERO)
-            for edge in range(len(edges)):
-                spare[edges[edge, 1]] |= frontier[edges[edge, 0]]
-            frontier, spare = spare, frontier
-        if not marks[period] & _IS_PERIOD:
-            return False
-    return True
-
-
-@helper
-def _fail_multiples(marks: Array, first: int, step: int) -> None:
-    for n in range(first, len(marks), step):
-        marks[n] |= _FAILS

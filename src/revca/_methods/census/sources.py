@@ -78,11 +78,6 @@ class Source(ABC):
         return [1] * len(shards)
 
     @property
-    def is_underestimated(self) -> bool:
-        """Whether `log_seconds` is only a lower bound."""
-        return False
-
-    @property
     def skips_diamonds(self) -> bool:
         """Whether hardly any table has a diamond, and none that has could pass the filters."""
         return False
@@ -128,10 +123,6 @@ class Tables(Source):
             # The rules that permute their last cell are all surjective.
             rules, cost = job.entries // job.states * renamings, max(cost, _PER_SURJECTIVE_TABLE)
         return rules + max(log10(cost) - renamings, self._log_listing)
-
-    @property
-    def is_underestimated(self) -> bool:
-        return self.job.only != "all"
 
     @property
     def skips_diamonds(self) -> bool:

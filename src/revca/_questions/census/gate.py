@@ -3,7 +3,7 @@
 from math import log10
 
 from revca._methods.census.families import OfDegree
-from revca._methods.census.sources import Source
+from revca._methods.census.sources import Source, Tables
 from revca._model.digits import abbreviate
 from revca._model.limits import power_exceeds
 from revca._model.progress import duration, expect, require_force
@@ -44,4 +44,6 @@ def _extent(source: Source) -> str:
 def _estimate(source: Source) -> str:
     log_years = source.log_seconds - log10(365 * 86400)
     time = f"10**{log_years:.0f} years" if log_years > 6 else duration(10**source.log_seconds)
-    return f"{'at least' if source.is_underestimated else 'about'} {time}"
+    # Of the surjective tables, the estimate counts only the permutive ones.
+    is_lower_bound = isinstance(source, Tables) and source.job.only != "all"
+    return f"{'at least' if is_lower_bound else 'about'} {time}"
