@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from revca._model.arrays import Array, cell_type
+from revca._methods.circuit.smith import SmithSystem
+from revca._model.arrays import Array, cell_type, sum_type
 from revca._model.digits import digits_of
+from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 from revca._model.stage import Affine
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from revca._methods.linear.system import System
 
 
-Solutions: TypeAlias = "BitSystem | System"
+Solutions: TypeAlias = "BitSystem | SmithSystem | System"
 
 
 def collision(affine: Affine) -> Array | None:
@@ -27,6 +29,13 @@ def collision(affine: Affine) -> Array | None:
         if (lost := _null_vector(affine.matrix, prime)) is not None:
             return np.array([0 * lost, lost * (affine.states // prime)], cell_type(affine.states))
     return None
+
+
+def nullity(affine: Affine) -> int:
+    """The dimension of its kernel, for a prime number of states."""
+    if affine.states == 2:
+        return len(BitSystem(affine.matrix, affine.matrix[:0]).kernel)
+    return len(affine.matrix) - as_matrix(affine.matrix, affine.states).rank()
 
 
 def garden_of_eden(affine: Affine) -> Array:
@@ -40,23 +49,31 @@ def garden_of_eden(affine: Affine) -> Array:
 
 def solve(affine: Affine, targets: Array) -> Solutions:
     """The equations of the rows that step to each of `targets`."""
-    sides = (targets.astype(np.int64) - affine.constant) % affine.states
     if affine.states == 2:
-        return BitSystem(affine.matrix, sides)
-    from revca._methods.linear.system import System
+        return BitSystem(affine.matrix, targets ^ affine.constant)
+    sides = (targets.astype(sum_type(affine.states)) - affine.constant) % affine.states
+    if sides.dtype == object:
+        return SmithSystem(affine.matrix, sides, affine.states)
+    from revca._methods.linear.system import System, banded_order
 
     rows, columns = np.nonzero(affine.matrix)
     values = affine.matrix[rows, columns].astype(np.int64)
     corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
-    return System(affine.states, (rows, columns, values), sides, folded=corners)
+    order = banded_order(len(affine.matrix), is_ring=corners)
+    return System(affine.states, (rows, columns, values), sides, order)
 
 
 def inverse(affine: Affine) -> Affine:
     """The affine map that undoes a bijection."""
     n, states = len(affine.matrix), affine.states
-    targets = np.vstack([np.eye(n, dtype=np.int64) + affine.constant, np.zeros(n, np.int64)])
+    require_memory(n * n * (6 if states == 2 else 64), "the inverse matrix")
+    targets = np.eye(n + 1, n, dtype=np.uint8 if states == 2 else sum_type(states))
+    targets[:n] += affine.constant.astype(targets.dtype)
     system = solve(affine, targets % states)
-    columns = np.array([next(system.solutions(side)) for side in range(n + 1)])
+    columns = np.empty((n + 1, n), cell_type(states))
+    for side in range(n + 1):
+        report("Inverting the matrix", side, n + 1)
+        columns[side] = next(system.solutions(side))
     return Affine(states, columns[:n].T, columns[n])
 
 
@@ -64,6 +81,8 @@ def as_matrix(values: Array, modulus: int) -> "nmod_mat":
     from flint import nmod_mat
 
     height, width = values.shape
+    if values.dtype == object:
+        values = (values % modulus).astype(np.int64)
     if 4 * np.count_nonzero(values) > values.size:
         return nmod_mat(height, width, values.ravel().tolist(), modulus)
     matrix, places = nmod_mat(height, width, modulus), np.nonzero(values)
@@ -100,7 +119,11 @@ class BitSystem:
                 self._pivots[vector.bit_length()] = vector
             else:
                 self.kernel.append(vector)
-        self._rests = [self._reduced(side << n) for side in _as_integers(sides)]
+        self._rests: list[int] = []
+        for done, side in enumerate(_as_integers(sides)):
+            if done % 256 == 255:
+                report("Solving the equations", done, len(sides))
+            self._rests.append(self._reduced(side << n))
         self.solvable = np.array([not rest >> n for rest in self._rests])
         self.multiplicity = 1 << len(self.kernel)
 

@@ -5,10 +5,9 @@ for each order that x has modulo an irreducible factor. In the part of order k e
 that of zero, has a length k * p**j. The whole map's cycles are the product of the parts' cycles.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from math import gcd, lcm, prod
+from math import lcm, prod
 from typing import TypeAlias
 
 import numpy as np
@@ -17,9 +16,15 @@ from flint import fmpz_mat, nmod_poly
 from revca._methods.circuit import matrix
 from revca._methods.circuit.matrix import as_matrix
 from revca._methods.cycles.powers import Powers, power
-from revca._methods.linear.polynomials import irreducible_order, order_primes
-from revca._model.arrays import Array
-from revca._model.limits import exceeded, limit
+from revca._methods.linear.polynomials import (
+    factors_of,
+    irreducible_order,
+    order_primes,
+    polynomial_of,
+    x_to_the,
+)
+from revca._model.arrays import Array, sum_type
+from revca._model.cycles import side_by_side
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 from revca._model.stage import Affine
@@ -27,14 +32,8 @@ from revca._model.stage import Affine
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]
 
-MOST_LENGTHS = 10_000
 # Over the integers a characteristic polynomial has huge coefficients.
 _LARGEST_INTEGER_MATRIX = 128
-
-
-def require_small(width: int) -> None:
-    if width > limit("max_degree"):
-        raise exceeded("max_degree", "the map's polynomial has a degree of one for each cell")
 
 
 class AffineCycles:
@@ -67,16 +66,8 @@ class AffineCycles:
         return lcm(*map(max, self.parts))
 
     def lengths(self) -> Lengths | None:
-        """None if there are more than MOST_LENGTHS."""
-        found = Counter({1: 1})
-        for part in self.parts:
-            before, found = found, Counter()
-            for one, ones in before.items():
-                for other, others in part.items():
-                    found[lcm(one, other)] += ones * others * gcd(one, other)
-            if len(found) > MOST_LENGTHS:
-                return None
-        return dict(found)
+        """None if there are too many."""
+        return side_by_side(self.parts)
 
     def polynomials(self) -> dict[int, list[int]]:
         """The characteristic polynomial mod the states, or mod each prime; lowest term first."""
@@ -111,13 +102,14 @@ class _Local:
 
     def __init__(self, affine: Affine, prime: int, modulus: int) -> None:
         self.prime, self.modulus, self.n = prime, modulus, len(affine.matrix)
-        whole = np.column_stack([affine.matrix, affine.constant]).astype(np.int64) % modulus
+        whole = (
+            np.column_stack([affine.matrix, affine.constant]).astype(sum_type(modulus)) % modulus
+        )
         self._affine = Affine(modulus, whole[:, :-1], whole[:, -1])
         self._linear = self._affine._replace(constant=0 * whole[:, -1])
         report("Finding the characteristic polynomial")
-        self._over_field = as_matrix(affine.matrix, prime)
-        self.polynomial = self._over_field.charpoly()
-        self.factors: list[tuple[nmod_poly, int]] = self.polynomial.factor()[1]
+        self.polynomial = polynomial_of(affine.matrix, prime, minimal=False)
+        self.factors = factors_of(self.polynomial)
 
     @property
     def kernel_size(self) -> int:
@@ -162,7 +154,7 @@ class _Local:
 
     @cached_property
     def _minimal(self) -> nmod_poly:
-        return self._over_field.minpoly()
+        return polynomial_of(self._affine.matrix, self.prime, minimal=True)
 
     def _returned(self, affine: Affine, order: int, rows: int, lower: list[list[int]]) -> list[int]:
         """The fixed rows of each power, less those of the parts whose orders divide this one."""
@@ -185,3 +177,16 @@ class _Local:
             return int(self.prime ** (self.n - rank) * solvable)
         system = matrix.solve(affine, np.zeros((1, self.n), np.int64))
         return system.multiplicity * bool(system.solvable[0])
+
+
+def jump_polynomial(affine: Affine, steps: int) -> int:
+    """x**steps mod the characteristic polynomial over GF(2), with its constant as the lowest bit.
+
+    By Cayley and Hamilton, the XOR of the states that its bits pick out of the next few is the
+    state that many steps on (Haramoto and others 2008). Only a bijection is asked to go back.
+    """
+    modulus = polynomial_of(affine.matrix, 2, minimal=False)
+    power = x_to_the(abs(steps), modulus)
+    if steps < 0:
+        power = power.xgcd(modulus)[1]
+    return sum(int(bit) << place for place, bit in enumerate(power.coeffs()))

@@ -1,0 +1,66 @@
+"""The inverse of a program on words: its stages, undone in reverse order."""
+
+from dataclasses import replace
+
+from revca._engines import PLANNER
+from revca._lowering.programs import lower_words
+from revca._lowering.word_automata import as_automaton
+from revca._methods.circuit.images import inverse_table
+from revca._methods.functions.blocks import with_loops
+from revca._methods.functions.linear_code import TOO_LONG
+from revca._model.expression import FormulaMap
+from revca._model.limits import Trial, exceeded
+from revca._model.normal_form import degree
+from revca._model.program import Block
+from revca._model.stage import Stage
+from revca._model.words import Words
+from revca._notation import word_forms
+from revca._notation.rule import Rule, reading_of, rule_of
+from revca._notation.spelling import as_formula, shortest_map
+from revca._notation.undoing import inverse_reading
+from revca._notation.words import word_reading
+from revca._questions.inverse.answer import Inverse
+from revca._questions.inverse.cells import on_the_line
+from revca._questions.inverse.checks import checked, read_back
+
+# The degree is read off all the rows, which for a function is only worth a moment.
+_MOST_BITS_FOR_A_DEGREE = 16
+
+
+def at_every_width(rule: Rule, words: Words) -> Inverse | None:
+    """Rotations that undo the word formula at every width, if it is made of rotations."""
+    automaton = as_automaton(words.program)
+    if reading_of(rule).cells or not automaton or not automaton.rotates:
+        return None
+    found = on_the_line(automaton, None)
+    assert found
+    undo, local = found.rule, reading_of(found.rule).local
+    local = as_formula(local.affine) if local.affine else shortest_map(local.table, 2, undo.size)
+    if not isinstance(local, FormulaMap):
+        raise exceeded("max_formula", TOO_LONG)
+    formula = [(op, value - undo.left if op == "cell" else value) for op, value in local.program]
+    undo = read_back(rule_of(word_reading([word_forms.word_formula(formula, "rotate")])))
+    return replace(found, rule=undo, formula=undo.text)
+
+
+def by_stages(rule: Rule, words: Words) -> Inverse:
+    """The inverse of a bijection at its own n."""
+    stage = lower_words(words, automata=False)
+    blocks = PLANNER.inverse(stage)
+    if not words.program.is_local or words.lanes > 1:
+        blocks = with_loops(blocks)
+    if 0 in words.program.input_widths:
+        blocks = [Block(body.with_width(words.n, 0), times) for body, times in blocks]
+    reading, code = inverse_reading(reading_of(rule), blocks, words.n)
+    undo = checked(reading, replace(words, parts=(stage,)))
+    return Inverse(undo, undo.size, -undo.left, undo.text, _degree(words, stage), code)
+
+
+def _degree(words: Words, lowered: Stage) -> int | None:
+    if lowered.is_affine:
+        return 1
+    if words.cells > _MOST_BITS_FOR_A_DEGREE and not words.program.is_local:
+        return None
+    with Trial():
+        return degree(inverse_table(words), 2)
+    return None
