@@ -28,10 +28,15 @@ def polynomials(prime, size, degree):
 
 def permute_the_ring(tables, prime, size, n):
     rings = np.array(list(product(range(prime), repeat=n)))
-    windows = rings[:, (np.arange(n)[:, None] + np.arange(size)) % n]
+    return permute(tables, prime, rings[:, (np.arange(n)[:, None] + np.arange(size)) % n])
+
+
+def permute(tables, prime, windows):
+    """Whether each table gives every row of windows[row, cell, place] another image."""
+    rows, n, size = windows.shape
     entries = windows @ prime ** np.arange(size)[::-1]
     images = np.sort(tables[:, entries] @ prime ** np.arange(n))
-    return (images == np.arange(len(rings))).all(axis=1)
+    return (images == np.arange(rows)).all(axis=1)
 
 
 def number(table, prime):
@@ -73,6 +78,17 @@ def test_symmetries_and_pruning_change_no_count(prime, size, left, degree, bound
             found = revca.census(*shape, degree=degree, **filters)
             patch.setattr(sources, "cheapest", sources.WholeFamily)
             assert revca.census(*shape, degree=degree, **filters) == found
+
+
+@pytest.mark.parametrize(("prime", "size", "longest"), [(3, 2, 4), (3, 3, 6), (5, 2, 3)])
+def test_the_rules_that_last_with_null_edges(prime, size, longest):
+    tables, left = polynomials(prime, size, 2), (size - 1) // 2
+    for n in range(1, longest + 1):
+        rows = np.array(list(product(range(prime), repeat=n)))
+        padded = np.pad(rows, ((0, 0), (left, size - 1 - left)))
+        tables = tables[permute(tables, prime, padded[:, np.arange(n)[:, None] + np.arange(size)])]
+    found = revca.census(prime, size, boundary="null", degree=2, only="infinite")
+    assert found.counts == {"(1)*": len(tables)}
 
 
 @pytest.mark.parametrize("boundary", ["periodic", "null", "fixed:1,3", "reflective"])
