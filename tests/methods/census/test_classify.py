@@ -57,3 +57,11 @@ def test_the_inner_loop_means_the_same_uncompiled(boundary):
     compiled = revca.census(2, 3, 0, boundary), revca.census(3, 2, only="surjective")
     with forced(compiled=False):
         assert (revca.census(2, 3, 0, boundary), revca.census(3, 2, only="surjective")) == compiled
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "null", "mirror"])
+def test_wide_affine_rules_against_the_pair_graph(boundary):
+    found = revca.census(2, 7, 2, boundary, degree=1, sample=20, listing="rules")
+    for text, name, _ in found.rules:
+        rule = Rule.parse(text, 2, 7, 2)
+        assert str(revca.sequence(rule, boundary, method="pair-graph")) == name

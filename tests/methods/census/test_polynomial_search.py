@@ -145,6 +145,7 @@ def test_the_search_means_the_same_uncompiled():
         ("-s 3 -m 3 --degree 2 --reversible-at 5", 0),
         ("-s 3 -m 4 --degree 2 --reversible-at 6", 432),
         ("-s 5 -m 3 --degree 2", 5**10 - 5**4),
+        ("-s 3 -m 7 --degree 1 --only injective", 7 * 2 * 3),
         ("-s 13 -m 2 --degree 2", 13**6 - 13**3),
     ],
 )

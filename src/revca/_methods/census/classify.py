@@ -19,6 +19,7 @@ from revca._methods.census import diagrams
 from revca._methods.census.closed_walks import FAILS, IS_PERIOD, mark_returns
 from revca._methods.census.layout import layout
 from revca._methods.kernel import helper, kernel
+from revca._methods.linear import rules as linear
 from revca._methods.pairgraph import proofs as pairgraph
 from revca._methods.tabulated import Tabulated
 from revca._model.arrays import Array
@@ -85,9 +86,15 @@ def classify(
         if sequence is None:
             report("Classifying rules")
             rule = Automaton((TableMap(states, size, tables[row].copy()),), left, boundary)
-            sequence = pairgraph.sequence(Tabulated.of(lower_automaton(rule)))
+            sequence = _sequence_of(lower_automaton(rule))
         indices[row] = found[sequence]
     return list(found), indices
+
+
+def _sequence_of(rule: Automaton) -> ReversibilitySequence:
+    if rule.local.affine:
+        return linear.sequence(rule)
+    return pairgraph.sequence(Tabulated.of(rule))
 
 
 @lru_cache(maxsize=1 << 14)
