@@ -1,6 +1,6 @@
 """Rewrites of a program on words that bring out what its author meant."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from functools import partial
 
 from revca._model.node import Node
@@ -78,23 +78,36 @@ def regrouped(program: Program) -> Program:
     """
     uses = Counter(program.outputs)
     uses.update(operand for node in program.nodes for operand in node.operands)
+    # The sums that only a longer sum reads.
+    inner = {
+        operand
+        for node in program.nodes
+        for operand in node.operands
+        if node.operation in ("xor", "add")
+        and program.nodes[operand].operation == node.operation
+        and uses[operand] == 1
+    }
     builder = Builder(program.input_widths)
-    registers, reads = list(builder.inputs), [1 << lane for lane in builder.inputs]
-    # The terms of each sum that nothing else reads, by the words that they read.
+    registers, reads = dict(enumerate(builder.inputs)), [1 << lane for lane in builder.inputs]
+    # The terms of each inner sum, by the words that they read.
     sums: dict[int, dict[int, int]] = {}
     for register, node in enumerate(program.nodes[len(reads) :], len(reads)):
         reads.append(0)
         for operand in node.operands:
             reads[register] |= reads[operand]
         if node.operation not in ("xor", "add"):
-            registers.append(builder.put(node.on(registers[each] for each in node.operands)))
+            registers[register] = builder.put(node.on(registers[each] for each in node.operands))
             continue
-        terms = defaultdict[int, list[int]](list)
-        for operand in node.operands:
-            is_part = program.nodes[operand].operation == node.operation and uses[operand] == 1
-            own = sums.pop(operand) if is_part else {reads[operand]: registers[operand]}
-            for words, term in own.items():
-                terms[words].append(term)
-        sums[register] = {key: builder.join(node.operation, each) for key, each in terms.items()}
-        registers.append(builder.join(node.operation, sums[register].values()))
+        terms, more = (
+            sums.pop(each) if each in inner else {reads[each]: registers[each]}
+            for each in node.operands
+        )
+        for words, term in more.items():
+            terms[words] = (
+                builder.add(node.operation, terms[words], term) if words in terms else term
+            )
+        if register in inner:
+            sums[register] = terms
+        else:
+            registers[register] = builder.join(node.operation, terms.values())
     return builder.program([registers[register] for register in program.outputs])

@@ -81,7 +81,7 @@ class _Lowering:
         words = Words(_simplified(program, self._n), n=self._n)
         if self._automata and (automaton := _as_automaton(words)):
             return automaton
-        for done, method in enumerate(finer, 1):
+        for done, method in enumerate(dict.fromkeys(finer), 1):
             if len(pieces := method(words)) > 1:
                 return self.run_of(words.program, pieces, finer[done:])
         return words

@@ -34,7 +34,7 @@ def with_shifted_lanes(program: Program) -> Program:
 
     Each value that is shifted becomes a word t, which is read in its place and has it added.
     """
-    if not program.is_local or any(node.operation in ("and", "or") for node in program.nodes):
+    if not program.is_sum_of_moves:
         return program
     words = len(program.inputs)
     shifts = sum(node.operation == "shift" and node.operands[0] >= words for node in program.nodes)

@@ -54,6 +54,11 @@ class Program:
         return all(node.operation in local and not node.width for node in self.nodes)
 
     @cached_property
+    def is_sum_of_moves(self) -> bool:
+        """Whether it `is_local` with no AND or OR, and so is affine at every n."""
+        return self.is_local and not any(node.operation in ("and", "or") for node in self.nodes)
+
+    @cached_property
     def last_uses(self) -> dict[int, int]:
         """For each register, the last node that reads it. An output is read after them all."""
         uses = {operand: at for at, node in enumerate(self.nodes) for operand in node.operands}

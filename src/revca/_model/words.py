@@ -56,6 +56,8 @@ class Words(Stage):
     def is_affine(self) -> bool:
         if self.parts:
             return all(part.is_affine for part in self.parts)
+        if self.program.is_sum_of_moves:
+            return True
         # A few steps refute most programs, far sooner than their gates would.
         if 0 < self.n <= _LARGEST_SIZED:
             bits = Random(0).getrandbits

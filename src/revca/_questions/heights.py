@@ -10,7 +10,7 @@ from revca._model.limits import Trial
 from revca._model.sequence import ReversibilitySequence
 from revca._notation.rule import Rule
 from revca._questions.arguments import stage_of
-from revca._questions.sequence import Partial, findings, terms
+from revca._questions.sequence import Partial, findings, one_at_a_time
 
 # With edges, a term of the period costs about the cube of the height in steps.
 _MOST_STEPS = 1 << 28
@@ -30,11 +30,12 @@ def brief_findings(
     """The sequence if it comes quickly, and else `count` terms."""
     if method != "auto":
         return findings(rule, boundary, method, count, None)
-    stage = lower(stage_of(rule, boundary))
+    typed = stage_of(rule, boundary)
+    stage = lower(typed)
     caps = {"max_period": _MOST_STEPS // stage.lanes**3 + 1, "max_factor_bits": _MOST_FACTOR_BITS}
     with Trial(**caps), suppress(InconclusiveError):
         return PLANNER.using("auto", BRIEF_SECONDS).sequence(stage)
     summary = f"the first {count} terms; for all widths, ask for this height alone"
     with suppress(InconclusiveError):
         return Partial(summary, "linear", PLANNER.ask(lambda engine: engine.terms(stage, count)))
-    return Partial(summary, None, terms(rule, count, boundary))
+    return Partial(summary, None, one_at_a_time(rule, typed, method, count).terms)

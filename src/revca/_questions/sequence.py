@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from revca._engines import PLANNER
@@ -72,12 +72,12 @@ def sequence(
             "revca.terms(rule, count, method='enumerate') gives its first terms"
         )
     _require_every_n(typed)
-    if not _has_sequence(stage := lower(typed)):
+    if (found := _proved(rule, typed, lower(typed), method)) is None:
         raise InputError(
             "the word formula is no cellular automaton, so each n has to be decided alone; "
             "revca.terms(rule, count) gives its first terms"
         )
-    return _proved(rule, typed, stage, method)
+    return found
 
 
 @timed
@@ -98,14 +98,15 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
         images = (enumeration.images(typed.at(n)) for n in range(1, count + 1))
         return "".join("1" if enumeration.is_bijection(each) else "0" for each in images)
     stage = lower(typed)
-    has_sequence = _has_sequence(stage)
-    if has_sequence and method != "auto":
-        return _proved(rule, typed, stage, method).terms(count)
+    if method != "auto" and (found := _proved(rule, typed, stage, method)):
+        return found.terms(count)
     are_few = not power_exceeds(rule.states, count, _FEW_ROWS)
-    if has_sequence and not (are_few and power_exceeds(rule.states, rule.size, _LARGE_TABLE)):
-        with Trial():
+    if method == "auto" and not (are_few and power_exceeds(rule.states, rule.size, _LARGE_TABLE)):
+        with Trial(), suppress(InconclusiveError):
             return PLANNER.sequence(stage).terms(count)
-    return _one_at_a_time(rule, typed, method, count).terms or ""
+        with suppress(InconclusiveError):
+            return PLANNER.ask(lambda engine: engine.terms(stage, count))
+    return one_at_a_time(rule, typed, method, count).terms or ""
 
 
 @dataclass(frozen=True)
@@ -141,18 +142,15 @@ def findings(
                 count += 1
         summary = f"the first {count} terms by enumeration, which proves nothing about larger n"
         return Partial(summary, method, terms(rule, count, boundary, method=method))
-    if _has_sequence(stage := lower(typed)):
-        return _proved(rule, typed, stage, method)
-    return _one_at_a_time(rule, typed, method, DEFAULT_TERMS if count is None else count)
-
-
-def _has_sequence(stage: Stage) -> bool:
-    """Whether some method takes it: an automaton, or words whose stages settle every width."""
-    if stage.is_cellular:
-        return True
-    with Trial(), suppress(InconclusiveError):
-        return PLANNER.sequence(stage) is not None
-    return False
+    stage = lower(typed)
+    with Trial() as trial:
+        if found := _proved(rule, typed, stage, method):
+            return found
+    if trial.refusal and stage.is_cellular:
+        raise trial.refusal
+    some = one_at_a_time(rule, typed, method, DEFAULT_TERMS if count is None else count)
+    reason = trial.refusal or "it is no automaton, so no more is proved"
+    return replace(some, summary=f"{some.summary}; {reason}")
 
 
 def _require_every_n(stage: Stage) -> None:
@@ -163,14 +161,20 @@ def _require_every_n(stage: Stage) -> None:
         )
 
 
-def _proved(rule: Rule, typed: Stage, stage: Stage, method: str) -> ReversibilitySequence:
+def _proved(rule: Rule, typed: Stage, stage: Stage, method: str) -> ReversibilitySequence | None:
+    """None for words whose stages do not settle every width."""
+    offered = SEQUENCE_METHODS if stage.is_cellular else SEQUENCE_METHODS + ONE_N_METHODS
     try:
-        return planner_for(method, SEQUENCE_METHODS).sequence(stage)
+        return planner_for(method, offered).sequence(stage)
     except InconclusiveError:
-        raise unsuited(method, rule) from None
+        if stage.is_cellular:
+            raise unsuited(method, rule) from None
+        return None
     except TimeLimitError:
         raise
     except LimitError as error:
+        if not stage.is_cellular:
+            raise
         refusal = str(error)
     known = [*_first_terms(typed, stage), *_irreversible_classes(stage)]
     proved = f" What is proved: {'; '.join(known)}." if known else ""
@@ -199,7 +203,7 @@ def _irreversible_classes(stage: Stage) -> Iterator[str]:
         yield "it is irreversible for " + ", for ".join(each.sizes for each in families)
 
 
-def _one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial:
+def one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial:
     require_memory(100 * count, f"writing {abbreviate(count)} terms")
     found, last = [], None
     try:
@@ -207,8 +211,7 @@ def _one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial
             found.append("0" if collision else "1")
     except InconclusiveError:
         raise unsuited(method, rule) from None
-    summary = f"the first {count} terms, one n at a time; it is no automaton, so no more is proved"
-    return Partial(summary, last, "".join(found))
+    return Partial(f"the first {count} terms, one n at a time", last, "".join(found))
 
 
 def _decisions(planner: Planner, typed: Stage, count: int) -> Iterator[Decision]:
