@@ -10,6 +10,7 @@ from word_programs import BIJECTIONS, Maker, every_row, images_of, random_words
 
 from revca._engines import PLANNER
 from revca._engines.bits import Groups, Sampling, Triangular
+from revca._engines.branches import ByBranches
 from revca._engines.construction import Construction
 from revca._engines.engine import InconclusiveError
 from revca._engines.independent import Independent
@@ -25,7 +26,7 @@ from revca._model.program import Builder, unrolled
 from revca._model.stage import EVERY_N
 from revca._model.words import Words
 
-BY_KIND = Planner([Construction, ByParts, Modular, Matrix, Triangular, Groups])
+BY_KIND = Planner([Construction, ByParts, Modular, Matrix, Triangular, Groups, ByBranches])
 WIDE = [(32,), (64,), (32, 32), (16, 32, 64)]
 
 
@@ -184,6 +185,19 @@ def test_a_sequence_holds_at_every_width(rng):
     assert PLANNER.sequence(lower(words.at(EVERY_N))).terms(5) == "".join(
         "01"[term] for term in terms
     )
+
+
+@given(SEEDS)
+def test_the_sequence_of_a_word_whose_bits_read_only_lower_ones(rng):
+    maker = Maker(rng, (0,), 6)
+    words = [*maker.words, maker.number(0), maker.add("shift", 0, value=1)]
+    for _ in range(4):
+        operation = maker.pick(["add", "subtract", "multiply", "multiply", "xor", "or"])
+        words.append(maker.add(operation, maker.pick(words), maker.pick(words)))
+    maker.words = [maker.add("add", 0, words[-1])]
+    if offer := Triangular(PLANNER).sequence(stage := maker.stage()):
+        terms = (len(set(images_of(stage.at(n)))) == 2**n for n in range(1, 8))
+        assert offer.run().terms(7) == "".join("01"[term] for term in terms)
 
 
 def mixed(builder, word, multiplier):

@@ -5,7 +5,7 @@ nodes are the words of the state, and the outputs are the registers that replace
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ _BY_A_CONSTANT: dict[str, tuple[Opcode, int]] = {
 class Program:
     nodes: tuple[Node, ...]
     outputs: tuple[int, ...]
+    statements: "tuple[Program, ...]" = field(default=(), compare=False, repr=False)
+    """Programs that do the same in turn, if it reads better as those."""
 
     @cached_property
     def inputs(self) -> tuple[Node, ...]:
@@ -50,6 +52,11 @@ class Program:
         """Whether it has only moves, masks and bitwise operations, all on n bits."""
         local = ("input", "constant", *MOVES, *BITWISE)
         return all(node.operation in local and not node.width for node in self.nodes)
+
+    @cached_property
+    def is_sum_of_moves(self) -> bool:
+        """Whether it `is_local` with no AND or OR, and so is affine at every n."""
+        return self.is_local and not any(node.operation in ("and", "or") for node in self.nodes)
 
     @cached_property
     def last_uses(self) -> dict[int, int]:

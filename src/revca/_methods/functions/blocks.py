@@ -2,9 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
-from revca._model.program import Block, Builder, in_turn, unrolled
+import numpy as np
+
+from revca._model.program import Block, Builder, Program, in_turn, unrolled
 from revca._model.progress import report
+from revca._model.words import Words
 
 # A round's first block is looked for this many times further on.
 _MOST_TRIES = 64
@@ -28,15 +32,29 @@ def in_one_layout(blocks: Sequence[Block]) -> list[Block]:
     for done, block in enumerate(blocks, 1):
         run.append(block)
         if block.body.output_widths == blocks[0].widths or done == len(blocks):
-            joined.append(run[0] if len(run) == 1 else Block(unrolled(run)))
+            joined.append(run[0] if len(run) == 1 else Block(_simplest(unrolled(run))))
             run = []
     return joined
+
+
+def _simplest(program: Program) -> Program:
+    """With no operations at all, if it only packs words and unpacks them again."""
+    words, builder = Words(program, n=program.input_widths[0]), Builder(program.input_widths)
+    if program.input_widths != program.output_widths or not words.is_affine:
+        return program
+    _, matrix, constant = words.affine
+    is_identity = np.array_equal(matrix, np.eye(words.cells, dtype=np.uint8)) and not constant.any()
+    return builder.program(builder.inputs) if is_identity else program
 
 
 def with_loops(blocks: Sequence[Block]) -> list[Block]:
     """With repeated rounds as loops."""
     numbers: dict[Block, int] = {}
-    kinds = [numbers.setdefault(block, len(numbers)) for block in blocks]
+    # Loops do not nest, so each counts as unlike all other blocks.
+    kinds = [
+        numbers.setdefault(block, place) if block.times == 1 else place
+        for place, block in enumerate(blocks)
+    ]
     places = defaultdict[int, list[int]](list)
     for place in reversed(range(len(kinds))):
         places[kinds[place]].append(place)
@@ -46,18 +64,14 @@ def with_loops(blocks: Sequence[Block]) -> list[Block]:
         later = places[kinds[start]]
         while later and later[-1] <= start:
             later.pop()
-        best = 1, 1
-        for period in (place - start for place in reversed(later[-_MOST_TRIES:])):
-            if period * _FEWEST_PASSES > best[0] * best[1] or best[1] == 1:
-                times = _repeats(kinds, start, period)
-                is_plain = times >= _FEWEST_PASSES and all(
-                    each.times == 1 for each in blocks[start : start + period]
-                )
-                if is_plain and period * times > best[0] * best[1]:
-                    best = period, times
-        period, times = best
-        body = [block.body for block in blocks[start : start + period]]
-        rolled.append(Block(in_turn(body), times) if times > 1 else blocks[start])
+        period, times = 1, 1
+        for place in reversed(later[-_MOST_TRIES:]):
+            repeats = _repeats(kinds, start, place - start)
+            if repeats >= _FEWEST_PASSES and (place - start) * repeats > period * times:
+                period, times = place - start, repeats
+        body = tuple(block.body for block in blocks[start : start + period])
+        loop = Block(replace(in_turn(body), statements=body), times)
+        rolled.append(loop if times > 1 else blocks[start])
         start += period * times
     return rolled
 
