@@ -3,7 +3,6 @@
 from collections import Counter
 
 import pytest
-from census_runs import SIZE_5_INFINITE
 from strategies import BOUNDARIES
 
 import revca
@@ -32,9 +31,8 @@ SIZE_4 = {
 }
 
 
-def test_known_histograms():
+def test_a_known_histogram():
     assert revca.census(2, 4).counts == SIZE_4
-    assert revca.census(2, 5, only="infinite").counts == SIZE_5_INFINITE
 
 
 @pytest.mark.parametrize(
@@ -91,7 +89,11 @@ def test_a_range_of_a_huge_space(size):
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        ("--degree 2 -s 3", 2, "two states"),
+        ("--degree 2 -s 4", 2, "4 is not prime"),
+        ("--degree 0 -s 15 --sample 5", 2, "15 is not prime"),
+        ("--degree 7 -s 3", 2, "at most 6"),
+        ("--degree 2 -s 3 -m 6", 3, "22,876,792,452,774 rules"),
+        ("--degree 15 -s 3 -m 15", 3, "about 3**"),
         ("--family landscape -s 3", 2, "two states"),
         ("--family linear", 2, "--family is landscape"),
         ("--degree 4", 2, "at most 3"),

@@ -2,7 +2,8 @@
 
 from math import log10
 
-from revca._methods.census.sources import Source
+from revca._methods.census.families import OfDegree
+from revca._methods.census.sources import Source, Tables
 from revca._model.digits import abbreviate
 from revca._model.limits import power_exceeds
 from revca._model.progress import duration, expect, require_force
@@ -29,9 +30,11 @@ def _extent(source: Source) -> str:
         return abbreviate(job.numbers[1] - job.numbers[0])
     if job.sample:
         return abbreviate(job.sample)
+    family = source.family
+    if isinstance(family, OfDegree) and power_exceeds(job.states, family.terms, 10**30):
+        return f"about {job.states}**{family.terms:,}"
     if job.family or job.degree is not None:
-        count = source.family.count
-        return f"{count:,}" if count < 10**30 else f"about 2**{count.bit_length():,}"
+        return f"{family.count:,}"
     power = f"{job.states}**{job.entries}"
     if power_exceeds(job.states, job.entries, 10**30):
         return power
@@ -41,4 +44,6 @@ def _extent(source: Source) -> str:
 def _estimate(source: Source) -> str:
     log_years = source.log_seconds - log10(365 * 86400)
     time = f"10**{log_years:.0f} years" if log_years > 6 else duration(10**source.log_seconds)
-    return f"{'at least' if source.is_underestimated else 'about'} {time}"
+    # Of the surjective tables, the estimate counts only the permutive ones.
+    is_lower_bound = isinstance(source, Tables) and source.job.only != "all"
+    return f"{'at least' if is_lower_bound else 'about'} {time}"
