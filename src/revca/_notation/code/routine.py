@@ -336,7 +336,9 @@ class _Call:
 
 
 def root_site(key: str, access: str, origin: Origin, cell: Cell) -> Site:
-    name = "" if key in ("this", "self") and isinstance(cell.value, Group) else key.replace("::", ".")
+    name = (
+        "" if key in ("this", "self") and isinstance(cell.value, Group) else key.replace("::", ".")
+    )
     return Site((origin, key), name, access, origin, cell)
 
 
@@ -381,6 +383,9 @@ def select(found: list[Site], names: Sequence[str]) -> list[Site]:
     chosen: dict[Cell, Site] = {}
     for name in names:
         matches = [s for s in found if s.name == name] or [s for s in found if s.answers_to(name)]
+        if len(matches) > len({site.name for site in matches}):
+            # A variable may hide another of the same name.
+            matches = [site for site in matches if site.word or site.is_changed]
         if not matches:
             known = ", ".join(site.name for site in found[:20])
             raise InputError(f"--state names {quoted(name)}, but the words here are {known}")
