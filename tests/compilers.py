@@ -109,7 +109,8 @@ def _output(folder, name, text, *commands):
 def _c(units, folder):
     """C has no namespaces, so the samples must not share names."""
     runs = "\n".join(run for _, runs in units for run in runs)
-    text = "#include <stdint.h>\n#include <stdio.h>\n" + "\n".join(code for code, _ in units)
+    text = "#include <stdint.h>\n#include <stdio.h>\n#include <string.h>\n"
+    text += "\n".join(code for code, _ in units)
     build = ["gcc", "-w", "-fwrapv", "a.c", "-o", "a"]
     return _output(folder, "a.c", f"{text}\nint main(void) {{\n{runs}\n}}", build, ["./a"])
 

@@ -95,11 +95,12 @@ C = [
         *("box", _THREE[0], "uint32_t t[3]; $f(s, t);", "t[0];t[1];t[2]"),
     ),
     Sample(
-        """static inline uint64_t right(uint64_t v, int k) { return v >> k | v << (-k & 63); }
+        """static uint64_t __attribute__((const))
+        right(uint64_t v, int k) { return v >> k | v << (-k & 63); }
         void layer(uint64_t *x) {
             uint64_t t[5];
-            for (int i = 0; i < 5; ++i) t[i] = ~x[i] & x[(i + 1) % 5];
-            for (int i = 0; i < 5; ++i) x[i] ^= t[(i + 1) % 5];
+            memcpy(t, x, sizeof(t));
+            for (int i = 0; i < 5; ++i) x[i] ^= ~t[(i + 1) % 5] & t[(i + 2) % 5];
             x[0] ^= right(x[0], 19) ^ right(x[0], 28);
         }""",
         *("layer", _FIVE[0], "$f(s);", _FIVE[1]),
@@ -315,6 +316,21 @@ JAVASCRIPT = [
         *("byte", "let x = $0;", "x = $f(x);", "x", 8),
     ),
     Sample(
+        """function Old(seed) { this.s = seed; this.step = 7; }
+        Old.prototype.next = function () { return this.s = (this.s + this.step) | 0; };""",
+        *("next", "const g = new Old($0);", "g.$f();", "g.s"),
+    ),
+    Sample(
+        """const lone = { s: 1, next() { this.s ^= this.s << 13; },
+        // INVERSE
+        }""",
+        *("next", "lone.s = $0;", "lone.$f();", "lone.s"),
+    ),
+    Sample(
+        "let big = 1n; function grow() { big = (big * 5n + 1n) & 0xffffffffffffffffn; }",
+        *("grow", "big = BigInt('$0');", "$f();", "big"),
+    ),
+    Sample(
         "function turn({ a, b }) { return { a: b, b: (a + Math.floor(b / 16)) & 0xffff }; }",
         *("turn", "let p = { a: $0, b: $1 };", "p = $f(p);", "p.a;p.b", 16),
     ),
@@ -393,6 +409,13 @@ def layer(s):
     return x
 """,
         *("quarter", "s = [$0, $1]", "s = $f(s)", "s[0];s[1]", 32),
+    ),
+    Sample(
+        """def shift(x):
+    rest, _ = divmod(x, 2)
+    return rest | (bin(x & 0x1d).count("1") & 1) << 7
+""",
+        *("shift", "x = $0", "x = $f(x)", "x", 8),
     ),
     Sample("gray = lambda v: v ^ v >> 1", "gray", "x = $0", "x = $f(x)", "x", 70),
 ]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from revca._model.limits import limit, limits
 from revca._model.program import Block
 from revca._model.shape import Shape
 from revca._notation.code.source import Source
@@ -16,6 +17,7 @@ from revca._notation.reading import Hints, Reading
 from revca._notation.word_text import confined
 from revca._notation.words import word_reading
 
+_MOST_GROWTH = 16
 _DECLARATIONS = {"c": "{type} {name};", "java": "{type} {name};", "rust": "let mut {name}: {type};"}
 
 
@@ -45,7 +47,10 @@ def _is_plain(original: Reading, source: Source, blocks: Sequence[Block], n: int
 
 
 def _read(text: str, hints: Hints) -> Reading:
-    return read_rule(text, Shape(None, None, None), hints)
+    """An inverse may be much longer than its original, which alone the user chose."""
+    longer = {name: _MOST_GROWTH * limit(name) for name in ("max_formula", "max_unrolled")}
+    with limits(**longer):
+        return read_rule(text, Shape(None, None, None), hints)
 
 
 def _as_fragment(source: Source, blocks: Sequence[Block], n: int) -> tuple[Reading, str]:

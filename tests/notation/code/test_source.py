@@ -48,7 +48,7 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         ("double d; int x;\nvoid f() { x++; d += x; }", 1, "floating-point"),
         ("function f(h) {\n return (h * 0x85ebca6b) >>> 0; }", 2, r"2\*\*53"),
         ("function f(h) {\n return h + 1; }", 2, "may not fit 32 bits"),
-        ("let s = 1;\nfunction f() { s = s * 69069; }", 2, "may not fit 32 bits"),
+        ("let s = 1;\nfunction f() { s = s * 5; }", 2, "may not fit 32 bits"),
         ("function f(h) {\n return (h / 2) | 0; }", 2, "fraction"),
         ("def f(x):\n    x += 1\n    return x << 1", 3, "may not fit 32 bits"),
         ("def f(x):\n    return x / 2", 2, "gives a float"),
@@ -186,6 +186,18 @@ def test_advice_once_followed_is_right(refused, advice, mended, image):
         revca.step(refused, 6, n=32)
     assert advice in str(error.value)
     assert revca.step(mended, 6, n=32) == image
+
+
+@pytest.mark.parametrize(("mask", "n"), [("0xffffffffn", 32), ("0xffffffffffffffffn", 64)])
+def test_a_bigint_has_the_bits_that_its_result_needs(mask, n):
+    assert revca.check(f"let s = 1n; function f() {{ s = (s * 5n + 1n) & {mask}; }}").n == n
+
+
+def test_a_static_import_in_java():
+    code = (
+        "import static java.lang.Long.reverse;\nstatic long f(long x) { return reverse((int) x); }"
+    )
+    assert revca.step(code, 1) == 2**63
 
 
 def test_a_conditional_has_the_type_of_both_its_ways():

@@ -24,10 +24,10 @@ _JAVASCRIPT = re.compile(
     rf"|(?:^|= ?|\bexport default )(?:\w++|{_ARGUMENTS}(?:: ?[\w\[\], ]{{1,40}}+)?) ?=>"
 )
 _TYPED = re.compile(
-    rf"[\w>\]][\s*&]++(?!if\b|for\b|while\b|switch\b)(?:operator ?\(\)|[\w:]++)\s*+{_ARGUMENTS}"
+    rf"[\w>\])][\s*&]++(?!if\b|for\b|while\b|switch\b)(?:operator ?\(\)|[\w:]++)\s*+{_ARGUMENTS}"
     r"[\w\s>:<,.-]{0,80}+\{"
 )
-_CLASS = re.compile(r"\bclass \w+\s*+\{")
+_CLASS = re.compile(rf"\bclass \w+\s*+\{{|[{{,]\s*+\w++ ?{_ARGUMENTS} ?\{{")
 _OTHER = re.compile(
     r"^\s*+(?:func|fun|proc|sub|subroutine) [\w(][^\n]{0,100}\(|<\?php|\bendmodule\b|\bdefn\b"
     r"|^\s*+using System|\bfunction \w+ ?\([^{}]{0,2000}\bend\b",

@@ -288,7 +288,7 @@ class _Call:
     ) -> Routine:
         """The map of a function that gives its result, and changes nothing that it reads."""
         walker, name = self.walker, self.entry.definition.name or "the function"
-        written = [site for site in found if site.is_changed]
+        written = [site for site in found if site.is_changed and site.origin == "argument"]
         # What it returns beside writing its result is a status, or a pointer to that result.
         if written and not any(map(_depends_on_state, returned)):
             returned = [site.final for site in written]

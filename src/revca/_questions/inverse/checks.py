@@ -25,7 +25,8 @@ def checked(reading: Reading, stage: Stage) -> Rule:
 
     An inverse is proved by how it was made. This is a guard against its being written wrongly.
     """
-    undo = Rule.parse(**rule_of(reading).as_dict())
+    # Code has just been read from its text.
+    undo = rule_of(reading) if reading.code else Rule.parse(**rule_of(reading).as_dict())
     back = reading_of(undo).stage.at(stage.n)
     if stage.is_affine or (isinstance(stage, Words | Feedback) and stage.cells > _MOST_ROW_BITS):
         for rows in _trial_rows(stage):

@@ -45,7 +45,7 @@ class Language:
     """The type of a length."""
     boolean: ClassVar[Int] = BOOL
 
-    usual_width: ClassVar[int] = 64
+    usual_width = 64
     stand_ins: ClassVar[tuple[int, ...]] = (8, 32, 128)
     """Other widths to try while n is not known, if the code is wrong at the usual one."""
 

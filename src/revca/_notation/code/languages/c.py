@@ -99,6 +99,23 @@ def _parity(language: Language, word: Word) -> Word:
     return language.fitted(terms.combine("and", folded, 1), INT)
 
 
+def _memcpy(memory: Memory, target: Value, source: Value, size: Value) -> None:
+    """Between words of one width."""
+    ends = [
+        each if isinstance(each, Pointer) else Pointer(memory.group(each))
+        for each in (target, source)
+    ]
+    left, done = memory.constant(size, "this size"), 0
+    while left > 0:
+        memory.charge()
+        to, given = (memory.member(group, offset + done) for group, offset in ends)
+        word = memory.word(given.value)
+        if not isinstance(to.type, Int) or not to.type.bits == word.type.bits <= 8 * left:
+            raise CodeError("memcpy is understood only of whole words of one width")
+        memory.store(to, word)
+        left, done = left - max(word.type.bits // 8, 1), done + 1
+
+
 class _Swap:
     takes_cells = True
 
@@ -116,6 +133,7 @@ def _pair(_memory: Memory, *values: Value) -> Group:
 def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
         "swap": _Swap(),
+        "memcpy": _memcpy,
         "min": base.extreme("<"),
         "max": base.extreme(">"),
         "byteswap": on_words(base.swap_bytes),

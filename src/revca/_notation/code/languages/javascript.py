@@ -20,8 +20,6 @@ from revca._notation.code.values import Array, Group, Int, Type, Unknown, Value,
 
 _SAFE = 1 << 53
 _MIXED = "a BigInt and a number are mixed, which JavaScript refuses"
-# A counter such as `a += 0x6d2b79f5` outgrows 32 bits, but stays exact for millions of calls.
-_MOST_GROWTH = 4
 
 _ARRAYS = {
     f"{'Big' if bits == 64 else ''}{'Int' if signed else 'Uint'}{bits}Array": Array(
@@ -66,6 +64,20 @@ def _exact(term: Integer) -> Word:
             "write Math.imul(a, b)"
         )
     return Word(term, NUMBER)
+
+
+def _is_sum_of_words(term: Integer) -> bool:
+    """A counter such as `a += 0x6d2b79f5` outgrows 32 bits, but stays exact for many calls."""
+    pending, seen = [term], set()
+    while pending:
+        term = pending.pop()
+        if term in seen or terms.lies_within(term, -(1 << 32), 1 << 32):
+            continue
+        seen.add(term)
+        if isinstance(term, int) or term.operation not in ("add", "subtract"):
+            return False
+        pending += term.operands
+    return True
 
 
 def _typed_array(kind: Array, memory: Memory, source: Value) -> Group:
@@ -133,16 +145,18 @@ class JavaScript(Language):
         """The words of the state are of this `kind`, and may be signed."""
         super().__init__(n, stand_in)
         self._kind, self._signed = kind, signed
-        self._keeps_signed = False
+        self._keeps_signed = self._needs_64 = False
 
     def parse(self, text: str) -> Module:
         return JavaScriptTranslator(text).module()
 
     def alternative(self, error: CodeError | None) -> Language | None:
         if self._kind is NUMBER and str(error) == _MIXED:
-            return JavaScript(self.n, self.stand_in, BIGINT)
-        if self._kind is BIGINT and error and not self.n and not self.stand_in:
-            return JavaScript(64, 0, BIGINT)
+            wide = JavaScript(self.n, self.stand_in, BIGINT)
+            wide.usual_width = 64
+            return wide
+        if self.usual_width == 64 and not (error or self.n or self.stand_in or self._needs_64):
+            return JavaScript(32, 0, BIGINT)
         if self._keeps_signed and not self._signed and not error:
             # The next call is given what this one leaves.
             return JavaScript(self.width(), 0, self._kind, signed=True)
@@ -159,11 +173,12 @@ class JavaScript(Language):
 
     def require_fit(self, word: Word, bits: int, what: str, *, is_kept: bool) -> None:
         low, high = terms.bounds(word.term)
+        self._needs_64 |= terms.bits_for(low, high) > 32
         if self.stand_in or (low >= 0 and not high >> bits):
             return
         if terms.lies_within(word.term, *terms.span(bits, True)):
             self._keeps_signed |= is_kept
-        elif is_kept and bits == 32 and terms.bits_for(low, high) <= bits + _MOST_GROWTH:
+        elif is_kept and bits == 32 and word.type is NUMBER and _is_sum_of_words(word.term):
             self.assume(f"{what} may outgrow 32 bits, and is taken mod 2**32.")
         elif bits != 32 or not terms.lies_within(word.term, -(1 << 31), (1 << 32) - 1):
             cure = "end it with >>> 0" if bits == 32 else f"mask it with & {(1 << bits) - 1:#x}"

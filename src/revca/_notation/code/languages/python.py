@@ -44,6 +44,11 @@ def _pow(memory: Memory, number: Value, exponent: Value, modulus: Value = None) 
         raise CodeError(str(error)) from None
 
 
+def _divmod(memory: Memory, number: Value, divisor: Value) -> Group:
+    operands = memory.word(number), memory.word(divisor)
+    return Group.of([memory.language.binary(sign, *operands) for sign in ("//", "%")], "()")
+
+
 def _bit_count(_language: Language, word: Word) -> Word:
     low, high = terms.bounds(word.term)
     if low < 0:
@@ -61,6 +66,7 @@ _BUILTINS: dict[str, Builtin] = {
     "tuple": _tuple,
     "sum": _sum,
     "pow": _pow,
+    "divmod": _divmod,
     "int": lambda memory, value: memory.word(value),
     "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
     "min": base.extreme("<"),

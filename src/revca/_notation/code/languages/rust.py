@@ -97,6 +97,7 @@ def _builtins() -> dict[str, Builtin]:
         "..=": on_words(lambda _, stop: stop._replace(term=terms.combine("add", stop.term, 1))),
         "Wrapping": lambda memory, value: memory.word(value),
         "Default.default": lambda memory: memory.opaque("a default value is not understood"),
+        "Some": lambda _, value: value,
         "swap": _swap_places,
         ".swap": _swap_elements,
         ".iter": _references,

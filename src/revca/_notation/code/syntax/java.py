@@ -1,5 +1,7 @@
 """The syntax of Java. Fields and methods may also stand alone, without their class."""
 
+import re
+
 import tree_sitter_java
 from tree_sitter import Node
 
@@ -19,6 +21,7 @@ from revca._notation.code.tree import Definition, Parameter, Role, Tree
 from revca._notation.code.values import Int
 
 LONG, CHAR = Int(64, True, "long"), Int(16, False, "char")
+_LONGEST_IMPORTS = 8000
 
 
 class JavaTranslator(Translator):
@@ -66,6 +69,11 @@ class JavaTranslator(Translator):
 
     def on_method_invocation(self, node: Node) -> Tree:
         name, owner = self.part(node, "name"), self.optional(node, "object")
+        imported = rb"import\s+static\s+java\.lang\.(\w+)\.%b\s*;" % re.escape(
+            name.parts[0].encode()
+        )
+        if not owner and (match := re.search(imported, self.source[:_LONGEST_IMPORTS])):
+            owner = made(node, "name", match[1].decode())
         return self.call(node, made(node, "field", owner, name.parts[0]) if owner else name)
 
     def on_object_creation_expression(self, node: Node) -> Tree:

@@ -141,6 +141,8 @@ class JavaScriptTranslator(Translator):
             if value and value.type in _FUNCTIONS and pattern.kind == "name":
                 whole = node if len(named(node)) == 1 else each
                 declarations.append(made(each, "define", self._definition(value, name, whole)))
+            elif value and value.type == "object" and has_token(value, "method_definition"):
+                declarations.append(self._class(each, named(value)))
             elif node.type == "variable_declaration" and self._is_nested(node):
                 self._variables += bound_names(pattern)
                 if value:
@@ -170,7 +172,13 @@ class JavaScriptTranslator(Translator):
         return self.falling_switch(node, self.part(node, "value"), cases)
 
     def on_function_declaration(self, node: Node) -> Tree:
-        return made(node, "define", self._definition(node, node.child_by_field_name("name"), node))
+        name = node.child_by_field_name("name")
+        if name and re.search(
+            rb"\b%b\.prototype\." % re.escape(self.text(name).encode()), self.source
+        ):
+            constructor = made(node, "define", self._definition(node, name, node, "constructor"))
+            return made(node, "class", self.text(name), (), (constructor,))
+        return made(node, "define", self._definition(node, name, node))
 
     def on_arrow_function(self, node: Node) -> Tree:
         return made(
@@ -182,6 +190,12 @@ class JavaScriptTranslator(Translator):
     def on_expression_statement(self, node: Node) -> Tree:
         """A function alone, or one that is exported, is defined."""
         inside = named(node)[0]
+        owner = re.match(r"(\w+)\.prototype\.\w+\s*=\s*function\b", self.text(inside))
+        if owner and (value := child(inside, "right")).type in _FUNCTIONS:
+            method = self._definition(
+                value, child(child(inside, "left"), "property"), node, "method"
+            )
+            return made(node, "class", owner[1], (), (made(node, "define", method),))
         if self.text(inside).startswith(("module.exports", "exports.")):
             inside = inside.child_by_field_name("right") or inside
         if inside.type in _FUNCTIONS:
@@ -229,11 +243,19 @@ class JavaScriptTranslator(Translator):
         return assignments
 
     def on_class_declaration(self, node: Node) -> Tree:
+        return self._class(node, named(child(node, "body")))
+
+    def _class(self, node: Node, body: Sequence[Node]) -> Tree:
+        """A class, or an object that is written out with its methods."""
         fields, members = list[Tree](), list[Tree]()
-        for member in named(child(node, "body")):
+        for member in body:
             is_static, name = has_token(member, "static"), member.child_by_field_name("name")
-            if member.type == "public_field_definition":
-                parts = self.part(member, "name"), None, self.optional(member, "value")
+            if member.type in ("public_field_definition", "pair"):
+                parts = (
+                    self.tree(name or child(member, "key")),
+                    None,
+                    self.optional(member, "value"),
+                )
                 (members if is_static else fields).append(made(member, "declare", *parts))
             elif member.type == "method_definition" and name:
                 role: Role = "constructor" if self.text(name) == "constructor" else "method"

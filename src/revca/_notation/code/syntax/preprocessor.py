@@ -14,6 +14,9 @@ _TOKEN = re.compile(
     re.S | re.X,
 )
 _IGNORED = ("include", "pragma", "line", "warning", "import", "")
+_DROPPED = ("assert", "__attribute__", "__declspec")
+# The attributes that change what a type is.
+_RETYPING = ("vector_size", "__vector_size__", "mode", "__mode__")
 # What a compiler on a common 64-bit machine defines.
 _PREDEFINED = {"__GNUC__": "12", "__SIZEOF_INT128__": "16", "__STDC_VERSION__": "201710L"}
 
@@ -43,6 +46,7 @@ class Preprocessor:
         """`holds` says whether the expression of an #if is true."""
         self._holds = holds
         self._macros = {name: _Macro(None, [Token(x, 0)]) for name, x in _PREDEFINED.items()}
+        self._macros |= dict.fromkeys(_DROPPED, _Macro(["..."], []))
         self._conditions: list[_Condition] = []
         self._budget = limit("max_unrolled")
         self.tested: dict[str, bool] = {}
@@ -135,6 +139,8 @@ class Preprocessor:
         return output
 
     def _replacement(self, name: Token, macro: _Macro, arguments: list[list[Token]]) -> list[Token]:
+        if name.text == "__attribute__" and any(t.text in _RETYPING for t in arguments[0]):
+            raise CodeError("this attribute changes a type, which is not understood", name.line)
         given = _by_parameter(name, macro.parameters or [], arguments)
         expanded = {parameter: self._expanded(tokens) for parameter, tokens in given.items()}
         result: list[Token] = []

@@ -187,6 +187,12 @@ class PythonTranslator:
                 return made(
                     node, "comprehension", *self.expressions([item, loop.target, loop.iter])
                 )
+            case ast.Call(
+                ast.Attribute(ast.Call(ast.Name("bin"), [number]), "count"), [ast.Constant("1")]
+            ):
+                return made(
+                    node, "call", made(node, "field", self.expression(number), "bit_count"), ()
+                )
             case ast.Call(callee, arguments, keywords):
                 named = tuple((each.arg, self.expression(each.value)) for each in keywords)
                 return made(

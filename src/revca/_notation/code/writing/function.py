@@ -42,7 +42,11 @@ def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) 
         code = f"impl {owners[-1]} {{\n{textwrap.indent(code, INDENT)}\n}}"
     if owners and lang != "rust" and "::" + name not in head:
         end = definition.extent.whole.stop
-        whole = f"{source[:end].decode()}\n\n{placed}\n{source[end:].decode()}"
+        before, after = source[:end].decode(), source[end:].decode()
+        # The methods of an object that is written out stand between commas.
+        if lang == "javascript" and re.search(rf"\b{re.escape(owners[-1])}\s*=\s*{{", before):
+            before += ","
+        whole = f"{before}\n\n{placed}\n{after}"
     elif owners or _declared(module.statements) & set(re.findall(r"\w+", code)):
         whole = f"{source.decode()}\n\n{code}"
     else:
