@@ -7,6 +7,7 @@ import numpy as np
 from pysat.solvers import Solver
 
 import revca
+from revca._notation.rule import reading_of
 
 SAT_SIZES = 64
 ENUMERATED_SIZES = 24
@@ -41,6 +42,12 @@ def chi_diagram(size):
     for cell in range(last - 1, 0, -1):
         nodes += [(cell, len(nodes), 0), (cell, len(nodes) + 1, 1)]
     return [*nodes, (0, len(nodes), len(nodes) + 1)]
+
+
+def sparse_diagram(rule):
+    """The decision diagram of a wide rule that reads few cells."""
+    local = reading_of(rule).local
+    return [(local.places[cell], *ends) for cell, *ends in _decision_diagram(local.compact.table)]
 
 
 def numpy_sbox(table):

@@ -81,6 +81,8 @@ def processes():
     cases = [(SPARSE, "37"), (SPARSE, "64"), ("x0 + (x5+1)*x14", "23"), ("x0 + (x5+1)*x14", "127")]
     slowest = max(seconds("check", rule, "-n", n) for rule, n in cases)
     yield under("`revca check` of sparse products, whole process (slowest of 4)", slowest, 3)
-    rules = [SPARSE, "x0 + (x9+1)*x22", "x0 + (x7+1)*x18", "x0 + x5 + x11 + (x3+1)*x40"]
+    slowest = max(seconds("sequence", rule) for rule in (SPARSE, "x0 + (x9+1)*x22"))
+    yield under("`revca sequence` of sparse products, whole process (slower of 2)", slowest, 3)
+    rules = ["x0 + (x18+1)*(x[-37]+1)*x[-19]", "x0 + x[-41]*(x7+1)*(x[-48]+1)"]
     slowest = max(seconds("sequence", rule, status=3) for rule in rules)
-    yield under("refusing a rule that is out of reach, whole process (slowest of 4)", slowest, 5)
+    yield under("refusing a rule that is out of reach, whole process (slower of 2)", slowest, 5)

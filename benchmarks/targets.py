@@ -2,10 +2,10 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, symbolic, processes, words, cycles, linear, backwards, census,
-families, batch and scaling. The group `whole`, which runs all 2**32 rules of size 5 on a ring and
-takes minutes, runs only when named, as do `whole-null` and `whole-reflective`. The exit status is 1
-if a target is missed.
+The groups are start, narrow, wide, symbolic, pumping, planner, processes, words, cycles, linear,
+lanes, backwards, census, families, batch and scaling. The group `whole`, which runs all 2**32 rules
+of size 5 on a ring and takes minutes, runs only when named, as do `whole-null` and
+`whole-reflective`. The exit status is 1 if a target is missed.
 """
 
 import os
@@ -35,6 +35,7 @@ from families import families
 from generators import cycles, words
 from lanes import lanes
 from planner import planner
+from pumping import pumping
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
@@ -225,6 +226,7 @@ GROUPS = {
     "narrow": narrow,
     "wide": wide,
     "symbolic": symbolic,
+    "pumping": pumping,
     "planner": planner,
     "processes": processes,
     "words": words,

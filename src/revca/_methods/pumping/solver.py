@@ -13,7 +13,7 @@ from revca._methods import enumeration
 from revca._methods.circuit import sat
 from revca._methods.circuit.images import all_images
 from revca._methods.circuit.sat import Attempt, Miter
-from revca._methods.pumping.family import Family, block_of
+from revca._methods.pumping.family import Family
 from revca._model.arrays import Array
 from revca._model.automaton import Cellular
 from revca._model.boundary import RING
@@ -169,7 +169,6 @@ def _miter(stage: Stage, outline: Outline) -> Miter:
     looped = [cell for cell in cells if head <= cell % length < head + loop]
     others = [cell for cell in cells if not head <= cell % length < head + loop]
     if loop_differs:
-        # The loop may as well start where it differs, unless the rules vary along it.
-        firsts = [cell for cell in looped if cell % length < head + block_of(stage)]
-        return Miter.of(gates, among=firsts)
+        # On a ring the loop may as well start where it differs.
+        return Miter.of(gates, among=looped[::loop] if stage.rotates else looped)
     return Miter.of(gates, None if loop_differs is None else set(others), others)
