@@ -75,7 +75,9 @@ def against_sat():
         ours.append(seconds)
         theirs.append(baseline)
     ratios, ratio = np.divide(theirs, ours), sum(theirs) / sum(ours)
-    measured = f"{duration(sum(ours))}, {ratio:.0f} times; {min(ratios):.0f} to {max(ratios):.0f} each"
+    measured = (
+        f"{duration(sum(ours))}, {ratio:.0f} times; {min(ratios):.0f} to {max(ratios):.0f} each"
+    )
     work = f"six sparse rules of sizes 29 to 46 in all, against SAT for each n to {SAT_SIZES}"
     return work, "50 times", measured, ratio >= 50
 
