@@ -224,6 +224,7 @@ def test_collisions_are_cut_from_walks_if_the_solver_may_not_help(case):
         ("150", "null", 1),
         ("30", "null", 1),
         ("37R", None, 0),
+        ("x = x*2 + (x << 3)", None, 1),
         ("x0 + x3 + x10", None, 1),
         ("x[-3] + x0 + x2", "null", 15),
         ("x0 + (x12+1)*x24", None, 1),

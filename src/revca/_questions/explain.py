@@ -6,11 +6,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from revca._engines import PLANNER
+from revca._engines.modular import Modular
 from revca._engines.planner import Planner
 from revca._lowering import lower
 from revca._lowering.word_automata import as_automaton
 from revca._methods.pumping.cover import Cover
-from revca._methods.pumping.family import Family, is_local
+from revca._methods.pumping.family import Family, in_top_bits, is_local
 from revca._methods.twographs.expression import Expression
 from revca._model.arrays import Array
 from revca._model.automaton import Automaton, Cellular
@@ -204,6 +205,8 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     if found.sequence.kind == "strictly-reversible":
         return replace(found, _families=())
     stage, method = lower(typed), "auto"
+    if Modular(PLANNER).sequence(typed):
+        return replace(found, _families=(in_top_bits(typed, _collision(PLANNER, typed, 1)),))
     if not is_local(stage):
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
     if isinstance(stage, Cellular) and not _is_linear(stage):

@@ -131,6 +131,15 @@ def from_collision(stage: Stage, rows: Array) -> Family:
     return Family(rows, rows if repeats else rows[..., :0], rows[..., :0])
 
 
+def in_top_bits(stage: Stage, bits: Array) -> Family:
+    """For words that are affine mod 2**n, bits that collide at n = 1 do so atop any zeros."""
+    head = bits.reshape(2, stage.lanes, 1)
+    family = Family(head, np.zeros_like(head), head[..., :0])
+    if not all(collides(stage, family.rows(k)) for k in (0, 1, 63)):
+        raise AssertionError("a collision in the top bits did not replay")
+    return family
+
+
 def cut(stage: Stage, rows: Array) -> Family | None:
     """The family of a collision, [row, cell], in which a pair of windows recurs."""
     rows = rows.reshape(2, stage.lanes, -1)
