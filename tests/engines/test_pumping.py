@@ -62,6 +62,7 @@ def test_several_lanes_agree_with_the_pair_graph(boundary):
         (SPARSE, None, [1, 3, 5, 9, 37]),
         ("x ^ (~rotl(x,19) & rotl(x,28))", None, [1, 3, 5, 9, 37]),
         ("x0 + (x1+1)*x40", None, [1, 3, 13, 19, 39, 79]),
+        ("x0 + x41 + x1 + (x16+1)*x42", None, [1, 2, 3, 5, 6, 10, 13, 26]),
         ("x0 + x[-9]*(x14+1)", "null", range(1, 32)),
         ("x[-11] + x13 + x0*x4", "null", []),
         ("x0 + x1*x1*x9 mod 3", None, [1, 3, 9]),

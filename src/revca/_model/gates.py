@@ -82,10 +82,10 @@ class Gates:
                 chosen = self._wire((state, index, option, chosen))
         return chosen
 
-    def needed(self) -> list[int]:
+    def needed(self, outputs: Sequence[int] | None = None) -> list[int]:
         """In order, the wires that the outputs depend on, with the two constants and the inputs."""
         marks = bytearray(len(self.gates))
-        for wire in (0, 1, *self.inputs, *self.outputs):
+        for wire in (0, 1, *self.inputs, *(self.outputs if outputs is None else outputs)):
             marks[wire] = 1
         for wire in range(len(marks) - 1, 0, -1):
             operation, a, b, c = self.gates[wire]

@@ -1,7 +1,10 @@
 """The solver."""
 
 import pytest
-from by_definition import circuit_of
+from by_definition import assert_collides, circuit_of, is_bijection
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from strategies import BOUNDARIES, SEEDS
 
 import revca
 from revca._methods.circuit import sat
@@ -25,3 +28,14 @@ def test_a_verdict_that_takes_several_slices(monkeypatch):
     assert len(slices) > 1
     with revca.limits(max_conflicts=slices[1]), pytest.raises(revca.LimitError):
         sat.Miter.of_stage(circuit).collision()
+
+
+@settings(max_examples=100)
+@given(SEEDS, st.sampled_from(BOUNDARIES), st.integers(1, 9))
+def test_long_sums_are_written_as_differences(rng, boundary, n):
+    a, b, c, *others = (f"x[{offset}]" for offset in rng.integers(-4, 5, 6))
+    stage = circuit_of(" + ".join([f"{a}*({b}+1)", c, *others[: rng.integers(1, 4)]]), n, boundary)
+    rows = sat.Miter.of_stage(stage).collision()
+    assert (rows is None) == is_bijection(stage)
+    if rows is not None:
+        assert_collides(stage, rows)

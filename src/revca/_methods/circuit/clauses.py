@@ -15,7 +15,10 @@ from revca._model.progress import report
 Value: TypeAlias = Sequence[int]
 
 TRUE = 1
+_ZERO = (TRUE, -TRUE)
 _BYTES_PER_CLAUSE = 300
+# Sums are long if they add more inputs than this for each output.
+_INPUTS_PER_SUM = 1.5
 
 
 class Clauses:
@@ -47,11 +50,34 @@ class Clauses:
         """Each has exactly one state, so implication one way is enough."""
         self.clauses += [[-a, b] for a, b in zip(one, other, strict=True)]
 
-    def outputs(self, gates: Gates, inputs: Sequence[Value]) -> list[Value]:
-        """Add a copy of the gates that reads these inputs."""
+    def equal_outputs(self, gates: Gates, one: Sequence[Value], other: Sequence[Value]) -> None:
+        """Add two copies of the gates, which read these inputs and must agree.
+
+        Where the outputs add up several inputs, only the sums of the copies' differences are
+        written. The solver is then spared finding out that the same terms cancel in both.
+        """
+        sums = _long_sums(gates)
+        operands = [operand for wire in sums for operand in gates.gates[wire][1:3]]
+        terms = [wire for wire in dict.fromkeys(gates.outputs + operands) if wire not in sums]
+        pairs = zip(self.outputs(gates, one, terms), self.outputs(gates, other, terms), strict=True)
+        if not sums:
+            for pair in pairs:
+                self.equal(*pair)
+            return
+        differences = {wire: self._sum(*pair) for wire, pair in zip(terms, pairs, strict=True)}
+        outputs = set(gates.outputs)
+        for wire in sums:
+            a, b = (differences[operand] for operand in gates.gates[wire][1:3])
+            if wire in outputs:
+                self.equal(a, b)
+            differences[wire] = _ZERO if wire in outputs else self._sum(a, b)
+        self.clauses += [[differences[wire][0]] for wire in terms if wire in outputs]
+
+    def outputs(self, gates: Gates, inputs: Sequence[Value], wires: list[int]) -> list[Value]:
+        """Some wires of a new copy of the gates that reads these inputs."""
         values: dict[int, Value] = {}
         join = self._bits if self.states == 2 else self._states
-        for wire in gates.needed():
+        for wire in gates.needed(wires):
             operation, a, b, c = gates.gates[wire]
             if operation == CONSTANT:
                 values[wire] = [TRUE if state == a else -TRUE for state in range(self.states)]
@@ -63,7 +89,14 @@ class Clauses:
                 values[wire] = join(operation, values[a], values[b])
             if not wire & 0xFFF:
                 report("Writing the SAT solver's formula", wire, len(gates.gates))
-        return [values[wire] for wire in gates.outputs]
+        return [values[wire] for wire in wires]
+
+    def _sum(self, one: Value, other: Value) -> Value:
+        if one[1] == other[1]:
+            return _ZERO
+        if _ZERO[1] in (one[1], other[1]):
+            return other if one[1] == _ZERO[1] else one
+        return self._bits(ADD, one, other)
 
     def _bits(self, operation: int, one: Value, other: Value) -> Value:
         a, b = one[1], other[1]
@@ -89,3 +122,17 @@ class Clauses:
         for a, b, c in zip(then, otherwise, result, strict=True):
             self.clauses += [-condition, -a, c], [condition, -b, c]
         return result
+
+
+def _long_sums(gates: Gates) -> dict[int, None]:
+    """In order, the additions of bits that lead straight to the outputs, if they are long."""
+    if gates.states > 2:
+        return {}
+    sums, inputs, pending = set(), 0, list(gates.outputs)
+    while pending:
+        operation, a, b, _ = gates.gates[wire := pending.pop()]
+        inputs += operation == INPUT
+        if operation == ADD and wire not in sums:
+            sums.add(wire)
+            pending += a, b
+    return dict.fromkeys(sorted(sums)) if inputs > _INPUTS_PER_SUM * len(gates.outputs) else {}

@@ -31,7 +31,7 @@ def _legend(stage: Stage, miter: Miter) -> Iterator[str]:
             yield f"Cell i of {name} is 1 if variable {row[0][1]} + i is true, and else 0."
         else:
             yield f"Cell i of {name} is s if variable {row[0][0]} + {stage.states}*i + s is true."
-    yield "Variable 1 is true. The others are the rule's gates on A and on B, and then flags."
+    yield "Variable 1 is true. The others are gates on A, on B and on A + B, and then flags."
     yield "Some flag is true. Each says that A is below B in one cell, as the rows can be swapped."
     if stage.rotates:
         yield "A ring can be rotated, so only the first cell of each lane has a flag."

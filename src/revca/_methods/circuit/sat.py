@@ -43,8 +43,7 @@ class Miter(NamedTuple):
         one = [formula.unknown() for _ in gates.inputs]
         free = range(len(one)) if differing is None else differing
         other = [formula.unknown() if cell in free else value for cell, value in enumerate(one)]
-        for pair in zip(formula.outputs(gates, one), formula.outputs(gates, other), strict=True):
-            formula.equal(*pair)
+        formula.equal_outputs(gates, one, other)
         flags = {cell: formula.literal() for cell in (free if among is None else among)}
         formula.clauses.append(list(flags.values()))
         for cell, flag in flags.items():
@@ -102,7 +101,7 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
     formula = Clauses(gates.states)
     formula.require_room(gates)
     row = [formula.unknown() for _ in gates.inputs]
-    outputs = formula.outputs(gates, row)
+    outputs = formula.outputs(gates, row, gates.outputs)
     formula.clauses += [
         [value[state]] for value, state in zip(outputs, target.tolist(), strict=True)
     ]
