@@ -2,7 +2,7 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, symbolic, processes, words, cycles, functions, linear,
+The groups are start, narrow, wide, symbolic, pumping, processes, words, cycles, functions, linear,
 backwards, census, families, batch and scaling. The group `whole`, which runs all 2**32 rules of
 size 5 on a ring and takes minutes, runs only when named, as do `whole-null` and `whole-reflective`.
 The exit status is 1 if a target is missed.
@@ -36,6 +36,7 @@ from functions import functions
 from generators import cycles, words
 from lanes import lanes
 from planner import planner
+from pumping import pumping
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
@@ -226,6 +227,7 @@ GROUPS = {
     "narrow": narrow,
     "wide": wide,
     "symbolic": symbolic,
+    "pumping": pumping,
     "planner": planner,
     "processes": processes,
     "words": words,

@@ -15,6 +15,7 @@ from revca._notation.code.memory import Memory
 from revca._notation.code.terms import Integer, Term
 from revca._notation.code.tree import CodeError, Tree
 from revca._notation.code.values import (
+    READ_ONLY,
     Array,
     Cell,
     Class,
@@ -33,9 +34,6 @@ from revca._notation.code.values import (
     Word,
     type_key,
 )
-
-READ_ONLY = "read only"
-"""Marks the cell that stands for an element which the state chooses."""
 
 
 class Expressions(Memory):

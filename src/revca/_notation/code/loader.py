@@ -6,7 +6,7 @@ from contextlib import suppress
 from revca._notation.code.entry import assigned, called, entries
 from revca._notation.code.languages.base import Language
 from revca._notation.code.tree import CodeError, Tree, bound_names, mentioned, subtrees
-from revca._notation.code.values import Cell, Class, Group, Opaque, Value
+from revca._notation.code.values import Cell, Class, Group, Opaque, Value, type_key
 from revca._notation.code.walker import Walker
 
 _SIGNS_OF_A_DEMONSTRATION = {"print", "console", "__name__"}
@@ -29,6 +29,20 @@ class Loader(Walker):
             # A constant may use one that comes later.
             for tree in failed:
                 self._attempt(tree)
+        if not self.language.is_dynamic:
+            self._require_one_definition(statements)
+
+    def _require_one_definition(self, statements: Sequence[Tree]) -> None:
+        """Namespaces and modules are not told apart, so a name must have only one definition."""
+        first: dict[str, Tree] = {}
+        for tree in statements:
+            keys = [type_key(tree.parts[0])] if tree.kind == "alias" else []
+            if tree.kind == "declare" and tree.parts[2]:
+                keys = bound_names(tree.parts[0])
+            for key in keys:
+                if first.setdefault(key, tree) is not tree:
+                    cause = f"{key} is defined twice, also at line {first[key].line}; keep one"
+                    raise CodeError(cause, tree.line)
 
     def _attempt(self, statement: Tree) -> bool:
         if self._is_demonstration(statement):

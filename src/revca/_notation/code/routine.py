@@ -221,7 +221,7 @@ class _Call:
         walker, pattern = self.walker, parameter.pattern
         walker.line = pattern.line
         outer, walker.scope = walker.scope, scope
-        kind = walker.type_of(parameter.type)
+        kind = walker.parameter_type(parameter.type)
         walker.scope = outer
         cell = Cell(walker.unknown(kind))
         if isinstance(cell.value, Unknown):

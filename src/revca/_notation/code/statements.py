@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from revca._notation.code.expressions import READ_ONLY, Expressions
+from revca._notation.code.expressions import Expressions
 from revca._notation.code.languages.base import Language
 from revca._notation.code.terms import Term
 from revca._notation.code.tree import CodeError, Tree
 from revca._notation.code.values import (
+    READ_ONLY,
     Cell,
     Group,
     Int,

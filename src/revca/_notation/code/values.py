@@ -8,6 +8,8 @@ from revca._notation.code.tree import CodeError, Definition, Tree
 from revca._notation.lists import natural_order
 
 Key: TypeAlias = int | str
+READ_ONLY = "read only"
+"""As a cell's `initial`, it marks one of several that the state chooses between."""
 
 
 @dataclass(frozen=True)

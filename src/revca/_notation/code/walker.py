@@ -12,6 +12,7 @@ from revca._notation.code.languages.base import Builtin, Language
 from revca._notation.code.statements import Statements
 from revca._notation.code.tree import CodeError, Definition, Tree, subtrees
 from revca._notation.code.values import (
+    Array,
     Cell,
     Class,
     Function,
@@ -20,7 +21,9 @@ from revca._notation.code.values import (
     Jump,
     Opaque,
     Pointer,
+    PointerTo,
     Scope,
+    Type,
     Value,
     Word,
     type_key,
@@ -39,6 +42,9 @@ class Walker(Statements):
         if definition.statics:
             scope = self.statics[definition] = Scope(self.scope)
             self.within(scope, partial(self.set_up, definition.statics))
+        if self.language.copies and not definition.name:
+            # A closure does not see a variable that is declared later with the same name.
+            return Function([definition], Scope(self.scope.parent, dict(self.scope.cells)))
         # Where there are no types, a method does not see the members of its class by name.
         is_hidden = self.language.is_dynamic and type_key("Self") in self.scope.cells
         return Function([definition], (is_hidden and self.scope.parent) or self.scope)
@@ -245,6 +251,11 @@ class Walker(Statements):
             found = next((kind for kind in kinds if isinstance(kind, Int)), None)
             self.scope.cells[type_key(name)] = Cell(found)
 
+    def parameter_type(self, tree: Tree | None) -> Type:
+        """In C, a parameter that is declared as an array is a pointer."""
+        kind = self.type_of(tree)
+        return PointerTo(kind.of, kind.length) if isinstance(kind, Array) and kind.decays else kind
+
     def _bind_parameters(
         self, definition: Definition, arguments: list[Cell], named: dict[str, Cell]
     ) -> None:
@@ -260,6 +271,6 @@ class Walker(Statements):
                 source = Cell(self.evaluate(default))
             else:
                 raise CodeError(f"{definition.name} is given too few arguments", line)
-            self.bind(pattern, source, self.type_of(kind))
+            self.bind(pattern, source, self.parameter_type(kind))
         if unused:
             raise CodeError(f"{definition.name} has no parameter {min(unused)}", line)

@@ -60,6 +60,9 @@ class RustTranslator(Translator):
         return module._replace(statements=tuple(items))
 
     def on_block(self, node: Node) -> Tree:
+        for each in named(node):
+            if each.type == "attribute_item" and self.text(each).startswith("#[cfg"):
+                return self.refused(each)
         statements = self.statements(named(node))
         functions = [tree for tree in statements if tree.kind == "define"]
         others = [tree for tree in statements if tree.kind != "define"]
