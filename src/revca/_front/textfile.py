@@ -33,8 +33,9 @@ def read_rule_text(argument: str, lang: str | None) -> tuple[str, str | None]:
     text = "\n".join(code).rstrip().rstrip("\x1a")
     ending = PurePath(argument).suffix[1:] if is_file else ""
     shown = LANGUAGES.get(fence.lower()) or LANGUAGES.get(ending.lower())
-    if lang or function_languages(text, shown) or (shown and _needs_a_language(text)):
-        return text, lang or shown
+    fitting = function_languages(text, lang or shown)
+    if lang or fitting or (shown and _needs_a_language(text)):
+        return text, lang or (None if fitting == [shown] else shown)
     return text if has_directives(text) else _without_comments(code, name), None
 
 

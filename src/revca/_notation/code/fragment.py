@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from revca._notation.code.call import root_site
 from revca._notation.code.languages.base import Language
 from revca._notation.code.loader import Loader
 from revca._notation.code.routine import (
     Routine,
     inputs_of,
     require_among,
-    root_site,
     select,
     step_program,
 )

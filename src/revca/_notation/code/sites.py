@@ -48,6 +48,11 @@ class Site(NamedTuple):
         return kind if isinstance(kind, Int) else None
 
     @property
+    def error(self) -> CodeError | None:
+        """Why it has no known value, if the code gives it one."""
+        return self.cell.initial.error if isinstance(self.cell.initial, Unknown) else None
+
+    @property
     def is_changed(self) -> bool:
         return self.final is not self.cell.initial and self.final is not (self.word or self)
 
