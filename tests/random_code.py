@@ -1,5 +1,6 @@
 """Random functions in each language, with as few brackets as its own precedence allows."""
 
+# ruff: noqa: RUF012
 from compilers import Sample
 
 ATOM, PREFIX = 20, 15
@@ -50,7 +51,9 @@ class Writer:
             return (rng.choice(names), ATOM) if rng.random() < 0.8 else self.literal()
         one, roll = self.expression(names, depth - rng.choice([1, 1, 2])), rng.random()
         if roll < 0.4:
-            return self.binary(one, rng.choice(self.signs.split()), self.expression(names, depth - 1))
+            return self.binary(
+                one, rng.choice(self.signs.split()), self.expression(names, depth - 1)
+            )
         if roll < 0.65:
             amount = self.small(names, depth - 2) if roll < 0.47 else self.number(rng.randrange(8))
             return self.shift(one, rng.choice(["<<", *self.right_shifts]), amount)
@@ -158,7 +161,7 @@ class C(Writer):
 
 
 class Java(Writer):
-    types = {"byte": 8, "short": 16, "int": 32, "long": 64}  # noqa: RUF012
+    types = {"byte": 8, "short": 16, "int": 32, "long": 64}
     right_shifts = (">>", ">>>")
 
     def literal(self):
@@ -273,7 +276,7 @@ class Rust(Writer):
 
 
 class JavaScript(Writer):
-    types = {"number": 32}  # noqa: RUF012
+    types = {"number": 32}
     signs = "+ - & | ^ ^"
     right_shifts = (">>", ">>>")
 
@@ -311,7 +314,9 @@ class JavaScript(Writer):
         first, second, *others = self.rounds()
         lines = ["let [a, b] = s;", first, second, *others, "s[0] = b >>> 0; s[1] = a >>> 0;"]
         lines[3:3] = ["a >>>= 0;"]
-        return Sample(self._source("s", lines), self.name, "let s = [$0, $1];", "$f(s);", "s[0];s[1]")
+        return Sample(
+            self._source("s", lines), self.name, "let s = [$0, $1];", "$f(s);", "s[0];s[1]"
+        )
 
 
 class Python(Writer):

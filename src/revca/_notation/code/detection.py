@@ -16,11 +16,11 @@ LANGUAGES = {name: language for language, names in _NAMES.items() for name in na
 _COMMENT = re.compile(
     r'''/\*.*?(?:\*/|\Z)|//[^\n]*|""".*?(?:"""|\Z)|^[ \t]*#[ \t][^\n]*''', re.S | re.M
 )
-_ARGUMENTS = r"\([^;{}()]{0,400}+(?:\([^;{}()]{0,100}+\)[^;{}()]{0,400}+){0,4}+\)"
+_ARGUMENTS = r"\([^;()]{0,1000}+(?:\([^;()]{0,100}+\)[^;()]{0,400}+){0,4}+\)"
 _PYTHON = re.compile(r"^[ \t]*+def \w+ ?\(|(?:^|= ?)lambda [\w, =]{1,200}+:", re.M)
 _RUST = re.compile(r"\bfn \w+ ?[(<]")
 _JAVASCRIPT = re.compile(
-    rf"\bfunction\b[\s*]*+\w*+\s*+{_ARGUMENTS}\s*+[{{:]|\bconstructor ?\("
+    rf"\bfunction\b[\s*]*+\w*+\s*+{_ARGUMENTS}\s*+(?:\{{|:(?!=))|\bconstructor ?\("
     rf"|(?:^|= ?|\bexport default )(?:\w++|{_ARGUMENTS}(?:: ?[\w\[\], ]{{1,40}}+)?) ?=>"
 )
 _TYPED = re.compile(
@@ -42,7 +42,7 @@ _ONLY_C = re.compile(
     r"|int[0-9]+|\b[usi](?:8|16|32|64)\b|::|\b(?:0x[0-9a-f]+|[0-9]+)(?:u|ll)|\b_\w+\(",
     re.M | re.I,
 )
-_DIRECTIVE = re.compile(r"^[ \t]*#(?:(?:define|if|ifdef|ifndef)\b|[ \t]*endif[ \t]*(?:$|/))", re.M)
+_DIRECTIVE = re.compile(r"^[ \t]*#(?:define \w|[ \t]*endif\s*(?:$|/))", re.M)
 _STATEMENTS = {
     "rust": re.compile(
         r"\blet (?:mut )?\w+ ?: ?[ui](?:[0-9]+|size)\b|\.wrapping_|\.rotate_(?:left|right)\("

@@ -69,7 +69,12 @@ def read_function(
         elif failure:
             raise _real_cause(failure, found)
         else:
-            return call.routine()
+            break
+    try:
+        return call.routine()
+    except CodeError as error:
+        error.line = error.line or call.walker.line
+        raise
 
 
 def _real_cause(error: CodeError, found: list[Site]) -> CodeError:
@@ -140,9 +145,12 @@ class _Call:
         scopes: list[tuple[Scope, Origin, str]] = [(walker.globals, "global", "")]
         for scope, _, _ in scopes:
             for key, cell in scope.cells.items():
-                if isinstance(cell.value, Class) and key == type_key(cell.value.name):
+                kind = cell.value
+                if not isinstance(kind, Class) or kind.scope.parent is not scope:
+                    continue
+                if key == type_key(kind.name):
                     joint = "::" if self.language.copies else "."
-                    scopes.append((cell.value.scope, "global", cell.value.name + joint))
+                    scopes.append((kind.scope, "global", kind.name + joint))
         scope, receiver = walker.globals, None
         for name in self.entry.owners:
             owner = scope.cells[type_key(name)].value
@@ -230,7 +238,7 @@ class _Call:
 
     def routine(self) -> Routine:
         walker = self.walker
-        walker.line = self.entry.definition.line
+        walker.line = walker.return_line or self.entry.definition.line
         # A word that was only moved has been read too.
         for site in sites(walker, self.roots):
             if site.is_changed and _is_leaf(site.final):
@@ -257,6 +265,7 @@ class _Call:
             if isinstance(site.cell.initial, Word)
             and (site.origin == "field" or self._is_settable(site))
             and read.intersection(site.path[-2:])
+            and not site.name.rpartition(".")[2].isupper()
         ]
         if names:
             listed = ", ".join(list(dict.fromkeys(names))[:8])
@@ -327,7 +336,9 @@ class _Call:
 
 
 def root_site(key: str, access: str, origin: Origin, cell: Cell) -> Site:
-    name = "" if key == "this" else key.replace("::", ".")
+    name = (
+        "" if key in ("this", "self") and isinstance(cell.value, Group) else key.replace("::", ".")
+    )
     return Site((origin, key), name, access, origin, cell)
 
 
@@ -361,7 +372,7 @@ def _is_leaf(value: Value) -> bool:
 def leaves(value: Value) -> Iterator[Value]:
     """The words of a result, in order."""
     if isinstance(value, Group) and not _is_leaf(value):
-        for cell in value.cells.values():
+        for cell in value.in_order().values():
             yield from leaves(cell.value)
     elif value is not None:
         yield value
@@ -372,6 +383,9 @@ def select(found: list[Site], names: Sequence[str]) -> list[Site]:
     chosen: dict[Cell, Site] = {}
     for name in names:
         matches = [s for s in found if s.name == name] or [s for s in found if s.answers_to(name)]
+        if len(matches) > len({site.name for site in matches}):
+            # A variable may hide another of the same name.
+            matches = [site for site in matches if site.word or site.is_changed]
         if not matches:
             known = ", ".join(site.name for site in found[:20])
             raise InputError(f"--state names {quoted(name)}, but the words here are {known}")

@@ -4,7 +4,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from revca._model.errors import InputError, LimitError
@@ -42,7 +42,9 @@ class Source:
         _require_small(text)
         parser = self.language(None)
         with self._refusals():
-            self.module = module or parser.parse(text)
+            # The last of some bare statements may lack its semicolon.
+            end = "" if has_function or lang == "python" or text.endswith(";") else "\n;"
+            self.module = module or parser.parse(text + end)
             if has_function or hints.function or any(entries(self.module.statements)):
                 self.entry = choose(self.module.statements, hints.function)
             elif not self.module.statements:
@@ -52,19 +54,30 @@ class Source:
     def at(self, n: int | None) -> Routine:
         if n not in self._routines:
             with self._refusals():
-                self._routines[n] = self._read(self.language(n))
+                self._routines[n] = self._read(self.language(n)) if n else self._without_n()
         return self._routines[n]
 
     def routine(self, n: int) -> Routine:
         """The routine on words of n bits, unless their types give their widths."""
         usual = self.at(None)
         language = usual.language
-        if not language.has_used_n or (language.name == "javascript" and n == language.width()):
+        if not language.has_used_n or n == _default_n(usual):
             return usual
         routine = self.at(n)
         if len(routine.words) != len(usual.words):
             raise InputError("which words make the state depends on n; name them with --state")
         return routine
+
+    def _without_n(self) -> Routine:
+        """At any width that suits, since what is wrong at one n may be right at the one to come."""
+        usual = self.language(None)
+        try:
+            return self._read(usual)
+        except CodeError:
+            for width in usual.stand_ins if usual.has_used_n else ():
+                with suppress(CodeError):
+                    return self._read(self.language(None, width))
+            raise
 
     def _read(self, language: Language) -> Routine:
         try:
@@ -112,7 +125,7 @@ class Source:
             self.text,
             boundary=None,
             cells=widest if is_sized else None,
-            usual_cells=widest if language.name == "javascript" else None,
+            usual_cells=(_default_n(routine) or 32) if language.name == "javascript" else None,
             remark=" ".join(dict.fromkeys([*self.notes, *language.notes])),
             names=tuple(site.name for site in routine.words),
             hints=self.hints,
@@ -159,6 +172,12 @@ class _AnyWidth(Words):
         return Words(self.source.routine(n).program, n=n)
 
 
+def _default_n(routine: Routine) -> int | None:
+    """The n of a routine that was read without one, if that is its language's default."""
+    is_default = routine.language.name == "javascript" and not routine.language.stand_in
+    return max(routine.program.input_widths) if is_default else None
+
+
 def cleaned(text: str) -> str:
     """Code as an editor, a web page or a quotation leaves it, with each line where it was."""
     text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
@@ -203,12 +222,12 @@ def without_directives(text: str) -> str:
     from revca._notation.code.languages.c import C
     from revca._notation.code.syntax.preprocessor import joined
 
-    text = re.sub(
-        r"(?m)^[ \t]*#(?![ \t]*(?:define|undef|if|ifn?def|elif|else|endif)\b).*", "", text
-    )
+    gap = r"[ \t]*" if re.search(r"#[ \t]+endif", text) else ""
+    names = "define|undef|if|ifn?def|elif|else|endif" if "endif" in text else "define|undef"
+    text = re.sub(rf"(?m)^[ \t]*#(?!{gap}(?:{names})\b).*", "", cleaned(text))
     language = C(None)
     try:
-        expanded = joined(language.preprocessed(cleaned(text)))
+        expanded = joined(language.preprocessed(text))
     except CodeError as error:
         raise InputError(f"cannot read line {error.line}: {error}") from None
     for note in language.notes:
