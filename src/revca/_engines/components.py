@@ -14,8 +14,8 @@ from revca._engines.parts import hardest, together
 from revca._lowering import lower
 from revca._lowering.automata import fingerprint
 from revca._lowering.lanes import narrowed
-from revca._methods.walks.graph import Graph, strongly_connected_components
 from revca._model.automaton import Lanes
+from revca._model.graph import Graph, strongly_connected_components
 from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage

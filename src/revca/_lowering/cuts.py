@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.walks.graph import strongly_connected_components
+from revca._model.graph import strongly_connected_components
 from revca._model.program import Program, extract
 from revca._model.progress import report
 from revca._model.waiting import interruptible

@@ -5,7 +5,7 @@ import pytest
 
 from revca._methods.kernel import deferred_compilation, forced
 from revca._methods.walks import many_sources
-from revca._methods.walks.graph import Graph
+from revca._model.graph import Graph
 
 
 def graph_of(adjacent):

@@ -7,12 +7,14 @@ What is known goes in marks[n], for each n below a horizon.
 import numpy as np
 
 from revca._methods.kernel import helper
-from revca._methods.walks.graph import strongly_connected_components
 from revca._model.arrays import Array
+from revca._model.graph import strongly_connected_components
 
 # The marks on each n: it is irreversible; so are all its multiples past the horizon.
 FAILS, IS_PERIOD = 1, 2
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+helper(strongly_connected_components)
 
 
 @helper

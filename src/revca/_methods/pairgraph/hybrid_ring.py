@@ -13,10 +13,10 @@ import numpy as np
 from revca._methods.pairgraph import trace
 from revca._methods.tabulated import Tabulated
 from revca._methods.walks import brent
-from revca._methods.walks.graph import Graph
 from revca._methods.walks.many_sources import BATCH, MultiSourceSearch
 from revca._model.arrays import Array
 from revca._model.digits import format_digits
+from revca._model.graph import Graph
 from revca._model.limits import require_memory
 from revca._model.progress import expect, spans
 from revca._model.sequence import ReversibilitySequence, from_repeating, intersection

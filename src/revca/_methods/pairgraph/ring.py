@@ -10,11 +10,12 @@ from revca._methods.pairgraph import bit_kernels, search, trace
 from revca._methods.pairgraph.bit_kernels import NO_SPLITS
 from revca._methods.pairgraph.matrix import Pair, PairSets, holds
 from revca._methods.tabulated import Tabulated
-from revca._methods.walks.graph import Graph, core_of
+from revca._methods.walks.core import core_of
 from revca._methods.walks.many_sources import BATCH
 from revca._methods.walks.returns import ClosedWalks, Returns, from_returns
 from revca._model.arrays import Array
 from revca._model.errors import LimitError
+from revca._model.graph import Graph
 from revca._model.limits import limit, require_memory
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence

@@ -18,9 +18,10 @@ from revca._methods.symbolic.pairs import (
     squared,
 )
 from revca._methods.walks import brent, returns
-from revca._methods.walks.graph import Graph, core_of
+from revca._methods.walks.core import core_of
 from revca._model.arrays import Array, cell_type
 from revca._model.automaton import Automaton
+from revca._model.graph import Graph
 from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence, from_repeating

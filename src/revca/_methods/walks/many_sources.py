@@ -7,8 +7,8 @@ the last source. A step costs at most one pass over the edges for each lane.
 import numpy as np
 
 from revca._methods.kernel import STEPS_PER_CALL, kernel
-from revca._methods.walks.graph import Graph
 from revca._model.arrays import Array
+from revca._model.graph import Graph
 from revca._model.limits import require_memory
 from revca._model.progress import spans
 

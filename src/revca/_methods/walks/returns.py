@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from revca._methods.walks.graph import Core
+from revca._methods.walks.core import Core
 from revca._methods.walks.many_sources import BATCH, MultiSourceSearch
 from revca._model.progress import report
 from revca._model.residues import Residues

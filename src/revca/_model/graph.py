@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._methods.kernel import helper, kernel
 from revca._model.arrays import Array
-from revca._model.progress import report
 
 
 class Graph(NamedTuple):
@@ -32,41 +30,14 @@ class Graph(NamedTuple):
         return np.repeat(np.arange(self.vertices, dtype=np.int32), np.diff(self.offsets))
 
 
-class Core(NamedTuple):
-    """The strongly connected components that have a cycle through a marked vertex."""
-
-    graph: Graph
-    labels: Array
-    """What each vertex was before the rest were dropped."""
-    marked: Array
-    """Entered with the first row's cell below the second's. Every closed walk on which the rows
-    differ has such a vertex, once the rows are swapped if need be."""
-    periods: Array
-    """For each vertex, the gcd of the cycle lengths in its component."""
-
-
-def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
-    """Keep the components with a cycle through a `marked` vertex, in time linear in the graph."""
-    report(f"Finding components among {graph.vertices:,} vertices")
-    component, period = _components.sized(8 * (graph.vertices + len(graph.targets)))(*graph)
-    wanted = np.zeros(len(period), np.bool_)
-    wanted[component[marked]] = True
-    kept = (wanted & (period > 0))[component]
-    sources, renumbered = graph.sources(), np.cumsum(kept, dtype=np.int32) - 1
-    inner = kept[sources] & (component[sources] == component[graph.targets])
-    graph = Graph.from_edges(
-        int(kept.sum()), renumbered[sources[inner]], renumbered[graph.targets[inner]]
-    )
-    return Core(graph, labels[kept], marked[kept], period[component[kept]])
-
-
-@helper
 def strongly_connected_components(offsets: Array, targets: Array) -> tuple[Array, Array]:
     """Each vertex's strongly connected component (Tarjan 1972), and each component's period.
 
     `offsets` is [vertex], with one more entry at the end, and `targets` is [edge], as in `Graph`. A
     component is a subtree of the search, so its period is the gcd of depth[u] + 1 - depth[v] over
     its edges (u, v). It is 0 where there is no cycle.
+
+    It is also compiled as a kernel, so it keeps to what one may do.
     """
     vertices = len(offsets) - 1
     component = np.full(vertices, -1, np.int32)
@@ -111,6 +82,3 @@ def strongly_connected_components(offsets: Array, targets: Array) -> tuple[Array
                 slack = int(depth[vertex]) + 1 - int(depth[targets[edge]])
                 period[own] = gcd(int(period[own]), slack)
     return component, period
-
-
-_components = kernel(strongly_connected_components)

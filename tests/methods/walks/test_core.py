@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from revca._methods.walks.graph import Graph, core_of
+from revca._methods.walks.core import core_of
+from revca._model.graph import Graph
 
 
 def graph_of(adjacent):
