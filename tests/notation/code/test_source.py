@@ -45,10 +45,13 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         ),
         ("void f(uint32_t v) { v++; }", 1, "changes nothing"),
         ("struct s { unsigned a : 3; };\nvoid f(struct s *p) { p->a++; }", 1, "bit-fields"),
+        ("namespace a { int K = 1; }\nnamespace b { int K = 2; }" + C("return a::K;"), 2, "twice"),
+        ("fn f(x: u32) -> u32 {\n #[cfg(a)] let x = !x; x }", 2, "cfg"),
+        ("def f(x):\n a, b = [0], [1]\n (a if x else b)[0] = 1\n return a[0]", 3, "which element"),
         ("double d; int x;\nvoid f() { x++; d += x; }", 1, "floating-point"),
         ("function f(h) {\n return (h * 0x85ebca6b) >>> 0; }", 2, r"2\*\*53"),
         ("function f(h) {\n return h + 1; }", 2, "may not fit 32 bits"),
-        ("let s = 1;\nfunction f() { s = s * 69069; }", 2, "may not fit 32 bits"),
+        ("let s = 1;\nfunction f() { s = s * 5; }", 2, "may not fit 32 bits"),
         ("function f(h) {\n return (h / 2) | 0; }", 2, "fraction"),
         ("def f(x):\n    x += 1\n    return x << 1", 3, "may not fit 32 bits"),
         ("def f(x):\n    return x / 2", 2, "gives a float"),
@@ -186,6 +189,45 @@ def test_advice_once_followed_is_right(refused, advice, mended, image):
         revca.step(refused, 6, n=32)
     assert advice in str(error.value)
     assert revca.step(mended, 6, n=32) == image
+
+
+@pytest.mark.parametrize(("mask", "n"), [("0xffffffffn", 32), ("0xffffffffffffffffn", 64)])
+def test_a_bigint_has_the_bits_that_its_result_needs(mask, n):
+    assert revca.check(f"let s = 1n; function f() {{ s = (s * 5n + 1n) & {mask}; }}").n == n
+
+
+def test_a_static_import_in_java():
+    code = (
+        "import static java.lang.Long.reverse;\nstatic long f(long x) { return reverse((int) x); }"
+    )
+    assert revca.step(code, 1) == 2**63
+
+
+@pytest.mark.parametrize(
+    ("code", "image"),
+    [
+        ("typedef uint8_t one[1]; void g(one s) { ++*s; } void f(one s) { g(s); }", 2),
+        (
+            "struct p { uint8_t a; }; void g(struct p c) { c.a = 0; }"
+            "void f(struct p *r) { g(*r); r->a++; }",
+            2,
+        ),
+        (
+            "uint8_t f(uint8_t v) { for (int i = 0; i < 3; i++) { switch (i) {"
+            "case 1: continue; case 2: break; default: v++; } v *= 3; } return v; }",
+            18,
+        ),
+        ("uint8_t f(uint8_t a) { uint8_t b = 7; a ^= b ^= a ^= b; return a; }", 7),
+        ("class A { static f(x) { return x++ + x & 255; } }", 3),
+        ("fn f(x: u8) -> u8 { let k = 1; let g = |v| v + k; let k = 5; g(x) + k }", 7),
+        ("fn f(x: u8) -> u8 { let a = [x]; let mut b = a; b[0] = 0; a[0] }", 1),
+        ("def f(x):\n  a = [x]\n  b = a\n  b[0] ^= 3\n  return a[0]", 2),
+        ("K = 4\ndef g(x, k=K): return x ^ k\nK = 2\ndef f(x): return g(x)", 5),
+        ("class A:\n  s = 1\n  def f(self):\n    A.s ^= 2\n    A.s ^= self.s >> 1", 2),
+    ],
+)
+def test_copies_references_and_the_order_of_evaluation(code, image):
+    assert revca.step(code, 1, n=8) == image
 
 
 def test_a_conditional_has_the_type_of_both_its_ways():

@@ -24,10 +24,11 @@ _JAVASCRIPT = re.compile(
     rf"|(?:^|= ?|\bexport default )(?:\w++|{_ARGUMENTS}(?:: ?[\w\[\], ]{{1,40}}+)?) ?=>"
 )
 _TYPED = re.compile(
-    rf"[\w>\]][\s*&]++(?!if\b|for\b|while\b|switch\b)(?:operator ?\(\)|[\w:]++)\s*+{_ARGUMENTS}"
+    rf"[\w>\])][\s*&]++(?!if\b|for\b|while\b|switch\b)(?:operator ?\(\)|[\w:]++)\s*+{_ARGUMENTS}"
     r"[\w\s>:<,.-]{0,80}+\{"
 )
-_CLASS = re.compile(r"\bclass \w+\s*+\{")
+_MODIFIER = re.compile(r"\b(?:static|public|private|protected|get|set|async) (?=\w+ ?\()")
+_CLASS = re.compile(rf"\bclass \w+\s*+\{{|[{{,]\s*+\w++ ?{_ARGUMENTS} ?\{{")
 _OTHER = re.compile(
     r"^\s*+(?:func|fun|proc|sub|subroutine) [\w(][^\n]{0,100}\(|<\?php|\bendmodule\b|\bdefn\b"
     r"|^\s*+using System|\bfunction \w+ ?\([^{}]{0,2000}\bend\b",
@@ -75,7 +76,7 @@ def function_languages(text: str, lang: str | None = None) -> list[str]:
         )
     if _JAVASCRIPT.search(code):
         return ["javascript"]
-    if not _TYPED.search(code):
+    if not _TYPED.search(_MODIFIER.sub(";", code)):
         return ["javascript"] if _CLASS.search(code) else []
     if _ONLY_C.search(code) and ">>>" not in code and not re.search(r"\bfinal \w", code):
         return ["c"]

@@ -9,6 +9,7 @@ from revca._notation.code.languages.base import Language
 from revca._notation.code.terms import Integer, Term
 from revca._notation.code.tree import CodeError
 from revca._notation.code.values import (
+    READ_ONLY,
     Array,
     Cell,
     Class,
@@ -336,15 +337,18 @@ class Memory:
             return self.opaque(error)
 
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
-        # A copy would hide later changes to an array that something else also refers to.
-        is_shared = any(cell.initial for each in (one, other) for cell in each.cells.values())
-        if one.cells.keys() != other.cells.keys() or (is_shared and not self.language.copies):
+        sources = [] if self.language.copies else [*one.cells.values(), *other.cells.values()]
+        is_outer = any(cell.initial and cell.initial is not READ_ONLY for cell in sources)
+        if one.cells.keys() != other.cells.keys() or is_outer:
             raise CodeError("which array this is depends on the state")
         self.charge(len(one.cells))
         cells = {
             key: Cell(self.merged(condition, cell.value, other.cells[key].value), cell.type)
             for key, cell in one.cells.items()
         }
+        # The result is a copy, where the language has a reference. That holds until one changes.
+        for cell in (*sources, *cells.values()) if sources else ():
+            cell.initial = READ_ONLY
         return Group(cells, one.type, one.brackets)
 
 

@@ -221,7 +221,7 @@ class _Call:
         walker, pattern = self.walker, parameter.pattern
         walker.line = pattern.line
         outer, walker.scope = walker.scope, scope
-        kind = walker.type_of(parameter.type)
+        kind = walker.parameter_type(parameter.type)
         walker.scope = outer
         cell = Cell(walker.unknown(kind))
         if isinstance(cell.value, Unknown):
@@ -288,7 +288,7 @@ class _Call:
     ) -> Routine:
         """The map of a function that gives its result, and changes nothing that it reads."""
         walker, name = self.walker, self.entry.definition.name or "the function"
-        written = [site for site in found if site.is_changed]
+        written = [site for site in found if site.is_changed and site.origin == "argument"]
         # What it returns beside writing its result is a status, or a pointer to that result.
         if written and not any(map(_depends_on_state, returned)):
             returned = [site.final for site in written]

@@ -65,9 +65,11 @@ def _settle_brackets(output: list[Token], types: Collection[str]) -> None:
     is_list = before.isidentifier() and before not in ("return", "else", "case", "sizeof")
     if is_list or name in _KEYWORDS:
         return
+    earlier = output[start - 2].text if start > 1 else ""
+    follows_cast = before == ")" and (earlier in types or earlier in _KEYWORDS)
     if name in types:
         output.insert(start + 1, Token("const ", output[start].line, False))
-    elif before not in (")", ">", "]") and output[-3].text == "(":
+    elif (follows_cast or before not in (")", ">", "]")) and output[-3].text == "(":
         output[start:] = [output[-2]._replace(text=f" {name} ")]
 
 
@@ -403,8 +405,6 @@ class CTranslator(Translator):
                 continue
             inner = node.child_by_field_name("declarator")
             name, kind = self._declared(inner, self.optional(node, "type"))
-            if kind and kind.kind == "array_of" and kind.parts[2:]:
-                kind = made(node, "pointer_to", *kind.parts[:2])
             pattern = made(node, "name", self.text(name) if name else "")
             parameters.append(Parameter(pattern, kind, self.optional(node, "default_value")))
         return tuple(parameters)

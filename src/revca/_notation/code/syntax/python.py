@@ -187,6 +187,12 @@ class PythonTranslator:
                 return made(
                     node, "comprehension", *self.expressions([item, loop.target, loop.iter])
                 )
+            case ast.Call(
+                ast.Attribute(ast.Call(ast.Name("bin"), [number]), "count"), [ast.Constant("1")]
+            ):
+                return made(
+                    node, "call", made(node, "field", self.expression(number), "bit_count"), ()
+                )
             case ast.Call(callee, arguments, keywords):
                 named = tuple((each.arg, self.expression(each.value)) for each in keywords)
                 return made(
@@ -225,7 +231,8 @@ class PythonTranslator:
                         value and self.expression(value),
                     )
                     # An object reads its class's variable until it assigns its own.
-                    fields.append(tree)
+                    if not _is_assigned(node, f"{node.name}.{target.id}"):
+                        fields.append(tree)
                     members += [tree] if value else []
         return made(node, "class", node.name, tuple(fields), tuple(members))
 
@@ -240,6 +247,12 @@ class PythonTranslator:
         given = node.args
         names = [*given.posonlyargs, *given.args]
         defaults = [None] * (len(names) - len(given.defaults)) + self._defaults(given)
+        statics = []
+        for at, default in enumerate(defaults):
+            # A default is worked out once, where its function is defined.
+            if default and default.kind != "number" and not node.col_offset:
+                defaults[at] = made(node, "name", f"the default of argument {at + 1}")
+                statics.append(made(node, "declare", defaults[at], None, default))
         parameters = tuple(
             Parameter(made(each, "name", each.arg), None, default)
             for each, default in zip([*names, *given.kwonlyargs], defaults, strict=True)
@@ -254,7 +267,7 @@ class PythonTranslator:
         if given.vararg or given.kwarg:
             body = made(node, "refused", "*args and **kwargs are not understood")
         where = Extent(place, slice(at, at + len(name.encode())), inside)
-        return Definition(name, node.lineno, parameters, None, body, where, role)
+        return Definition(name, node.lineno, parameters, None, body, where, role, (), (*statics,))
 
     def _defaults(self, given: ast.arguments) -> list[Any]:
         return list(self.expressions([*given.defaults, *given.kw_defaults]))
@@ -296,6 +309,11 @@ class PythonTranslator:
     def _slice(self, node: ast.stmt | ast.expr) -> slice:
         start = self._starts[node.lineno - 1] + node.col_offset
         return slice(start, self._starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0))
+
+
+def _is_assigned(root: ast.AST, dotted: str) -> bool:
+    targets = (node for node in ast.walk(root) if isinstance(node, ast.Attribute))
+    return any(isinstance(each.ctx, ast.Store) and ast.unparse(each) == dotted for each in targets)
 
 
 def _is_generator(tree: Tree) -> bool:
