@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 from common import chichi, duration, generalised_chi, warm
+from lanes import LIGHTS_OUT
 
 import revca
 from revca import Rule
@@ -18,6 +19,20 @@ def bits(n):
 
 def terms(n):
     return " ^ ".join(f"(~a[i+{k % 90}] & a[i-{k % 7}])" for k in range(n))
+
+
+def mixer(k):
+    odd = np.random.default_rng(0).integers(2**31, size=k // 2) * 2 + 1
+    steps = "".join(f"h ^= h >> {7 + i % 17}; h *= {value}u;" for i, value in enumerate(odd))
+    return f"uint32_t mix(uint32_t h) {{ {steps} return h; }}"
+
+
+def sparse(k):
+    return f"x0 + (x{2 * k // 3 + 1}+1)*x{k}"
+
+
+def on_a_grid(question, rows, *arguments, **keywords):
+    return question(Rule.parse(LIGHTS_OUT, rows=rows), *arguments, **keywords)
 
 
 def job(function, *arguments, **keywords):
@@ -65,6 +80,35 @@ JOBS = {
     ),
     "cycles of rule 90 on k cells": (24, 3, lambda k: job(revca.cycles, 90, k, "null")),
     "cycles of rule 30 on k rows": (2**19, 1, lambda k: job(revca.cycles, 30, k.bit_length() - 1)),
+    "reading a function of k statements": (100, 1, lambda k: job(Rule.parse, mixer(k))),
+    "checking a function of k statements": (100, 1, lambda k: job(revca.check, mixer(k))),
+    "inverting a function of k statements": (100, 1, lambda k: job(revca.inverse, mixer(k))),
+    "pumping a sparse rule of size k + 1": (28, 3, lambda k: job(revca.sequence, sparse(k))),
+    "a shift register of k cells, one step back": (
+        200,
+        1,
+        lambda k: job(revca.step, "feedback:x0 + x3 + x1*x7", bits(k), -1),
+    ),
+    "stepping a grid of k by k": (
+        100,
+        2,
+        lambda k: job(on_a_grid, revca.step, k, np.eye(k, dtype=int)),
+    ),
+    "the nullity of a grid of k by k": (
+        99,
+        3,
+        lambda k: job(on_a_grid, revca.check, k, k, witnesses=False),
+    ),
+    "a grid of 20 rows and 10**k columns": (
+        18,
+        1,
+        lambda k: job(on_a_grid, revca.check, 20, 10**k, "null"),
+    ),
+    "a preimage on a grid of 16 by k": (
+        1000,
+        1,
+        lambda k: job(on_a_grid, revca.step, 16, np.eye(16, k, dtype=int), -1, "null"),
+    ),
     "an S-box of k entries": (2**9, 2, lambda k: job(revca.sbox, "45,30", k.bit_length() - 1)),
 }
 

@@ -175,3 +175,13 @@ def test_flags_that_do_not_fit(run, arguments, message):
     outcome = run(*arguments)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_a_batch_heeds_the_columns_of_a_grid(tmp_path):
+    path = tmp_path / "rules.tsv"
+    lines = ["rule\trows\trow_boundary\tboundary\tn", f"{LIGHTS_OUT}\t5\t\tnull\t4"]
+    lines += ["x[0,0] + x[1,0]\t3\tnull\tperiodic\t", "Xor[p, r]\t2\t\tnull\t", "45\tmany\t\tp\t"]
+    path.write_text("\n".join(lines))
+    found = list(revca.batch(path))
+    assert [str(row.sequence) for row in found] == ["(000101)*", "(1)*", "(01)*", "(10)*"]
+    assert found[0].as_dict()["reversible"] is True

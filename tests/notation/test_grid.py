@@ -1,3 +1,7 @@
+import random
+import warnings
+from contextlib import suppress
+
 import pytest
 
 import revca
@@ -91,3 +95,23 @@ def test_the_height_and_the_rows_boundary_are_part_of_the_rule():
     ]
     assert len(set(rules)) == 3
     assert [eval(repr(rule)) for rule in rules] == rules
+
+
+def test_damaged_text_is_read_or_refused():
+    rng, read = random.Random(0), 0
+    texts = [
+        "x[0,0] + x[-1,0] + x[1,0]*x[0,-1] + 2*x[0,1] mod 3",
+        "y[i][j] ^= ~y[(i+1)%5][j] & y[i-1][j+2];",
+        "y[0,0]=x[1,1]; y[0,1]=x[0,0]; y[1,0]=x[1,0]+x[0,0]; y[1,1]=x[0,1]",
+        "feedback:s_t ^ s_{t+3} & s_{t+1}",
+    ]
+    pieces = [*"[](){},;=^+-*&~_ 019xijt", "", "[0,0]", "<<", "9" * 30]
+    for _ in range(1500):
+        text = rng.choice(texts)
+        at = rng.randrange(len(text))
+        text = text[:at] + rng.choice(pieces) + text[at + rng.randrange(2) :]
+        with suppress(revca.RevcaError), warnings.catch_warnings(action="ignore"):
+            rule = Rule.parse(text, rows=None if "feed" in text else 2)
+            assert Rule.parse(**rule.as_dict()) == rule
+            read += 1
+    assert read > 100

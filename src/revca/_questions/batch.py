@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from os import PathLike, fspath
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -123,7 +124,8 @@ def batch(
     Args:
         path: A file, or "-" for standard input. It has a rule a line, or is CSV, TSV or JSON
             Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`. A rule
-            on words also heeds `n`, `lang`, `function` and `state`.
+            on words also heeds `n`, `lang`, `function` and `state`, and one on a grid `n`, `rows`
+            and `row_boundary`.
         states, size, left: For rows that leave them out, as in `Rule.parse`.
         boundary: For rows that leave it out: "periodic", "null", "fixed:A,B", "reflective" or
             "mirror". With None, such a row has its rule's default.
@@ -237,7 +239,8 @@ def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     try:
         rule, boundary = question = _question(record, given)
         reading = reading_of(rule)
-        n = _cells(others) if others and (reading.is_word or reading.stage.needs_n) else None
+        heeds_n = others and (reading.is_word or reading.rows or reading.stage.needs_n)
+        n = _number(others, "n") if heeds_n else None
         found, verdict = _findings(rule, boundary, terms, n)
     except RevcaError as error:
         asked = _asked(given, question)
@@ -255,7 +258,7 @@ def _findings(
         return findings(rule, boundary, "auto", terms, n), None
     verdict = check(rule, n, boundary, witnesses=False)
     stage = reading_of(rule).stage
-    if isinstance(stage, Words) and stage.program.is_local:
+    if not isinstance(stage, Words) or stage.program.is_local:
         with Trial():
             return findings(rule, boundary, "auto", terms, None), verdict
     return Partial("no other n was tried", verdict.method), verdict
@@ -266,18 +269,23 @@ def _column(others: dict[str, Any], wanted: str) -> str:
     return next((str(x or "").strip() for name, x in others.items() if name.lower() == wanted), "")
 
 
-def _cells(others: dict[str, Any]) -> int | None:
-    text = _column(others, "n")
-    if isinstance(n := _as_number(text) if text else None, str):
-        raise InputError(f"n must be a whole number, not {quoted(n)}")
-    return n
+def _number(others: dict[str, Any], wanted: str) -> int | None:
+    text = _column(others, wanted)
+    if isinstance(number := _as_number(text) if text else None, str):
+        raise InputError(f"{wanted} must be a whole number, not {quoted(number)}")
+    return number
 
 
 def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rule:
     """Beside a rule on cells, a column such as `function` is about something else."""
+    if not others:
+        return Rule.parse(text, *shape)
     lang, function, state = (
         _column(others, name) or None for name in ("lang", "function", "state")
     )
+    if _column(others, "rows") and _has_two_indices(text):
+        edges = _column(others, "row_boundary") or None
+        return Rule.parse(text, *shape, rows=_number(others, "rows"), row_boundary=edges)
     if not (lang or function or state):
         return Rule.parse(text, *shape)
     if not function_languages(text, lang):
@@ -286,6 +294,13 @@ def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rul
             if not reading_of(rule := Rule.parse(text, *shape)).is_word:
                 return rule
     return Rule.parse(text, *shape, lang=lang, function=function, state=state)
+
+
+def _has_two_indices(text: str) -> bool:
+    from revca._notation.cells import scan_grid_cell
+
+    names = re.finditer(r"[^\W\d_]+(?=_?[\[({])", text)
+    return any(scan_grid_cell(text, name[0], name.end()) for name in islice(names, 8))
 
 
 def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
