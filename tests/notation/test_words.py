@@ -118,6 +118,7 @@ def test_commands(run, line, expected):
         (["x = 5x ^ (x >> 1)"], "operator is missing"),
         (["x = x & 1 ? x >> 1"], "close this with :"),
         (["x <= x ^ (x >> 1)"], "hardware"),
+        (["x <- x & 1 ? x >> 1 : x"], "pseudocode"),
         (["float y = x ^ (x >> 1)"], "type is not understood"),
         (["uint8_t t = x >> 1; int u = x; x ^= t + u"], "declare it"),
         (["uint8_t t = x >> 1; t ^ x; x = t"], "not used"),

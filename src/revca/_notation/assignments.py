@@ -89,11 +89,25 @@ def _target(target: Span) -> tuple[str | None, str | None]:
     return last if VARIABLE.fullmatch(last) else None, None
 
 
+def _refuse_arrows(body: Span, tokens: list[Token]) -> None:
+    """`x <= ...` and `x <- ...` assign in other languages, and would be read as comparisons."""
+    depth, has_choice = 0, any(token.kind == "?" for token in tokens)
+    for token in tokens:
+        depth += (token.kind == "(") - (token.kind == ")")
+        is_arrow = body.text.startswith(("<=", "<-"), token.at)
+        if token.kind in ("<", ">", "<=", ">=") and not depth and (is_arrow or not has_choice):
+            raise body.error(
+                token.at,
+                "it is a comparison, or an assignment in a hardware language or in pseudocode. "
+                "Assign with =, or put the comparison in brackets",
+            )
+
+
 def _expression(body: Span, *, is_assigned: bool) -> list[Token]:
     tokens = tokenise(body, word=True)
     ordered = postfix(body, tokens, _RANKS)
-    if not is_assigned and ordered[-1].kind in ("<", ">", "<=", ">="):
-        raise body.error(ordered[-1].at, REFUSED["<="])
+    if not is_assigned:
+        _refuse_arrows(body, tokens)
     for token in ordered:
         if token.kind == "*" and not token.text:
             before = [each for each in tokens if each.at < token.at][-1]
