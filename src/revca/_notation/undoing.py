@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from revca._model.limits import limit, limits
 from revca._model.program import Block
 from revca._model.shape import Shape
-from revca._notation.code.source import Source
 from revca._notation.code.writing.bare import Formula, Portable
-from revca._notation.code.writing.body import Body
 from revca._notation.code.writing.dialect import Dialect, Text
-from revca._notation.code.writing.function import inverse_function
 from revca._notation.code.writing.statements import Printer
 from revca._notation.reader import read_rule
 from revca._notation.reading import Hints, Reading
 from revca._notation.word_text import confined
 from revca._notation.words import word_reading
+
+if TYPE_CHECKING:
+    from revca._notation.code.source import Source
 
 _MOST_GROWTH = 16
 _DECLARATIONS = {"c": "{type} {name};", "java": "{type} {name};", "rust": "let mut {name}: {type};"}
@@ -25,6 +26,8 @@ def inverse_reading(original: Reading, blocks: Sequence[Block], n: int) -> tuple
     """The inverse as a rule, read back from what is written; and its code."""
     source = original.code
     if source and source.entry:
+        from revca._notation.code.writing.function import inverse_function
+
         routine = source.routine(n)
         function = inverse_function(source.module, routine, blocks)
         hints = Hints(source.language.name, function.name, source.hints.state)
@@ -37,7 +40,7 @@ def inverse_reading(original: Reading, blocks: Sequence[Block], n: int) -> tuple
     return _as_statements(original.names, blocks, n)
 
 
-def _is_plain(original: Reading, source: Source, blocks: Sequence[Block], n: int) -> bool:
+def _is_plain(original: Reading, source: "Source", blocks: Sequence[Block], n: int) -> bool:
     """Whether a formula with C's types is undone by one on unsigned words of n bits."""
     if original.notation != "word formula":
         return False
@@ -53,8 +56,10 @@ def _read(text: str, hints: Hints) -> Reading:
         return read_rule(text, Shape(None, None, None), hints)
 
 
-def _as_fragment(source: Source, blocks: Sequence[Block], n: int) -> tuple[Reading, str]:
+def _as_fragment(source: "Source", blocks: Sequence[Block], n: int) -> tuple[Reading, str]:
     """Statements in the language of the original, on words of the same types."""
+    from revca._notation.code.writing.body import Body
+
     routine, lang = source.routine(n), source.language.name
     names = tuple(site.name for site in routine.words)
     code = "\n".join(Body(routine, blocks).lines()) or f"{names[0]} = {names[0]};"

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from revca._model.errors import InputError
 from revca._model.node import Node
-from revca._notation.code.values import Group, Int
+
+if TYPE_CHECKING:
+    from revca._notation.code.values import Group, Int
 
 SIGNS = {"and": "&", "or": "|", "xor": "^", "add": "+", "subtract": "-", "multiply": "*"}
 BITWISE = ("&", "|", "^")
@@ -202,19 +204,19 @@ class Dialect:
     def loop(self, counter: str, times: int) -> str:
         return f"for (int {counter} = 0; {counter} < {times}; {counter}++) {{"
 
-    def holds(self, kind: Int | None, width: int) -> bool:
+    def holds(self, kind: "Int | None", width: int) -> bool:
         """Whether a variable of the user's type can be worked on as it is."""
         return True
 
-    def incoming(self, word: Text, kind: Int | None, width: int) -> Text:
+    def incoming(self, word: Text, kind: "Int | None", width: int) -> Text:
         """A value of the user's type, as a word."""
         return self.masked(word, width)
 
-    def outgoing(self, word: Text, kind: Int | None, width: int) -> str:
+    def outgoing(self, word: Text, kind: "Int | None", width: int) -> str:
         """A word, as a value of the user's type."""
         return self.clean(word, width).text
 
-    def group(self, group: Group, parts: list[str]) -> str:
+    def group(self, group: "Group", parts: list[str]) -> str:
         """A literal of the same shape, with these parts."""
         raise NotImplementedError
 
