@@ -10,7 +10,7 @@ from revca._methods.tabulated import Tabulated
 from revca._questions.arguments import stage_of
 
 
-def circuit_of(rule, n, boundary=None, states=None):
+def stage_for(rule, n, boundary=None, states=None):
     """The rule as it was typed, on n cells."""
     rule = rule if isinstance(rule, Rule) else Rule.parse(rule, states)
     return stage_of(rule, boundary).at(n)

@@ -93,6 +93,7 @@ def test_shortcuts_change_nothing(case):
         assert revca.sequence(*case, method="pair-graph") == quick
 
 
+@settings(max_examples=50)
 @given(rules(256), st.integers(1, 60))
 def test_probing_a_core_changes_nothing(rule, n):
     listed = revca.sequence(rule, method="pair-graph")

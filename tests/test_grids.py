@@ -12,6 +12,7 @@ from strategies import SEEDS
 import revca
 from revca import Rule
 from revca._model.limits import Trial
+from revca._questions import heights
 
 NONLINEAR = grid_rules((2, 2, 2, 3), most_rows=3, products=1, reach=1)
 
@@ -140,11 +141,12 @@ def test_commands_print_grids(run):
     assert "3 rows of one length" in run("step", LIGHTS_OUT, "010/111", *flags).err
 
 
-def test_a_range_of_heights(run):
+def test_a_range_of_heights(run, monkeypatch):
+    monkeypatch.setattr(heights, "_MOST_STEPS", 1 << 16)
     found = run(
-        "sequence", LIGHTS_OUT, "--rows", "1:26", "-b", "null", "--terms", 25, "--json"
+        "sequence", LIGHTS_OUT, "--rows", "1:30", "-b", "null", "--terms", 29, "--json"
     ).json
-    assert [each["rows"] for each in found] == list(range(1, 26))
+    assert [each["rows"] for each in found] == list(range(1, 30))
     table = np.array([list(each["terms"]) for each in found])
     assert np.array_equal(table, table.T)
     assert found[0]["sequence"] == "(101)*"

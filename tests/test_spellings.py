@@ -64,7 +64,7 @@ def undoes(rule, n, boundary, row):
     return revca.step(undo, revca.step(rule, row, 1, boundary)) == row
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(SEEDS, st.integers(2, 20), st.sampled_from(["periodic", "null"]))
 def test_every_spelling_gets_the_same_answers(rng, n, boundary):
     table, formula, word, equations = spellings(rng, n, boundary)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import automaton_of, circuit_of
+from by_definition import automaton_of, stage_for
 
 from revca._engines.strands import cells, lengths, whole_sequence
 from revca._lowering import automata, lower
@@ -30,7 +30,7 @@ def no_tiny_tables(monkeypatch):
 
 @each_case
 def test_the_sequence_from_one_strand_s(text, boundary):
-    whole = circuit_of(text, EVERY_N, boundary)
+    whole = stage_for(text, EVERY_N, boundary)
     strands = lower(whole).strands
     each = proofs.sequence(automaton_of(strands.each))
     assert whole_sequence(strands, each) == proofs.sequence(automaton_of(whole))
@@ -39,7 +39,7 @@ def test_the_sequence_from_one_strand_s(text, boundary):
 @pytest.mark.parametrize(("prefix", "cycle"), [("", "10"), ("1", "110"), ("011", "0"), ("0", "1")])
 @pytest.mark.parametrize("stride", [2, 3])
 def test_a_row_with_edges_needs_both_lengths_of_strand(prefix, cycle, stride):
-    strands, each = Strands(circuit_of(0, 1, "null"), stride, 0), from_cycle(prefix, cycle)
+    strands, each = Strands(stage_for(0, 1, "null"), stride, 0), from_cycle(prefix, cycle)
     found = whole_sequence(strands, each)
     for n in range(1, 60):
         assert (n in found) == all(len(own) in each for own in cells(strands, n))
@@ -47,7 +47,7 @@ def test_a_row_with_edges_needs_both_lengths_of_strand(prefix, cycle, stride):
 
 @each_case
 def test_strands_step_apart(text, boundary):
-    whole = circuit_of(text, EVERY_N, boundary)
+    whole = stage_for(text, EVERY_N, boundary)
     strands = lower(whole).strands
     for n in (1, 6, 13):
         row, image = np.random.default_rng(n).integers(2, size=n), np.full(n, -1)

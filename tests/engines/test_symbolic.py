@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from by_definition import assert_witnessed, circuit_of
+from by_definition import assert_witnessed, stage_for
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from strategies import (
@@ -62,7 +62,7 @@ def test_sequences_agree(case, compiled):
 @given(on_a_boundary(rules(32) | formula_rules(64, [1])), st.integers(1, 40))
 def test_one_machine_for_both_rows_agrees_with_the_product(case, n):
     rule, boundary = case
-    circuit = circuit_of(rule, n, boundary)
+    circuit = stage_for(rule, n, boundary)
     graph = SymbolicPairGraph(circuit, paired=True)
     found = graph.sequence()
     assert found == revca.sequence(rule, boundary, method="pair-graph")
@@ -101,7 +101,7 @@ def test_one_n_agrees_and_has_witnesses(no_tables, case, n):
 def test_preimages_equal_enumeration(no_tables, engine, data, n, rng):
     kinds = {ByStrands: formula_rules(64, [2, 3]), Matrix: affine_hybrids()}
     rule, boundary = data.draw(on_a_boundary(kinds[engine]) if engine in kinds else SMALL)
-    circuit = circuit_of(rule, min(n, enumerable(rule.states, 600)), boundary)
+    circuit = stage_for(rule, min(n, enumerable(rule.states, 600)), boundary)
     offer = engine(PLANNER).fibres(replace(lower(circuit.at(EVERY_N)), n=circuit.n))
     assume(offer and (engine is not Symbolic or rule.size <= 9))
     everything = np.array(list(product(range(rule.states), repeat=circuit.n)), np.uint8)
@@ -117,7 +117,7 @@ def test_preimages_equal_enumeration(no_tables, engine, data, n, rng):
 @given(on_a_boundary(rules(32) | formula_rules(128, [1])), st.integers(1, 30))
 def test_gardens_of_eden_by_counting_on_a_machine(case, n):
     rule, boundary = case
-    circuit = circuit_of(rule, n, boundary)
+    circuit = stage_for(rule, n, boundary)
     collision = PLANNER.using("pair-graph").decide(lower(circuit)).collision
     assume(collision)
     orphan = Symbolic(PLANNER).garden_of_eden(circuit, circuit.step(collision()[0])).run()
@@ -128,7 +128,7 @@ def test_gardens_of_eden_by_counting_on_a_machine(case, n):
 @given(rules(64) | formula_rules(128, [1, 1, 2]))
 def test_properties_agree_with_the_table(rule):
     assume(rule.states**rule.size <= 512)
-    expected, automaton = revca.properties(rule), circuit_of(rule, EVERY_N)
+    expected, automaton = revca.properties(rule), stage_for(rule, EVERY_N)
     ends = [diamonds.is_permutive(automaton.local, place) for place in (0, rule.size - 1)]
     assert ends == [expected.left_permutive, expected.right_permutive]
     assert line.is_balanced(automaton.local) == expected.balanced

@@ -46,7 +46,7 @@ NaN,,,,null,
 @pytest.mark.parametrize("form", ["csv", "tsv", "jsonl", "csv by pandas", "tsv by pandas"])
 def test_output_fed_back_asks_the_same(run, read, tmp_path, form):
     expected = [(row.rule, row.boundary, row.status) for row in read(AWKWARD, "0.csv")]
-    assert [status for *_, status in expected] == [0, 3, 0, 0, 0, 0, 0, *[2] * 7]
+    assert [status for *_, status in expected] == [*[0] * 7, *[2] * 7]
     path = tmp_path / "0.csv"
     for trip in (1, 2):
         source, path = path, tmp_path / f"{trip}.{form.split()[0]}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import all_rows, circuit_of
+from by_definition import all_rows, stage_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import (
@@ -36,14 +36,14 @@ def assert_same_map(typed, stage, rows):
 @given(on_a_boundary(rules(256) | formula_rules() | hybrids() | affine_hybrids()), SEEDS)
 def test_automata(case, rng):
     rule, boundary = case
-    typed = circuit_of(rule, int(rng.integers(1, 2 * rule.size + 2)), boundary)
+    typed = stage_for(rule, int(rng.integers(1, 2 * rule.size + 2)), boundary)
     assert_same_map(typed, lower(typed), rng.integers(rule.states, size=(20, typed.n)))
 
 
 @settings(max_examples=400)
 @given(programs(st.integers(1, 12)), SEEDS)
 def test_word_formulas_at_one_width_and_at_all(program, rng):
-    typed = circuit_of(*program)
+    typed = stage_for(*program)
     rows = rng.integers(2, size=(50, typed.n)).astype(np.uint8)
     assert_same_map(typed, lower(typed), rows)
     if not typed.needs_n:
@@ -56,7 +56,7 @@ def test_word_formulas_at_one_width_and_at_all(program, rng):
 @settings(max_examples=200)
 @given(programs(st.integers(1, 6)))
 def test_what_is_called_affine_has_its_matrix(program):
-    stage = lower(circuit_of(*program))
+    stage = lower(stage_for(*program))
     if stage.is_affine:
         rows, (_, matrix, constant) = all_rows(2, stage.n), stage.affine
         assert np.array_equal((rows @ matrix.T + constant) % 2, stage.step(rows))
@@ -75,7 +75,7 @@ def test_what_is_called_affine_has_its_matrix(program):
     ],
 )
 def test_an_affine_automaton_is_found_in_any_spelling(text, n, boundary, weights):
-    stage = lower(circuit_of(text, n))
+    stage = lower(stage_for(text, n))
     assert isinstance(stage.local, AffineMap)
     assert (str(stage.boundary), [p - stage.left for p in stage.local.places]) == (
         boundary,
@@ -84,11 +84,11 @@ def test_an_affine_automaton_is_found_in_any_spelling(text, n, boundary, weights
 
 
 def test_a_stride_is_divided_out():
-    stage = lower(circuit_of("x ^ (~rotl(x,12) & rotl(x,24))", EVERY_N))
+    stage = lower(stage_for("x ^ (~rotl(x,12) & rotl(x,24))", EVERY_N))
     assert (stage.strands.stride, stage.strands.each.size) == (12, 3)
 
 
 def test_what_is_no_automaton_stays_as_it_is():
-    assert [type(part) for part in lower(circuit_of(XORSHIFT, 32)).parts] == [Automaton] * 3
-    assert not lower(circuit_of(SIGMA, EVERY_N)).is_cellular
-    assert isinstance(lower(circuit_of(chichi(16), 16)), Equations)
+    assert [type(part) for part in lower(stage_for(XORSHIFT, 32)).parts] == [Automaton] * 3
+    assert not lower(stage_for(SIGMA, EVERY_N)).is_cellular
+    assert isinstance(lower(stage_for(chichi(16), 16)), Equations)

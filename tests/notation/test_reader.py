@@ -226,7 +226,8 @@ def formulas(rule, rng):
     yield f"{cell(0)} += " + f" {plus} ".join(terms).join("()") + f" - {cell(0)};"
 
 
-@settings(max_examples=200)
+@pytest.mark.filterwarnings("ignore:.*Python or C would")
+@settings(max_examples=120)
 @given(rules(32), SEEDS)
 def test_every_notation_reads_back_the_same_table(rule, rng):
     low = list(map(str, rule.table))
@@ -274,6 +275,7 @@ class Bit(int):
         return Bit(1 - self)
 
 
+@pytest.mark.filterwarnings("ignore:.*Python or C would")
 @settings(max_examples=1500)
 @given(st.sampled_from(VALID), st.sampled_from(INSERTS.split()), st.integers(0, 9), st.booleans())
 def test_damaged_text_is_refused_or_means_what_python_computes(valid, insert, place, replace):

@@ -87,7 +87,11 @@ def test_spellings(text, same):
         (["sequence", "x ^= x >> 1; x ^= rotl(x,1) ^ rotl(x,2)"], {"sequence": "(110)*"}),
         (["sequence", "x ^= (x << 19) & (x << 28)"], {"sequence": "(1)*"}),
         (["sequence", XORSHIFT], {"sequence": "(1)*"}),
-        (["sequence", "x ^ ((x >> 1) << 1)", "--terms", 3], {"sequence": None, "terms": "100"}),
+        (["sequence", "x ^ ((x >> 1) << 1)"], {"sequence": "1(0)*"}),
+        (
+            ["sequence", "x ^ rotl(x,1) ^ (x >> 2)", "--terms", 3],
+            {"sequence": None, "terms": "001"},
+        ),
         (["sequence", TEMPERING, "-n", 32], {"sequence": None, "n": 32, "reversible": True}),
         (["sequence", chichi(8)], {"sequence": None, "n": 8, "reversible": True}),
         (["check", XORSHIFT, "-n", "10**30"], {"reversible": True}),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import all_rows, circuit_of, in_python
+from by_definition import all_rows, in_python, stage_for
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from strategies import (
@@ -167,7 +167,7 @@ def test_shifts_or_rotations_alone_where_they_suffice(text, absent):
 def test_a_word_formula_s_inverse_keeps_its_constants(text):
     rule, rows = Rule.parse(text), all_rows(2, 6)
     undoing = revca.inverse(rule, 6).rule
-    assert np.array_equal(circuit_of(undoing, 6).step(circuit_of(rule, 6).step(rows)), rows)
+    assert np.array_equal(stage_for(undoing, 6).step(stage_for(rule, 6).step(rows)), rows)
 
 
 @pytest.mark.parametrize(

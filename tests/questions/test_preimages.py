@@ -4,7 +4,7 @@ from itertools import islice, product
 
 import numpy as np
 import pytest
-from by_definition import automaton_of, circuit_of
+from by_definition import automaton_of, stage_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import (
@@ -56,7 +56,7 @@ def test_huge_counts_are_exact(n):
 def test_huge_counts_agree_with_small_ones(case, rng):
     rule, boundary = case
     target = revca.step(rule, rng.integers(rule.states, size=130), boundary=boundary)
-    fibre = TableFibre(automaton_of(circuit_of(rule, 1, boundary)), target)
+    fibre = TableFibre(automaton_of(stage_for(rule, 1, boundary)), target)
     assert fibre.count == fibre._count_exactly() > 0
 
 

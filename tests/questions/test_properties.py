@@ -3,7 +3,7 @@
 from itertools import product
 
 import numpy as np
-from by_definition import automaton_of, circuit_of
+from by_definition import automaton_of, stage_for
 from hypothesis import given, settings
 from strategies import (
     rules,
@@ -21,7 +21,7 @@ def test_surjective_and_injective_rules_of_size_4():
     surjective = [rule for rule in balanced if amoroso.is_surjective(rule.table, 2)]
     assert len(surjective) == 582
     assert surjective == [
-        r for r in balanced if pairgraph.is_surjective(automaton_of(circuit_of(r, 1)))
+        r for r in balanced if pairgraph.is_surjective(automaton_of(stage_for(r, 1)))
     ]
     assert sum(revca.properties(rule).injective for rule in surjective) == 16
 
@@ -56,7 +56,7 @@ def test_surjectivity_from_the_whole_pair_graph(monkeypatch):
     monkeypatch.setattr(pairgraph, "find_diamond", lambda automaton: None)
     for number in range(256):
         rule = Rule.parse(number)
-        assert pairgraph.is_surjective(automaton_of(circuit_of(rule, 1))) == amoroso.is_surjective(
+        assert pairgraph.is_surjective(automaton_of(stage_for(rule, 1))) == amoroso.is_surjective(
             rule.table, 2
         )
 

@@ -166,7 +166,11 @@ def _require_own_cell(statement: Statement, cells: list[tuple[Span, Token]]) -> 
     is_stepped = target and re.search(rf"\b{clock} ?[+-] ?1|\^\W?{clock}", target.text)
     # Only a mark of its own could be a factor or a power.
     is_index = first.time_at != "raised" and (first.square or "," in cells[0][1].text)
+    if is_index and clock and all(token.value.place == first.place for _, token in cells):
+        # Neither index changes, so either could be the time.
+        is_index = False
     if clock != "t" and not is_stepped and not is_index:
         raise body.error(
-            cells[0][1].at, f"{clock} could be a time or a value; mark times with t, or drop them"
+            cells[0][1].at,
+            f"{clock} could be a time or a value; mark times with t, or drop them. {GRID_ADVICE}",
         )

@@ -76,7 +76,7 @@ TYPE = (
     r"(?:\s++(?:(?:un)?signed|long|short|int|char|__int128)\b){0,3}+)"
 )
 """C's integer types."""
-_CAST = re.compile(rf"\s*+\(\s*+({TYPE})\s*+\)")
+_CAST = re.compile(rf"(?<!\s)\s*+\(\s*+({TYPE})\s*+\)")
 _SYMBOLS = sorted({*(t for t in KINDS if not t[0].isalpha()), *REFUSED}, key=len)
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>[0-9]{1,6}'[hH][0-9a-fA-F][0-9a-fA-F_]*|(?:0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|[0-9]+)(?:[uU][lL]{0,2}\b|[lL]{1,2}[uU]?\b)?)"
@@ -195,7 +195,7 @@ def _add_grid_name(tokens: list[Token], span: Span, start: int, name: str) -> in
 
 
 def _number(typed: str) -> int:
-    digits = re.sub(r"[0-9]+'h", "0x", typed.lower()).rstrip("ul").replace("_", "")
+    digits = re.sub(r"^[0-9]+'h", "0x", typed.lower()).rstrip("ul").replace("_", "")
     return parse_decimal(digits) if digits.isdigit() else int(digits, 0)
 
 

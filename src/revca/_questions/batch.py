@@ -7,7 +7,6 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 from os import PathLike, fspath
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -283,9 +282,16 @@ def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rul
     lang, function, state = (
         _column(others, name) or None for name in ("lang", "function", "state")
     )
-    if _column(others, "rows") and _has_two_indices(text):
+    if _column(others, "rows"):
         edges = _column(others, "row_boundary") or None
-        return Rule.parse(text, *shape, rows=_number(others, "rows"), row_boundary=edges)
+        try:
+            return Rule.parse(text, *shape, rows=_number(others, "rows"), row_boundary=edges)
+        except InputError as error:
+            with suppress(InputError):
+                return _read_rule(
+                    text, shape, {k: v for k, v in others.items() if k.lower() != "rows"}
+                )
+            raise error
     if not (lang or function or state):
         return Rule.parse(text, *shape)
     if not function_languages(text, lang):
@@ -294,13 +300,6 @@ def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rul
             if not reading_of(rule := Rule.parse(text, *shape)).is_word:
                 return rule
     return Rule.parse(text, *shape, lang=lang, function=function, state=state)
-
-
-def _has_two_indices(text: str) -> bool:
-    from revca._notation.cells import scan_grid_cell
-
-    names = re.finditer(r"[^\W\d_]+(?=_?[\[({])", text)
-    return any(scan_grid_cell(text, name[0], name.end()) for name in islice(names, 8))
 
 
 def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:

@@ -2,20 +2,20 @@
 
 import numpy as np
 import pytest
-from by_definition import all_rows, circuit_of
+from by_definition import all_rows, stage_for
 
 from revca._methods.circuit import diamonds
 
 
 @pytest.mark.parametrize("number", [22, 37, 57, 110, 232])
 def test_every_row_as_long_as_a_diamond_has_a_collision(number):
-    length = diamonds.diamond_length(circuit_of(number, 1).local)
+    length = diamonds.diamond_length(stage_for(number, 1).local)
     rows = all_rows(2, length)
-    inner = circuit_of(number, length, "null").step(rows)[:, 1:-1]
+    inner = stage_for(number, length, "null").step(rows)[:, 1:-1]
     assert len(np.unique(np.hstack([rows[:, :2], inner, rows[:, -2:]]), axis=0)) < len(rows)
 
 
 def test_a_permutive_rule_has_no_diamond():
-    local = circuit_of(30, 1).local
+    local = stage_for(30, 1).local
     assert [diamonds.is_permutive(local, place) for place in range(3)] == [True, False, False]
     assert diamonds.diamond_length(local) is None

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from by_definition import circuit_of
+from by_definition import stage_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pysat.formula import CNF
@@ -32,7 +32,7 @@ def model_rows(path, states):
 
 def assert_asks_the_question(path, rule, n, boundary=None):
     verdict = revca.check(rule, n, boundary, method="enumerate", witnesses=False, dimacs=path)
-    stage = circuit_of(rule, n, boundary)
+    stage = stage_for(rule, n, boundary)
     rows = model_rows(path, stage.states)
     assert (rows is None) == verdict.reversible
     if rows is not None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import circuit_of
+from by_definition import stage_for
 
 from revca._methods import enumeration
 from revca._methods.circuit import images
@@ -14,6 +14,6 @@ from revca._methods.circuit import images
 )
 def test_all_images_in_several_blocks(monkeypatch, text, boundary, n, block_bits):
     monkeypatch.setattr(images, "_BLOCK_BITS", block_bits)
-    circuit = circuit_of(text, n, boundary)
+    circuit = stage_for(text, n, boundary)
     expected = enumeration.images(circuit)
     assert np.array_equal(images.all_images(circuit), expected)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import all_rows, assert_collides, circuit_of, is_bijection, preimages_of
+from by_definition import all_rows, assert_collides, is_bijection, preimages_of, stage_for
 
 from revca import Rule
 from revca._methods.circuit import matrix
@@ -14,7 +14,7 @@ def test_matrices(states, seed):
     rng = np.random.default_rng(seed)
     weights = rng.integers(states, size=(4, 4)) * (rng.random((4, 4)) < (0.2 if seed < 3 else 0.9))
     texts = ["{}*x[-1] + x0 + {}*x0 + {}*x1 + {}".format(*each) for each in weights]
-    circuit, rows = circuit_of(Rule.hybrid(texts, states), 4, "fixed:1,0"), all_rows(states, 4)
+    circuit, rows = stage_for(Rule.hybrid(texts, states), 4, "fixed:1,0"), all_rows(states, 4)
     affine, stepped = circuit.affine, circuit.step(rows)
     assert circuit.gates.are_affine()
     assert np.array_equal((rows.astype(int) @ affine.matrix.T + affine.constant) % states, stepped)
@@ -28,7 +28,7 @@ def test_matrices(states, seed):
 
 
 def test_a_large_kernel_is_listed_whole():
-    circuit, target = circuit_of("x0 + x4", 8), np.ones(8, np.uint8)
+    circuit, target = stage_for("x0 + x4", 8), np.ones(8, np.uint8)
     solved = matrix.solve(circuit.affine, target[None])
     assert sorted(row.tolist() for row in solved.solutions(0)) == preimages_of(circuit, target)
     assert solved.multiplicity == 16

@@ -1,7 +1,7 @@
 """The solver."""
 
 import pytest
-from by_definition import assert_collides, circuit_of, is_bijection
+from by_definition import assert_collides, is_bijection, stage_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import BOUNDARIES, SEEDS
@@ -23,7 +23,7 @@ def test_a_verdict_that_takes_several_slices(monkeypatch):
     slices = []
     monkeypatch.setattr(sat, "_CLAUSE_CONFLICTS_PER_SLICE", 1)
     monkeypatch.setattr(sat, "report", lambda activity, met, *_, **__: slices.append(met))
-    circuit = circuit_of("x0 + (x5+1)*x14", 23)
+    circuit = stage_for("x0 + (x5+1)*x14", 23)
     assert sat.Miter.of_stage(circuit).collision() is None
     assert len(slices) > 1
     with revca.limits(max_conflicts=slices[1]), pytest.raises(revca.LimitError):
@@ -34,7 +34,7 @@ def test_a_verdict_that_takes_several_slices(monkeypatch):
 @given(SEEDS, st.sampled_from(BOUNDARIES), st.integers(1, 9))
 def test_long_sums_are_written_as_differences(rng, boundary, n):
     a, b, c, *others = (f"x[{offset}]" for offset in rng.integers(-4, 5, 6))
-    stage = circuit_of(" + ".join([f"{a}*({b}+1)", c, *others[: rng.integers(1, 4)]]), n, boundary)
+    stage = stage_for(" + ".join([f"{a}*({b}+1)", c, *others[: rng.integers(1, 4)]]), n, boundary)
     rows = sat.Miter.of_stage(stage).collision()
     assert (rows is None) == is_bijection(stage)
     if rows is not None:

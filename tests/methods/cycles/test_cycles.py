@@ -5,7 +5,7 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
-from by_definition import all_rows, circuit_of
+from by_definition import all_rows, stage_for
 
 from revca._methods.cycles import functional_graph, powers, trajectory
 from revca._methods.cycles.algebra import AffineCycles
@@ -54,7 +54,7 @@ def test_a_transient_longer_than_the_row():
 
 @pytest.mark.parametrize("n", [1, 3, 5])
 def test_powers_where_offsets_meet_round_the_ring(n):
-    circuit = circuit_of("2*x[-1] + x0 + 5*x2 + 4", n, states=7)
+    circuit = stage_for("2*x[-1] + x0 + 5*x2 + 4", n, states=7)
     first = later = np.random.default_rng(n).integers(7, size=(3, n))
     responses = circuit.step(np.eye(2, n, dtype=int) * [[1], [0]])[:, None]
     reused = powers.Powers(circuit.affine, reused=True)
@@ -69,7 +69,7 @@ def test_powers_where_offsets_meet_round_the_ring(n):
 def test_one_row_a_few_steps_a_call(monkeypatch, text, states, memory):
     monkeypatch.setattr(trajectory, "STEPS_PER_CALL", 600)
     monkeypatch.setattr(trajectory, "_GATES_MEMORY", memory)
-    circuit = circuit_of(text, 9, states=states)
+    circuit = stage_for(text, 9, states=states)
     row = np.random.default_rng(1).integers(states, size=9).astype(np.uint8)
     orbit, transient = orbit_of(circuit.step, row)
     path = trajectory.Trajectory(circuit, 10**5, at_most=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import all_rows, automaton_of, circuit_of, preimages_of
+from by_definition import all_rows, automaton_of, preimages_of, stage_for
 from strategies import BOUNDARIES, permutive_table
 
 from revca import Rule
@@ -13,7 +13,7 @@ from revca._methods.debruijn.inverse import narrowest_inverse
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_a_garden_of_eden_from_every_collision_two_steps_a_call(monkeypatch, boundary):
     monkeypatch.setattr(eden, "STEPS_PER_CALL", 32)
-    circuit = circuit_of("30,45,105", 8, boundary)
+    circuit = stage_for("30,45,105", 8, boundary)
     images, counts = np.unique(circuit.step(all_rows(2, 8)), axis=0, return_counts=True)
     assert counts.max() > 1
     for image in images[counts > 1]:
@@ -25,7 +25,7 @@ def test_a_garden_of_eden_from_every_collision_two_steps_a_call(monkeypatch, bou
 @pytest.mark.parametrize("text", ["x0*x1*x2*x3", "x[-1]*x0 + x1*x2"])
 def test_preimages_come_in_order(text, boundary):
     """On a ring, the walks of these rules pair up more windows than there are."""
-    circuit, target = circuit_of(text, 9, boundary), np.zeros(9, np.uint8)
+    circuit, target = stage_for(text, 9, boundary), np.zeros(9, np.uint8)
     fibre, expected = (
         preimages.TableFibre(automaton_of(circuit), target),
         preimages_of(circuit, target),
@@ -36,7 +36,7 @@ def test_preimages_come_in_order(text, boundary):
 
 def test_counts_at_the_cap_are_exact():
     for n in range(60, 66):
-        automaton = automaton_of(circuit_of(0, n))
+        automaton = automaton_of(stage_for(0, n))
         assert preimages.TableFibre(automaton, np.zeros(n, np.uint8)).count == 2**n
 
 
@@ -45,7 +45,7 @@ def test_an_inverse_whose_halves_are_matched_in_pieces():
     renaming = permutive_table(np.random.default_rng(0), 18, 1)
     left, right = all_rows(18, 2).T
     rule = Rule.from_table(renaming[left // 6 * 6 + right % 6], 18, 2, 0)
-    table, width, offset = narrowest_inverse(automaton_of(circuit_of(rule, 1)))
+    table, width, offset = narrowest_inverse(automaton_of(stage_for(rule, 1)))
     assert (width, offset) == (2, -1)
     rows, undoing = all_rows(18, 3), Rule.from_table(table, 18, 2, 1)
-    assert np.array_equal(circuit_of(undoing, 3).step(circuit_of(rule, 3).step(rows)), rows)
+    assert np.array_equal(stage_for(undoing, 3).step(stage_for(rule, 3).step(rows)), rows)

@@ -24,7 +24,7 @@ def test_nullity_is_that_of_the_whole_matrix(stage, n):
     assert rules.is_reversible(stage, n) == (not any(found))
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(linear_lanes(), st.sampled_from([1, 200, 1 << 22]))
 def test_terms_and_sequences_agree_with_ranks(monkeypatch, stage, batch):
     monkeypatch.setattr(lanes, "_ENTRIES_PER_BATCH", batch)

@@ -4,12 +4,16 @@ from itertools import count, product
 
 import numpy as np
 import pytest
-from by_definition import all_rows, circuit_of, terms_of
+from by_definition import all_rows, stage_for, terms_of
 from flint import nmod_poly
-from strategies import BOUNDARIES
+from grids import nullities
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import BOUNDARIES, linear_rules, on_a_boundary
 
 import revca
 from revca._methods.linear import edges, polynomials, rules, system
+from revca._model.residues import prime_powers
 
 
 @pytest.mark.parametrize(("prime", "degree"), [(2, 6), (3, 4), (7, 2)])
@@ -38,16 +42,16 @@ def test_powers_of_x_in_pieces(exponent):
 @pytest.mark.parametrize(("text", "prime"), [("x[-3] + x0 + x2", 2), ("x[-2] + 2*x0 + x1", 3)])
 def test_a_band_s_period_a_few_terms_a_call(monkeypatch, text, prime, boundary):
     monkeypatch.setattr(edges, "STEPS_PER_CALL", 110)
-    circuit = circuit_of(text, 6, boundary, prime)
+    circuit = stage_for(text, 6, boundary, prime)
     band = edges.Band.of(circuit.local.affine, circuit.left, circuit.boundary, prime)
     found = band.sequence()
     assert found.terms(6) == terms_of(circuit)
-    assert [n in found for n in range(1, 70)] == list(map(band._matrix_is_regular, range(1, 70)))
+    assert [n in found for n in range(1, 70)] == [bool(band._matrix(n).det()) for n in range(1, 70)]
 
 
 def test_a_prime_past_the_limit_still_counts_where_another_leaves_few_n():
     """Mod 2 only n = 1 is reversible. Mod 5 it is not, and the period is too long to find."""
-    circuit = circuit_of("5*x[-1] + 2*(x[-2] + x0 + 3*x1)", 3, "reflective", 10)
+    circuit = stage_for("5*x[-1] + 2*(x[-2] + x0 + 3*x1)", 3, "reflective", 10)
     with revca.limits(max_period=1):
         found = rules.sequence(circuit)
     assert (found.terms(3), found.moduli) == (terms_of(circuit), (1,))
@@ -58,11 +62,12 @@ def test_a_prime_past_the_limit_still_counts_where_another_leaves_few_n():
 def test_systems_with_zero_divisors_a_column_a_call(monkeypatch, states, folded):
     monkeypatch.setattr(system, "STEPS_PER_CALL", 1)
     rng, rows = np.random.default_rng(states), all_rows(states, 4)
+    order = system.banded_order(4, is_ring=folded)
     for _ in range(10):
         matrix = rng.integers(states, size=(4, 4)) * (rng.random((4, 4)) < 0.6)
         images, places = rows @ matrix.T % states, np.nonzero(matrix)
         sides = np.array([rng.choice(images), rng.choice(rows)])
-        solved = system.System(states, (*places, matrix[places]), sides, folded=folded)
+        solved = system.System(states, (*places, matrix[places]), sides, order)
         for side, target in enumerate(sides):
             expected = rows[(images == target).all(axis=1)].tolist()
             assert sorted(row.tolist() for row in solved.solutions(side)) == expected
@@ -73,5 +78,21 @@ def test_a_dense_system_over_a_large_prime_does_not_overflow():
     rng, prime = np.random.default_rng(0), 2**31 - 1
     matrix, row = rng.integers(1, prime, size=(30, 30)), rng.integers(prime, size=30)
     sides = np.array([matrix.astype(object) @ row.astype(object) % prime], np.int64)
-    solved = system.System(prime, (*np.nonzero(matrix), matrix.ravel()), sides, folded=False)
+    solved = system.System(prime, (*np.nonzero(matrix), matrix.ravel()), sides, np.arange(30))
     assert [found.tolist() for found in solved.solutions(0)] == [row.tolist()]
+
+
+@given(on_a_boundary(linear_rules(7)), st.integers(1, 20))
+def test_the_nullity_of_one_lane_is_that_of_its_matrix(case, n):
+    rule, boundary = case
+    stage = stage_for(rule, n, boundary)
+    found = [rules.modulo(stage, prime).nullity(n) for prime in prime_powers(rule.states)]
+    assert found == nullities(stage.step, rule.states, n)
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("text", ["x[-3] + x[-2]", "x2 + x4 + x5", "x3", "x[-1] + x[-4]"])
+def test_the_nullity_of_a_rule_that_does_not_read_its_own_cell(text, boundary):
+    for n in range(1, 16):
+        expected = nullities(stage_for(text, n, boundary).step, 2, n)
+        assert [rules.modulo(stage_for(text, n, boundary), 2).nullity(n)] == expected

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import assert_collides, automaton_of, circuit_of, terms_of
+from by_definition import assert_collides, automaton_of, stage_for, terms_of
 from strategies import permutive_table
 
 from revca import Rule
@@ -12,12 +12,12 @@ from revca._methods.pairgraph import edges, hybrid_ring
 def permutive_hybrid(seed, boundary, n):
     rng = np.random.default_rng(seed)
     rules = [Rule.from_table(permutive_table(rng, 2, 3), 2, 3, 1) for _ in range(3)]
-    return circuit_of(Rule.hybrid(rules), n, boundary)
+    return stage_for(Rule.hybrid(rules), n, boundary)
 
 
 def test_a_hybrid_whose_collisions_start_past_the_first_batch():
     text = "89626239655803469575068383327128913560,118833936413005465159629633486015063721"
-    circuit = circuit_of(Rule.parse(text, size=7), 11)
+    circuit = stage_for(Rule.parse(text, size=7), 11)
     found = hybrid_ring.sequence(automaton_of(circuit))
     assert found.terms(11) == terms_of(circuit) == "01000000000"
 
@@ -40,4 +40,4 @@ def test_hybrids_from_the_graph_alone(monkeypatch, seed, boundary):
         collide = method.find_collision(automaton, n)
         assert (collide is None) == (n in found)
         if collide:
-            assert_collides(circuit_of(circuit.rule, n, boundary), collide())
+            assert_collides(circuit.at(n), collide())

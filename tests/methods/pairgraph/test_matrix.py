@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from by_definition import automaton_of, circuit_of
+from by_definition import automaton_of, stage_for
 from strategies import balanced_table, permutive_table
 
 from revca import Rule
@@ -19,7 +19,7 @@ from revca._methods.pairgraph.bit_kernels import ALL_SPLITS, NO_SPLITS
 def test_steps_of_the_bit_matrix(monkeypatch, states, size, origin, steps_per_call):
     rng = np.random.default_rng(size)
     rules = [Rule.from_table(balanced_table(rng, states, size), states, size) for _ in range(3)]
-    automaton = automaton_of(circuit_of(Rule.hybrid(rules), 1))
+    automaton = automaton_of(stage_for(Rule.hybrid(rules), 1))
     sets, windows = matrix.PairSets(automaton, held=3), automaton.windows
     monkeypatch.setattr(matrix, "STEPS_PER_CALL", steps_per_call * sets.step_cost)
     pairs = set(map(tuple, rng.integers(windows, size=(6, 2)).tolist()))
@@ -49,7 +49,7 @@ def test_trimming_leaves_the_same_pairs_however_threads_take_turns(monkeypatch, 
     monkeypatch.setattr(matrix, "_FEWEST_CUT_STEPS", 0)
     monkeypatch.setattr(kernel, "_FEWEST_THREADED_STEPS", 0)
     table = permutive_table(np.random.default_rng(0), states, size)
-    sets = matrix.PairSets(automaton_of(circuit_of(Rule.from_table(table, states, size), 1)), 1)
+    sets = matrix.PairSets(automaton_of(stage_for(Rule.from_table(table, states, size), 1)), 1)
     found = []
     for cores in (1, 2, 5):
         monkeypatch.setattr(kernel, "local_cores", lambda cores=cores: cores)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_definition import circuit_of
+from by_definition import stage_for
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -27,7 +27,7 @@ def spanning(start, step):
 
 
 def test_a_family_that_fails_only_once_its_loops_fill_a_window_is_caught():
-    stage = circuit_of(
+    stage = stage_for(
         "x0*x1 + x[-1]*(x0+1)*(x1+1)*(x2+1)*(x3+1)*(x4+1)*(x5+1)", EVERY_N, "fixed:0,1"
     )
     family = Family(pair("0", "1"), pair("0", "0"), pair("01", "01"))
@@ -38,7 +38,7 @@ def test_a_family_that_fails_only_once_its_loops_fill_a_window_is_caught():
 
 
 def test_rows_that_are_equal_are_no_collision():
-    stage = circuit_of(45, EVERY_N)
+    stage = stage_for(45, EVERY_N)
     family = replayed(stage, Family(pair("", ""), pair("00", "10"), pair("", "")))
     assert (family.start, family.step) == (2, 2)
     with pytest.raises(AssertionError, match="did not replay"):
@@ -49,11 +49,11 @@ def test_rows_that_are_equal_are_no_collision():
     ("rule", "boundary", "step"), [("0", "periodic", 3), ("0", "null", 0), ("0,255", "periodic", 0)]
 )
 def test_a_collision_repeats_only_on_a_ring_whose_rules_do(rule, boundary, step):
-    assert from_collision(circuit_of(rule, EVERY_N, boundary), pair("000", "001")).step == step
+    assert from_collision(stage_for(rule, EVERY_N, boundary), pair("000", "001")).step == step
 
 
 def test_a_long_collision_is_cut_to_its_shortest_member():
-    stage = circuit_of(150, EVERY_N, "null")
+    stage = stage_for(150, EVERY_N, "null")
     family = cut(stage, pair("0" * 14, "110" * 4 + "11"))
     assert (family.start, family.step) == (2, 3)
     assert cut(stage, pair("00000", "11011")) is None

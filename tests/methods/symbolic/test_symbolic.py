@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from by_definition import all_rows, assert_collides, circuit_of, terms_of
+from by_definition import all_rows, assert_collides, stage_for, terms_of
 from strategies import BOUNDARIES
 
 from revca import Rule
@@ -24,7 +24,7 @@ def machine_of(circuit):
 def test_a_diagram_gives_the_table(monkeypatch, text, states, longest_product):
     monkeypatch.setattr(diagrams, "WIDEST", longest_product)
     rule, made = Rule.parse(text, states), diagrams.Diagrams(states, states)
-    nodes = [made.of(circuit_of(rule, 1).local, range(rule.size), range(states))]
+    nodes = [made.of(stage_for(rule, 1).local, range(rule.size), range(states))]
     for _ in range(rule.size):
         nodes = [child for node in nodes for child in made.children[node]]
     assert nodes == rule.table.tolist()
@@ -34,7 +34,7 @@ def test_a_diagram_gives_the_table(monkeypatch, text, states, longest_product):
 @pytest.mark.parametrize(("text", "states"), RULES)
 @pytest.mark.parametrize("n", [1, 2, 4])
 def test_each_row_is_one_walk_of_the_machine(text, states, boundary, n):
-    circuit, rows = circuit_of(text, n, boundary, states), all_rows(states, n)
+    circuit, rows = stage_for(text, n, boundary, states), all_rows(states, n)
     walker, images = fibres.Walker(machine_of(circuit)), circuit.step(rows)
     for target in rows:
         fibre, expected = fibres.MachineFibre(walker, target), rows[(images == target).all(axis=1)]
@@ -45,7 +45,7 @@ def test_each_row_is_one_walk_of_the_machine(text, states, boundary, n):
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize(("text", "states"), RULES)
 def test_pairs_in_small_blocks(monkeypatch, text, states, boundary):
-    circuit = circuit_of(text, 6, boundary, states)
+    circuit = stage_for(text, 6, boundary, states)
     whole = pairs.squared(machine_of(circuit))
     monkeypatch.setattr(pairs, "_CANDIDATES_PER_BLOCK", 64)
     pieces = pairs.squared(machine_of(circuit))
@@ -70,4 +70,4 @@ def test_counts_of_endings_pass_64_bits():
 @pytest.mark.parametrize(("table", "balanced"), [("012120201", True), ("000111112", False)])
 def test_balance_counts_every_state(table, balanced):
     rule = Rule.from_table(list(map(int, table)), 3)
-    assert line.is_balanced(circuit_of(rule, 1).local) == balanced
+    assert line.is_balanced(stage_for(rule, 1).local) == balanced

@@ -2,7 +2,7 @@
 
 import networkx as nx
 import pytest
-from by_definition import circuit_of, terms_of
+from by_definition import stage_for, terms_of
 
 import revca
 from revca import Rule
@@ -13,7 +13,7 @@ from revca._model.progress import spans
 @pytest.mark.parametrize("boundary", ["periodic", "null", "mirror"])
 @pytest.mark.parametrize("number", [30, 45, 60, 150, 154])
 def test_the_graph_a_set_at_a_time(monkeypatch, number, boundary):
-    circuit = circuit_of(number, 8, boundary)
+    circuit = stage_for(number, 8, boundary)
     whole = graph.build(circuit)
     monkeypatch.setattr(subsets, "_BLOCK_BYTES", 1)
     assert graph.build(circuit) == whole
