@@ -7,7 +7,7 @@ from revca._lowering.automata import lower_automaton
 from revca._lowering.cuts import Piece, cut
 from revca._lowering.idioms import regrouped, without_idioms
 from revca._lowering.narrowing import narrowed, significant_bits
-from revca._lowering.word_automata import are_one_automaton, as_automaton
+from revca._lowering.word_automata import are_one_automaton, as_automaton, boundary_of
 from revca._model.embedded import Embedded
 from revca._model.program import Program, in_turn
 from revca._model.stage import EVERY_N, Stage
@@ -15,6 +15,7 @@ from revca._model.words import Words
 
 # A formula on this few bits is enumerated sooner than it is taken apart.
 _FEW_BITS = 20
+_FEW_AFFINE_BITS = 128
 
 
 def lower_words(words: Words, *, automata: bool = True) -> Stage:
@@ -23,8 +24,16 @@ def lower_words(words: Words, *, automata: bool = True) -> Stage:
     if has_widths and words.n == EVERY_N:
         return words
     program = _simplified(words.sized if has_widths else words.program, words.n)
+    if automata and _is_small_matrix(program, words.cells):
+        return Words(program, n=words.n)
     pieces = _joined(cut(program)) if automata else cut(program)
     return _Lowering(words.n, automata).run_of(program, pieces, (_by_terms, _by_bits, _by_terms))
+
+
+def _is_small_matrix(program: Program, cells: int) -> bool:
+    """Whether it is affine and no automaton, and is eliminated sooner than it is taken apart."""
+    is_small = 0 < cells <= _FEW_AFFINE_BITS
+    return is_small and program.is_sum_of_moves and boundary_of(program) is None
 
 
 def _simplified(program: Program, n: int) -> Program:

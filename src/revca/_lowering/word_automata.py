@@ -16,13 +16,13 @@ _MOST_JOINED_NODES = 500
 
 def as_automaton(program: Program) -> Automaton | None:
     """The automaton that does what the program does at every n, if there is one."""
-    boundary = _boundary_of(program) if _is_uniform(program) else None
+    boundary = boundary_of(program) if _is_uniform(program) else None
     return Automaton((ProgramMap(program),), -program.reach[0], boundary) if boundary else None
 
 
 def as_lanes(program: Program) -> Lanes | None:
     """As `as_automaton`, for any number of words."""
-    if not program.is_local or program.constants or not (boundary := _boundary_of(program)):
+    if not program.is_local or program.constants or not (boundary := boundary_of(program)):
         return None
     inputs = range(len(program.inputs))
     each = (extract(program.nodes, inputs, [output]) for output in program.outputs)
@@ -72,7 +72,7 @@ def are_one_automaton(first: Program, second: Program) -> bool:
     is_small = (b - a) + (d - c) < _LARGEST_JOINED_SIZE
     if not (is_small or _reads_one_cell(first) or _reads_one_cell(second)):
         return False
-    return _boundary_of(in_turn([first, second])) is not None
+    return boundary_of(in_turn([first, second])) is not None
 
 
 def _reads_one_cell(program: Program) -> bool:
@@ -91,7 +91,7 @@ class _Beyond(NamedTuple):
     """Whether each shift so far has brought in just what lay beyond its operand."""
 
 
-def _boundary_of(program: Program) -> Boundary | None:
+def boundary_of(program: Program) -> Boundary | None:
     """Rotations alone make a ring. Shifts alone make null edges, unless they lose something."""
     operations = {node.operation for node in program.nodes}
     if {"shift", "rotate"} <= operations:
