@@ -89,6 +89,6 @@ def test_a_stride_is_divided_out():
 
 
 def test_what_is_no_automaton_stays_as_it_is():
-    assert [type(part) for part in lower(stage_for(XORSHIFT, 32)).parts] == [Automaton] * 3
+    assert [type(part) for part in lower(stage_for(XORSHIFT, 200)).parts] == [Automaton] * 3
     assert not lower(stage_for(SIGMA, EVERY_N)).is_cellular
     assert isinstance(lower(stage_for(chichi(16), 16)), Equations)

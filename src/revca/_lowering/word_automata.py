@@ -22,7 +22,7 @@ def as_automaton(program: Program) -> Automaton | None:
 
 def as_lanes(program: Program) -> Lanes | None:
     """As `as_automaton`, for any number of words."""
-    if not program.is_local or program.constants or not (boundary := boundary_of(program)):
+    if not program.is_local or not (boundary := boundary_of(program)):
         return None
     inputs = range(len(program.inputs))
     each = (extract(program.nodes, inputs, [output]) for output in program.outputs)
@@ -94,7 +94,7 @@ class _Beyond(NamedTuple):
 def boundary_of(program: Program) -> Boundary | None:
     """Rotations alone make a ring. Shifts alone make null edges, unless they lose something."""
     operations = {node.operation for node in program.nodes}
-    if {"shift", "rotate"} <= operations:
+    if program.constants or {"shift", "rotate"} <= operations:
         return None
     if "shift" not in operations:
         return RING
