@@ -19,6 +19,7 @@ from revca._engines.engine import (
 )
 from revca._engines.planner import Planner, PreimageSearch
 from revca._lowering.programs import lower_words
+from revca._methods.functions import triangular
 from revca._methods.functions.blocks import embedded, in_one_layout
 from revca._model.arrays import Array
 from revca._model.embedded import Embedded
@@ -34,6 +35,7 @@ from revca._model.words import Words
 _AFFINE_SECONDS = 0.02
 # So few cells are enumerated sooner than their preimages are followed through several losses.
 _FEW_CELLS = 20
+_MOST_GROWTH = 8
 _EASIEST_METHODS = ("construction", "linear", "modular")
 
 
@@ -158,7 +160,8 @@ class _Run:
             if isinstance(part, Embedded):
                 own = [within(block, part.touched, part.layout.widths) for block in own]
             blocks += own
-        return in_one_layout(blocks)
+        joined = in_one_layout(blocks)
+        return (len(joined) < len(blocks) and _as_loop(self._stage, joined)) or joined
 
     def _collision(self, at: int) -> Collision | None:
         return self._decision(_inner(self._parts[at])).collision
@@ -194,6 +197,16 @@ class _Run:
                 raise exceeded("max_solutions", "preimages are followed one by one between losses")
             (before,) = self._undone(lossy[-2] + 1, lossy[-1], earlier[None])
             yield from self._branches(lossy[:-1], before, tried)
+
+
+def _as_loop(stage: Stage, blocks: list[Block]) -> list[Block] | None:
+    """A loop over whole words, where one over their parts had to be written out at length."""
+    if not isinstance(stage, Words) or stage.is_affine:
+        return None
+    length = sum(len(block.body.nodes) for block in blocks)
+    if length > _MOST_GROWTH * len(stage.program.nodes) and (order := triangular.order_of(stage)):
+        return [triangular.inverse(stage, order)]
+    return None
 
 
 def together(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:

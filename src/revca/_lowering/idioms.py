@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import partial
 
-from revca._model.node import Node
+from revca._model.node import Node, Opcode
 from revca._model.program import Builder, Program
 
 
@@ -69,6 +69,43 @@ def _resized(builder: Builder, register: int, width: int) -> int:
     if min(node.width, builder.nodes[node.operands[0]].width) <= width.bit_length():
         return register
     return _resized(builder, node.operands[0], width)
+
+
+def with_high_parts(program: Program) -> Program:
+    """With a mask that keeps the high bits as two shifts, which make a register of just those."""
+    return program.rewritten(_with_high_part)
+
+
+def _with_high_part(builder: Builder, node: Node) -> int:
+    for word, other in (node.operands, node.operands[::-1]) if node.operation == "and" else ():
+        mask = builder.known(other) or 0
+        lowest = mask & -mask
+        if mask + lowest == 1 << node.width:
+            amount = lowest.bit_length() - 1
+            return builder.add("shift", builder.add("shift", word, value=-amount), value=amount)
+    return builder.put(node)
+
+
+def with_invariants(program: Program) -> Program:
+    """Where a + t and b + t are both worked out, with the second as (a + t) - (a - b).
+
+    That shows how a Lai-Massey round keeps the difference which t is made from. XOR is alike.
+    """
+    return program.rewritten(_with_invariant)
+
+
+def _with_invariant(builder: Builder, node: Node) -> int:
+    if node.operation not in ("add", "xor"):
+        return builder.put(node)
+    minus: Opcode = "subtract" if node.operation == "add" else "xor"
+    word, term = sorted(node.operands)
+    for other in builder.inputs if word in builder.inputs else ():
+        moved = builder.find(node.on([other, term])) or builder.find(node.on([term, other]))
+        for operands, sign in (((other, word), minus), ((word, other), node.operation)):
+            kept = builder.find(Node(minus, operands, 0, node.width))
+            if moved and kept and kept <= term:
+                return builder.add(sign, moved, kept)
+    return builder.put(node)
 
 
 def regrouped(program: Program) -> Program:

@@ -5,7 +5,7 @@ from functools import cache
 
 from revca._lowering.automata import lower_automaton
 from revca._lowering.cuts import Piece, cut
-from revca._lowering.idioms import regrouped, without_idioms
+from revca._lowering.idioms import regrouped, with_high_parts, with_invariants, without_idioms
 from revca._lowering.narrowing import narrowed, significant_bits
 from revca._lowering.word_automata import are_one_automaton, as_automaton
 from revca._model.embedded import Embedded
@@ -24,7 +24,8 @@ def lower_words(words: Words, *, automata: bool = True) -> Stage:
         return words
     program = _simplified(words.sized if has_widths else words.program, words.n)
     pieces = _joined(cut(program)) if automata else cut(program)
-    return _Lowering(words.n, automata).run_of(program, pieces, (_by_terms, _by_bits, _by_terms))
+    finer = (_by_invariants, _by_terms, _by_bits, _by_invariants, _by_terms)
+    return _Lowering(words.n, automata).run_of(program, pieces, finer)
 
 
 def _simplified(program: Program, n: int) -> Program:
@@ -38,12 +39,21 @@ def _by_terms(words: Words) -> list[Piece]:
     return cut(regrouped(words.program)) if words.lanes > 1 else []
 
 
+def _by_invariants(words: Words) -> list[Piece]:
+    """The pieces of a round that adds the same to two words, and so keeps their difference."""
+    if words.lanes == 1 or words.is_affine:
+        return []
+    program = with_invariants(words.program)
+    return cut(program) if program != words.program else []
+
+
 def _by_bits(words: Words) -> list[Piece]:
     """The pieces on parts of words, such as the halves of a Feistel network."""
     program = words.sized
     is_small = words.program.is_local and words.cells <= _FEW_BITS
     if is_small or not all(program.input_widths) or words.is_affine:
         return []
+    program = with_high_parts(program)
     pieces = cut(program, significant_bits(program))
     # Where the words keep their widths, nothing new has shown.
     return pieces if len({piece.widths for piece in pieces}) > 1 else []

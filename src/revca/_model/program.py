@@ -187,6 +187,10 @@ class Builder:
         node = self.nodes[register]
         return node.value if node.operation in LITERALS else None
 
+    def find(self, node: Node) -> int | None:
+        """Its register, if it has one already."""
+        return self._registers.get(node)
+
     def put(self, node: Node) -> int:
         if node.operation in READ_A_SIGN:
             node = node._replace(value=self.nodes[node.operands[0]].width)

@@ -37,9 +37,12 @@ def inverse(words: Words) -> list[Program]:
     """Statements that undo an affine bijection."""
     program, affine = words.sized, words.affine
     is_formula, is_one_word = words.program.is_local, len(program.outputs) == words.lanes == 1
+    builder = Builder(program.output_widths)
+    if is_one_word and not is_formula and _is_reversal(affine):
+        return [builder.program([builder.add("reverse", *builder.inputs, value=1)])]
     if is_one_word and (found := _by_squaring(affine, is_formula)):
         return found
-    undo, builder = matrix.inverse(affine), Builder(program.output_widths)
+    undo = matrix.inverse(affine)
     # A formula without arithmetic keeps an inverse without any.
     columns = not is_formula
     outputs = linear_image(builder, undo.matrix, builder.inputs, program.input_widths, columns)
@@ -48,6 +51,13 @@ def inverse(words: Words) -> list[Program]:
     return [
         builder.program([builder.add("xor", *pair) for pair in zip(outputs, masks, strict=True)])
     ]
+
+
+def _is_reversal(affine: Affine) -> bool:
+    width = len(affine.matrix)
+    if width < 8 or width.bit_count() > 1 or affine.constant.any():
+        return False
+    return np.array_equal(affine.matrix[::-1], np.eye(width, dtype=np.uint8))
 
 
 def linear_image(
@@ -90,11 +100,18 @@ def _by_squaring(affine: Affine, is_formula: bool) -> list[Program]:
     is_one_way = all(amount > 0 for amount in power) or all(amount < 0 for amount in power)
     if not power or (is_formula and not is_one_way and width <= _WIDEST_WRITTEN_OUT):
         return []
-    factors: list[_Diagonals] = []
+    if not is_formula and sum(mask.bit_count() == 1 for mask in power.values()) > _FEW_TERMS:
+        # Single bits that reach many others are better spread to masks.
+        return []
+    factors, squarings = list[_Diagonals](), 0
     while power:
-        if len(power) > _MOST_SQUARED_TERMS or 1 << len(factors) >= width:
+        if len(power) > _MOST_SQUARED_TERMS or 1 << squarings >= width:
             return []
         factors.append(_plus_one(power, width))
+        # Two rotations in a row are one.
+        if len(factors) > 1 and 0 not in factors[-2] and len(factors[-2]) == 2:
+            factors[-2:] = [_product(*factors[-2:])]
+        squarings += 1
         power = _product(power, power)
     if not is_one_way and sum(map(len, factors)) > width:
         return []

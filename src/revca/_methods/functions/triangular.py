@@ -4,6 +4,8 @@ Such a map is a bijection. It is undone by guessing, and flipping each bit of th
 is wrong: every pass puts one more layer of bits right.
 """
 
+from collections.abc import Sequence
+from itertools import islice, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +16,16 @@ from revca._model.program import Block, Builder
 from revca._model.progress import report
 from revca._model.words import Words
 
+_MOST_SCHEDULES = 6
+
 
 class Order(NamedTuple):
     sources: list[int]
     """For each cell of the image, the cell that is flipped to give it."""
     layers: int
     """A cell's flip reads only those in the layers before its own."""
+    reads: list[int]
+    """For each cell of the image, the mask of the cells that it depends on."""
 
 
 def order_of(words: Words) -> Order | None:
@@ -42,7 +48,7 @@ def _order(bits: list[Dependence]) -> Order | None:
             return None
         unknown, layers = unknown ^ found, layers + 1
         waiting = [each for each in waiting if each[0] not in sources]
-    return Order([sources[cell] for cell in range(len(bits))], layers)
+    return Order([sources[cell] for cell in range(len(bits))], layers, [bit.cells for bit in bits])
 
 
 def inverse(words: Words, order: Order) -> Block:
@@ -50,21 +56,46 @@ def inverse(words: Words, order: Order) -> Block:
     program, lanes = words.sized, words.lanes
     builder = Builder(program.input_widths + program.output_widths)
     guess, wanted = builder.inputs[:lanes], builder.inputs[lanes:]
-    pairs = zip(builder.call(program, guess), wanted, strict=True)
-    errors = [builder.add("xor", *pair) for pair in pairs]
     back = np.zeros((words.cells, words.cells), np.uint8)
     back[order.sources, range(words.cells)] = 1
-    flips = linear_image(builder, back, errors, program.input_widths)
-    better = [_flipped(builder, word, flip) for word, flip in zip(guess, flips, strict=True)]
-    if program.input_widths == program.output_widths:
-        better = [old if program.outputs[old] == old else new for old, new in enumerate(better)]
-        return Block(builder.program(better), max(order.layers, 2))
+    keeps_layout = program.input_widths == program.output_widths
+    turns, passes = _schedule(words, order)
+    for lane in turns:
+        if not keeps_layout or program.outputs[lane] != lane:
+            pairs = zip(builder.call(program, guess), wanted, strict=True)
+            errors = [builder.add("xor", *pair) for pair in pairs]
+            rows, width = back[words.layout.slices[lane]], program.input_widths[lane]
+            (flip,) = linear_image(builder, rows, errors, [width])
+            guess[lane] = _flipped(builder, guess[lane], flip)
+    if keeps_layout:
+        return Block(builder.program(guess), max(passes, 2))
     # A loop cannot change the layout of its words, so this one is written out.
-    body, builder = builder.program(better), Builder(program.output_widths)
+    body, builder = builder.program(guess), Builder(program.output_widths)
     guess = [builder.number(0, width) for width in program.input_widths]
-    for _ in range(order.layers):
+    for _ in range(passes):
         guess = builder.call(body, [*guess, *builder.inputs])
     return Block(builder.program(guess))
+
+
+def _schedule(words: Words, order: Order) -> tuple[list[int], int]:
+    """The order in which a pass corrects the words, and how many passes put every bit right."""
+    others = {
+        source: reads & ~(1 << source)
+        for source, reads in zip(order.sources, order.reads, strict=True)
+    }
+    lanes = [range(lane.start, lane.stop) for lane in words.layout.slices]
+
+    def passes(turns: Sequence[int]) -> int:
+        wrong, count = (1 << words.cells) - 1, 0
+        while wrong:
+            report("Ordering the bits")
+            for lane in turns:
+                wrong &= ~sum(1 << cell for cell in lanes[lane] if not others[cell] & wrong)
+            count += 1
+        return count
+
+    best = min(islice(permutations(range(len(lanes))), _MOST_SCHEDULES), key=passes)
+    return list(best), passes(best)
 
 
 def _flipped(builder: Builder, word: int, flip: int) -> int:
