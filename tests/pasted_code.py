@@ -30,6 +30,32 @@ void permute(uint32_t x[16]) {{
 
 _SIXTEEN, _THREE, _FIVE = _array("uint32_t", 16), _array("uint32_t", 3), _array("uint64_t", 5)
 C = [
+    Sample(
+        """static const uint8_t ORDER[5] = {3, 0, 4, 1, 2};
+uint8_t guarded(uint8_t v) {
+    if (v == 77) printf("%s", "");
+    if (v >= 200 && v - 200 < 5) return 200 + ORDER[v - 200];
+    return v;
+}""",
+        *("guarded", "uint8_t v = $0;", "v = $f(v);", "v"),
+    ),
+    Sample(
+        """void kept(int32_t *a, int32_t *b) {
+    uint32_t d = *a - *b, k = d >> 27, t = d * d;
+    t = k ? t << k | t >> (32 - k) : t;
+    t ^= (int32_t)d / 8 + (int32_t)d % 4;
+    *a += t;
+    *b += t;
+}""",
+        *("kept", "int32_t a = $0, b = $1;", "$f(&a, &b);", "a;b"),
+    ),
+    Sample(
+        """uint64_t low40(uint64_t v) {
+    uint64_t mask = (1ull << 40) - 1, k = v * 0x9d1f3 & mask;
+    return (v & ~mask) | (k ^ k >> 19);
+}""",
+        *("low40", "uint64_t v = $0;", "v = $f(v);", "v"),
+    ),
     Sample(arx_rounds(4), "permute", _SIXTEEN[0], "$f(s);", _SIXTEEN[1]),
     Sample(
         """typedef struct { uint64_t state; uint64_t inc; } pcg_t;
@@ -202,6 +228,16 @@ JAVA = [
 
 RUST = [
     Sample(
+        """fn bytes(v: u32, w: u32) -> (u32, u32) {
+    let (sum, carry) = v.overflowing_add(0x9000_0001);
+    let [a, b, c, d] = w.wrapping_add(carry.into()).to_le_bytes();
+    let w = u32::from_be_bytes([a, b ^ a, d, c]).to_be();
+    print!("{}", "");
+    ((0..3).fold(sum, |s, _| s ^ s >> 5), w)
+}""",
+        *("bytes", "let p = ($0 as u32, $1 as u32);", "let p = $f(p.0, p.1);", "p.0;p.1"),
+    ),
+    Sample(
         """use std::num::Wrapping;
         #[derive(Clone)]
         pub struct Rng { s: [u64; 2], count: Wrapping<u32> }
@@ -259,6 +295,14 @@ RUST = [
 ]
 
 JAVASCRIPT = [
+    Sample(
+        """function halve(a, b) {
+    a ^= (b | 0) / 4 ^ ~~(b / 256) ^ Math.trunc((b | 0) / 8) ^ (b | 0) % 16;
+    if (a < 0) a += 2 ** 32;
+    return [a, b];
+}""",
+        *("halve", "let p = [$0, $1];", "p = $f(...p);", "p[0];p[1]"),
+    ),
     Sample(
         """function counter(a, b, d) {
           peek = () => [a, b, d];
@@ -337,6 +381,29 @@ JAVASCRIPT = [
 ]
 
 PYTHON = [
+    Sample(
+        """def reduced(x):
+    x <<= 1
+    if x & 0x10000:
+        x ^= 0x1002d
+    x += 0x9e37
+    if x >= 2**16:
+        x -= 2**16
+    print(end="")
+    return x
+""",
+        *("reduced", "x = $0", "x = $f(x)", "x", 16),
+    ),
+    Sample(
+        """import ctypes, functools
+def spelled(x):
+    x = int(f"{x:024b}"[::-1], 2)
+    x = int.from_bytes(x.to_bytes(3, "little"), byteorder="big")
+    x ^= ctypes.c_int8(x >> 16).value & 0xffff
+    return functools.reduce(lambda v, k: v ^ pow(v >> 12, k, 2**12), (2, 3), x)
+""",
+        *("spelled", "x = $0", "x = $f(x)", "x", 24),
+    ),
     Sample(
         '''import time
 class Twister:

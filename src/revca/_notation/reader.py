@@ -33,7 +33,7 @@ def read_rule(text: str, shape: Shape, hints: Hints) -> Reading:
     """Read a rule in any notation, in time about linear in the text."""
     if text.isascii() and text.isdigit() and not any(hints):
         return tables.read_bare(text, shape)
-    reading = _read_code(text, shape, hints) or _read_plain(text, shape, hints)
+    reading = _read_code(text, shape, hints) or _read_bare(text, shape, hints)
     if reading.is_word and shape.states not in (None, 2):
         raise InputError(
             f"a {reading.notation} has two states, which contradicts -s {shape.states}"
@@ -67,6 +67,18 @@ def _formula_in_def(text: str, shape: Shape) -> Reading | None:
             return None
         return _read(Span.of(text), shape)
     return None
+
+
+def _read_bare(text: str, shape: Shape, hints: Hints) -> Reading:
+    """Statements that are more than a formula are read in the language that they look like."""
+    try:
+        return _read_plain(text, shape, hints)
+    except InputError:
+        if not (language := detection.likely_language(text)):
+            raise
+    from revca._notation.code.source import read_code
+
+    return read_code(text, [language], hints, has_function=False)
 
 
 def _read_plain(text: str, shape: Shape, hints: Hints) -> Reading:

@@ -26,7 +26,15 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         (C("return v << 32;"), 2, "shift of 32 bits by 32"),
         (C("return v >> (v & 63);"), 2, "may reach"),
         (C("return v % 7;"), 2, "power of two"),
-        (C("return (int)v / 2;"), 2, "unsigned word"),
+        (C("return v++ + v;"), 2, "both changes v and uses it"),
+        (C("return v < 34 ? 1u << v : v;"), 2, "may reach"),
+        (C("int t[] = {1, 2};\nreturn v - 7 < 3 ? t[v - 7] : v;"), 3, "out of range"),
+        (C('printf("%u", v++); return v;'), 2, "printf is not known"),
+        (C('printf("a%n", &v); return v;'), 2, "printf is not known"),
+        ("def f(x):\n print(f'{(x := 1)}')\n return x", 2, "print is not known"),
+        ("def f(x):\n x += 9\n return x - 2**32 if x > 2**32 else x", 3, "may not fit"),
+        ("def f(x):\n return np.uint32(x * 3)", 2, "may not fit 32 bits"),
+        ("def f(x):\n return np.uint32(x) ^ np.int32(1)", 2, "are mixed"),
         (C("int t[] = {1, 2};\nreturn t[v & 3];"), 3, "index may be 3"),
         (C("int t[2] = {0};\nt[v & 1] = 1; return v;"), 3, "which element"),
         (C("uint32_t t;\nif (v) t = 1; return t;"), 3, "not been set"),
@@ -52,7 +60,7 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         ("function f(h) {\n return (h * 0x85ebca6b) >>> 0; }", 2, r"2\*\*53"),
         ("function f(h) {\n return h + 1; }", 2, "may not fit 32 bits"),
         ("let s = 1;\nfunction f() { s = s * 5; }", 2, "may not fit 32 bits"),
-        ("function f(h) {\n return (h / 2) | 0; }", 2, "fraction"),
+        ("function f(h) {\n return h / 2 * 2 | 0; }", 2, "fraction"),
         ("def f(x):\n    x += 1\n    return x << 1", 3, "may not fit 32 bits"),
         ("def f(x):\n    return x / 2", 2, "gives a float"),
         ("def f(x):\n    return x &", 2, "syntax is wrong"),
@@ -172,7 +180,7 @@ def test_the_answer_says_what_was_assumed(run):
         (C("return 640 >> (v & 63);"), "& 31", C("return 640 >> (v & 63 & 31);"), 10),
         ("x => x * 0x80000001 | 0", "Math.imul(a, b)", "x => Math.imul(x, 0x80000001) | 0", 6),
         ("x => x + 1", ">>> 0", "x => x + 1 >>> 0", 7),
-        ("x => x / 4 >>> 0", "Math.floor(a / b)", "x => Math.floor(x / 4) >>> 0", 1),
+        ("x => x / 4", "Math.floor(a / b)", "x => Math.floor(x / 4)", 1),
         ("x => x * 3n", "asUintN(32, ...)", "x => BigInt.asUintN(32, x * 3n)", 18),
         ("lambda x: x * 3", "& 0xffffffff", "lambda x: x * 3 & 0xffffffff", 18),
         ("lambda x: x / 2", "//", "lambda x: x // 2", 3),
@@ -222,12 +230,50 @@ def test_a_static_import_in_java():
         ("fn f(x: u8) -> u8 { let k = 1; let g = |v| v + k; let k = 5; g(x) + k }", 7),
         ("fn f(x: u8) -> u8 { let a = [x]; let mut b = a; b[0] = 0; a[0] }", 1),
         ("def f(x):\n  a = [x]\n  b = a\n  b[0] ^= 3\n  return a[0]", 2),
+        ("def f(x):\n  g = [lambda v: v ^ i for i in range(3)]\n  return g[0](x)", 3),
+        ("def print(s): s[0] ^= 4\ndef f(s):\n  print(s)", 5),
+        ("def f(x):\n  return np.uint8(x) * 200 * 2 >> 1 ^ np.uint8(np.uint16(x) * 300)", 100),
+        ("uint8_t f(uint8_t v) { return v + std::numeric_limits<signed char>::digits; }", 8),
         ("K = 4\ndef g(x, k=K): return x ^ k\nK = 2\ndef f(x): return g(x)", 5),
         ("class A:\n  s = 1\n  def f(self):\n    A.s ^= 2\n    A.s ^= self.s >> 1", 2),
     ],
 )
 def test_copies_references_and_the_order_of_evaluation(code, image):
     assert revca.step(code, 1, n=8) == image
+
+
+@pytest.mark.parametrize(
+    ("statements", "lang"),
+    [
+        ("if (r & 1) r = r >> 1 ^ 0xb8; else r >>= 1;", "C"),
+        ("low = r & 1; for (i = 0; i < 1; i++) r >>= 1; r ^= low * 0xb8;", "C"),
+        ("r = r >> 1 ^ 0xb8 if r & 1 else r >> 1", "Python"),
+        ("r <<= 1\nif r > 255:\n    r ^= 0x11d", "Python"),
+        ("const low = r & 1; r >>= 1; if (low) r ^= 0xb8;", "JavaScript"),
+    ],
+)
+def test_statements_with_an_if_or_a_loop_show_their_language(statements, lang):
+    assert reading_of(Rule.parse(statements)).notation == f"{lang} fragment"
+    assert revca.cycles(statements, 8).maximal
+
+
+@pytest.mark.parametrize(
+    ("body", "most_lines"),
+    [
+        ("uint32_t r = 0; for (int i = 0; i < 32; i++) r |= (v >> i & 1) << 31 - i; return r;", 9),
+        ("return v ^ (-(v >> 31) | 0x80000000);", 5),
+        ("return v ^ _rotl(v, 3) ^ _rotl(v, 11);", 6),
+        ("return (v & 0xffff) * 0x12345 + ((v >> 16) * 0x2345 << 16);", 9),
+    ],
+    ids=["reversal", "sign spread to a mask", "rotations", "product in halves"],
+)
+def test_an_inverse_is_short(body, most_lines):
+    assert len(revca.inverse(C(body)).code.splitlines()) <= most_lines
+
+
+def test_a_loop_corrects_one_word_after_another():
+    code = "void f(uint8_t *s) { uint8_t a = s[0]; s[0] += s[1]; s[1] ^= (a | s[1]) << 1; }"
+    assert "i < 8;" in revca.inverse(code).code
 
 
 def test_a_conditional_has_the_type_of_both_its_ways():

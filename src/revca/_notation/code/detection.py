@@ -53,6 +53,17 @@ _STATEMENTS = {
 }
 
 
+# What bare statements may have in a language, but not in a formula. The first that fits counts.
+_CONTROL = r"\b(?:if|for|while|switch) ?\("
+_BEYOND_FORMULAS = {
+    "python": re.compile(r"^[ \t]*(?:for|if|while)\b.*:\s*$|\S if [^;{\n]* else [^;\n]*$", re.M),
+    "javascript": re.compile(rf"\A(?=.*{_CONTROL}).*\b(?:let|var|const) \w+ ?=", re.S),
+    "c": re.compile(
+        rf"{_CONTROL}|\b__builtin_|(?:\w\+\+|\w--|\+\+\w+|--\w+) ?;|\(\w+ ?(?:[-+*^&|]|<<|>>)= "
+    ),
+}
+
+
 def language_called(name: object) -> str:
     """The language that --lang names."""
     if language := LANGUAGES.get(str(name).strip().lower()):
@@ -86,6 +97,14 @@ def function_languages(text: str, lang: str | None = None) -> list[str]:
 def statement_language(text: str) -> str | None:
     """The language of bare statements that use what only it has."""
     return next((name for name, signs in _STATEMENTS.items() if signs.search(text)), None)
+
+
+def likely_language(text: str) -> str | None:
+    """The language of statements on words that are no formula, since they have a loop or an if."""
+    code = _COMMENT.sub(" ", text)
+    if ">>>" in code or not re.search(r"<<|>>|\b0x|\b_*(?:rot[lr]|builtin)", code, re.I):
+        return None
+    return next((name for name, signs in _BEYOND_FORMULAS.items() if signs.search(code)), None)
 
 
 def has_directives(text: str) -> bool:

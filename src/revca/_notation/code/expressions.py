@@ -10,7 +10,7 @@ from typing import Any
 
 from revca._model.limits import Trial
 from revca._notation.code import terms
-from revca._notation.code.languages.base import COMPARISONS, Language, copy
+from revca._notation.code.languages.base import COMPARISONS, INT, Language, copy
 from revca._notation.code.memory import Memory
 from revca._notation.code.terms import Integer, Term
 from revca._notation.code.tree import CodeError, Tree
@@ -271,6 +271,15 @@ class Expressions(Memory):
         value, _ = self.tried(partial(self.evaluate, tree))
         cell = self.place(tree) if tree.kind == "name" else None
         return Word(self._bytes(cell.type if cell and isinstance(cell.type, Int) else value), kind)
+
+    def on_limit(self, tree: Tree, name: str) -> Word:
+        """A member of C++'s numeric_limits."""
+        kind = self.type_of(tree)
+        if not isinstance(kind, Int):
+            raise CodeError("numeric_limits is understood only of integers")
+        if name == "digits":
+            return Word(kind.bits - kind.signed, INT)
+        return Word(terms.span(kind.bits, kind.signed)[name == "max"], kind)
 
     def _bytes(self, sized: Value) -> int:
         if isinstance(sized, Word | Group):

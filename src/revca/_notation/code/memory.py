@@ -46,6 +46,10 @@ class Memory:
         """New cells for a class's fields, with their initial values."""
         raise NotImplementedError
 
+    def applied(self, function: Value, *values: Value) -> Value:
+        """What a function returns, for a built-in that is given one."""
+        raise NotImplementedError
+
     def charge(self, steps: int = 1) -> None:
         """Count work against the limit, before it is done."""
         self._steps += steps
@@ -166,8 +170,12 @@ class Memory:
         if isinstance(group, Unknown) and group.error:
             raise group.error
         if index.low < 0 or (index.high not in group.cells and not group.is_open):
-            worst = index.low if index.low < 0 else index.high
-            raise CodeError(f"the index may be {worst}, which is out of range; mask it")
+            last = index.high if group.is_open else min(index.high, len(group.cells) - 1)
+            confined = self.language.prover.confined(index, 0, max(last, 0))
+            if not isinstance(confined, Term) or confined is index:
+                worst = index.low if index.low < 0 else index.high
+                raise CodeError(f"the index may be {worst}, which is out of range; mask it")
+            index = confined
         count = index.high - index.low + 1
         values = []
         if count <= _MOST_CHOICES or not group.is_open:
@@ -288,14 +296,18 @@ class Memory:
         if self._journals:
             raise CodeError(f"{what} under a condition on the state, which is not understood")
 
-    def tried(self, run: Callable[[], Value]) -> tuple[Value, dict[Cell, Value]]:
-        """What `run` gives and what it changes. The changes are undone."""
+    def tried(
+        self, run: Callable[[], Value], condition: Integer = 1
+    ) -> tuple[Value, dict[Cell, Value]]:
+        """What `run` gives and what it changes, where a condition holds. The changes are undone."""
+        self.language.prover.conditions.append(condition)
         journal: dict[Cell, Value] = {}
         self._journals.append(journal)
         try:
             return run(), {cell: cell.value for cell in journal}
         finally:
             self._journals.pop()
+            self.language.prover.conditions.pop()
             for cell, old in journal.items():
                 cell.value = old
 
@@ -305,7 +317,8 @@ class Memory:
         """Take one way if the condition is constant. Else take both, and select between them."""
         if isinstance(condition, int):
             return then() if condition else otherwise()
-        (one, first), (other, second) = self.tried(then), self.tried(otherwise)
+        one, first = self.tried(then, condition)
+        other, second = self.tried(otherwise, terms.negation(condition))
         has_jumped = bool(first.get(self.jump) or second.get(self.jump))
         self.charge(len(first) + len(second))
 

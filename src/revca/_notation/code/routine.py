@@ -136,7 +136,8 @@ class _Outcome:
         sizes = [site.type.bits if site.type else 0 for site in written] or [0] * len(outputs)
         pieces = []
         for word, size in zip(outputs, sizes, strict=True):
-            bits = size or word.type.bits or self._untyped_width(inputs)
+            own = 0 if self.language.is_dynamic else word.type.bits
+            bits = size or own or self._untyped_width(inputs)
             self.language.require_fit(word, bits, f"the result of {name}", is_kept=False)
             pieces.append((word.term, bits))
         given, taken = sum(bits for _, bits in pieces), sum(term.width for term in inputs)

@@ -213,9 +213,11 @@ class Statements(Expressions):
             self.bind(pattern, Cell(Pointer.to(cell)) if refers else cell, kind)
             return body()
 
+        # Python's turns share one variable, which shows in a lambda that outlasts its turn.
+        shared = Scope(self.scope) if self.language.name == "python" else None
         for cell in self.elements(source):
             self.charge()
-            self.within(Scope(self.scope), partial(turn, cell))
+            self.within(shared or Scope(self.scope), partial(turn, cell))
             if self._leaves_loop(line):
                 return
 

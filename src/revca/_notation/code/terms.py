@@ -211,12 +211,12 @@ def divide(sign: str, term: Integer, divisor: Integer, *, floors: bool) -> Integ
         towards_zero = not floors and (term < 0) != (divisor < 0)
         quotient = -(-term // divisor) if towards_zero else term // divisor
         return term - quotient * divisor if sign == "%" else quotient
-    is_shift = isinstance(divisor, int) and divisor > 0 and divisor.bit_count() == 1
-    if not is_shift or not (floors or bounds(term)[0] >= 0):
-        raise CodeError(
-            "division and remainder are understood only of an unsigned word by a power of two"
-        )
-    assert isinstance(divisor, int)
+    if not isinstance(divisor, int) or divisor < 0 or divisor.bit_count() > 1:
+        raise CodeError("division and remainder are understood only by a power of two")
+    if not floors and bounds(term)[0] < 0:
+        above = divide(sign, term, divisor, floors=True)
+        below = divide(sign, combine("subtract", 0, term), divisor, floors=True)
+        return select(compare("<", term, 0), combine("subtract", 0, below), above)
     if sign == "%":
         return combine("and", term, divisor - 1)
     return shift_right(term, divisor.bit_length() - 1)

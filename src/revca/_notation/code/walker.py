@@ -148,6 +148,12 @@ class Walker(Statements):
                 f"this function is not understood with {len(values)} arguments"
             ) from None
 
+    def applied(self, function: Value, *values: Value) -> Value:
+        if not isinstance(function, Function):
+            raise CodeError("a function is needed here; write it out")
+        self.charge()
+        return self.call(function, list(map(Cell, values)))
+
     def construct(self, kind: Class, arguments: list[Cell], named: dict[str, Cell]) -> Group:
         if not kind.constructors:
             given = Group(dict(enumerate(arguments)))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from revca._notation.code import terms
+from revca._notation.code.proofs import Prover
 from revca._notation.code.terms import Integer
 from revca._notation.code.tree import CodeError, Module
 from revca._notation.code.values import BOOL, Cell, Group, Int, Type, Value, Word
@@ -53,6 +54,7 @@ class Language:
         self.n, self.stand_in = n, stand_in
         self.notes: dict[str, None] = {}
         self.has_used_n = False
+        self.prover = Prover()
 
     def parse(self, text: str) -> Module:
         raise NotImplementedError
@@ -131,9 +133,12 @@ class Language:
 
     def amount(self, amount: Integer, bits: int) -> Integer:
         """How far a shift of a word of this many bits really goes."""
-        if not bits or terms.lies_within(amount, 0, bits - 1):
-            return amount
         low, high = terms.bounds(amount)
+        confined = self.prover.confined(amount, 0, bits - 1 if bits else max(high, 0))
+        if confined is not None:
+            return confined
+        if not bits:
+            return amount
         worst = high if high >= bits else low
         raise CodeError(
             f"{self.title} does not define a shift of {bits} bits by {worst}"
@@ -204,6 +209,31 @@ def extreme(sign: str) -> Builtin:
         return Word(terms.select(terms.compare(sign, first, second), first, second), kind)
 
     return on_words(choose)
+
+
+def to_bytes(language: Language, word: Word, count: int, kind: Int, order: str) -> Group:
+    """Its low bytes, in the order "little" or "big"."""
+    places = range(count) if order == "little" else reversed(range(count))
+    parts = (terms.wrap(terms.shift_right(word.term, 8 * place), 8) for place in places)
+    return Group.of([language.fitted(part, kind) for part in parts])
+
+
+def from_bytes(memory: "Memory", items: Value, kind: Int, order: str) -> Word:
+    cells = memory.elements(items)
+    total: Integer = 0
+    for place, cell in enumerate(cells if order == "little" else reversed(cells)):
+        memory.charge()
+        byte = memory.language.prover.confined(memory.word(cell.value).term, 0, 255)
+        if byte is None:
+            raise CodeError("a byte here may be out of range; mask it with & 0xff")
+        total = terms.combine("or", total, terms.shift_left(byte, 8 * place))
+    return memory.language.fitted(total, kind)
+
+
+def folded(memory: "Memory", items: Value, total: Value, function: Value) -> Value:
+    for cell in memory.elements(items):
+        total = memory.applied(function, total, cell.value)
+    return total
 
 
 def length(memory: "Memory", group: Value) -> Word:

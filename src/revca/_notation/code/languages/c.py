@@ -141,6 +141,8 @@ def _builtins() -> dict[str, Builtin]:
         "make_pair": _pair,
         "make_tuple": _pair,
         ".size": base.length,
+        **dict.fromkeys(("htons", "ntohs"), on_words(base.swap_bytes, _unsigned(16))),
+        **dict.fromkeys(("htonl", "ntohl"), on_words(base.swap_bytes, _unsigned(32))),
     }
     for bits, suffix in ((32, ""), (64, "l"), (64, "ll")):
         builtins[f"__builtin_popcount{suffix}"] = on_words(base.count_ones, _unsigned(bits))
@@ -212,7 +214,10 @@ class C(Language):
 
     def plain_type(self) -> Int:
         if (bits := self.width()) not in _WIDTHS:
-            raise CodeError(f"C has no type of {bits:,} bits; n can be 8, 16, 32, 64 or 128")
+            raise CodeError(
+                f"C has no type of {bits:,} bits; n can be 8, 16, 32, 64 or 128. Plain statements, "
+                "with c ? a : b in place of an if, take any n"
+            )
         return _unsigned(bits)
 
 

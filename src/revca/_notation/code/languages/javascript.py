@@ -13,7 +13,7 @@ from revca._notation.code.languages.base import (
     on_words,
 )
 from revca._notation.code.memory import Memory
-from revca._notation.code.syntax.javascript import BIGINT, NUMBER, JavaScriptTranslator
+from revca._notation.code.syntax.javascript import BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
 from revca._notation.code.terms import Integer
 from revca._notation.code.tree import CodeError, Module
 from revca._notation.code.values import Array, Group, Int, Type, Unknown, Value, Word
@@ -180,7 +180,9 @@ class JavaScript(Language):
             self._keeps_signed |= is_kept
         elif is_kept and bits == 32 and word.type is NUMBER and _is_sum_of_words(word.term):
             self.assume(f"{what} may outgrow 32 bits, and is taken mod 2**32.")
-        elif bits != 32 or not terms.lies_within(word.term, -(1 << 31), (1 << 32) - 1):
+        elif bits == 32 and terms.lies_within(word.term, -(1 << 31), (1 << 32) - 1):
+            return
+        elif self.prover.confined(word.term, *terms.span(bits, False)) is None:
             cure = "end it with >>> 0" if bits == 32 else f"mask it with & {(1 << bits) - 1:#x}"
             if word.type is BIGINT:
                 cure = f"put it in BigInt.asUintN({bits}, ...)"
@@ -212,6 +214,8 @@ class JavaScript(Language):
             return Word(terms.compare(sign[:2], one.term, other.term), NUMBER)
         if one.type is not other.type:
             raise CodeError(_MIXED)
+        if sign == TRUNCATED:
+            return super().binary("/", one, other)
         if one.type is BIGINT:
             if sign == ">>>":
                 raise CodeError("a BigInt has no >>>")

@@ -1,7 +1,7 @@
 """Python: integers of any size, so only masks keep a word to n bits."""
 
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 from revca._notation.code import terms
 from revca._notation.code.languages import base
@@ -10,7 +10,13 @@ from revca._notation.code.memory import Memory
 from revca._notation.code.syntax.python import PYTHON_INT, PythonTranslator
 from revca._notation.code.terms import Integer
 from revca._notation.code.tree import CodeError, Module
-from revca._notation.code.values import Group, Int, Value, Word
+from revca._notation.code.values import BOOL, Cell, Group, Int, Value, Word
+
+_NUMPY = [
+    Int(bits, signed, f"{'' if signed else 'u'}int{bits}")
+    for bits in (8, 16, 32, 64)
+    for signed in (True, False)
+]
 
 
 def _range(memory: Memory, first: Value, *others: Value) -> Group:
@@ -25,17 +31,66 @@ def _tuple(memory: Memory, items: Value) -> Group:
 
 
 def _sum(memory: Memory, items: Value) -> Word:
-    words = [memory.word(cell.value).term for cell in memory.elements(items)]
+    words = [memory.word(cell.value) for cell in memory.elements(items)]
     memory.charge(len(words))
-    zero: Integer = 0
-    return Word(
-        reduce(lambda one, other: terms.combine("add", one, other), words, zero), PYTHON_INT
-    )
+    return reduce(partial(memory.language.binary, "+"), words, Word(0, PYTHON_INT))
+
+
+def _reduce(memory: Memory, function: Value, items: Value, *start: Value) -> Value:
+    values = [*start, *(cell.value for cell in memory.elements(items))]
+    if not values:
+        raise CodeError("there is nothing to reduce")
+    return base.folded(memory, Group.of(values[1:]), values[0], function)
+
+
+def _fitting(language: Language, word: Word, bits: int, signed: bool = False) -> Integer:
+    """A number that Python would refuse, or spell with more digits, if it did not fit."""
+    term = None
+    if 0 < bits <= terms.MOST_BITS:
+        term = language.prover.confined(word.term, *terms.span(bits, signed))
+    if term is None:
+        raise CodeError(f"a number here may not fit {bits:,} bits; mask it")
+    return term
+
+
+def _order(given: Value) -> str:
+    if not isinstance(given, str) or given not in ("little", "big"):
+        raise CodeError("the order of bytes is 'little' or 'big'")
+    return given
+
+
+def _to_bytes(memory: Memory, number: Value, length: Value, order: Value = "big") -> Group:
+    count = memory.constant(length, "this length")
+    word = Word(_fitting(memory.language, memory.word(number), 8 * count), PYTHON_INT)
+    memory.charge(count)
+    return base.to_bytes(memory.language, word, count, PYTHON_INT, _order(order))
+
+
+def _reversed_binary(memory: Memory, number: Value, digits: Value) -> Word:
+    bits = memory.constant(digits, "this length")
+    term = _fitting(memory.language, memory.word(number), bits)
+    whole = 1 << (bits - 1).bit_length()
+    term = terms.shift_right(terms.reverse(term, 1, whole), whole - bits)
+    return memory.language.fitted(term, PYTHON_INT)
+
+
+def _ctype(kind: Int, memory: Memory, value: Value) -> Group:
+    """Its `value` wraps whatever it is given."""
+    return Group({"value": Cell(memory.convert(value, kind), kind)})
+
+
+def _numpy(kind: Int, language: Language, word: Word) -> Word:
+    language.assume("NumPy's integers are those of version 2, and the state is given as ints.")
+    term = word.term if word.type.bits else _fitting(language, word, kind.bits, kind.signed)
+    return language.fitted(term, kind)
 
 
 def _pow(memory: Memory, number: Value, exponent: Value, modulus: Value = None) -> Word:
-    if modulus is None:
-        return memory.language.binary("**", memory.word(number), memory.word(exponent))
+    if modulus is None or not isinstance(memory.word(number).term, int):
+        power = memory.language.binary("**", memory.word(number), memory.word(exponent))
+        return (
+            power if modulus is None else memory.language.binary("%", power, memory.word(modulus))
+        )
     given = [memory.constant(each, "this power") for each in (number, exponent, modulus)]
     memory.charge(given[1].bit_length() * given[2].bit_length() // 256)
     try:
@@ -67,7 +122,24 @@ _BUILTINS: dict[str, Builtin] = {
     "sum": _sum,
     "pow": _pow,
     "divmod": _divmod,
-    "int": lambda memory, value: memory.word(value),
+    "int": on_words(lambda _, word: Word(word.term, PYTHON_INT)),
+    "reduce": _reduce,
+    "functools.reduce": _reduce,
+    "reversed binary": _reversed_binary,
+    ".to_bytes": _to_bytes,
+    "int.from_bytes": lambda memory, items, order="big": base.from_bytes(
+        memory, items, PYTHON_INT, _order(order)
+    ),
+    **{
+        f"{module}c_{kind.name}": partial(_ctype, replace(kind, name="int"))
+        for kind in _NUMPY
+        for module in ("", "ctypes.")
+    },
+    **{
+        f"{module}.{kind.name}": on_words(partial(_numpy, kind))
+        for kind in _NUMPY
+        for module in ("np", "numpy")
+    },
     "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
     "min": base.extreme("<"),
     "max": base.extreme(">"),
@@ -101,7 +173,7 @@ class Python(Language):
         return Word(super().input(kind).term, PYTHON_INT)
 
     def require_fit(self, word: Word, bits: int, what: str, *, is_kept: bool) -> None:
-        if self.n and not terms.lies_within(word.term, *terms.span(bits, False)):
+        if self.n and self.prover.confined(word.term, *terms.span(bits, False)) is None:
             mask = hex((1 << bits) - 1) if bits <= 128 else f"(2**{bits} - 1)"
             raise CodeError(
                 f"{what} may not fit {bits} bits, as Python's integers do not wrap; "
@@ -109,15 +181,38 @@ class Python(Language):
             )
 
     def fitted(self, term: Integer, kind: Int) -> Word:
-        return Word(terms.narrowed(term, self.n or 1), PYTHON_INT)
+        """Only NumPy and ctypes have types with a width, and the second gives plain ints back."""
+        if not kind.bits:
+            return Word(terms.narrowed(term, self.n or 1), PYTHON_INT)
+        term = terms.wrap(term, kind.bits, kind.signed)
+        return Word(term, PYTHON_INT if kind.name == "int" else kind)
 
     def promoted(self, kind: Int) -> Int:
-        return PYTHON_INT
+        if kind is BOOL:
+            raise CodeError("NumPy's booleans are understood only as conditions")
+        return kind
+
+    def common(self, one: Int, other: Int) -> Int:
+        """That of a value which is one or the other, depending on the state."""
+        if one != other:
+            raise CodeError("the type of this number depends on the state; convert it to one")
+        return one
 
     def binary(self, sign: str, one: Word, other: Word) -> Word:
         if sign == "/":
             raise CodeError(f"/ gives a float, and {FLOAT}; write // for a whole number")
-        return super().binary(sign, one, other)
+        kinds = [self.promoted(word.type) for word in (one, other) if word.type.bits]
+        if not kinds:
+            return super().binary(sign, one, other)
+        if sign in base.COMPARISONS:
+            return Word(terms.compare(sign, one.term, other.term), BOOL)
+        if kinds[0].signed != kinds[-1].signed:
+            raise CodeError(f"{kinds[0].name} and {kinds[-1].name} are mixed; convert one of them")
+        kind = max(kinds, key=lambda kind: kind.bits)
+        first, second = (_numpy(kind, self, word).term for word in (one, other))
+        if sign in base.SHIFTS:
+            return self.shift(sign, Word(first, kind), second)
+        return self.fitted(self.arithmetic(sign, first, second), kind)
 
 
 LANGUAGE = Python

@@ -29,6 +29,20 @@ def _wrapping(sign: str, language: Language, one: Word, other: Word) -> Word:
     return language.fitted(language.arithmetic(sign, one.term, other.term), kind)
 
 
+def _overflowing(sign: str, memory: Memory, one: Value, other: Value) -> Group:
+    language, first, second = memory.language, memory.word(one), memory.word(other)
+    result = _wrapping(sign, language, first, second)
+    has_wrapped = terms.compare(
+        "!=", result.term, language.arithmetic(sign, first.term, second.term)
+    )
+    return Group.of([result, Word(has_wrapped, BOOL)], "()")
+
+
+def _to_bytes(order: str, memory: Memory, value: Value) -> Group:
+    word = memory.word(value)
+    return base.to_bytes(memory.language, word, word.type.bits // 8, INTEGERS["u8"], order)
+
+
 def _before_cast(memory: Memory, value: Value) -> Value:
     """The operand of `as`. A literal that overflows would do so in a type that is inferred."""
     word = memory.word(value)
@@ -80,6 +94,10 @@ def _builtins() -> dict[str, Builtin]:
         "rotate_left": base.rotate_left,
         "rotate_right": base.rotate_right,
         "swap_bytes": base.swap_bytes,
+        "to_be": base.swap_bytes,
+        "from_be": base.swap_bytes,
+        "to_le": lambda _, word: word,
+        "from_le": lambda _, word: word,
         "reverse_bits": base.reverse_bits,
         "count_ones": lambda rust, word: rust.convert(base.count_ones(rust, word), INTEGERS["u32"]),
         "wrapping_neg": lambda rust, word: rust.unary("-", word),
@@ -91,7 +109,16 @@ def _builtins() -> dict[str, Builtin]:
     for prefix, kind in INTEGERS.items():
         builtins |= {f"{prefix}.{name}": on_words(method, kind) for name, method in methods.items()}
         builtins[f"{prefix}.from"] = on_words(lambda _, word: word, kind)
+        for order in ("little", "big"):
+            from_bytes = partial(base.from_bytes, kind=kind, order=order)
+            builtins[f"{prefix}.from_{order[0]}e_bytes"] = from_bytes
+    for name in ("add", "sub", "mul"):
+        builtins[f".overflowing_{name}"] = partial(_overflowing, _SIGNS[name])
     return builtins | {
+        ".to_le_bytes": partial(_to_bytes, "little"),
+        ".to_be_bytes": partial(_to_bytes, "big"),
+        ".into": lambda memory, value: memory.word(value),
+        ".fold": base.folded,
         "as": _before_cast,
         "..": _range,
         "..=": on_words(lambda _, stop: stop._replace(term=terms.combine("add", stop.term, 1))),

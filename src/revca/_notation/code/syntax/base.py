@@ -7,6 +7,7 @@ import tree_sitter
 from tree_sitter import Node
 
 from revca._model.errors import quoted
+from revca._notation.code.syntax.printing import only_prints
 from revca._notation.code.tree import CodeError, Extent, Module, Tree
 
 _COMMENTS = ("comment", "line_comment", "block_comment")
@@ -54,6 +55,8 @@ class Translator:
         return self.source[node.start_byte : node.end_byte].decode(errors="replace")
 
     def tree(self, node: Node) -> Tree:
+        if node.type == "expression_statement" and only_prints(self.text(node), self.source):
+            return made(node, "sequence", ())
         if handler := getattr(self, f"on_{node.type}", None):
             translated: Tree = handler(node)
             return translated

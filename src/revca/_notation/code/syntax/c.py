@@ -1,6 +1,7 @@
 """The syntax of C and C++. One grammar, that of C++, reads both."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
@@ -20,7 +21,7 @@ from revca._notation.code.syntax.base import (
     operator,
 )
 from revca._notation.code.syntax.preprocessor import Token
-from revca._notation.code.tree import Definition, Parameter, Role, Tree
+from revca._notation.code.tree import Definition, Parameter, Role, Tree, mentioned, subtrees
 from revca._notation.code.values import Key
 
 _SPELLED_OUT = {"and": "&&", "or": "||", "not": "!", "xor": "^", "compl": "~", "not_eq": "!="}
@@ -31,6 +32,8 @@ _DECORATION = re.compile(
 )
 _TEMPLATES = (b"template", b"operator", b"static_cast", b"array", b"pair", b"tuple")
 _TEMPLATE_NAME = re.compile(rb"\btemplate\s*<[^(){};]{0,300}?(\w+)\s*[({]")
+_ASSIGNS = re.compile(rb"=|\+\+|--")
+_LIMIT = re.compile(r"(?:std::)?numeric_limits ?<(?:std::)?([\w ]+)>::(digits|min\(\)|max\(\))")
 _KEYWORDS = ("void", "int", "long", "short", "char", "unsigned", "signed", "float", "double")
 
 
@@ -151,7 +154,29 @@ class CTranslator(Translator):
             else self.refused(node)
         )
 
+    def on_binary_expression(self, node: Node) -> Tree:
+        """C does not say which operand is worked out first."""
+        tree = super().on_binary_expression(node)
+        if tree.kind != "chain" or not _ASSIGNS.search(self.source, node.start_byte, node.end_byte):
+            return tree
+        operands = [tree.parts[0], *(operand for _, operand in tree.parts[1])]
+        uses = Counter(name for operand in operands for name in mentioned(operand))
+        for each in subtrees(operands):
+            target = each.parts[0] if each.kind in ("assign", "update") else None
+            if target and target.kind == "name" and uses[name := target.parts[0]] > 1:
+                cause = f"C does not define an expression that both changes {name} and uses it"
+                return made(node, "refused", f"{cause}; split it into statements")
+        return tree
+
+    def _limit(self, node: Node) -> Tree | None:
+        if not (match := _LIMIT.fullmatch(self.text(node))):
+            return None
+        kind = made(node, "type", sized_name(match[1].split()))
+        return made(node, "limit", kind, match[2].removesuffix("()"))
+
     def on_qualified_identifier(self, node: Node) -> Tree:
+        if limit := self._limit(node):
+            return limit
         scope, name = node.child_by_field_name("scope"), self.part(node, "name")
         if scope and self.text(scope) in self._classes and name.kind == "name":
             return made(node, "field", self.tree(scope), name.parts[0])
@@ -176,6 +201,8 @@ class CTranslator(Translator):
         return made(node, "size", self.optional(node, "type") or self.part(node, "value"), SIZE)
 
     def on_call_expression(self, node: Node) -> Tree:
+        if limit := self._limit(node):
+            return limit
         function = child(node, "function")
         while function.type == "qualified_identifier" and self.tree(function).kind != "field":
             function = child(function, "name")

@@ -22,7 +22,16 @@ from revca._notation.code.tree import Definition, Module, Parameter, Role, Tree,
 from revca._notation.code.values import Int, Key
 
 NUMBER, BIGINT = Int(0, True, "number"), Int(0, True, "bigint")
+TRUNCATED = "/, without its fraction"
+_BITWISE = ("&", "|", "^", "<<", ">>", ">>>")
 _FUNCTIONS = ("arrow_function", "function_expression")
+
+
+def _truncated(tree: Tree) -> Tree:
+    match tree:
+        case Tree("chain", line, (first, [*before, ("/", divisor)])):
+            return Tree("chain", line, (first, (*before, (TRUNCATED, divisor))))
+    return tree
 
 
 class JavaScriptTranslator(Translator):
@@ -96,7 +105,28 @@ class JavaScriptTranslator(Translator):
         match self.text(function), call.parts[1]:
             case "Math.floor", [Tree("chain", _, (first, [*before, ("/", divisor)]))]:
                 return made(node, "chain", first, (*before, ("//", divisor)))
+            case "Math.trunc", [argument]:
+                return made(node, "call", call.parts[0], (_truncated(argument),))
         return call
+
+    def on_binary_expression(self, node: Node) -> Tree:
+        """A bitwise operator drops the fraction of a quotient, as in `x / 2 | 0`."""
+        tree = super().on_binary_expression(node)
+        if tree.kind != "chain":
+            return tree
+        first, rest = tree.parts[0], list(tree.parts[1])
+        for place, (sign, operand) in enumerate(rest):
+            if sign in _BITWISE:
+                rest[place] = sign, _truncated(operand)
+                if not place:
+                    first = _truncated(first)
+                elif rest[place - 1][0] == "/":
+                    rest[place - 1] = TRUNCATED, rest[place - 1][1]
+        return made(node, "chain", first, tuple(rest))
+
+    def on_unary_expression(self, node: Node) -> Tree:
+        tree = super().on_unary_expression(node)
+        return made(node, "unary", "~", _truncated(tree.parts[1])) if tree.parts[0] == "~" else tree
 
     def on_new_expression(self, node: Node) -> Tree:
         return self.call(node, self.part(node, "constructor"))

@@ -1,6 +1,7 @@
 """The syntax of Python, which its own `ast` module parses."""
 
 import ast
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -8,6 +9,7 @@ from typing import Any
 
 from revca._model.errors import quoted
 from revca._notation.code.languages.base import FLOAT
+from revca._notation.code.syntax.printing import only_prints
 from revca._notation.code.tree import (
     CodeError,
     Definition,
@@ -92,6 +94,8 @@ class PythonTranslator:
 
     def statement(self, node: ast.stmt) -> Tree:
         match node:
+            case ast.Expr(ast.Call()) if only_prints(self._text(node), self.source):
+                return made(node, "sequence", ())
             case ast.Expr(value):
                 return self.expression(value)
             case ast.Assign(targets, value):
@@ -192,6 +196,15 @@ class PythonTranslator:
             ):
                 return made(
                     node, "call", made(node, "field", self.expression(number), "bit_count"), ()
+                )
+            case ast.Call(ast.Name("int"), [ast.Subscript(digits), ast.Constant(2)], []) if (
+                re.search(r"\[::-1\]$", ast.unparse(node.args[0])) and (given := _binary(digits))
+            ):
+                reverse = made(node, "name", "reversed binary")
+                return made(node, "call", reverse, self.expressions(given))
+            case ast.Call(ast.Attribute() as callee, given, [ast.keyword("byteorder", order)]):
+                return made(
+                    node, "call", self.expression(callee), self.expressions([*given, order])
                 )
             case ast.Call(callee, arguments, keywords):
                 named = tuple((each.arg, self.expression(each.value)) for each in keywords)
@@ -306,9 +319,32 @@ class PythonTranslator:
         closure = Definition("yield", loop.lineno, (), None, body, place)
         return made(loop, "return", made(loop, "function", closure))
 
+    def _text(self, node: ast.stmt | ast.expr) -> str:
+        return self.source[self._slice(node)].decode(errors="replace")
+
     def _slice(self, node: ast.stmt | ast.expr) -> slice:
         start = self._starts[node.lineno - 1] + node.col_offset
         return slice(start, self._starts[(node.end_lineno or 1) - 1] + (node.end_col_offset or 0))
+
+
+def _binary(digits: ast.expr) -> list[ast.expr] | None:
+    """The number and the count of its digits, if this writes it in binary with leading zeros."""
+    match digits:
+        case ast.Call(ast.Attribute(ast.Subscript(ast.Call(_, [number])), "zfill"), [count]):
+            is_binary = ast.unparse(digits).startswith(f"bin({ast.unparse(number)})[2:].")
+            return [number, count] if is_binary else None
+        case ast.Call(ast.Name("format"), [number, ast.Constant(str(form))]):
+            form = f"{{:{form}}}"
+        case ast.Call(ast.Attribute(ast.Constant(str(form)), "format"), [number]):
+            pass
+        case ast.JoinedStr(
+            [ast.FormattedValue(number, -1, ast.JoinedStr([ast.Constant(str(form))]))]
+        ):
+            form = f"{{:{form}}}"
+        case _:
+            return None
+    padded = re.fullmatch(r"\{0?:0([0-9]{1,4})b\}", form)
+    return padded and [number, ast.copy_location(ast.Constant(int(padded[1])), digits)]
 
 
 def _is_assigned(root: ast.AST, dotted: str) -> bool:

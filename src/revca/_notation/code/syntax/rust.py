@@ -30,6 +30,11 @@ INTEGERS = {
 _ITEMS = ("alias", "class", "define")
 
 
+def _items(node: Node) -> list[Node]:
+    """Those of a list of patterns, in which _ is one."""
+    return [each for each in node.children if each.type == "_" or each in named(node)]
+
+
 class RustTranslator(Translator):
     grammar = staticmethod(tree_sitter_rust.language)
     ignored = (
@@ -135,8 +140,7 @@ class RustTranslator(Translator):
         return self.call(node, self.part(function, "function"), generics)
 
     def on_tuple_expression(self, node: Node) -> Tree:
-        items = [each for each in node.children if each.type == "_" or each in named(node)]
-        return made(node, "list", self.trees(items), "()")
+        return made(node, "list", self.trees(_items(node)), "()")
 
     on_tuple_pattern = on_slice_pattern = on_unit_expression = on_tuple_expression
 
@@ -299,7 +303,7 @@ class RustTranslator(Translator):
 
     def on_function_item(self, node: Node) -> Tree:
         name, body = node.child_by_field_name("name"), child(node, "body")
-        listed = named(child(node, "parameters"))
+        listed = _items(child(node, "parameters"))
         is_method = bool(listed) and listed[0].type == "self_parameter"
         generics = node.child_by_field_name("type_parameters")
         names = [self.text(each) for each in named(generics)] if generics else []

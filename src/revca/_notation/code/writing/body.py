@@ -117,7 +117,7 @@ class Body:
         kinds = [site.type for site in routine.written] or list(
             map(_type_of, leaves(routine.result))
         )
-        sizes = [kind.bits if kind else self.widths[0] for kind in kinds]
+        sizes = [kind.bits if kind and self.lang != "python" else self.widths[0] for kind in kinds]
         parts = regrouped([(inputs[at], self.widths[at]) for at in routine.declared_order], sizes)
         texts = self._texts(list(zip(parts, kinds, sizes, strict=True)))
         if routine.written:
