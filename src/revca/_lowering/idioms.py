@@ -6,6 +6,8 @@ from functools import partial
 from revca._model.node import Node, Opcode
 from revca._model.program import Builder, Program
 
+_OPPOSITES: dict[Opcode, Opcode] = {"add": "subtract", "subtract": "add", "xor": "xor"}
+
 
 def without_idioms(program: Program, n: int) -> Program:
     """Without masks of a whole word, and with each two shifts that rotate it as a rotation."""
@@ -89,22 +91,34 @@ def _with_high_part(builder: Builder, node: Node) -> int:
 def with_invariants(program: Program) -> Program:
     """Where a + t and b + t are both worked out, with the second as (a + t) - (a - b).
 
-    That shows how a Lai-Massey round keeps the difference which t is made from. XOR is alike.
+    That shows how a Lai-Massey round keeps the difference which t is made from. So it is
+    with XOR, and with the sum of a + t and b - t.
     """
     return program.rewritten(_with_invariant)
 
 
 def _with_invariant(builder: Builder, node: Node) -> int:
-    if node.operation not in ("add", "xor"):
+    def find(operation: Opcode, *operands: int) -> int | None:
+        found = builder.find(Node(operation, operands, 0, node.width))
+        if found or operation == "subtract":
+            return found
+        return builder.find(Node(operation, operands[::-1], 0, node.width))
+
+    if node.operation not in _OPPOSITES:
         return builder.put(node)
-    minus: Opcode = "subtract" if node.operation == "add" else "xor"
-    word, term = sorted(node.operands)
+    word, term = node.operands if node.operation == "subtract" else sorted(node.operands)
+    plus: Opcode = "xor" if node.operation == "xor" else "add"
+    minus = _OPPOSITES[plus]
     for other in builder.inputs if word in builder.inputs else ():
-        moved = builder.find(node.on([other, term])) or builder.find(node.on([term, other]))
-        for operands, sign in (((other, word), minus), ((word, other), node.operation)):
-            kept = builder.find(Node(minus, operands, 0, node.width))
+        alike = find(node.operation, other, term)
+        unlike = find(_OPPOSITES[node.operation], other, term)
+        for moved, kept, operation, is_first in (
+            (alike, find(minus, other, word), minus, True),
+            (alike, find(minus, word, other), plus, True),
+            (unlike, find(plus, word, other), minus, False),
+        ):
             if moved and kept and kept <= term:
-                return builder.add(sign, moved, kept)
+                return builder.add(operation, *((moved, kept) if is_first else (kept, moved)))
     return builder.put(node)
 
 

@@ -33,6 +33,7 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         (C('printf("a%n", &v); return v;'), 2, "printf is not known"),
         ("def f(x):\n print(f'{(x := 1)}')\n return x", 2, "print is not known"),
         ("def f(x):\n x += 9\n return x - 2**32 if x > 2**32 else x", 3, "may not fit"),
+        ("s = 1\ndef f(): global s; s = np.uint32(s) * 3", 2, "left with another type"),
         ("def f(x):\n return np.uint32(x * 3)", 2, "may not fit 32 bits"),
         ("def f(x):\n return np.uint32(x) ^ np.int32(1)", 2, "are mixed"),
         (C("int t[] = {1, 2};\nreturn t[v & 3];"), 3, "index may be 3"),
@@ -231,6 +232,7 @@ def test_a_static_import_in_java():
         ("fn f(x: u8) -> u8 { let a = [x]; let mut b = a; b[0] = 0; a[0] }", 1),
         ("def f(x):\n  a = [x]\n  b = a\n  b[0] ^= 3\n  return a[0]", 2),
         ("def f(x):\n  g = [lambda v: v ^ i for i in range(3)]\n  return g[0](x)", 3),
+        ("s = np.uint8(1)\ndef f(): global s; s = (s + 255) * 9 >> 1", 0),
         ("def print(s): s[0] ^= 4\ndef f(s):\n  print(s)", 5),
         ("def f(x):\n  return np.uint8(x) * 200 * 2 >> 1 ^ np.uint8(np.uint16(x) * 300)", 100),
         ("uint8_t f(uint8_t v) { return v + std::numeric_limits<signed char>::digits; }", 8),
@@ -269,6 +271,22 @@ def test_statements_with_an_if_or_a_loop_show_their_language(statements, lang):
 )
 def test_an_inverse_is_short(body, most_lines):
     assert len(revca.inverse(C(body)).code.splitlines()) <= most_lines
+
+
+@pytest.mark.parametrize(
+    ("kept", "one", "other"),
+    [
+        ("a - b", "+", "+"),
+        ("b - a", "-", "-"),
+        ("b + a", "+", "-"),
+        ("a + b", "-", "+"),
+        ("b ^ a", "^", "^"),
+    ],
+)
+def test_a_round_that_keeps_a_sum_or_a_difference_is_three_updates(kept, one, other):
+    rule = f"t = {kept}; t = t * t >> 3; a {one}= t; b {other}= t"
+    assert revca.check(rule, 64).method == "construction"
+    assert revca.step(rule, revca.step(rule, (77, 5), n=64), -1, n=64) == (77, 5)
 
 
 def test_a_loop_corrects_one_word_after_another():

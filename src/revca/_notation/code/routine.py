@@ -100,6 +100,9 @@ class _Outcome:
     def _update(self, found: list[Site], asked: list[Site] | None, kept: list[Site]) -> Routine:
         """The map of a function that leaves its words changed."""
         outputs = [self.walker.word(site.final) for site in kept]
+        for site, word in zip(kept, outputs, strict=True):
+            if self.language.is_dynamic and site.word and word.type != site.word.type:
+                raise CodeError(f"{site.name} is left with another type; give it that one at first")
         needed = inputs_of(outputs, found)
         chosen = {site.cell for site in (*kept, *needed)}
         words = asked or [site for site in found if site.cell in chosen]

@@ -80,7 +80,7 @@ def _ctype(kind: Int, memory: Memory, value: Value) -> Group:
 
 
 def _numpy(kind: Int, language: Language, word: Word) -> Word:
-    language.assume("NumPy's integers are those of version 2, and the state is given as ints.")
+    language.assume("NumPy's integers are those of version 2, and arguments are plain ints.")
     term = word.term if word.type.bits else _fitting(language, word, kind.bits, kind.signed)
     return language.fitted(term, kind)
 
@@ -170,7 +170,8 @@ class Python(Language):
         return Int(self.width(), False, "int")
 
     def input(self, kind: Int | None) -> Word:
-        return Word(super().input(kind).term, PYTHON_INT)
+        term = super().input(kind).term
+        return self.fitted(term, kind) if kind else Word(term, PYTHON_INT)
 
     def require_fit(self, word: Word, bits: int, what: str, *, is_kept: bool) -> None:
         if self.n and self.prover.confined(word.term, *terms.span(bits, False)) is None:
