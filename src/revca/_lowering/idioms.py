@@ -3,8 +3,10 @@
 from collections import Counter
 from functools import partial
 
-from revca._model.node import Node
+from revca._model.node import Node, Opcode
 from revca._model.program import Builder, Program
+
+_OPPOSITES: dict[Opcode, Opcode] = {"add": "subtract", "subtract": "add", "xor": "xor"}
 
 
 def without_idioms(program: Program, n: int) -> Program:
@@ -69,6 +71,55 @@ def _resized(builder: Builder, register: int, width: int) -> int:
     if min(node.width, builder.nodes[node.operands[0]].width) <= width.bit_length():
         return register
     return _resized(builder, node.operands[0], width)
+
+
+def with_high_parts(program: Program) -> Program:
+    """With a mask that keeps the high bits as two shifts, which make a register of just those."""
+    return program.rewritten(_with_high_part)
+
+
+def _with_high_part(builder: Builder, node: Node) -> int:
+    for word, other in (node.operands, node.operands[::-1]) if node.operation == "and" else ():
+        mask = builder.known(other) or 0
+        lowest = mask & -mask
+        if mask + lowest == 1 << node.width:
+            amount = lowest.bit_length() - 1
+            return builder.add("shift", builder.add("shift", word, value=-amount), value=amount)
+    return builder.put(node)
+
+
+def with_invariants(program: Program) -> Program:
+    """Where a + t and b + t are both worked out, with the second as (a + t) - (a - b).
+
+    That shows how a Lai-Massey round keeps the difference which t is made from. So it is
+    with XOR, and with the sum of a + t and b - t.
+    """
+    return program.rewritten(_with_invariant)
+
+
+def _with_invariant(builder: Builder, node: Node) -> int:
+    def find(operation: Opcode, *operands: int) -> int | None:
+        found = builder.find(Node(operation, operands, 0, node.width))
+        if found or operation == "subtract":
+            return found
+        return builder.find(Node(operation, operands[::-1], 0, node.width))
+
+    if node.operation not in _OPPOSITES:
+        return builder.put(node)
+    word, term = node.operands if node.operation == "subtract" else sorted(node.operands)
+    plus: Opcode = "xor" if node.operation == "xor" else "add"
+    minus = _OPPOSITES[plus]
+    for other in builder.inputs if word in builder.inputs else ():
+        alike = find(node.operation, other, term)
+        unlike = find(_OPPOSITES[node.operation], other, term)
+        for moved, kept, operation, is_first in (
+            (alike, find(minus, other, word), minus, True),
+            (alike, find(minus, word, other), plus, True),
+            (unlike, find(plus, word, other), minus, False),
+        ):
+            if moved and kept and kept <= term:
+                return builder.add(operation, *((moved, kept) if is_first else (kept, moved)))
+    return builder.put(node)
 
 
 def regrouped(program: Program) -> Program:

@@ -100,6 +100,9 @@ class _Outcome:
     def _update(self, found: list[Site], asked: list[Site] | None, kept: list[Site]) -> Routine:
         """The map of a function that leaves its words changed."""
         outputs = [self.walker.word(site.final) for site in kept]
+        for site, word in zip(kept, outputs, strict=True):
+            if self.language.is_dynamic and site.word and word.type != site.word.type:
+                raise CodeError(f"{site.name} is left with another type; give it that one at first")
         needed = inputs_of(outputs, found)
         chosen = {site.cell for site in (*kept, *needed)}
         words = asked or [site for site in found if site.cell in chosen]
@@ -136,7 +139,8 @@ class _Outcome:
         sizes = [site.type.bits if site.type else 0 for site in written] or [0] * len(outputs)
         pieces = []
         for word, size in zip(outputs, sizes, strict=True):
-            bits = size or word.type.bits or self._untyped_width(inputs)
+            own = 0 if self.language.is_dynamic else word.type.bits
+            bits = size or own or self._untyped_width(inputs)
             self.language.require_fit(word, bits, f"the result of {name}", is_kept=False)
             pieces.append((word.term, bits))
         given, taken = sum(bits for _, bits in pieces), sum(term.width for term in inputs)
