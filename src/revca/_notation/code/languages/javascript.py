@@ -29,7 +29,8 @@ _ARRAYS = {
     for signed in (True, False)
 }
 _TYPES: dict[str, Type] = {**_ARRAYS, "any": None}
-_CONSTANTS = {"true": Word(1, NUMBER), "false": Word(0, NUMBER)}
+_BOOLEAN = Int(0, True, "boolean")
+_CONSTANTS = {"true": Word(1, _BOOLEAN), "false": Word(0, _BOOLEAN)}
 
 
 def _int32(term: Integer) -> Integer:
@@ -129,13 +130,17 @@ def _builtins() -> dict[str, Builtin]:
     return builtins
 
 
+def _numeric(word: Word) -> Word:
+    return Word(word.term, NUMBER) if word.type is _BOOLEAN else word
+
+
 class JavaScript(Language):
     name, title = "javascript", "JavaScript"
     is_dynamic = True
     target_first = ("plain", "compound")
     types, constants = _TYPES, _CONSTANTS
     builtins = _builtins()
-    counter = boolean = NUMBER
+    counter, boolean = NUMBER, _BOOLEAN
 
     usual_width, stand_ins = 32, (1,)
 
@@ -189,7 +194,9 @@ class JavaScript(Language):
             raise CodeError(f"{what} may not fit {bits} bits; {cure}, or give its width with -n")
 
     def convert(self, word: Word, kind: Int) -> Word:
-        if word.type is not _kind_of(kind):
+        if kind is _BOOLEAN:
+            return word
+        if (word := _numeric(word)).type is not _kind_of(kind):
             raise CodeError(_MIXED)
         return Word(terms.wrap(word.term, kind.bits, kind.signed), word.type) if kind.bits else word
 
@@ -203,15 +210,22 @@ class JavaScript(Language):
         return kind
 
     def unary(self, sign: str, word: Word) -> Word:
+        word = _numeric(word)
         if sign == "~" and word.type is NUMBER:
             word = Word(_int32(word.term), NUMBER)
         return super().unary(sign, word)
 
     def binary(self, sign: str, one: Word, other: Word) -> Word:
         if sign[:2] in COMPARISONS or sign in COMPARISONS:
+            if len(sign) == 3 and (one.type is _BOOLEAN) != (other.type is _BOOLEAN):
+                raise CodeError(
+                    f"{sign} never finds a boolean equal to a number; write {sign[:2]} to compare "
+                    "their values"
+                )
             if len(sign) == 3 and one.type is not other.type:
                 raise CodeError(_MIXED)
-            return Word(terms.compare(sign[:2], one.term, other.term), NUMBER)
+            return Word(terms.compare(sign[:2], one.term, other.term), _BOOLEAN)
+        one, other = _numeric(one), _numeric(other)
         if one.type is not other.type:
             raise CodeError(_MIXED)
         if sign == TRUNCATED:
