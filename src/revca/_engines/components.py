@@ -17,6 +17,7 @@ from revca._lowering.lanes import narrowed
 from revca._model.automaton import Lanes
 from revca._model.graph import Graph, strongly_connected_components
 from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap
+from revca._model.progress import report
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
 
@@ -71,15 +72,20 @@ def _components(stage: Stage) -> list[Stage]:
 def _groups(edges: set[tuple[int, int]], lanes: int) -> list[list[int]]:
     graph = Graph.from_edges(lanes, *np.array(sorted(edges), np.int64).reshape(-1, 2).T)
     labels, _ = strongly_connected_components(*graph)
-    return [np.flatnonzero(labels == label).tolist() for label in range(labels.max() + 1)]
+    groups: list[list[int]] = [[] for _ in range(labels.max() + 1)]
+    for lane, label in enumerate(labels.tolist()):
+        groups[label].append(lane)
+    return groups
 
 
 def _own_maps(stage: Lanes, group: list[int]) -> Iterator[LocalMap]:
     """For each lane of the group to which the other groups only add, its map without them."""
+    lanes = {lane: number for number, lane in enumerate(group)}
     for lane in group:
+        report("Taking the lanes apart")
         local = stage.maps[lane]
-        if own := _without_addend(local, [at for at in local.places if at // stage.size in group]):
-            yield narrowed(own, stage.size, group, 0, stage.size)
+        if own := _without_addend(local, [at for at in local.places if at // stage.size in lanes]):
+            yield narrowed(own, stage.size, lanes, 0, stage.size)
 
 
 def _without_addend(local: LocalMap, kept: list[int]) -> LocalMap | None:

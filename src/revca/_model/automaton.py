@@ -18,6 +18,7 @@ from revca._model.gates import gates_per_cell
 from revca._model.limits import require_memory
 from revca._model.local_maps import Cells, LocalMap
 from revca._model.normal_form import canonical
+from revca._model.progress import report, reported
 from revca._model.stage import Stage
 
 _ONE_RULE = frozen(np.zeros(1, np.int32))
@@ -80,6 +81,7 @@ class Cellular(Stage):
 
     def _extended(self, algebra: Algebra[Value], row: Sequence[Value]) -> list[Value]:
         symbols = [*row, *map(algebra.constant, self.boundary.values)]
+        report("Building the circuit")
         return [symbols[source] for source in self.boundary.sources(self.n, self.left, self.right)]
 
 
@@ -184,7 +186,7 @@ class Lanes(Cellular):
         )
         return [
             local.compute(algebra, lambda place: rows[place // size][site + place % size])  # noqa: B023
-            for local in map(canonical, self.maps)
+            for local in map(canonical, reported("Building the circuit", self.maps))
             for site in range(self.n)
         ]
 

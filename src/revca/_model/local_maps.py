@@ -1,6 +1,6 @@
 """Local maps: functions from a neighbourhood's cells to the next state."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -23,7 +23,7 @@ MOST_COMPACT_ENTRIES = 1 << 12
 _BLOCK = 1 << 15
 
 
-class LocalMap(ABC):
+class LocalMap:
     """A function of `size` cells. Only `table` costs states**size."""
 
     shares_values = True

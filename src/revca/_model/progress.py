@@ -1,7 +1,7 @@
 """Reports of progress, which keep work within its time and give its pace."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
@@ -20,6 +20,7 @@ COMPILING = "Loading compiled code (slow only the first time)"
 _MINUTE, _DAY = 60, 86_400
 # An activity's pace is judged once it has run for this long.
 _SECONDS_TO_JUDGE = 1.0
+_ITEMS_PER_REPORT = 16
 
 
 class _Clock:
@@ -145,6 +146,12 @@ def spans(activity: str, total: int, length: int) -> Iterator[tuple[int, int]]:
         if start:
             report(activity, start, total)
         yield start, min(start + length, total)
+
+
+def reported(activity: str, items: Sequence[_R]) -> Iterator[_R]:
+    """The items, each of which takes a moment, with a report now and then."""
+    for start, stop in spans(activity, len(items), _ITEMS_PER_REPORT):
+        yield from items[start:stop]
 
 
 def listening(listener: Listener | None) -> AbstractContextManager[None]:

@@ -1,6 +1,6 @@
 """Stages: maps of a state to itself. A rule is read as one, and lowered to simpler ones."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -47,8 +47,11 @@ class Affine(NamedTuple):
 
 
 @dataclass(eq=False, kw_only=True)
-class Stage(ABC):
-    """A map of the state to itself: at one n, or at every n."""
+class Stage:
+    """A map of the state to itself: at one n, or at every n.
+
+    It is no `ABC`, since every engine asks for its type, and those answer far more slowly.
+    """
 
     n: int = EVERY_N
     parts: "tuple[Stage, ...]" = field(default=(), repr=False)

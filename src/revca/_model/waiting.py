@@ -56,6 +56,11 @@ def interruptible(
     return outcome.result()
 
 
+def flint_job(activity: str, work: Callable[[], _R], *, quick: bool) -> _R:
+    """The result of a call to FLINT, which gets a process of its own unless it is `quick`."""
+    return work() if quick else interruptible(activity, work, holds_gil=True)
+
+
 def stoppable(work: Callable[[], _R], stopped: Callable[[], bool]) -> _R:
     """Call `work`, and raise InterruptedError from its first report after `stopped` holds."""
 

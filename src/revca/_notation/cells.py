@@ -1,6 +1,7 @@
 """Recognises one mention of a cell, such as x1, row[j-1], s[(i+2)%5] or a_{i+1}^t."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from revca._model.digits import parse_decimal
@@ -92,6 +93,7 @@ def scan_grid_cell(text: str, name: str, at: int) -> tuple[GridCell, int] | None
     return GridCell(name, indices[0], indices[1], times[0].place if times else None), at
 
 
+@lru_cache(maxsize=256)
 def parse_index(text: str) -> Index | None:
     """
     >>> parse_index("(i + n - 1) % n"), parse_index("2*i")

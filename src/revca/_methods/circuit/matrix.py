@@ -1,8 +1,8 @@
 """Affine maps at one n. Such a map is a bijection when its matrix has full rank mod each prime."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from revca._model.limits import require_memory
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 from revca._model.stage import Affine
+from revca._model.waiting import flint_job
 
 if TYPE_CHECKING:
     from flint import nmod_mat
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 
 Solutions: TypeAlias = "BitSystem | SmithSystem | System"
+_R = TypeVar("_R")
+
+# FLINT takes a matrix up to this size in a fraction of a second.
+_QUICK_ENTRIES = 400 * 400
 
 
 def collision(affine: Affine) -> Array | None:
@@ -35,7 +40,7 @@ def nullity(affine: Affine) -> int:
     """The dimension of its kernel, for a prime number of states."""
     if affine.states == 2:
         return len(BitSystem(affine.matrix, affine.matrix[:0]).kernel)
-    return len(affine.matrix) - as_matrix(affine.matrix, affine.states).rank()
+    return len(affine.matrix) - rank(affine.matrix, affine.states)
 
 
 def garden_of_eden(affine: Affine) -> Array:
@@ -79,7 +84,17 @@ def inverse(affine: Affine) -> Affine:
     return Affine(states, columns[:n].T, columns[n])
 
 
-def as_matrix(values: Array, modulus: int) -> "nmod_mat":
+def rank(matrix: Array, prime: int) -> int:
+    return in_flint("Finding a matrix's rank", lambda each: each.rank(), matrix, prime)
+
+
+def in_flint(activity: str, work: Callable[["nmod_mat"], _R], matrix: Array, prime: int) -> _R:
+    """Cubic `work` on a matrix mod a prime, which can be interrupted. Its result must pickle."""
+    quick = matrix.size <= _QUICK_ENTRIES
+    return flint_job(activity, lambda: work(_as_matrix(matrix, prime)), quick=quick)
+
+
+def _as_matrix(values: Array, modulus: int) -> "nmod_mat":
     from flint import nmod_mat
 
     height, width = values.shape
@@ -98,8 +113,12 @@ def _null_vector(matrix: Array, prime: int) -> Array | None:
     if prime == 2:
         kernel = BitSystem(matrix, matrix[:0]).kernel
         return digits_of(kernel[0], 2, n).astype(np.int64) if kernel else None
-    basis, nullity = as_matrix(matrix, prime).nullspace()
-    return np.array([int(basis[row, 0]) for row in range(n)]) if nullity else None
+
+    def first_solution(over_field: "nmod_mat") -> Array | None:
+        basis, nullity = over_field.nullspace()
+        return np.array([int(basis[row, 0]) for row in range(n)]) if nullity else None
+
+    return in_flint("Reducing the matrix", first_solution, matrix, prime)
 
 
 class BitSystem:

@@ -14,7 +14,6 @@ import numpy as np
 from flint import fmpz_mat, nmod_poly
 
 from revca._methods.circuit import matrix
-from revca._methods.circuit.matrix import as_matrix
 from revca._methods.cycles.powers import Powers, power
 from revca._methods.linear.polynomials import (
     factors_of,
@@ -28,12 +27,14 @@ from revca._model.cycles import side_by_side
 from revca._model.progress import report
 from revca._model.residues import prime_powers
 from revca._model.stage import Affine
+from revca._model.waiting import flint_job
 
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]
 
 # Over the integers a characteristic polynomial has huge coefficients.
 _LARGEST_INTEGER_MATRIX = 128
+_QUICK_ROW_BITS = 512
 
 
 class AffineCycles:
@@ -74,8 +75,13 @@ class AffineCycles:
         states = self.affine.states
         if self._local[0].prime == states or self.n > _LARGEST_INTEGER_MATRIX:
             return {local.prime: list(map(int, local.polynomial.coeffs())) for local in self._local}
-        whole = fmpz_mat(self.affine.matrix.tolist()).charpoly()
-        return {states: [int(value) % states for value in whole.coeffs()]}
+
+        def coefficients() -> list[int]:
+            whole = fmpz_mat(self.affine.matrix.tolist()).charpoly()
+            return [int(value) % states for value in whole.coeffs()]
+
+        quick = self.n * states.bit_length() <= _QUICK_ROW_BITS
+        return {states: flint_job("Finding a matrix's polynomial", coefficients, quick=quick)}
 
     def of_row(self, row: Array) -> tuple[int, int]:
         """Its transient and its period."""
@@ -171,9 +177,9 @@ class _Local:
         """How many rows it sends to zero."""
         report("Counting fixed rows")
         if self.modulus == self.prime > 2:
-            rank = as_matrix(affine.matrix, self.prime).rank()
+            rank = matrix.rank(affine.matrix, self.prime)
             joined = np.column_stack([affine.matrix, affine.constant])
-            solvable = not affine.constant.any() or as_matrix(joined, self.prime).rank() == rank
+            solvable = not affine.constant.any() or matrix.rank(joined, self.prime) == rank
             return int(self.prime ** (self.n - rank) * solvable)
         system = matrix.solve(affine, np.zeros((1, self.n), np.int64))
         return system.multiplicity * bool(system.solvable[0])

@@ -5,6 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from revca._model.arrays import cell_type
+from revca._model.limits import require_memory
 from revca._model.node import LITERALS, Node
 from revca._model.program import Builder, Program
 from revca._model.stage import Affine
@@ -22,6 +23,7 @@ def affine_map(program: Program, bits: int) -> Affine | None:
     """What it does to the low `bits` of its words, if it does only a ring's operations to them."""
     if len({node.width for node in program.nodes}) > 1:
         return None
+    require_memory(bits * len(program.nodes) * (len(program.inputs) + 1) // 8, "the multipliers")
     modulus, lanes = 1 << bits, range(len(program.inputs))
 
     def apply(node: Node, operands: list[_Sum]) -> _Sum:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import nmod_mat, nmod_poly
 
+from revca._methods.circuit.matrix import rank
 from revca._methods.kernel import STEPS_PER_CALL, helper, kernel
 from revca._methods.linear.polynomials import projective_order, reduced, x_to_the
 from revca._model.arrays import Array
@@ -20,6 +21,10 @@ from revca._model.limits import exceeded, limit, require_memory
 from revca._model.local_maps import AffineMap
 from revca._model.progress import report, spans
 from revca._model.sequence import ReversibilitySequence, from_cycle
+from revca._model.waiting import flint_job
+
+# Up to this degree, its matrices are built and reduced in a fraction of a second.
+_QUICK_DEGREE = 200
 
 
 class Band(NamedTuple):
@@ -68,12 +73,18 @@ class Band(NamedTuple):
         if self.boundary.kind == "fixed" and self.right <= 0:
             return min(unread, n)
         if n < self.steady + unread:
-            return n - self._matrix(n).rank()
+            return n - rank(self._matrix(n), self.prime)
         require_memory(64 * self.polynomial.degree() ** 2, "the linear rule's matrix")
         shift = x_to_the(n - self.steady, self.polynomial)
         conditions = self._conditions()
         conditions[self.left :] = [row * shift % self.polynomial for row in conditions[self.left :]]
-        return unread + self.polynomial.degree() - self._as_matrix(conditions).rank()
+        degree = self.polynomial.degree()
+        found = flint_job(
+            "Finding a matrix's rank",
+            lambda: self._as_matrix(conditions).rank(),
+            quick=degree <= _QUICK_DEGREE,
+        )
+        return unread + degree - found
 
     def period_bound(self) -> int:
         """A multiple of the period from `steady` on: scaling a condition changes nothing."""
@@ -94,7 +105,7 @@ class Band(NamedTuple):
             return from_cycle("".join(terms), "1" if self.is_reversible(self.steady) else "0")
         return from_cycle("".join(terms), self._cycle(period))
 
-    def _matrix(self, n: int) -> nmod_mat:
+    def _matrix(self, n: int) -> Array:
         if n > 2 * limit("max_degree"):
             raise exceeded("max_degree", f"the linear rule reaches {self.left:,} cells away")
         require_memory(64 * n * n, "the linear rule's matrix")
@@ -103,7 +114,7 @@ class Band(NamedTuple):
         for place, coefficient in enumerate(self.polynomial.coeffs()):
             if coefficient:
                 matrix[sites, sources[place : place + n]] += int(coefficient)
-        return nmod_mat(n, n, matrix[:, :n].ravel().tolist(), self.prime)
+        return matrix[:, :n]
 
     def _ghosts(self) -> list[tuple[int, int]]:
         """At n = steady: each entry beyond an edge, and the entry that it copies or -1."""
@@ -129,14 +140,20 @@ class Band(NamedTuple):
         entries = [value for row in rows for value in row.coeffs() + [0] * (degree - len(row))]
         return nmod_mat(len(rows), degree, entries, self.prime)
 
+    def _openings(self) -> Array | None:
+        """The left edge's solutions, [entry, solution]. None if the right edge fixes too few."""
+        basis, nullity = self._as_matrix(self._conditions()[: self.left]).nullspace()
+        if nullity > self.right:
+            return None
+        entries = np.array((self._as_matrix(self._powers()) * basis).tolist(), object)
+        return entries[:, : self.right].astype(np.int64)
+
     def _cycle(self, period: int) -> str:
         """The terms from n = steady: run the solutions of the left edge out to the right one."""
         right, degree, prime = self.right, self.polynomial.degree(), self.prime
-        basis, nullity = self._as_matrix(self._conditions()[: self.left]).nullspace()
-        if nullity > right:
+        recent = flint_job("Solving the left edge", self._openings, quick=degree <= _QUICK_DEGREE)
+        if recent is None:
             return "0"
-        entries = np.array((self._as_matrix(self._powers()) * basis).tolist(), object)
-        recent = entries[:, :right].astype(np.int64)
         monic = self.polynomial * pow(int(self.polynomial[degree]), -1, prime)
         feedback = np.array([-int(value) % prime for value in monic.coeffs()[:-1]], np.int64)
         ghosts = np.array(self._ghosts()[self.left :], np.int64)

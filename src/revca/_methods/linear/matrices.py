@@ -96,7 +96,7 @@ def product(one: Array, other: Array, modulus: int) -> Array:
     is_small = len(other) * (modulus - 1) ** 2 < 1 << 24
     real, whole = ("f4", "i4") if is_small else ("f8", "i8")
     result, right = np.empty((len(one), other.shape[1]), cell_type(modulus)), other.astype(real)
-    rows = _PRODUCTS_PER_REPORT // (other.size + _PRODUCTS_PER_COPY * len(other) + 1) + 1
+    rows = _PRODUCTS_PER_REPORT // (other.size + _PRODUCTS_PER_COPY * sum(other.shape) + 1) + 1
     for start in range(0, len(one), rows):
         report(_MULTIPLYING)
         sums = (one[start : start + rows].astype(real) @ right).astype(whole)

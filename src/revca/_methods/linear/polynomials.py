@@ -3,29 +3,24 @@
 Lidl and Niederreiter, "Finite Fields" (1983), chapter 3, has the theory of these orders.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from math import gcd, lcm
-from typing import TypeVar
 
-from flint import fmpz, fmpz_poly, nmod_poly
+from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 
-from revca._methods.circuit.matrix import as_matrix
+from revca._methods.circuit.matrix import in_flint
 from revca._model.arrays import Array
 from revca._model.limits import exceeded, limit
 from revca._model.local_maps import AffineMap
 from revca._model.progress import report
 from revca._model.residues import Residues
 from revca._model.sequence import ReversibilitySequence, from_classes, from_finite
-from revca._model.waiting import interruptible
-
-_R = TypeVar("_R")
+from revca._model.waiting import flint_job
 
 # FLINT does jobs up to these sizes in a fraction of a second. Larger ones get a process.
 _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
 _QUICK_POLYNOMIAL_BITS = 4096
-_QUICK_MATRIX_ROWS = 400
 # Generators have 2**k bits, so their periods are products of Fermat's numbers. These divide F7 to
 # F10, whose other factors are small or are what is left. They are hints, and are proved when used.
 _FERMAT_FACTORS = (
@@ -50,7 +45,7 @@ def factors_of(polynomial: nmod_poly) -> list[tuple[nmod_poly, int]]:
         return [(list(map(int, f.coeffs())), repeats) for f, repeats in polynomial.factor()[1]]
 
     quick = degree * prime.bit_length() <= _QUICK_POLYNOMIAL_BITS
-    found = _flint_job(f"Factoring a polynomial of degree {degree:,}", as_lists, quick=quick)
+    found = flint_job(f"Factoring a polynomial of degree {degree:,}", as_lists, quick=quick)
     return [(nmod_poly(coefficients, prime), repeats) for coefficients, repeats in found]
 
 
@@ -74,12 +69,10 @@ def without_x(polynomial: nmod_poly) -> nmod_poly:
 def polynomial_of(matrix: Array, prime: int, *, minimal: bool) -> nmod_poly:
     """The minimal or the characteristic polynomial of a matrix."""
 
-    def coefficients() -> list[int]:
-        over_field = as_matrix(matrix, prime)
+    def coefficients(over_field: nmod_mat) -> list[int]:
         return list(map(int, (over_field.minpoly() if minimal else over_field.charpoly()).coeffs()))
 
-    quick = len(matrix) <= _QUICK_MATRIX_ROWS
-    return nmod_poly(_flint_job("Finding a matrix's polynomial", coefficients, quick=quick), prime)
+    return nmod_poly(in_flint("Finding a matrix's polynomial", coefficients, matrix, prime), prime)
 
 
 def determinant(blocks: Array, prime: int) -> nmod_poly:
@@ -181,7 +174,7 @@ def _parts(prime: int, degree: int) -> tuple[int, ...]:
     """Factors of p**degree - 1. Its cyclotomic parts are far easier to factor than the whole."""
     divisors = (d for d in range(1, degree + 1) if degree % d == 0)
     values = (fmpz_poly.cyclotomic(divisor)(prime) for divisor in divisors)
-    return _flint_job(
+    return flint_job(
         f"Factoring {prime}**{degree} - 1",
         lambda: tuple(int(part) for value in values for part, _ in value.factor_smooth(32)),
         quick=(prime**degree).bit_length() <= _QUICK_PRIME_BITS,
@@ -202,7 +195,7 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
             "max_factor_bits", f"the period depends on the factors of a {bits}-bit number"
         )
     activity = f"Factoring a {bits}-bit number"
-    found = _flint_job(activity, lambda: primes_of(number), quick=bits <= _QUICK_BITS)
+    found = flint_job(activity, lambda: primes_of(number), quick=bits <= _QUICK_BITS)
     if not all(map(_is_prime, found)):
         raise ArithmeticError(f"FLINT took a composite factor of {number} for a prime")
     return tuple(found)
@@ -211,8 +204,4 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
 def _is_prime(number: int) -> bool:
     bits = number.bit_length()
     activity = f"Testing whether a {bits}-bit number is prime"
-    return bool(_flint_job(activity, fmpz(number).is_prime, quick=bits <= _QUICK_PRIME_BITS))
-
-
-def _flint_job(activity: str, work: Callable[[], _R], *, quick: bool) -> _R:
-    return work() if quick else interruptible(activity, work, holds_gil=True)
+    return bool(flint_job(activity, fmpz(number).is_prime, quick=bits <= _QUICK_PRIME_BITS))

@@ -1,5 +1,6 @@
 """The two spellings of bare statements: revca's own, and one that both C and Python run."""
 
+from revca._model.limits import exceeded, limit
 from revca._model.node import Node
 from revca._notation.code.writing.dialect import Dialect, Text, digits, infix
 
@@ -54,6 +55,8 @@ class Portable(Dialect):
             # Two shifts, since C does not define one by the whole width.
             half = infix(infix(self._zero, "|", "1"), "<<", str(width - 1))
             return infix(infix(half, "<<", "1"), "-", "1")
+        if value.bit_length() // 4 > limit("max_formula"):
+            raise exceeded("max_formula", f"the code needs a number of {value.bit_length():,} bits")
         starts = range(0, value.bit_length(), _LONGEST_LITERAL)
         limbs = [(start, (value >> start) % (1 << _LONGEST_LITERAL)) for start in starts]
         parts = [infix(infix(self._zero, "|", hex(x)), "<<", str(at)) for at, x in limbs if x]
