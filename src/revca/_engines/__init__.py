@@ -6,6 +6,7 @@ from revca._engines.columns import ByColumns
 from revca._engines.components import ByComponents
 from revca._engines.construction import Construction
 from revca._engines.enumeration import Enumeration, ShortRings
+from revca._engines.feedback import ByShortRegister
 from revca._engines.formulas import Formulas
 from revca._engines.independent import Independent
 from revca._engines.lanes import ByLanes
@@ -28,12 +29,13 @@ PLANNER = Planner(
         Construction,
         ByParts,
         ByStrands,
-        ByLanes,
         ByComponents,
         Linear,
-        Modular,
         PairGraph,
+        ByLanes,
+        Modular,
         ByColumns,
+        ByShortRegister,
         Matrix,
         Formulas,
         Triangular,

@@ -102,7 +102,7 @@ def _trimmed(automaton: Automaton) -> Automaton:
 
 
 def _narrowed(local: LocalMap, first: int, last: int) -> LocalMap:
-    if local.compact and local.compact.size == last - first + 1 and not local.affine:
+    if not local.affine and local.compact and local.compact.size == last - first + 1:
         return local.compact
     return simplest(MovedMap.padded(local, -first, last - first + 1))
 

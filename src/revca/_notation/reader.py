@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from revca._model.automaton import Lanes
 from revca._model.digits import format_decimal, number_of
@@ -21,6 +22,9 @@ from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement, items, statements
 from revca._notation.wolfram import is_wolfram_list, read_wolfram
+
+if TYPE_CHECKING:
+    from revca._notation.tokens import Token
 
 _PREFIX = re.compile(r"([a-z]++(?:[-_ ]first)?|[0-9]++/[0-9]++)\s*+:(?!=)", re.I)
 _NAMED_NUMBER = re.compile(rf"(?:rule|wolfram|w|eca)?[\s#]*+({numbers.NUMBER})\s*+(r?)", re.I)
@@ -141,17 +145,25 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
     first = found[0]
     if len(found) > 1 and _PREFIX.match(first.body.text):
         return read_equations(found, shape.states)
-    if _are_on_words(found):
+    # A formula is tokenised to tell what it is, and those tokens then serve to read it.
+    known: dict[tuple[int, str], list[Token]] = {}
+
+    def tokens_of(span: Span) -> list["Token"]:
+        if (key := (span.start, span.text)) not in known:
+            known[key] = tokenise(span, word=False)
+        return known[key]
+
+    if _are_on_words(found, tokens_of):
         return read_word(found, Hints())
     if len(found) > 1:
         return read_equations(found, shape.states)
-    return read_formula(first, tokenise(first.body, word=False), shape.states)
+    return read_formula(first, tokens_of(first.body), shape.states)
 
 
-def _are_on_words(found: list[Statement]) -> bool:
+def _are_on_words(found: list[Statement], tokens_of: Callable[[Span], list["Token"]]) -> bool:
     """Whether they move bits, or their first variables have no indices."""
     from revca._notation.assignments import declares
-    from revca._notation.tokens import moves_bits, tokenise, without_word_operators
+    from revca._notation.tokens import moves_bits, without_word_operators
 
     if any(moves_bits(body) or op[:1] in tuple("<>⋘⋙") for _, op, body in found):
         return True
@@ -159,8 +171,8 @@ def _are_on_words(found: list[Statement]) -> bool:
         target, operator, body = statement
         if declares(statement):
             return True
-        tokens = tokenise(without_word_operators(body), word=False)
-        tokens += tokenise(target, word=False) if target and operator else []
+        tokens = tokens_of(without_word_operators(body))
+        tokens = tokens + tokens_of(target) if target and operator else tokens
         if variables := [token for token in tokens if token.kind in ("name", "cell")]:
             # p, q and r are cells, but equations have none of them.
             return not any(

@@ -283,9 +283,10 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
         reason = ", whose words have one width; give bitwise statements with no types"
     elif rule._reading.is_word:
         reason = " that has a constant, a carry or several words, and so no one rule for all bits"
+    inverse = "" if rule._reading.stage.inverse else "inverse, "
     raise InputError(
         f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
-        "preimages, cycles, sbox and batch"
+        f"preimages, {inverse}cycles, sbox and batch"
     )
 
 

@@ -22,8 +22,9 @@ from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import ONE_N_METHODS, boundary_name, planner_for, stage_at, unsuited
 
 LONGEST_WITNESS = 100_000
-# The most that a nullity may cost, since the verdict is known without it.
-_NULLITY_SECONDS = 60
+# The most that a nullity may cost, since the verdict is known without it. It may cost more where
+# the verdict took the same algebra.
+_NULLITY_SECONDS, _SECONDS_AFTER_ALGEBRA = 1, 60
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,8 +142,10 @@ def _nullity(stage: Stage, decision: Decision) -> int | None:
         return None
     if decision.collision is None:
         return 0
+    repeats_the_work = decision.method == "linear" and not stage.parts
+    seconds = _SECONDS_AFTER_ALGEBRA if repeats_the_work else _NULLITY_SECONDS
     with Trial(), suppress(InconclusiveError):
-        return PLANNER.using("auto", _NULLITY_SECONDS).ask(lambda engine: engine.nullity(stage))
+        return PLANNER.using("auto", seconds).ask(lambda engine: engine.nullity(stage))
     return None
 
 

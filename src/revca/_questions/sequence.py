@@ -14,11 +14,12 @@ from revca._methods.pumping.family import is_local, without_redundant
 from revca._methods.pumping.search import Search
 from revca._model.digits import abbreviate, whole_number
 from revca._model.errors import InputError, LimitError, TimeLimitError
+from revca._model.feedback import Feedback
 from revca._model.limits import Trial, power_exceeds, require_memory
 from revca._model.progress import report, timed
 from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._model.stage import Stage
-from revca._notation.rule import Rule, RuleLike, as_rule
+from revca._notation.rule import Rule, RuleLike, as_rule, reading_of
 from revca._questions.arguments import (
     ONE_N_METHODS,
     SEQUENCE_METHODS,
@@ -71,7 +72,7 @@ def sequence(
             "enumeration cannot prove a whole sequence; "
             "revca.terms(rule, count, method='enumerate') gives its first terms"
         )
-    _require_every_n(typed)
+    _require_every_n(rule, typed)
     if (found := _proved(rule, typed, lower(typed), method)) is None:
         raise InputError(
             "the word formula is no cellular automaton, so each n has to be decided alone; "
@@ -92,7 +93,7 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
     """
     rule, count = as_rule(rule), whole_number(count, "the number of terms", 0)
     typed = stage_of(rule, boundary)
-    _require_every_n(typed)
+    _require_every_n(rule, typed)
     if method == "enumerate":
         enumeration.require_enumerable(typed.states, typed.lanes * count)
         images = (enumeration.images(typed.at(n)) for n in range(1, count + 1))
@@ -133,7 +134,10 @@ def findings(
     if typed.needs_n:
         verdict = check(rule, n, boundary, method=method, witnesses=False)
         answer = "reversible" if verdict else "irreversible"
-        summary = f"{answer} at n = {verdict.n}; a constant or equations leave no sequence to prove"
+        reading, cause = reading_of(rule), "a constant or equations leave"
+        if reading.code or isinstance(typed, Feedback):
+            cause = f"a {reading.notation} leaves"
+        summary = f"{answer} at n = {verdict.n}; {cause} no sequence to prove"
         return Partial(summary, verdict.method, None, verdict.n, verdict.reversible)
     if method == "enumerate":
         if count is None:
@@ -153,11 +157,13 @@ def findings(
     return replace(some, summary=f"{some.summary}; {reason}")
 
 
-def _require_every_n(stage: Stage) -> None:
+def _require_every_n(rule: Rule, stage: Stage) -> None:
     if stage.needs_n:
+        reading = reading_of(rule)
+        cause = " with a constant or a mask" if reading.is_word and not reading.code else ""
         raise InputError(
-            "a constant, a mask or a system of equations is made for one size, so there is no "
-            "sequence. Give that size with -n, or in Python call revca.check"
+            f"a {reading.notation}{cause} is made for one size, so there is no sequence. "
+            "`revca check` decides that size, which -n gives; in Python call revca.check"
         )
 
 

@@ -156,7 +156,7 @@ def _is_known_bijection(stage: Stage) -> bool:
 def _run(typed: Stage, cells: Array, steps: int) -> Iterator[Array]:
     stage = lower(typed) if steps < 0 else typed
     search = PreimageSearch(PLANNER, stage)
-    form = Form.of(typed).hex if isinstance(typed, Words) else Form(typed.states)
+    form = Form.of(typed).hex if isinstance(typed, Words) else Form.of(typed)
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps))
         cells = _back(stage, search, cells, time, form) if steps < 0 else stage.step(cells)

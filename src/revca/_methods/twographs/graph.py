@@ -68,22 +68,30 @@ class ReversibilityGraph:
 def build(rule: Automaton) -> ReversibilityGraph:
     """Breadth first from the root. There can be 2**W vertices, and on a ring 2**(W**2)."""
     table, width = _widened(rule)
+    windows = rule.states**width
+    size = windows * -(-windows // 8) if rule.boundary.is_ring else windows
+    each = size + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
+    # The limit is there to bound time, so a vertex counts once for each kibibyte that it takes.
+    weight = -(-size // 1024)
+    most = min(limit("max_vertices") // weight, limit("max_memory") // each)
+
+    def require_room(vertices: int) -> None:
+        if vertices > most:
+            require_memory(vertices * each, "the reversibility graph", _ADVICE)
+            problem = f"the reversibility graph has over {most:,} vertices"
+            problem += f", each so large that it counts as {weight:,}" * (weight > 1)
+            raise exceeded("max_vertices", problem, _ADVICE)
+
+    # On a ring, each step pairs new windows until the first has been passed.
+    require_room(width + 1 if rule.boundary.is_ring else 1)
     subsets = Subsets(table, rule.states)
     root, end, end_of_one_cell = _ends(rule, width)
     # Two mirrors do not tie a single cell to its neighbours, so depth 1 has its own end set.
     last_tag = 0 if end_of_one_cell is None else 2
     sets, tags, depths, successors = [root.tobytes()], [0], [0], []
-    each = root.nbytes + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
-    # The limit is there to bound time, so a vertex counts once for each kibibyte that it takes.
-    weight = -(-root.nbytes // 1024)
-    most = min(limit("max_vertices") // weight, limit("max_memory") // each)
     for vertex, targets in enumerate(subsets.explore(sets, tags, last_tag)):
-        if len(sets) > most:
-            require_memory(len(sets) * each, "the reversibility graph", _ADVICE)
-            problem = f"the reversibility graph has over {most:,} vertices"
-            problem += f", each so large that it counts as {weight:,}" * (weight > 1)
-            raise exceeded("max_vertices", problem, _ADVICE)
-        if vertex % 256 == 0:
+        require_room(len(sets))
+        if vertex % 256 == 0 or weight > 1:
             report("Building the reversibility graph", len(sets), most, at_most=True)
         depths += [depths[vertex] + 1] * (len(sets) - len(depths))
         successors.append(tuple(targets))

@@ -11,6 +11,7 @@ import numpy as np
 from revca._model.arrays import Array
 
 _BLOCK_BYTES = 1 << 20
+_MOST_MASKED_STATES = 4
 
 
 class Subsets:
@@ -23,14 +24,24 @@ class Subsets:
         self.states = states
         self.windows = len(table) // states
         # A neighbourhood is a first cell and the window that it leads to.
-        self._before = (np.arange(len(table)) // states).reshape(states, -1)
         self._outputs = table.reshape(states, -1)
 
     def children(self, sets: Array) -> Array:
         """For sets[i, window, :], the array [i, output, window, :] of where each output leads."""
         children = np.zeros((len(sets), self.states, *sets.shape[1:]), np.uint8)
-        for before, outputs in zip(self._before, self._outputs, strict=True):
-            children[:, outputs, np.arange(self.windows)] |= sets[:, before]
+        if self.states <= _MOST_MASKED_STATES and sets.shape[2] == 1:
+            # Masking all the windows for each output is far quicker than moving single bytes.
+            before = np.stack([sets] * self.states, axis=2).reshape(len(sets), self.states, -1)
+            for first, outputs in enumerate(self._outputs):
+                for output in range(self.states):
+                    children[:, output, :, 0] |= before[:, first] * (outputs == output)
+            return children
+        held = np.flatnonzero(sets.any(axis=(0, 2)))
+        words = np.add.outer(held * self.states, np.arange(self.states)).ravel()
+        ends = np.searchsorted(words, np.arange(1, self.states) * self.windows)
+        for each, outputs in zip(np.split(words, ends), self._outputs, strict=True):
+            after = each % self.windows
+            children[:, outputs[after], after] |= sets[:, each // self.states]
         return children
 
     def explore(self, found: list[bytes], tags: list[int], last_tag: int) -> Iterator[list[int]]:
