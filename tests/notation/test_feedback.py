@@ -21,7 +21,10 @@ def test_registers_agree_with_their_definition(rng, states, n):
     ]
     assert revca.step(rule, rows).tolist() == images
     is_bijection = len(set(map(tuple, images))) == len(rows)
-    assert revca.check(rule, n).reversible == is_bijection
+    verdict = revca.check(rule, n)
+    assert verdict.reversible == is_bijection
+    assert is_bijection or list(map(int, verdict.garden_of_eden)) not in images
+    assert verdict.nullity is None or states**verdict.nullity == images.count(images[0])
     assert revca.check(rule, n, method="sat").reversible == is_bijection
     assert revca.preimages(rule, images[0]).count == images.count(images[0])
     if is_bijection:
@@ -32,6 +35,12 @@ def test_a_maximal_register():
     # From Dubrova's list of maximal non-linear feedback shift registers.
     assert revca.cycles("feedback:x0 + x1 + x2 + x1*x2", 4).cycles == {1: 1, 15: 1}
     assert revca.cycles("feedback:s_t + s_{t+1}", 127).maximal
+
+
+def test_a_register_of_any_length_is_decided():
+    assert revca.check("feedback:x0 + x1 + x1*x2", 10**18).reversible
+    assert not revca.check("feedback:x0*x1 + x2", 10**18).reversible
+    assert revca.check("feedback:x1 + x3", 10**18).nullity == 1
 
 
 def test_a_long_register_is_undone():

@@ -1,5 +1,6 @@
 """Affine automata, by the algebra of polynomials. FLINT is loaded only when an offer is taken."""
 
+from functools import partial
 from itertools import starmap
 
 import numpy as np
@@ -10,14 +11,17 @@ from revca._engines.planner import PreimageSearch
 from revca._methods.circuit import matrix
 from revca._model.arrays import Array, cell_type
 from revca._model.automaton import Cellular
+from revca._model.progress import expect
 from revca._model.sequence import ReversibilitySequence
 from revca._model.stage import Stage
+from revca._model.waiting import flint_job
 
 _SECONDS_PER_BAND_STEP = 2e-9
 # A banded system of fewer steps needs no compiled kernel.
 _MOST_PLAIN_BAND_STEPS = 7000
 _SECONDS_PER_COEFFICIENT = 2e-7
 _SECONDS_PER_WINDOW_ENTRY = 1e-7
+_QUICK_SQUARING_SECONDS = 0.2
 
 
 class Linear(Engine):
@@ -98,6 +102,8 @@ class Linear(Engine):
         if not (stage.rotates and stage.is_affine):
             return None
         lanes, n = stage.lanes, stage.n
+        per_squaring = (lanes + len(rows) + 1) * lanes**2 * (n + 20) * _SECONDS_PER_COEFFICIENT
+        seconds = steps.bit_length() * per_squaring
 
         def run() -> Array:
             from revca._methods.cycles.powers import on_a_ring
@@ -108,10 +114,13 @@ class Linear(Engine):
                 responses = stage.step(impulses)
             else:
                 responses = np.array(PreimageSearch(self.planner.using(), stage).first(impulses, 1))
-            return on_a_ring(responses.reshape(-1, lanes, n), stage.states, rows, abs(steps))
+            responses = responses.reshape(-1, lanes, n)
+            work = partial(on_a_ring, responses, stage.states, rows, abs(steps))
+            if not (quick := per_squaring < _QUICK_SQUARING_SECONDS):
+                expect(seconds, "Squaring the rule", at_most=True)
+            return flint_job("Squaring the rule", work, quick=quick)
 
-        products = steps.bit_length() * (lanes + len(rows) + 1) * lanes**2
-        return Offer(products * (n + 20) * _SECONDS_PER_COEFFICIENT, run)
+        return Offer(seconds, run)
 
 
 def _affine_automaton(stage: Stage) -> Cellular | None:

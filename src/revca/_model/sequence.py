@@ -167,8 +167,9 @@ def from_classes(terms: str, irreversible: Iterable[Residues]) -> ReversibilityS
 
 def from_cycle(prefix: str, cycle: str) -> ReversibilitySequence:
     """The sequence `prefix(cycle)*`; neither part need be as short as possible."""
-    zeros = np.frombuffer(cycle.encode(), np.uint8) == ord("0")
-    return from_classes(prefix, [Residues.from_flags(np.roll(zeros, len(prefix) + 1))])
+    turn = -(len(prefix) + 1) % len(cycle)
+    zeros = np.frombuffer((cycle[turn:] + cycle[:turn]).encode(), np.uint8) == ord("0")
+    return from_classes(prefix, [Residues.from_flags(zeros)])
 
 
 def from_repeating(terms: str, period: int) -> ReversibilitySequence:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from strategies import BOUNDARIES, linear_rules, on_a_boundary
 
 import revca
+from revca._methods.circuit.matrix import rank
 from revca._methods.linear import edges, polynomials, rules, system
 from revca._model.residues import prime_powers
 
@@ -46,7 +47,8 @@ def test_a_band_s_period_a_few_terms_a_call(monkeypatch, text, prime, boundary):
     band = edges.Band.of(circuit.local.affine, circuit.left, circuit.boundary, prime)
     found = band.sequence()
     assert found.terms(6) == terms_of(circuit)
-    assert [n in found for n in range(1, 70)] == [bool(band._matrix(n).det()) for n in range(1, 70)]
+    regular = [rank(band._matrix(n), band.prime) == n for n in range(1, 70)]
+    assert [n in found for n in range(1, 70)] == regular
 
 
 def test_a_prime_past_the_limit_still_counts_where_another_leaves_few_n():

@@ -21,6 +21,28 @@ def test_the_graph_a_set_at_a_time(monkeypatch, number, boundary):
     assert found.terms(8) == terms_of(circuit)
 
 
+@pytest.mark.parametrize("boundary", ["fixed:1,2", "mirror"])
+def test_masking_and_moving_windows_give_one_graph(monkeypatch, boundary):
+    circuit = stage_for(Rule.parse("x[-1]*x0 + x1*x1", 3), 4, boundary)
+    masked = graph.build(circuit)
+    monkeypatch.setattr(subsets, "_MOST_MASKED_STATES", 0)
+    assert graph.build(circuit) == masked
+
+
+@pytest.mark.parametrize("text", ["x0 + x1*x15", "x0 + x1 + x40"])
+def test_a_ring_that_cannot_fit_is_not_begun(monkeypatch, text):
+    monkeypatch.delattr(graph, "_ends")
+    with pytest.raises(revca.LimitError, match="the reversibility graph"):
+        graph.build(stage_for(text, 50))
+
+
+@pytest.mark.parametrize("number", [0, 30, 90, 170, 204])
+def test_a_ring_that_just_fits_is_built(number):
+    whole = graph.build(stage_for(number, 8))
+    with revca.limits(max_vertices=len(whole)):
+        assert graph.build(stage_for(number, 8)) == whole
+
+
 def test_a_shortest_orphan_is_the_same_a_half_at_a_time(monkeypatch):
     tables = [Rule.parse(number).table for number in (22, 37, 110, 126, *range(52, 60), 145, 218)]
     whole = [amoroso.shortest_orphan(table, 2) for table in tables]

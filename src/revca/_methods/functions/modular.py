@@ -23,7 +23,9 @@ def affine_map(program: Program, bits: int) -> Affine | None:
     """What it does to the low `bits` of its words, if it does only a ring's operations to them."""
     if len({node.width for node in program.nodes}) > 1:
         return None
-    require_memory(bits * len(program.nodes) * (len(program.inputs) + 1) // 8, "the multipliers")
+    require_memory(
+        bits * len(program.nodes) * (len(program.inputs) + 1) // 8, "the map on whole words"
+    )
     modulus, lanes = 1 << bits, range(len(program.inputs))
 
     def apply(node: Node, operands: list[_Sum]) -> _Sum:

@@ -161,9 +161,12 @@ class BlockBand:
         require_memory(16 * len(sites) * n * self.lanes**2, "the linear rule's matrix")
         sources = self.boundary.sources(n, self.left, self.width - self.left)
         whole = np.zeros((len(sites), self.lanes, n + 2, self.lanes), self.blocks.dtype)
+        batch = _ENTRIES_PER_BATCH // self.lanes**2
         for place in np.flatnonzero(self.blocks.any(axis=(1, 2))):
-            at = np.arange(len(sites)), slice(None), sources[sites + place]
-            whole[at] = matrices.total(whole[at], self.blocks[place], self.prime)
+            report("Setting up the edges")
+            for start, stop in spans("Setting up the edges", len(sites), batch):
+                at = np.arange(start, stop), slice(None), sources[sites[start:stop] + place]
+                whole[at] = matrices.total(whole[at], self.blocks[place], self.prime)
         return whole[:, :, :n].reshape(len(sites) * self.lanes, -1)
 
     @cached_property

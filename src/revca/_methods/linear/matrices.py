@@ -11,6 +11,7 @@ from revca._model.progress import report
 # From this many columns, a product mod 2 is quicker on packed bits than in floating point.
 _FEWEST_PACKED_COLUMNS = 512
 _PIVOTS_PER_REPORT = 16
+_BYTES_PER_REPORT = 1 << 22
 _PRODUCTS_PER_REPORT = 1 << 31
 _PRODUCTS_PER_COPY = 256
 _MULTIPLYING = "Multiplying matrices"
@@ -51,8 +52,8 @@ def echelon(matrix: Array, prime: int) -> Echelon:
         rows[chosen] = rows[rank]
         rows[rank] = pivot
         pivots.append(column)
-        if len(pivots) % _PIVOTS_PER_REPORT == 0:
-            report("Reducing a matrix")
+        if len(pivots) % _PIVOTS_PER_REPORT == 0 or len(others) * pivot.nbytes > _BYTES_PER_REPORT:
+            report("Reducing a matrix", len(pivots), min(matrix.shape), at_most=True)
     kept = rows[: len(pivots)]
     kept = np.unpackbits(kept, axis=1, count=width) if prime == 2 else kept.astype(cell_type(prime))
     return Echelon(kept, np.array(pivots, np.int64))

@@ -25,6 +25,8 @@ _ADVICE = "The default method (`revca sequence` without --method) needs no such 
 # With its edges, in Python and in NetworkX.
 _BYTES_PER_VERTEX = 1000
 _BYTES_PER_EDGE = 400
+# No memory holds one set of windows this wide.
+_HOPELESS_WIDTH = 512
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,8 +69,9 @@ class ReversibilityGraph:
 
 def build(rule: Automaton) -> ReversibilityGraph:
     """Breadth first from the root. There can be 2**W vertices, and on a ring 2**(W**2)."""
-    table, width = _widened(rule)
-    windows = rule.states**width
+    margin = _margin(rule)
+    width = rule.size - 1 if margin is None else 2 * margin
+    windows = rule.states ** min(width, _HOPELESS_WIDTH)
     size = windows * -(-windows // 8) if rule.boundary.is_ring else windows
     each = size + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
     # The limit is there to bound time, so a vertex counts once for each kibibyte that it takes.
@@ -84,8 +87,8 @@ def build(rule: Automaton) -> ReversibilityGraph:
 
     # On a ring, each step pairs new windows until the first has been passed.
     require_room(width + 1 if rule.boundary.is_ring else 1)
-    subsets = Subsets(table, rule.states)
     root, end, end_of_one_cell = _ends(rule, width)
+    subsets = Subsets(_widened(rule), rule.states)
     # Two mirrors do not tie a single cell to its neighbours, so depth 1 has its own end set.
     last_tag = 0 if end_of_one_cell is None else 2
     sets, tags, depths, successors = [root.tobytes()], [0], [0], []
@@ -118,14 +121,13 @@ def _margin(rule: Automaton) -> int | None:
     return max(rule.left, rule.right) + (rule.boundary.kind == "mirror")
 
 
-def _widened(rule: Automaton) -> tuple[Array, int]:
-    """The table and the width of a window, with unused cells added to fill any margin."""
+def _widened(rule: Automaton) -> Array:
+    """The table, with unused cells added to fill any margin."""
     states, margin = rule.states, _margin(rule)
     if margin is None:
-        return rule.local.table, rule.size - 1
+        return rule.local.table
     require_table(states, 2 * margin + 1)
-    table = with_unused_cells(rule.local.table, states, margin - rule.left, margin - rule.right)
-    return table, 2 * margin
+    return with_unused_cells(rule.local.table, states, margin - rule.left, margin - rule.right)
 
 
 def _ends(rule: Automaton, width: int) -> tuple[Array, Array, Array | None]:
