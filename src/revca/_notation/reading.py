@@ -35,6 +35,8 @@ class Hints(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         """Those that were given, as `Rule.parse` takes them."""
+        if not any(self):
+            return {}
         given = self._asdict() | {"state": self.state and ",".join(self.state)}
         return {key: value for key, value in given.items() if value}
 

@@ -177,7 +177,9 @@ class Rule:
         reading = self._reading
         if reading.text is not None:
             return reading.text
-        return hybrid_text(reading) if reading.parts else table_text(self.table, self.states)
+        if reading.parts:
+            return hybrid_text(reading)
+        return table_text(reading.local.table, self.states)
 
     @property
     def table(self) -> Array:
