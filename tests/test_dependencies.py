@@ -10,6 +10,7 @@ from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 
 import revca
 from revca._methods.linear import polynomials
+from revca._model import waiting
 from revca._model.limits import limit, setting
 from revca._questions.census import cluster
 
@@ -88,7 +89,7 @@ def test_a_long_factoring_of_a_ring_rule_can_be_stopped(monkeypatch):
         jobs.append(activity)
         raise revca.LimitError("out of time")
 
-    monkeypatch.setattr(polynomials, "interruptible", record)
+    monkeypatch.setattr(waiting, "interruptible", record)
     with pytest.raises(revca.LimitError):
         revca.sequence(revca.Rule.parse("x0 + x1 + x1000", 2**31 - 1), method="linear")
     assert jobs[0] == "Factoring a polynomial of degree 1,000"
