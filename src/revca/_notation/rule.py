@@ -177,7 +177,9 @@ class Rule:
         reading = self._reading
         if reading.text is not None:
             return reading.text
-        return hybrid_text(reading) if reading.parts else table_text(self.table, self.states)
+        if reading.parts:
+            return hybrid_text(reading)
+        return table_text(reading.local.table, self.states)
 
     @property
     def table(self) -> Array:
@@ -283,9 +285,10 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
         reason = ", whose words have one width; give bitwise statements with no types"
     elif rule._reading.is_word:
         reason = " that has a constant, a carry or several words, and so no one rule for all bits"
+    inverse = "" if rule._reading.stage.inverse else "inverse, "
     raise InputError(
         f"{asker} cannot take a {notation}{reason}. A {notation} works in sequence, check, step, "
-        "preimages, cycles, sbox and batch"
+        f"preimages, {inverse}cycles, sbox and batch"
     )
 
 

@@ -11,6 +11,7 @@ from revca._model.progress import report
 # From this many columns, a product mod 2 is quicker on packed bits than in floating point.
 _FEWEST_PACKED_COLUMNS = 512
 _PIVOTS_PER_REPORT = 16
+_BYTES_PER_REPORT = 1 << 22
 _PRODUCTS_PER_REPORT = 1 << 31
 _PRODUCTS_PER_COPY = 256
 _MULTIPLYING = "Multiplying matrices"
@@ -51,8 +52,8 @@ def echelon(matrix: Array, prime: int) -> Echelon:
         rows[chosen] = rows[rank]
         rows[rank] = pivot
         pivots.append(column)
-        if len(pivots) % _PIVOTS_PER_REPORT == 0:
-            report("Reducing a matrix")
+        if len(pivots) % _PIVOTS_PER_REPORT == 0 or len(others) * pivot.nbytes > _BYTES_PER_REPORT:
+            report("Reducing a matrix", len(pivots), min(matrix.shape), at_most=True)
     kept = rows[: len(pivots)]
     kept = np.unpackbits(kept, axis=1, count=width) if prime == 2 else kept.astype(cell_type(prime))
     return Echelon(kept, np.array(pivots, np.int64))
@@ -96,7 +97,7 @@ def product(one: Array, other: Array, modulus: int) -> Array:
     is_small = len(other) * (modulus - 1) ** 2 < 1 << 24
     real, whole = ("f4", "i4") if is_small else ("f8", "i8")
     result, right = np.empty((len(one), other.shape[1]), cell_type(modulus)), other.astype(real)
-    rows = _PRODUCTS_PER_REPORT // (other.size + _PRODUCTS_PER_COPY * len(other) + 1) + 1
+    rows = _PRODUCTS_PER_REPORT // (other.size + _PRODUCTS_PER_COPY * sum(other.shape) + 1) + 1
     for start in range(0, len(one), rows):
         report(_MULTIPLYING)
         sums = (one[start : start + rows].astype(real) @ right).astype(whole)
