@@ -7,6 +7,8 @@ from compilers import run_beside_revca
 from pasted_code import PASTED
 from random_code import WRITERS
 
+import revca
+
 
 @pytest.mark.parametrize("lang", WRITERS)
 def test_steps_equal_the_compiler(lang, tmp_path):
