@@ -193,8 +193,10 @@ class Rule:
 
     def as_dict(self) -> dict[str, Any]:
         """The `rule` object of the command line's JSON."""
-        shape = {"states": self.states, "size": self.size, "left": self.left}
-        return shape | {"text": self.text} | self._grid_keys | self._reading.hints.as_dict()
+        keys = {"states": self.states, "size": self.size, "left": self.left, "text": self.text}
+        if self._reading.shown:
+            return keys
+        return keys | self._grid_keys | self._reading.hints.as_dict()
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Rule) else NotImplemented
