@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
+from weakref import WeakKeyDictionary
 
 from revca._engines.engine import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
 from revca._methods.circuit import matrix
@@ -24,19 +25,22 @@ _SECONDS_PER_ENTRY = 3e-8
 # For each of the n**3 steps of elimination mod a number above 2, and of a product.
 _SECONDS_PER_STEP = 2e-10
 
+# One elimination gives both the verdict and the nullity.
+_kernels: WeakKeyDictionary[Stage, matrix.Kernel] = WeakKeyDictionary()
+
 
 class Matrix(Engine):
     name = "linear"
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         def run() -> Decision:
-            rows = matrix.collision(stage.affine)
+            rows = _kernel(stage).collision
             return Decision(None if rows is None else lambda: rows)
 
         return _by_elimination(stage, run)
 
     def nullity(self, stage: Stage) -> Offer[int] | None:
-        return _by_elimination(stage, lambda: matrix.nullity(stage.affine))
+        return _by_elimination(stage, lambda: _kernel(stage).nullity)
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
@@ -71,6 +75,12 @@ class Matrix(Engine):
 
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
         return Offer(0, lambda: affine_orbit(small_matrix(stage), row)) if stage.is_affine else None
+
+
+def _kernel(stage: Stage) -> matrix.Kernel:
+    if stage not in _kernels:
+        _kernels[stage] = matrix.kernel(stage.affine)
+    return _kernels[stage]
 
 
 def elimination_seconds(stage: Stage) -> float:

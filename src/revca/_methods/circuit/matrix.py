@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -28,25 +28,32 @@ _R = TypeVar("_R")
 _QUICK_ENTRIES = 400 * 400
 
 
-def collision(affine: Affine) -> Array | None:
-    """Two rows with one image, or None if there are none. It takes n**3 steps at worst."""
+class Kernel(NamedTuple):
+    """What an affine map loses, mod the first prime for which it loses anything."""
+
+    nullity: int
+    collision: Array | None
+
+
+def kernel(affine: Affine) -> Kernel:
+    """It takes n**3 steps at worst."""
     for prime in prime_powers(affine.states):
-        if (lost := _null_vector(affine.matrix, prime)) is not None:
-            return np.array([0 * lost, lost * (affine.states // prime)], cell_type(affine.states))
-    return None
+        nullity, lost = _null_space(affine.matrix, prime)
+        if nullity:
+            rows = [0 * lost, lost * (affine.states // prime)]
+            return Kernel(nullity, np.array(rows, cell_type(affine.states)))
+    return Kernel(0, None)
 
 
-def nullity(affine: Affine) -> int:
-    """The dimension of its kernel, for a prime number of states."""
-    if affine.states == 2:
-        return len(BitSystem(affine.matrix, affine.matrix[:0]).kernel)
-    return len(affine.matrix) - rank(affine.matrix, affine.states)
+def collision(affine: Affine) -> Array | None:
+    """Two rows with one image, or None if there are none."""
+    return kernel(affine).collision
 
 
 def garden_of_eden(affine: Affine) -> Array:
     """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
-    relations = (_null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
-    cell = np.flatnonzero(next(found for found in relations if found is not None))[-1]
+    relations = (_null_space(affine.matrix.T, prime) for prime in prime_powers(affine.states))
+    cell = np.flatnonzero(next(found for nullity, found in relations if nullity))[-1]
     orphan = affine.constant.copy()
     orphan[cell] = (int(orphan[cell]) + 1) % affine.states
     return orphan
@@ -108,15 +115,16 @@ def _as_matrix(values: Array, modulus: int) -> "nmod_mat":
     return matrix
 
 
-def _null_vector(matrix: Array, prime: int) -> Array | None:
+def _null_space(matrix: Array, prime: int) -> tuple[int, Array]:
+    """Its dimension, and a vector of it, which is zero only if they all are."""
     n = len(matrix)
     if prime == 2:
-        kernel = BitSystem(matrix, matrix[:0]).kernel
-        return digits_of(kernel[0], 2, n).astype(np.int64) if kernel else None
+        basis = BitSystem(matrix, matrix[:0]).kernel
+        return len(basis), digits_of(basis[0] if basis else 0, 2, n).astype(np.int64)
 
-    def first_solution(over_field: "nmod_mat") -> Array | None:
+    def first_solution(over_field: "nmod_mat") -> tuple[int, Array]:
         basis, nullity = over_field.nullspace()
-        return np.array([int(basis[row, 0]) for row in range(n)]) if nullity else None
+        return nullity, np.array([int(basis[row, 0]) for row in range(n)])
 
     return in_flint("Reducing the matrix", first_solution, matrix, prime)
 

@@ -137,10 +137,8 @@ class _Local:
         for order, group in sorted(groups.items()):
             rows = self.modulus ** sum(factor.degree() * repeats for factor, repeats in group)
             lower = [counts for other, counts in returned.items() if order % other == 0]
-            plain = self.modulus == self.prime and all(map(self._is_simple, group))
-            returned[order] = counts = (
-                [rows] if plain else self._returned(self._linear, order, rows, lower)
-            )
+            counts = self._by_degrees(group) or self._returned(self._linear, order, rows, lower)
+            returned[order] = counts
             if order == 1 and self._affine.constant.any():
                 counts = self._returned(self._affine, 1, rows, [])
             yield self._lengths(order, counts)
@@ -154,9 +152,25 @@ class _Local:
             before = count
         return found
 
-    def _is_simple(self, factor: tuple[nmod_poly, int]) -> bool:
-        """Whether the minimal polynomial has it only once."""
-        return factor[1] == 1 or bool(self._minimal % factor[0] ** 2)
+    def _by_degrees(self, group: list[tuple[nmod_poly, int]]) -> list[int] | None:
+        """As `_returned`, over a field, if each factor has one Jordan block or only plain ones."""
+        if self.modulus != self.prime:
+            return None
+        # The degree and the length of each block.
+        blocks = []
+        for factor, repeats in group:
+            if repeats == 1 or self._minimal % factor**2:
+                blocks += [(factor.degree(), 1)] * repeats
+            elif self._minimal % factor**repeats:
+                return None
+            else:
+                blocks.append((factor.degree(), repeats))
+        counts, reach = [], 1
+        while True:
+            counts.append(self.prime ** sum(degree * min(reach, size) for degree, size in blocks))
+            if all(size <= reach for _, size in blocks):
+                return counts
+            reach *= self.prime
 
     @cached_property
     def _minimal(self) -> nmod_poly:

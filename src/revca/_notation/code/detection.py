@@ -96,6 +96,8 @@ def function_languages(text: str, lang: str | None = None) -> list[str]:
 
 def statement_language(text: str) -> str | None:
     """The language of bare statements that use what only it has."""
+    if not any(sign in text for sign in (".", "let", "BigInt")):
+        return None
     return next((name for name, signs in _STATEMENTS.items() if signs.search(text)), None)
 
 
