@@ -7,7 +7,7 @@ import numpy as np
 from pysat.solvers import Solver
 
 import revca
-from revca._notation.rule import reading_of
+from revca._rule.rule import reading_of
 
 SAT_SIZES = 64
 ENUMERATED_SIZES = 24

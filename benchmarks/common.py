@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 from revca import Rule
-from revca._methods.kernel import forced
+from revca._runtime.kernel import forced
 
 BOUNDARIES = ("periodic", "null", "fixed:1,0", "reflective", "mirror")
 

@@ -4,8 +4,8 @@ import numpy as np
 from common import balanced, duration, generalised_chi, left_permutive, linear, timed, under, warm
 
 import revca
-from revca._methods.kernel import forced
 from revca._questions.arguments import ONE_N_METHODS, SEQUENCE_METHODS
+from revca._runtime.kernel import forced
 
 SLACK_SECONDS = 0.3
 

@@ -13,7 +13,7 @@ from common import chichi, duration, generalised_chi, timed
 from pysat.solvers import Cadical195
 
 import revca
-from revca._methods.circuit import sat
+from revca._core.one_n import sat
 
 CONFLICTS = 200_000
 CASES = {

@@ -41,7 +41,7 @@ from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
 import revca
-from revca._front.main import main as command_line
+from revca._cli.main import main as command_line
 
 LANDSCAPES_8 = ("*0011110", "*100-1-1", "*11-0-00", "1*111-01", "*--01110", "1110001*")
 LANDSCAPES_12 = ("10100110*110", "00101110-00*", "100*11-11110", "*01010010--0", "*10--0001--1")

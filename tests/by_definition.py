@@ -6,7 +6,7 @@ import numpy as np
 
 import revca
 from revca import Rule
-from revca._methods.tabulated import Tabulated
+from revca._core.model.tabulated import Tabulated
 from revca._questions.arguments import stage_of
 
 

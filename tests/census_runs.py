@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 
 import revca
-from revca._model.progress import listening
+from revca._runtime.progress import listening
 
 CENSUS = [sys.executable, "-m", "revca", "census", "-m", "5", "--only", "infinite", "--json"]
 SIZE_5_INFINITE = {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pytest
 
 import revca
-from revca._notation.rule import reading_of
+from revca._rule.rule import reading_of
 
 TOOLS = {
     "c": ["gcc"],

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from revca._front.main import main
-from revca._methods.kernel import forced
+from revca._cli.main import main
+from revca._runtime.kernel import forced
 
 settings.register_profile(
     "seeded",

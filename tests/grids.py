@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from strategies import SEEDS
 
 from revca import Rule
-from revca._model.automaton import Lanes
-from revca._model.boundary import Boundary
-from revca._model.local_maps import AffineMap
-from revca._model.residues import prime_powers
+from revca._core.model.automaton import Lanes
+from revca._core.model.boundary import Boundary
+from revca._core.model.local_maps import AffineMap
+from revca._core.model.residues import prime_powers
 
 LIGHTS_OUT = "x[0,0] + x[-1,0] + x[1,0] + x[0,-1] + x[0,1]"
 EDGES = st.sampled_from(

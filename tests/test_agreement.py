@@ -21,9 +21,9 @@ from strategies import (
 
 import revca
 from revca import Rule
-from revca._methods.kernel import forced
-from revca._methods.pairgraph import proofs as pairgraph
-from revca._methods.pairgraph import ring, search
+from revca._core.pairgraph import proofs as pairgraph
+from revca._core.pairgraph import ring, short_rows
+from revca._runtime.kernel import forced
 
 
 def assert_matches_enumeration(rule, boundary, method):
@@ -37,7 +37,7 @@ def assert_matches_enumeration(rule, boundary, method):
 def no_shortcuts(monkeypatch):
     """Leave everything to the graph: no diamond, and no search but for rows under a window."""
     monkeypatch.setattr(pairgraph, "find_diamond", lambda automaton: None)
-    monkeypatch.setattr(search, "affordable", lambda trials: 1)
+    monkeypatch.setattr(short_rows, "affordable", lambda trials: 1)
 
 
 @given(on_a_boundary(rules() | hybrids()), SEEDS, st.integers(1, 9))
@@ -89,7 +89,7 @@ def test_shortcuts_change_nothing(case):
     quick = revca.sequence(*case, method="pair-graph")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pairgraph, "find_diamond", lambda automaton: None)
-        patch.setattr(search, "affordable", lambda trials: 1)
+        patch.setattr(short_rows, "affordable", lambda trials: 1)
         assert revca.sequence(*case, method="pair-graph") == quick
 
 
@@ -119,7 +119,7 @@ def test_rows_of_several_words(size, boundary, no_shortcuts):
 def test_threads_agree_with_one_core(boundary, monkeypatch):
     rule = Rule.from_table(permutive_table(np.random.default_rng(1), 2, 10, "left"))
     alone = revca.sequence(rule, boundary), revca.sequence("landscape:*11-00-001", boundary)
-    monkeypatch.setattr("revca._methods.kernel._FEWEST_THREADED_STEPS", 0)
+    monkeypatch.setattr("revca._runtime.kernel._FEWEST_THREADED_STEPS", 0)
     assert alone == (
         revca.sequence(rule, boundary),
         revca.sequence("landscape:*11-00-001", boundary),

@@ -9,10 +9,10 @@ import pytest
 from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 
 import revca
-from revca._methods.linear import polynomials
-from revca._model import waiting
-from revca._model.limits import limit, setting
-from revca._questions.census import cluster
+from revca._census import cluster
+from revca._core.linear import polynomials
+from revca._runtime import waiting
+from revca._runtime.limits import limit, setting
 
 LOCAL_CLUSTER = {
     "n_workers": 1,

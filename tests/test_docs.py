@@ -13,7 +13,7 @@ import typer
 from atlas import section
 
 import revca
-from revca._front.app import build_app
+from revca._cli.app import build_app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

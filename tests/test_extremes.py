@@ -6,12 +6,11 @@ import pytest
 
 import revca
 from revca import InputError, LimitError, Rule
-from revca._engines import linear
-from revca._methods.circuit import matrix
-from revca._methods.cycles import algebra
-from revca._methods.linear import edges
-from revca._model import waiting
-from revca._model.progress import listening
+from revca._core.cycles import affine_cycles
+from revca._core.linear import edges, engine
+from revca._core.one_n import matrix
+from revca._runtime import waiting
+from revca._runtime.progress import listening
 
 BAND = Rule.parse("linear:1,1,1", 3)
 
@@ -22,10 +21,10 @@ BAND = Rule.parse("linear:1,1,1", 3)
     [
         (matrix, "_QUICK_ENTRIES", lambda: revca.check(Rule.parse("y0=x0+x1; y1=0*x1", 3))),
         (matrix, "_QUICK_ENTRIES", lambda: revca.cycles(BAND, 6)),
-        (algebra, "_QUICK_ROW_BITS", lambda: revca.cycles(Rule.parse("linear:1,2", 6), 3)),
+        (affine_cycles, "_QUICK_ROW_BITS", lambda: revca.cycles(Rule.parse("linear:1,2", 6), 3)),
         (edges, "_QUICK_DEGREE", lambda: revca.check(BAND, 10**18 + 1, "null")),
         (edges, "_QUICK_DEGREE", lambda: revca.sequence(BAND, "null")),
-        (linear, "_QUICK_SQUARING_SECONDS", lambda: revca.step(150, "1" + "0" * 99, 10**18)),
+        (engine, "_QUICK_SQUARING_SECONDS", lambda: revca.step(150, "1" + "0" * 99, 10**18)),
     ],
 )
 def test_large_work_in_flint_gets_a_process(monkeypatch, module, threshold, ask):

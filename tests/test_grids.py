@@ -11,8 +11,8 @@ from strategies import SEEDS
 
 import revca
 from revca import Rule
-from revca._model.limits import Trial
 from revca._questions import heights
+from revca._runtime.limits import Trial
 
 NONLINEAR = grid_rules((2, 2, 2, 3), most_rows=3, products=1, reach=1)
 

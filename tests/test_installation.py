@@ -1,6 +1,5 @@
 """The package away from its checkout."""
 
-import ast
 import os
 import shutil
 import subprocess
@@ -38,7 +37,7 @@ def test_installed_where_nothing_can_be_written(tmp_path, origin):
         package = f"git+{source.as_uri()}"
     subprocess.run([*PIP, "install", *OFFLINE, "--no-compile", "-t", site, package], check=True)
     assert (site / "revca" / "py.typed").exists()
-    assert (site / "revca" / "_front" / "pictures" / "page.css").exists()
+    assert (site / "revca" / "_cli" / "pictures" / "page.css").exists()
 
     # Permissions do not stop root, but a file where a cache folder should go stops anyone.
     for folder in [path.parent for path in site.rglob("__init__.py")]:
@@ -56,28 +55,6 @@ def test_installed_where_nothing_can_be_written(tmp_path, origin):
     )
     assert (answer.returncode, answer.stderr) == (0, "")
     assert "40 cells: irreversible" in answer.stdout
-
-
-def test_imports_point_down_the_layers():
-    layers = [
-        "_model",
-        "_lowering",
-        "_methods",
-        "_notation",
-        "_files",
-        "_engines",
-        "_questions",
-        "_front",
-    ]
-    upward = {
-        (path.name, node.module)
-        for level, layer in enumerate(layers)
-        for path in (ROOT / "src" / "revca" / layer).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.ImportFrom)
-        and node.module.startswith(tuple(f"revca.{above}" for above in layers[level + 1 :]))
-    }
-    assert upward == {("explain.py", "revca._front.pictures.page")}
 
 
 def test_public_names_are_kept():

@@ -13,7 +13,7 @@ from strategies import SEEDS
 
 import revca
 from revca import Rule
-from revca._methods.kernel import forced
+from revca._runtime.kernel import forced
 
 
 def spellings(rng, n, boundary):

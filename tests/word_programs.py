@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from revca._model.digits import cells_as_words, words_as_cells
-from revca._model.program import Builder
-from revca._model.words import Words
+from revca._core.model.digits import cells_as_words, words_as_cells
+from revca._words.model.program import Builder
+from revca._words.model.words import Words
 
 BINARY = ("and", "or", "xor", "add", "subtract", "multiply")
 BY_A_WORD = ("shift_left_by", "shift_right_by", "shift_signed_by", "rotate_by")

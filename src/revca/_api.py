@@ -1,20 +1,11 @@
 """The public names, gathered from the layers that define them."""
 
-from revca._front.pictures.saving import draw, draw_history
-from revca._methods.twographs.expression import Expression
-from revca._model.cycles import Cycles, Orbit
-from revca._model.errors import (
-    InputError,
-    LimitError,
-    MissingExtraError,
-    NotReversibleError,
-    RevcaError,
-)
-from revca._model.limits import limits
-from revca._model.sequence import ReversibilitySequence
-from revca._notation.rule import Rule
-from revca._questions.batch import BatchRow, batch
-from revca._questions.census import Census, census
+from revca._batch.question import BatchRow, batch
+from revca._census import Census, census
+from revca._cli.pictures.saving import draw, draw_history
+from revca._core.model.cycle_structure import Cycles, Orbit
+from revca._core.model.sequence import ReversibilitySequence
+from revca._core.twographs.expression import Expression
 from revca._questions.check import Verdict, check, is_reversible
 from revca._questions.cycles import cycles
 from revca._questions.explain import Explanation, explain
@@ -24,6 +15,15 @@ from revca._questions.properties import Properties, properties
 from revca._questions.sbox import SBox, sbox
 from revca._questions.sequence import sequence, terms
 from revca._questions.step import history, step
+from revca._rule.rule import Rule
+from revca._runtime.errors import (
+    InputError,
+    LimitError,
+    MissingExtraError,
+    NotReversibleError,
+    RevcaError,
+)
+from revca._runtime.limits import limits
 
 __all__ = [
     "BatchRow",

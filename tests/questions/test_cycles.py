@@ -25,9 +25,8 @@ from strategies import (
 
 import revca
 from revca import LimitError, Rule
-from revca._engines import trajectory
-from revca._methods.cycles import functional_graph
-from revca._methods.kernel import forced
+from revca._core.cycles import engine, functional_graph
+from revca._runtime.kernel import forced
 
 CHI = "x0 + (x1+1)*x2"
 AFFINE = on_a_boundary(linear_rules() | affine_hybrids())
@@ -122,7 +121,7 @@ def test_one_row_and_astronomical_steps(case, n, rng, compiled):
 
 @given(ANY, SEEDS, st.integers(3, 500))
 def test_powers_equal_single_steps(monkeypatch, case, rng, steps):
-    monkeypatch.setattr(trajectory, "FEWEST_STEPS", 1)
+    monkeypatch.setattr(engine, "FEWEST_STEPS", 1)
     rule, boundary = case
     rows = rng.integers(rule.states, size=(2, 23))
     assert np.array_equal(

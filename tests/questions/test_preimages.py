@@ -18,7 +18,7 @@ from strategies import (
 )
 
 import revca
-from revca._methods.debruijn.preimages import TableFibre
+from revca._core.pairgraph.table_fibres import TableFibre
 
 
 @settings(max_examples=600)

@@ -11,8 +11,8 @@ from strategies import (
 
 import revca
 from revca import Rule
-from revca._methods.pairgraph import proofs as pairgraph
-from revca._methods.twographs import amoroso
+from revca._core.pairgraph import proofs as pairgraph
+from revca._core.twographs import amoroso
 
 
 def test_surjective_and_injective_rules_of_size_4():

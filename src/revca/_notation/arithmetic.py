@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revca._model.errors import InputError, quoted
-from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
-from revca._model.shape import DEFAULT_STATES, Shape
+from revca._core.model.formula_map import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction
+from revca._core.model.shape import DEFAULT_STATES, Shape
 from revca._notation.as_code import differs_as_code
 from revca._notation.cells import Cell, Index
 from revca._notation.span import Span
 from revca._notation.spelling import cell_text, program_text
 from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import EXAMPLE, Token
+from revca._runtime.errors import InputError, quoted
 
 _PAPER = ranking("mod", "| || or", "+ - ^ xor ⊕", "& && and", "== !=", "* %")
 _C = ranking("mod", "|| or", "xor ⊕", "&& and", "|", "^", "&", "== !=", "+ -", "* %")

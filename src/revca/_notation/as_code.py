@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from revca._model.expression import FormulaMap, Instruction
+from revca._core.model.formula_map import FormulaMap, Instruction
 from revca._notation.span import Span
 from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import Token

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from revca._model.digits import parse_decimal
+from revca._core.model.digits import parse_decimal
 
 LETTERS = r"[^\W\d_]"
 POSITIONS = {"p": -1, "q": 0, "r": 1, "left": -1, "center": 0, "centre": 0, "right": 1}

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from revca._model.arrays import Array, as_states
-from revca._model.digits import (
+from revca._core.model.arrays import Array, as_states
+from revca._core.model.digits import (
     ALPHABET,
     abbreviate,
     digits_of,
@@ -18,11 +18,11 @@ from revca._model.digits import (
     parse_decimal,
     parse_digits,
 )
-from revca._model.errors import InputError, quoted
-from revca._model.limits import power_exceeds, require_memory
-from revca._model.stage import Layout, Stage
-from revca._model.words import Words
+from revca._core.model.stage import Layout, Stage
 from revca._notation.lists import BRACKETS, parse_list
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import power_exceeds, require_memory
+from revca._words.model.words import Words
 
 ConfigurationLike: TypeAlias = str | int | ArrayLike | Mapping[str, int]
 

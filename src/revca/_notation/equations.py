@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from revca._model.errors import InputError, quoted
-from revca._model.expression import FormulaMap
-from revca._model.local_maps import LocalMap
-from revca._model.shape import Shape, check_size
-from revca._model.stage import Equations
+from revca._core.model.formula_map import FormulaMap
+from revca._core.model.local_maps import LocalMap
+from revca._core.model.shape import Shape, check_size
+from revca._core.model.stage import Equations
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell
 from revca._notation.formula import require_one_row
@@ -18,6 +17,7 @@ from revca._notation.spelling import equations_text
 from revca._notation.statements import Statement
 from revca._notation.tables import read_table
 from revca._notation.tokens import Token, tokenise
+from revca._runtime.errors import InputError, quoted
 
 _EXAMPLE = "as in y0 = x0 + x1; y1 = x1"
 

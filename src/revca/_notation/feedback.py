@@ -1,9 +1,8 @@
 """`feedback:`, a shift register given by the formula for its last cell."""
 
-from revca._model.errors import InputError
-from revca._model.expression import FormulaMap
-from revca._model.feedback import Feedback
-from revca._model.shape import Shape, check_size
+from revca._core.model.feedback import Feedback
+from revca._core.model.formula_map import FormulaMap
+from revca._core.model.shape import Shape, check_size
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.formula import require_one_row
 from revca._notation.reading import Reading
@@ -11,6 +10,7 @@ from revca._notation.span import Span
 from revca._notation.spelling import program_text
 from revca._notation.statements import statements
 from revca._notation.tokens import tokenise
+from revca._runtime.errors import InputError
 
 _EXAMPLE = "as in feedback:x0 + x1 + x1*x2"
 

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from revca._model.errors import InputError, quoted
-from revca._model.expression import ADD, MULTIPLY, OR, FormulaMap, Instruction
-from revca._model.shape import check_size
+from revca._core.model.formula_map import ADD, MULTIPLY, OR, FormulaMap, Instruction
+from revca._core.model.shape import check_size
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell, parse_index
 from revca._notation.reading import Reading
@@ -13,6 +12,7 @@ from revca._notation.span import Span
 from revca._notation.spelling import formula_text
 from revca._notation.statements import Statement, groups
 from revca._notation.tokens import EXAMPLE, GRID_ADVICE, Token, tokenise
+from revca._runtime.errors import InputError, quoted
 
 ASSIGNMENTS: dict[str, Instruction] = {
     **dict.fromkeys("+^⊕", ADD),

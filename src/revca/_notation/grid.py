@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from revca._model.boundary import Boundary
-from revca._model.digits import whole_number
-from revca._model.errors import InputError, quoted
-from revca._model.expression import FormulaMap, Instruction
-from revca._model.grid import Grid, Stencil
-from revca._model.shape import LARGEST_SIZE, Shape, check_size
-from revca._model.stage import Equations
+from revca._core.model.boundary import Boundary
+from revca._core.model.digits import whole_number
+from revca._core.model.formula_map import FormulaMap, Instruction
+from revca._core.model.grid import Grid, Stencil
+from revca._core.model.shape import LARGEST_SIZE, Shape, check_size
+from revca._core.model.stage import Equations
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell, GridCell, Index
 from revca._notation.equations import read_system
@@ -19,6 +18,7 @@ from revca._notation.span import Span
 from revca._notation.spelling import program_text
 from revca._notation.statements import Statement, statements
 from revca._notation.tokens import Token, tokenise
+from revca._runtime.errors import InputError, quoted
 
 _EXAMPLE = "such as x[0,0] + x[-1,0] + x[0,1]"
 

@@ -7,18 +7,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from revca._model.arrays import Array, frozen
-from revca._model.automaton import Automaton
-from revca._model.digits import LONGEST_NUMBER_TABLE, format_digits, table_text
-from revca._model.errors import InputError
-from revca._model.limits import power_exceeds
-from revca._model.local_maps import MovedMap
-from revca._model.shape import Shape, check_size
+from revca._core.model.arrays import Array, frozen
+from revca._core.model.automaton import Automaton
+from revca._core.model.digits import LONGEST_NUMBER_TABLE, format_digits, table_text
+from revca._core.model.local_maps import MovedMap
+from revca._core.model.shape import Shape, check_size
 from revca._notation.configuration import parse_row
 from revca._notation.numbers import read_number
 from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._notation.spelling import shaped_text
+from revca._runtime.errors import InputError
+from revca._runtime.limits import power_exceeds
 
 _Item = TypeVar("_Item", bound=Hashable)
 

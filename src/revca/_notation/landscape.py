@@ -2,12 +2,12 @@
 
 import re
 
-from revca._model.errors import InputError, quoted
-from revca._model.expression import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction, joined
-from revca._model.limits import exceeded, limit
-from revca._model.shape import Shape, check_size
+from revca._core.model.formula_map import ADD, MULTIPLY, NOT, OR, FormulaMap, Instruction, joined
+from revca._core.model.shape import Shape, check_size
 from revca._notation.reading import Reading
 from revca._notation.span import Span
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import exceeded, limit
 
 PATTERN = re.compile(r"[01-]*+\*[01-]*+")
 

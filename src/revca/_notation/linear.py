@@ -3,14 +3,14 @@
 import re
 from collections.abc import Mapping
 
-from revca._model.errors import InputError, quoted
-from revca._model.limits import limit
-from revca._model.local_maps import AffineMap
-from revca._model.shape import DEFAULT_STATES, Shape
+from revca._core.model.local_maps import AffineMap
+from revca._core.model.shape import DEFAULT_STATES, Shape
 from revca._notation.lists import list_items
 from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._notation.spelling import shaped_text
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import limit
 
 
 def read_linear(span: Span, shape: Shape) -> Reading:

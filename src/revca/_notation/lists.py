@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from revca._model.arrays import Array
-from revca._model.errors import InputError, quoted
+from revca._core.model.arrays import Array
+from revca._runtime.errors import InputError, quoted
 
 BRACKETS = ("[]", "()", "{}")
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 from math import log2
 
-from revca._model.digits import abbreviate, digits_of, format_decimal, parse_decimal
-from revca._model.errors import InputError, quoted
-from revca._model.limits import require_memory, require_table
-from revca._model.local_maps import TableMap, TotalisticMap
-from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
+from revca._core.model.digits import abbreviate, digits_of, format_decimal, parse_decimal
+from revca._core.model.local_maps import TableMap, TotalisticMap
+from revca._core.model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._notation.reading import Reading
 from revca._notation.span import Span
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import require_memory, require_table
 
 NUMBER = r"0x[0-9a-f][0-9a-f_]*+|0b[01][01_]*+|[0-9][0-9_]*+"
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from revca._model.automaton import Automaton
-from revca._model.errors import InputError, quoted
-from revca._model.local_maps import LocalMap
-from revca._model.stage import Stage
-from revca._model.words import Words
-from revca._notation.code.detection import language_called
+from revca._code.detection import language_called
+from revca._core.model.automaton import Automaton
+from revca._core.model.local_maps import LocalMap
+from revca._core.model.stage import Stage
+from revca._runtime.errors import InputError, quoted
+from revca._words.model.words import Words
 
 if TYPE_CHECKING:
-    from revca._notation.code.source import Source
+    from revca._code.source import Source
 
 
 class Hints(NamedTuple):

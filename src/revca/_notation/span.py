@@ -5,7 +5,7 @@ import unicodedata
 from bisect import bisect_right
 from typing import NamedTuple
 
-from revca._model.errors import InputError, quoted
+from revca._runtime.errors import InputError, quoted
 
 _LATEX = {
     name: symbol

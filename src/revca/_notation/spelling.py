@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from revca._model.arrays import Array, moebius
-from revca._model.digits import format_decimal, format_digits, number_of
-from revca._model.expression import ADD, MULTIPLY, FormulaMap, Instruction, joined
-from revca._model.limits import limit
-from revca._model.local_maps import AffineMap, LocalMap, MovedMap, TableMap, TotalisticMap
-from revca._model.normal_form import formulas
-from revca._model.stage import Equations
+from revca._core.model.arrays import Array, moebius
+from revca._core.model.digits import format_decimal, format_digits, number_of
+from revca._core.model.formula_map import ADD, MULTIPLY, FormulaMap, Instruction, joined
+from revca._core.model.local_maps import AffineMap, LocalMap, MovedMap, TableMap, TotalisticMap
+from revca._core.model.normal_form import formulas
+from revca._core.model.stage import Equations
 from revca._notation.pieces import ATOM, OR, POWER, PRODUCT, SIGN, SUM, Piece
+from revca._runtime.limits import limit
 
 _SIGNS = {"or": (" | ", OR), "add": (" + ", SUM), "subtract": (" - ", SUM)}
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from revca._model.limits import exceeded, limit
 from revca._notation.span import Span
 from revca._notation.tokens import EXAMPLE, MOVES, Token
+from revca._runtime.limits import exceeded, limit
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "?": ":"}
 _PREFIXES = {"~": "~", "!": "!", "-": "negate", "+": "keep", "⊕": "keep", "moved": "moved"}

@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from revca._model.arrays import Array, as_states
-from revca._model.digits import ALPHABET, digits_of, number_of, parse_decimal, parse_digits
-from revca._model.errors import InputError, quoted
-from revca._model.limits import require_table
-from revca._model.local_maps import TableMap
-from revca._model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
+from revca._core.model.arrays import Array, as_states
+from revca._core.model.digits import ALPHABET, digits_of, number_of, parse_decimal, parse_digits
+from revca._core.model.local_maps import TableMap
+from revca._core.model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, exact_log
 from revca._notation.lists import parse_list
 from revca._notation.numbers import TooLargeError, fits, parse_number, read_number
 from revca._notation.reading import Reading
 from revca._notation.span import Span
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import require_table
 
 _SHORTEST_BARE_TABLE = 8
 

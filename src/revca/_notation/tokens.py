@@ -3,8 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from revca._model.digits import parse_decimal
-from revca._model.limits import exceeded, limit
+from revca._core.model.digits import parse_decimal
 from revca._notation.cells import (
     LETTERS,
     POSITIONS,
@@ -15,6 +14,7 @@ from revca._notation.cells import (
     scan_grid_cell,
 )
 from revca._notation.span import Span
+from revca._runtime.limits import exceeded, limit
 
 # Each operator's other spellings. Those that languages rank differently are kept apart.
 _SPELLINGS = {

@@ -3,14 +3,14 @@
 import re
 from fractions import Fraction
 
-from revca._model.digits import format_decimal, parse_decimal
-from revca._model.errors import InputError, quoted
-from revca._model.limits import require_table
-from revca._model.local_maps import MovedMap
-from revca._model.shape import Shape, check_size
+from revca._core.model.digits import format_decimal, parse_decimal
+from revca._core.model.local_maps import MovedMap
+from revca._core.model.shape import Shape, check_size
 from revca._notation.numbers import read_number, totalistic_map
 from revca._notation.reading import Reading
 from revca._notation.span import Span
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import require_table
 
 _OFFSET = r"\{-?[0-9]{1,9}\}"
 _LIST = re.compile(

@@ -1,16 +1,16 @@
 """Turns a rule and a question's arguments, which its own text may have settled, into a stage."""
 
-from revca._engines import PLANNER
-from revca._engines.planner import Planner
-from revca._model.arrays import Array
-from revca._model.boundary import RING, Boundary
-from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError, quoted
-from revca._model.stage import Stage
+from revca._core.model.arrays import Array
+from revca._core.model.boundary import RING, Boundary
+from revca._core.model.digits import abbreviate, whole_number
+from revca._core.model.stage import Stage
+from revca._core.planner import Planner
 from revca._notation.configuration import ConfigurationLike, Form, parse_configuration
 from revca._notation.hybrid import require_whole_vector
-from revca._notation.rule import Rule, reading_of
-from revca._notation.word_states import parse_words
+from revca._questions.engines import PLANNER
+from revca._rule.rule import Rule, reading_of
+from revca._runtime.errors import InputError, quoted
+from revca._words.text.word_states import parse_words
 
 SEQUENCE_METHODS = ("symbolic", "pumping", "pair-graph", "linear", "two-graphs", "enumerate")
 ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")

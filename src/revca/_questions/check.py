@@ -6,20 +6,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from revca._engines import PLANNER
-from revca._engines.engine import Decision, InconclusiveError
-from revca._lowering import lower
-from revca._methods.circuit.dimacs import dimacs_text
-from revca._model.atomic import replacing
-from revca._model.digits import abbreviate
-from revca._model.errors import LimitError, quoted
-from revca._model.limits import Trial
-from revca._model.progress import timed
-from revca._model.residues import is_prime
-from revca._model.stage import Stage
+from revca._core.lowering import lower
+from revca._core.model.digits import abbreviate
+from revca._core.model.residues import is_prime
+from revca._core.model.stage import Stage
+from revca._core.offers import Decision, InconclusiveError
+from revca._core.one_n.dimacs import dimacs_text
 from revca._notation.configuration import Form
-from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import ONE_N_METHODS, boundary_name, planner_for, stage_at, unsuited
+from revca._questions.engines import PLANNER
+from revca._rule.rule import Rule, RuleLike, as_rule
+from revca._runtime.atomic import replacing
+from revca._runtime.errors import LimitError, quoted
+from revca._runtime.limits import Trial
+from revca._runtime.progress import timed
 
 LONGEST_WITNESS = 100_000
 # The most that a nullity may cost, since the verdict is known without it. It may cost more where

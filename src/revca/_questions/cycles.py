@@ -3,17 +3,17 @@
 from dataclasses import replace
 from typing import overload
 
-from revca._engines import PLANNER
-from revca._engines.matrix import small_matrix
-from revca._lowering import lower
-from revca._model.cycles import Cycles, Orbit
-from revca._model.digits import whole_number
-from revca._model.errors import InputError, NotReversibleError
-from revca._model.progress import timed
-from revca._model.stage import Stage
+from revca._core.lowering import lower
+from revca._core.model.cycle_structure import Cycles, Orbit
+from revca._core.model.digits import whole_number
+from revca._core.model.stage import Stage
+from revca._core.one_n.matrix_engine import small_matrix
 from revca._notation.configuration import ConfigurationLike
-from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import configuration_of, stage_at
+from revca._questions.engines import PLANNER
+from revca._rule.rule import RuleLike, as_rule
+from revca._runtime.errors import InputError, NotReversibleError
+from revca._runtime.progress import timed
 
 
 @overload
@@ -88,7 +88,7 @@ def cycles(
 
 
 def _jump(stage: Stage, steps: int) -> int:
-    from revca._methods.cycles.algebra import jump_polynomial
+    from revca._core.cycles.affine_cycles import jump_polynomial
 
     if stage.states != 2 or not stage.is_affine or small_matrix(stage).constant.any():
         raise InputError(

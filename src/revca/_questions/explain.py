@@ -5,32 +5,32 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from revca._engines import PLANNER
-from revca._engines.modular import Modular
-from revca._engines.planner import Planner
-from revca._lowering import lower
-from revca._lowering.word_automata import as_automaton
-from revca._methods.pumping.cover import Cover
-from revca._methods.pumping.family import Family, in_top_bits, is_local
-from revca._methods.twographs.expression import Expression
-from revca._model.arrays import Array
-from revca._model.automaton import Automaton, Cellular
-from revca._model.digits import format_digits
-from revca._model.errors import InputError, LimitError, RevcaError
-from revca._model.limits import Trial, limit
-from revca._model.progress import timed
-from revca._model.sequence import ReversibilitySequence, proved_by
-from revca._model.stage import Stage
-from revca._model.words import Words
-from revca._notation.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
+from revca._core.lowering import lower
+from revca._core.model.arrays import Array
+from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.digits import format_digits
+from revca._core.model.sequence import ReversibilitySequence, proved_by
+from revca._core.model.stage import Stage
+from revca._core.planner import Planner
+from revca._core.pumping.cover import Cover
+from revca._core.pumping.family import Family, in_top_bits, is_local
+from revca._core.twographs.expression import Expression
 from revca._notation.spelling import polynomial_text
 from revca._questions.arguments import boundary_name, stage_of
+from revca._questions.engines import PLANNER
 from revca._questions.sequence import sequence
+from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
+from revca._runtime.errors import InputError, LimitError, RevcaError
+from revca._runtime.limits import Trial, limit
+from revca._runtime.progress import timed
+from revca._words.engines.by_words import Modular
+from revca._words.lowering.word_automata import as_automaton
+from revca._words.model.words import Words
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from revca._methods.twographs.workings import Workings
+    from revca._core.twographs.workings import Workings
 
 # For the method that proved a sequence, one whose long collisions are walks that soon repeat.
 _WALKING = {"symbolic": "symbolic", "pair-graph": "pair-graph", "two-graphs": "pair-graph"}
@@ -126,7 +126,7 @@ class Explanation:
         """Circuits c1, c2, ... with `length` and `vertices`, and the negative vertices."""
         import networkx as nx
 
-        from revca._methods.twographs.circuits import circuit_graph_edges
+        from revca._core.twographs.circuits import circuit_graph_edges
 
         source, circuits = workings_of(self).graph, workings_of(self).circuits
         if circuits is None:
@@ -164,7 +164,7 @@ class Explanation:
 
     def _repr_html_(self) -> str:
         # Jupyter asks the value itself, so this one import has to point up a layer.
-        from revca._front.pictures.page import notebook_view
+        from revca._cli.pictures.page import notebook_view
 
         return notebook_view(self)
 
@@ -219,7 +219,7 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
 
 def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:
     """The paper's method alone. The cost can be exponential in the table."""
-    from revca._methods.twographs.workings import work_out
+    from revca._core.twographs.workings import work_out
 
     automaton = _automaton_of(rule, boundary)
     workings, note = work_out(automaton), None
@@ -258,7 +258,7 @@ def _collision(planner: Planner, typed: Stage, n: int) -> Array:
 
 def _factors(stage: Stage) -> Iterator[Factor]:
     """Those of each linear automaton in it that is irreversible for some n."""
-    from revca._methods.linear.factors import factors
+    from revca._core.linear.factors import factors
 
     for part in stage.parts or [stage]:
         if not _is_linear(part):

@@ -2,15 +2,15 @@
 
 from contextlib import suppress
 
-from revca._engines import PLANNER
-from revca._engines.engine import InconclusiveError
-from revca._engines.planner import BRIEF_SECONDS
-from revca._lowering import lower
-from revca._model.limits import Trial
-from revca._model.sequence import ReversibilitySequence
-from revca._notation.rule import Rule
+from revca._core.lowering import lower
+from revca._core.model.sequence import ReversibilitySequence
+from revca._core.offers import InconclusiveError
+from revca._core.planner import BRIEF_SECONDS
 from revca._questions.arguments import stage_of
+from revca._questions.engines import PLANNER
 from revca._questions.sequence import Partial, findings, one_at_a_time
+from revca._rule.rule import Rule
+from revca._runtime.limits import Trial
 
 # With edges, a term of the period costs about the cube of the height in steps.
 _MOST_STEPS = 1 << 28

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from revca._engines import PLANNER
-from revca._engines.planner import PreimageSearch
-from revca._lowering import lower
-from revca._model.arrays import Array
-from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError, quoted
-from revca._model.limits import require_memory
-from revca._model.progress import timed
+from revca._core.lowering import lower
+from revca._core.model.arrays import Array
+from revca._core.model.digits import abbreviate, whole_number
+from revca._core.planner import PreimageSearch
 from revca._notation.configuration import ConfigurationLike, Form
-from revca._notation.rule import Rule, RuleLike, as_rule
 from revca._questions.arguments import boundary_name, configuration_of
+from revca._questions.engines import PLANNER
+from revca._rule.rule import Rule, RuleLike, as_rule
+from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import require_memory
+from revca._runtime.progress import timed
 
 DEFAULT_LISTED = 20
 

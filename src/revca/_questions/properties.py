@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from revca._engines import PLANNER
-from revca._lowering.automata import lower_automaton
-from revca._methods.circuit import diamonds
-from revca._methods.symbolic import line
-from revca._model.automaton import Automaton
-from revca._model.digits import format_digits
-from revca._model.limits import Trial, power_exceeds
-from revca._model.local_maps import AffineMap, LocalMap
-from revca._model.progress import timed
-from revca._notation.rule import RuleLike, as_rule, uniform_automaton
+from revca._core.lowering.automata import lower_automaton
+from revca._core.model.automaton import Automaton
+from revca._core.model.digits import format_digits
+from revca._core.model.local_maps import AffineMap, LocalMap
+from revca._core.one_n import diamonds
+from revca._core.symbolic import line
+from revca._questions.engines import PLANNER
+from revca._rule.rule import RuleLike, as_rule, uniform_automaton
+from revca._runtime.limits import Trial, power_exceeds
+from revca._runtime.progress import timed
 
 # Rings with at most this many rows are tried for a collision before the whole sequence is.
 _MOST_ROWS_TRIED = 1 << 12
@@ -109,7 +109,7 @@ def _is_injective(automaton: Automaton) -> bool:
 
 
 def _of_affine(local: AffineMap) -> Properties:
-    from revca._methods.linear import rules as linear
+    from revca._core.linear import rules as linear
 
     states, surjective = local.states, linear.is_surjective(local)
     # Otherwise every output equals the constant modulo some factor of the states.

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from revca._methods.circuit import spectra
-from revca._methods.circuit.images import all_images
-from revca._model.digits import abbreviate
-from revca._model.errors import InputError
-from revca._model.limits import exceeded, limit
-from revca._model.normal_form import degree
-from revca._model.progress import timed
-from revca._notation.rule import RuleLike, as_rule
+from revca._core.model.digits import abbreviate
+from revca._core.model.normal_form import degree
+from revca._core.one_n import spectra
+from revca._core.one_n.images import all_images
 from revca._questions.arguments import stage_at
+from revca._rule.rule import RuleLike, as_rule
+from revca._runtime.errors import InputError
+from revca._runtime.limits import exceeded, limit
+from revca._runtime.progress import timed
 
 
 @dataclass(frozen=True, repr=False)

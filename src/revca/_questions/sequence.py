@@ -5,21 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from revca._engines import PLANNER
-from revca._engines.engine import Decision, InconclusiveError
-from revca._engines.planner import Planner
-from revca._lowering import lower
-from revca._methods import enumeration
-from revca._methods.pumping.family import is_local, without_redundant
-from revca._methods.pumping.search import Search
-from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import InputError, LimitError, TimeLimitError
-from revca._model.feedback import Feedback
-from revca._model.limits import Trial, power_exceeds, require_memory
-from revca._model.progress import report, timed
-from revca._model.sequence import DEFAULT_TERMS, ReversibilitySequence
-from revca._model.stage import Stage
-from revca._notation.rule import Rule, RuleLike, as_rule, reading_of
+from revca._core.lowering import lower
+from revca._core.model.digits import abbreviate, whole_number
+from revca._core.model.feedback import Feedback
+from revca._core.model.sequence import DEFAULT_TERMS, ReversibilitySequence
+from revca._core.model.stage import Stage
+from revca._core.offers import Decision, InconclusiveError
+from revca._core.one_n import enumeration
+from revca._core.planner import Planner
+from revca._core.pumping.family import is_local, without_redundant
+from revca._core.pumping.search import Search
 from revca._questions.arguments import (
     ONE_N_METHODS,
     SEQUENCE_METHODS,
@@ -28,6 +23,11 @@ from revca._questions.arguments import (
     unsuited,
 )
 from revca._questions.check import check
+from revca._questions.engines import PLANNER
+from revca._rule.rule import Rule, RuleLike, as_rule, reading_of
+from revca._runtime.errors import InputError, LimitError, TimeLimitError
+from revca._runtime.limits import Trial, power_exceeds, require_memory
+from revca._runtime.progress import report, timed
 
 # What a refusal may spend on each of the first terms.
 _OPENING_SECONDS = 0.03

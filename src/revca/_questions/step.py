@@ -9,20 +9,21 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from revca._engines import PLANNER, trajectory
-from revca._engines.engine import InconclusiveError
-from revca._engines.planner import BRIEF_SECONDS, PreimageSearch
-from revca._lowering import lower
-from revca._model.arrays import Array
-from revca._model.digits import abbreviate, whole_number
-from revca._model.errors import NotReversibleError
-from revca._model.limits import Trial, require_memory
-from revca._model.progress import report, timed
-from revca._model.stage import Stage
-from revca._model.words import Words
+from revca._core.cycles import engine
+from revca._core.lowering import lower
+from revca._core.model.arrays import Array
+from revca._core.model.digits import abbreviate, whole_number
+from revca._core.model.stage import Stage
+from revca._core.offers import InconclusiveError
+from revca._core.planner import BRIEF_SECONDS, PreimageSearch
 from revca._notation.configuration import ConfigurationLike, Form
-from revca._notation.rule import RuleLike, as_rule
 from revca._questions.arguments import configuration_of
+from revca._questions.engines import PLANNER
+from revca._rule.rule import RuleLike, as_rule
+from revca._runtime.errors import NotReversibleError
+from revca._runtime.limits import Trial, require_memory
+from revca._runtime.progress import report, timed
+from revca._words.model.words import Words
 
 _NONE = " has no predecessor: it is a Garden of Eden"
 _SECONDS_PER_STEP, _SECONDS_PER_CELL = 2e-5, 2e-8
@@ -135,7 +136,7 @@ def history(
 
 def _at_once(typed: Stage, rows: Array, steps: int) -> Array | None:
     """The rows that many steps on or back, or None if the steps are best taken one by one."""
-    if abs(steps) <= trajectory.FEWEST_STEPS:
+    if abs(steps) <= engine.FEWEST_STEPS:
         return None
     stage = lower(typed)
     if steps < 0 and not _is_known_bijection(stage):

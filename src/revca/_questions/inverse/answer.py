@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from revca._model.digits import table_digits
-from revca._model.errors import quoted
-from revca._model.limits import power_exceeds
-from revca._notation.rule import Rule, reading_of
+from revca._core.model.digits import table_digits
+from revca._rule.rule import Rule, reading_of
+from revca._runtime.errors import quoted
+from revca._runtime.limits import power_exceeds
 
 LONGEST_TABLE = 1 << 16
 

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from revca._engines import PLANNER
-from revca._lowering.automata import lower_automaton, unrolled
-from revca._methods.circuit import matrix
-from revca._methods.circuit.images import all_images, inverse_table
-from revca._methods.debruijn.inverse import narrowest_inverse
-from revca._methods.functions.linear_code import TOO_LONG
-from revca._methods.tabulated import Tabulated
-from revca._model.arrays import Array, cell_type
-from revca._model.automaton import Automaton
-from revca._model.errors import LimitError, NotReversibleError
-from revca._model.expression import FormulaMap
-from revca._model.feedback import Feedback
-from revca._model.limits import Trial, exceeded, limit, power_exceeds, require_table
-from revca._model.local_maps import AffineMap, LocalMap, TableMap, with_unused_cells
-from revca._model.normal_form import degree, has_polynomials
-from revca._model.progress import report
-from revca._model.shape import LARGEST_SIZE
-from revca._model.stage import Stage
+from revca._core.lowering.automata import lower_automaton, unrolled
+from revca._core.model.arrays import Array, cell_type
+from revca._core.model.automaton import Automaton
+from revca._core.model.feedback import Feedback
+from revca._core.model.formula_map import FormulaMap
+from revca._core.model.local_maps import AffineMap, LocalMap, TableMap, with_unused_cells
+from revca._core.model.normal_form import degree, has_polynomials
+from revca._core.model.shape import LARGEST_SIZE
+from revca._core.model.stage import Stage
+from revca._core.model.tabulated import Tabulated
+from revca._core.one_n import matrix
+from revca._core.one_n.images import all_images, inverse_table
+from revca._core.pairgraph.line_inverse import narrowest_inverse
 from revca._notation.equations import equations_reading
 from revca._notation.grid import grid_equations_reading
 from revca._notation.linear import affine_reading
 from revca._notation.reading import Reading
-from revca._notation.rule import Rule, reading_of, rule_of
 from revca._notation.spelling import as_formula, boolean_formula, formula_text, shortest_map
+from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import LONGEST_TABLE, Inverse
 from revca._questions.inverse.checks import checked, read_back, require_equal
+from revca._rule.rule import Rule, reading_of, rule_of
+from revca._runtime.errors import LimitError, NotReversibleError
+from revca._runtime.limits import Trial, exceeded, limit, power_exceeds, require_table
+from revca._runtime.progress import report
+from revca._words.methods.linear_code import TOO_LONG
 
 # The x3 + of a term.
 _FEWEST_CHARACTERS_PER_TERM = 5
@@ -39,7 +39,7 @@ def on_the_line(automaton: Automaton, n: int | None) -> Inverse | None:
     automaton = lower_automaton(automaton)
     states, size = automaton.states, automaton.size
     if local := automaton.local.affine:
-        from revca._methods.linear import rules as linear
+        from revca._core.linear import rules as linear
 
         if linear.is_injective(local):
             return _affine(automaton, *linear.line_inverse(automaton))
@@ -80,7 +80,7 @@ def _narrowest(automaton: Automaton, n: int | None) -> Inverse:
 
 
 def affine_on_a_ring(automaton: Automaton) -> Inverse:
-    from revca._methods.linear import rules as linear
+    from revca._core.linear import rules as linear
 
     if (n := automaton.n) > LARGEST_SIZE:
         raise LimitError(

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from revca._methods.circuit.images import all_images
-from revca._methods.functions.sampling import neighbourhood
-from revca._model.arrays import Array, cell_type
-from revca._model.feedback import Feedback
-from revca._model.limits import limits
-from revca._model.progress import spans
-from revca._model.stage import Stage
-from revca._model.words import Words
+from revca._core.model.arrays import Array, cell_type
+from revca._core.model.feedback import Feedback
+from revca._core.model.stage import Stage
+from revca._core.one_n.images import all_images
 from revca._notation.reading import Reading
-from revca._notation.rule import Rule, reading_of, rule_of
+from revca._rule.rule import Rule, reading_of, rule_of
+from revca._runtime.limits import limits
+from revca._runtime.progress import spans
+from revca._words.methods.sampling import neighbourhood
+from revca._words.model.words import Words
 
 _CELLS_PER_BLOCK = 1 << 20
 _MOST_ROW_BITS = 16

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from revca._engines import PLANNER
-from revca._engines.planner import PreimageSearch
-from revca._lowering import lower
-from revca._lowering.automata import unrolled
-from revca._methods.circuit.images import inverse_table
-from revca._methods.functions.linear_code import TOO_LONG
-from revca._model.arrays import Array, cell_type
-from revca._model.expression import FormulaMap
-from revca._model.grid import Grid
-from revca._model.limits import exceeded, limit, require_memory
-from revca._model.local_maps import AffineMap, LocalMap
+from revca._core.lowering import lower
+from revca._core.lowering.automata import unrolled
+from revca._core.model.arrays import Array, cell_type
+from revca._core.model.formula_map import FormulaMap
+from revca._core.model.grid import Grid
+from revca._core.model.local_maps import AffineMap, LocalMap
+from revca._core.one_n.images import inverse_table
+from revca._core.planner import PreimageSearch
 from revca._notation.grid import grid_reading
-from revca._notation.rule import reading_of, rule_of
 from revca._notation.spelling import as_formula, shortest_map
+from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import Inverse
 from revca._questions.inverse.cells import cell_table, highest_degree
 from revca._questions.inverse.checks import checked, read_back, require_equal
+from revca._rule.rule import reading_of, rule_of
+from revca._runtime.limits import exceeded, limit, require_memory
+from revca._words.methods.linear_code import TOO_LONG
 
 _ONE_GRID = "`revca step --steps -1` undoes one grid."
 

@@ -1,19 +1,19 @@
 """Sends each kind of rule to its kind of inverse."""
 
-from revca._engines import PLANNER
-from revca._lowering import lower
-from revca._model.automaton import Automaton
-from revca._model.digits import abbreviate
-from revca._model.errors import NotReversibleError
-from revca._model.grid import Grid
-from revca._model.progress import timed
-from revca._model.words import Words
-from revca._notation.rule import RuleLike, as_rule, reading_of, uniform_automaton
+from revca._core.lowering import lower
+from revca._core.model.automaton import Automaton
+from revca._core.model.digits import abbreviate
+from revca._core.model.grid import Grid
 from revca._questions.arguments import cells_of, stage_of
+from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import Inverse
 from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_ring, on_the_line
 from revca._questions.inverse.grids import on_a_torus
 from revca._questions.inverse.words import at_every_width, by_stages
+from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
+from revca._runtime.errors import NotReversibleError
+from revca._runtime.progress import timed
+from revca._words.model.words import Words
 
 
 @timed

@@ -2,24 +2,24 @@
 
 from dataclasses import replace
 
-from revca._engines import PLANNER
-from revca._engines.formulas import as_rotations
-from revca._lowering.programs import lower_words
-from revca._lowering.word_automata import as_automaton
-from revca._methods.circuit.images import inverse_table
-from revca._methods.functions.blocks import with_loops
-from revca._model.limits import Trial
-from revca._model.normal_form import degree
-from revca._model.program import Block
-from revca._model.stage import Stage
-from revca._model.words import Words
-from revca._notation.rule import Rule, reading_of, rule_of
+from revca._core.model.normal_form import degree
+from revca._core.model.stage import Stage
+from revca._core.one_n.images import inverse_table
 from revca._notation.spelling import as_formula, shortest_map
-from revca._notation.undoing import inverse_reading
-from revca._notation.words import word_reading
+from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import Inverse
 from revca._questions.inverse.cells import on_the_line
 from revca._questions.inverse.checks import checked, read_back
+from revca._questions.inverse.undoing import inverse_reading
+from revca._rule.rule import Rule, reading_of, rule_of
+from revca._runtime.limits import Trial
+from revca._words.engines.formulas import as_rotations
+from revca._words.lowering.programs import lower_words
+from revca._words.lowering.word_automata import as_automaton
+from revca._words.methods.blocks import with_loops
+from revca._words.model.program import Block
+from revca._words.model.words import Words
+from revca._words.text.word_reader import word_reading
 
 # The degree is read off all the rows, which for a function is only worth a moment.
 _MOST_BITS_FOR_A_DEGREE = 16

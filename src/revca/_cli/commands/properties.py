@@ -1,0 +1,28 @@
+"""revca properties"""
+
+from revca._cli import options
+from revca._cli.terminal import say, say_json
+from revca._cli.text import aligned, describe_rule, strong, wrapped
+from revca._questions.properties import properties
+from revca._rule.rule import Rule
+
+
+@options.with_limits("max_nodes", "max_conflicts", "max_orphan_steps")
+def command(rule: Rule, as_json: options.Json = False) -> None:
+    """Test a rule on the infinite line: surjective, injective, linear, permutive.
+
+    Example: revca properties 110
+    """
+    found = properties(rule)
+    if as_json:
+        say_json({"rule": rule.as_dict(), **found.as_dict()})
+        return
+    rows = [
+        [name.replace("_", " "), "yes" if value else "no"]
+        for name, value in found.as_dict().items()
+        if isinstance(value, bool)
+    ]
+    missing = "none" if found.surjective else "not found"
+    rows.append(["shortest orphan", found.orphan or missing])
+    note = wrapped(f"Note: {found.note}") if found.note else []
+    say(*describe_rule(rule), "", strong("On the infinite line"), *aligned(rows), *note)

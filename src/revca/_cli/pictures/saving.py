@@ -1,0 +1,131 @@
+"""Saves a picture in the format that its file name asks for."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from revca._cli.output_files import output_format
+from revca._core.model.arrays import Array, as_states
+from revca._core.model.cycle_structure import Cycles
+from revca._core.model.shape import MOST_STATES
+from revca._runtime.atomic import replacing
+from revca._runtime.errors import InputError, LimitError, quoted
+
+if TYPE_CHECKING:
+    from revca._questions.explain import Explanation
+
+GRAPH_FORMATS = ("html", "svg", "png", "pdf", "dot", "graphml")
+PLOT_FORMATS = ("png", "svg", "pdf")
+_CHOICES = {"labels": ("content", "depth"), "graph": ("both", "reversibility", "circuit")}
+
+
+def draw(
+    explanation: "Explanation | Cycles",
+    path: str | PathLike[str],
+    *,
+    labels: str = "content",
+    graph: str = "both",
+) -> None:
+    """Save a picture of what `explain` or `cycles` returned.
+
+    Args:
+        path: For an explanation, .svg, .png, .pdf, .dot or .graphml saves the graphs, and .html
+            the whole derivation. Cycles are plotted as .png, .svg or .pdf.
+        labels: "content" or "depth", for the vertices.
+        graph: "both", "reversibility" or "circuit".
+
+    Raises:
+        InputError: If an argument is bad, or the file cannot be written.
+        MissingExtraError: Without the `draw` extra.
+
+    >>> import revca
+    >>> revca.draw(revca.explain(165, "null"), "165.html")  # doctest: +SKIP
+    """
+    if isinstance(explanation, Cycles):
+        draw_cycles(explanation, path, f"Cycles on {explanation.n:,} cells")
+        return
+    from revca._cli.pictures import figures, page, render
+
+    kind = output_format(Path(path), GRAPH_FORMATS)
+    require_choices(labels=labels, graph=graph)
+    if kind == "html":
+        data = page.document(explanation, labels).encode()
+    elif kind == "graphml":
+        data = render.graphml(figures.figures(explanation, labels, graph, figures.FOR_PROGRAMS))
+    else:
+        chosen = figures.figures(explanation, labels, graph, figures.FOR_READERS)
+        data = render.picture(chosen, kind, figures.title(explanation))
+    with replacing(Path(path)) as file:
+        file.write(data)
+
+
+def draw_history(
+    rows: ArrayLike,
+    path: str | PathLike[str],
+    *,
+    states: int | None = None,
+    backwards: bool = False,
+    title: str = "",
+) -> None:
+    """Save the rows from `revca.history` as .png, .svg or .pdf, with time running downwards.
+
+    Args:
+        rows: An array of [time, cell]. A second-order history is drawn with each row once.
+        states: The rule's, for the scale of greys. By default the highest state is black.
+        backwards: True if the rows came from a negative number of steps.
+
+    Raises:
+        InputError: If an argument is bad, or the file cannot be written.
+        MissingExtraError: Without the `draw` extra.
+
+    >>> import revca
+    >>> revca.draw_history(revca.history(30, "0001000", 3), "30.png")  # doctest: +SKIP
+    """
+    from revca._cli.pictures import spacetime
+
+    kind, lead = output_format(Path(path), PLOT_FORMATS), 0
+    cells = as_states(rows, states or MOST_STATES, "the history")
+    if cells.ndim == 3 and cells.shape[1] == 2 and _is_second_order(cells, backwards):
+        cells = np.vstack([cells[0, int(backwards)], cells[:, int(not backwards)]])
+        lead = int(not backwards)
+    if cells.ndim != 2:
+        raise InputError("a space-time diagram takes the history of one configuration")
+    first = 1 - len(cells) if backwards else -lead
+    states = states or int(np.max(cells)) + 1
+    data = spacetime.diagram(cells[::-1] if backwards else cells, states, first, title, kind)
+    with replacing(Path(path)) as file:
+        file.write(data)
+
+
+def _is_second_order(pairs: Array, backwards: bool) -> bool:
+    """Whether each pair of rows overlaps the next, as those of a batch of two would not."""
+    pairs = pairs[::-1] if backwards else pairs
+    return np.array_equal(pairs[:-1, 1], pairs[1:, 0])
+
+
+def draw_cycles(found: Cycles, path: str | PathLike[str], title: str) -> None:
+    from revca._cli.pictures import cycle_plot
+
+    kind = output_format(Path(path), PLOT_FORMATS)
+    if found.cycles is None:
+        raise LimitError(f"there are no lengths to plot: {found.note}")
+    data = cycle_plot.plot(found.cycles, title, kind)
+    with replacing(Path(path)) as file:
+        file.write(data)
+
+
+def draw_sizes(heights: range, terms: list[str], path: Path, title: str) -> None:
+    from revca._cli.pictures import sizes
+
+    data = sizes.chart(heights, terms, title, output_format(path, PLOT_FORMATS))
+    with replacing(path) as file:
+        file.write(data)
+
+
+def require_choices(**given: str) -> None:
+    for name, value in given.items():
+        if value not in _CHOICES[name]:
+            raise InputError(f"--{name} is one of {', '.join(_CHOICES[name])}, not {quoted(value)}")

@@ -1,0 +1,229 @@
+"""Calls the function with unknown words, and notes the variables that outlast the call."""
+
+from collections.abc import Iterator, Sequence
+
+from revca._code.entry import Entry, assigned, entries
+from revca._code.languages.base import Language
+from revca._code.loader import Loader
+from revca._code.sites import Origin, Site, freeze, sites
+from revca._code.tree import CodeError, Definition, Module, Parameter, Tree
+from revca._code.values import (
+    Cell,
+    Class,
+    Function,
+    Group,
+    Key,
+    Scope,
+    Unknown,
+    Value,
+    Word,
+    type_key,
+)
+from revca._notation.lists import natural_order
+
+
+class Call:
+    """One walk through the code, up to the end of a call with unknown arguments."""
+
+    def __init__(
+        self, module: Module, entry: Entry, language: Language, state: Sequence[str] | None
+    ) -> None:
+        self.module, self.entry, self.language, self.state = module, entry, language, state
+        self.walker = Loader(language, module.statements, entry.definition.name)
+        self.roots: list[Site] = []
+        self.inner: Definition | None = None
+        """The closure that the entry returns, if that is what is called."""
+        self.result: Value = None
+        others = [each.definition for each in entries(module.statements)]
+        setters = [each for each in others if each.role != "constructor"]
+        self._settable = {target.parts[-1] for target in assigned(setters)}
+
+    def run(self, variable: set[tuple[Key, ...]]) -> None:
+        walker = self.walker
+        walker.set_up(self.module.statements)
+        declared = set(walker.globals.cells)
+        if self.language.is_dynamic:
+            walker.undeclared = self._undeclared
+        function, scopes = self._function()
+
+        def is_variable(site: Site) -> bool:
+            # Zeros that another function assigns to are waiting for their real values.
+            is_blank = self.is_settable(site) and walker.word(site.cell.value).term == 0
+            return site.path in variable or is_blank or self._is_asked_for(site)
+
+        self.roots = [root for scope in scopes for root in _variables(*scope)]
+        if isinstance(function.receiver, Group):
+            self.roots.append(self._receiver_site(function.receiver))
+        arguments, named = self._arguments(function)
+        freeze(walker, self.roots, is_variable)
+        try:
+            self.result = walker.call(function, arguments, named, self._generics())
+        finally:
+            late = sorted(walker.globals.cells.keys() - declared, key=natural_order)
+            self.roots[:0] = [
+                root_site(name, name, "global", walker.globals.cells[name]) for name in late
+            ]
+
+    def _undeclared(self, name: str) -> Value:
+        error = CodeError(f"{name} is not defined; add its definition", self.walker.line)
+        return Unknown({}, error=None if name == "this" else error)
+
+    def _is_asked_for(self, site: Site) -> bool:
+        return any(map(site.answers_to, self.state or ()))
+
+    def is_settable(self, site: Site) -> bool:
+        return [key for key in site.path if isinstance(key, str)][-1] in self._settable
+
+    def _function(self) -> tuple[Function, list[tuple[Scope, Origin, str]]]:
+        """The function to call, and the scopes whose variables outlast it, each with its prefix."""
+        walker, definition = self.walker, self.entry.definition
+        scopes: list[tuple[Scope, Origin, str]] = [(walker.globals, "global", "")]
+        for scope, _, _ in scopes:
+            for key, cell in scope.cells.items():
+                kind = cell.value
+                if not isinstance(kind, Class) or kind.scope.parent is not scope:
+                    continue
+                if key == type_key(kind.name):
+                    joint = "::" if self.language.copies else "."
+                    scopes.append((kind.scope, "global", kind.name + joint))
+        scope, receiver = walker.globals, None
+        for name in self.entry.owners:
+            owner = scope.cells[type_key(name)].value
+            assert isinstance(owner, Class)
+            scope = owner.scope
+        if self.entry.owners and definition.role == "method" and not self._takes_self_by_value():
+            assert isinstance(owner, Class)
+            receiver = walker.instance(owner)
+        elif self.language.name == "java":
+            scope.cells["this"] = Cell(Class("", scope))
+        found = scope.cells.get(definition.name)
+        if not found or not isinstance(found.value, Function):
+            raise CodeError(f"{definition.name} is later given another value", definition.line)
+        function = Function([definition], found.value.scope, receiver)
+        scopes += [(statics, "static", "") for statics in walker.statics.values()]
+        if _returns_function(definition):
+            function = self._closure(function)
+            captured: Scope | None = function.scope
+            while captured and captured is not found.value.scope:
+                scopes.insert(1, (captured, "captured", ""))
+                captured = captured.parent
+        return function, scopes
+
+    def _takes_self_by_value(self) -> bool:
+        """Rust's `fn f(self)` has its object as an ordinary argument."""
+        kinds = [each.type for each in self.entry.definition.parameters[:1]]
+        return self.language.name == "rust" and kinds[0] is not None and kinds[0].kind == "type"
+
+    def _closure(self, maker: Function) -> Function:
+        arguments, named = self._arguments(maker)
+        self.roots = []
+        closure = self.walker.call(maker, arguments, named)
+        if not isinstance(closure, Function):
+            raise CodeError("it should return a function", self.entry.definition.line)
+        self.inner = closure.overloads[0]
+        return closure
+
+    def _receiver_site(self, receiver: Group) -> Site:
+        access = "*this" if self.language.name == "c" else "this"
+        if self.language.declares_self and self.entry.definition.parameters:
+            access = self.entry.definition.parameters[0].pattern.parts[0]
+        return Site(("this",), "", access, "field", Cell(receiver))
+
+    def _generics(self) -> list[Value]:
+        """A template's type is that of n bits."""
+        if len(self.entry.definition.generics) > 1:
+            raise CodeError("call this template from a function that gives its arguments")
+        return [self.language.plain_type() for _ in self.entry.definition.generics]
+
+    def _arguments(self, function: Function) -> tuple[list[Cell], dict[str, Cell]]:
+        definition = function.overloads[0]
+        scope = Scope(function.scope)
+        for name, kind in zip(definition.generics, self._generics(), strict=False):
+            scope.cells[type_key(name)] = Cell(kind)
+        skipped = self.language.declares_self and function.receiver is not None
+        arguments, named = list[Cell](), dict[str, Cell]()
+        for parameter in definition.parameters[skipped:]:
+            name = parameter.pattern.parts[0]
+            if not parameter.default:
+                arguments.append(self._argument(parameter, scope))
+            elif name in (self.state or ()):
+                named[name] = self._argument(parameter, scope)
+            else:
+                self.language.assume(f"{name} has its default value.")
+        return arguments, named
+
+    def _argument(self, parameter: Parameter, scope: Scope) -> Cell:
+        walker, pattern = self.walker, parameter.pattern
+        walker.line = pattern.line
+        outer, walker.scope = walker.scope, scope
+        kind = walker.parameter_type(parameter.type)
+        walker.scope = outer
+        cell = Cell(walker.unknown(kind))
+        if isinstance(cell.value, Unknown):
+            cell.type = cell.value.type
+        self._add_arguments(pattern, cell)
+        return cell
+
+    def _add_arguments(self, pattern: Tree, cell: Cell) -> None:
+        if pattern.kind == "name":
+            self.roots.append(root_site(pattern.parts[0], pattern.parts[0], "argument", cell))
+        else:
+            for item, part in self.walker.unpacked(pattern, cell.value):
+                self._add_arguments(item, part)
+
+
+def settled_call(
+    module: Module, entry: Entry, language: Language, state: Sequence[str] | None
+) -> Call:
+    """A call in which every variable that changes is unknown.
+
+    A variable with a known value is a constant, until a call is seen to change it.
+    """
+    variable: set[tuple[Key, ...]] = set()
+    while True:
+        call = Call(module, entry, language, state)
+        failure = None
+        try:
+            call.run(variable)
+        except CodeError as error:
+            error.line = error.line or call.walker.line
+            failure = error
+        found = sites(call.walker, call.roots)
+        changed = {s.path for s in found if isinstance(s.cell.initial, Word) and s.is_changed}
+        if changed - variable:
+            variable |= changed
+        elif failure:
+            raise _real_cause(failure, found)
+        else:
+            return call
+
+
+def _real_cause(error: CodeError, found: list[Site]) -> CodeError:
+    """What seems to depend on the state may depend on a constant that could not be worked out."""
+    unread = [site.error for site in found if site.word and not site.is_changed]
+    causes = [cause for cause in unread if cause]
+    return causes[0] if causes and "the state" in str(error) else error
+
+
+def root_site(key: str, access: str, origin: Origin, cell: Cell) -> Site:
+    is_receiver = key in ("this", "self") and isinstance(cell.value, Group)
+    name = "" if is_receiver else key.replace("::", ".")
+    return Site((origin, key), name, access, origin, cell)
+
+
+def _variables(scope: Scope, origin: Origin, prefix: str) -> Iterator[Site]:
+    for name, cell in scope.cells.items():
+        if not name.startswith(type_key("")):
+            site = root_site(name, prefix + name, origin, cell)
+            yield site._replace(path=(origin, prefix, name))
+
+
+def _returns_function(definition: Definition) -> bool:
+    last, inner = definition.body, set()
+    while last.kind in ("block", "sequence") and last.parts[0]:
+        inner |= {tree.parts[0].name for tree in last.parts[0] if tree.kind == "define"}
+        last = last.parts[0][-1]
+    value = last.parts[0] if last.kind == "return" else None
+    return value is not None and (
+        value.kind == "function" or (value.kind == "name" and value.parts[0] in inner)
+    )

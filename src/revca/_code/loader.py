@@ -1,0 +1,127 @@
+"""Runs what comes before the call: constants, tables, classes and constructors."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from revca._code.entry import assigned, called, entries
+from revca._code.languages.base import Language
+from revca._code.tree import CodeError, Tree, bound_names, mentioned, subtrees
+from revca._code.values import Cell, Class, Group, Opaque, Value, type_key
+from revca._code.walker import Walker
+
+_SIGNS_OF_A_DEMONSTRATION = {"print", "console", "__name__"}
+
+
+class Loader(Walker):
+    """A walker that passes over what it cannot follow, and spoils whatever that might have set.
+
+    People paste whole files. A seed from the clock or a test at the end is no reason to refuse one.
+    """
+
+    def __init__(self, language: Language, statements: Sequence[Tree], entry: str | None) -> None:
+        super().__init__(language)
+        self._entry = entry
+        self._bodies = {each.definition.name: each.definition for each in entries(statements)}
+
+    def set_up(self, statements: Sequence[Tree]) -> None:
+        failed = [tree for tree in statements if not self._attempt(tree)]
+        if self.language.name == "rust":
+            # A constant may use one that comes later.
+            for tree in failed:
+                self._attempt(tree)
+        if not self.language.is_dynamic:
+            self._require_one_definition(statements)
+
+    def _require_one_definition(self, statements: Sequence[Tree]) -> None:
+        """Namespaces and modules are not told apart, so a name must have only one definition."""
+        first: dict[str, Tree] = {}
+        for tree in statements:
+            keys = [type_key(tree.parts[0])] if tree.kind == "alias" else []
+            if tree.kind == "declare" and tree.parts[2]:
+                keys = bound_names(tree.parts[0])
+            for key in keys:
+                if first.setdefault(key, tree) is not tree:
+                    cause = f"{key} is defined twice, also at line {first[key].line}; keep one"
+                    raise CodeError(cause, tree.line)
+
+    def _attempt(self, statement: Tree) -> bool:
+        if self._is_demonstration(statement):
+            error = CodeError("this is set by code that revca does not follow", statement.line)
+            self._spoil(statement, [statement], Opaque(error))
+            return True
+        try:
+            self.evaluate(statement)
+        except CodeError as error:
+            self.jump.value = None
+            reached = self._reached(statement)
+            self._spoil(statement, reached, self.opaque(error), groups=mentioned(reached))
+            return False
+        return True
+
+    def _is_demonstration(self, statement: Tree) -> bool:
+        if self.scope is not self.globals or statement.kind in ("define", "class"):
+            return False
+        return self._entry in called(statement) or bool(
+            mentioned(statement) & _SIGNS_OF_A_DEMONSTRATION
+        )
+
+    def _reached(self, statement: Tree) -> list[object]:
+        """The statement, and the functions that it may call."""
+        reached: list[object] = [statement]
+        seen: set[str] = set()
+        for root in reached:
+            for name in called(root) & self._bodies.keys() - seen:
+                seen.add(name)
+                reached.append(self._bodies[name])
+        return reached
+
+    def _spoil(
+        self, statement: Tree, reached: list[object], opaque: Opaque, groups: set[str] | None = None
+    ) -> None:
+        """Mark as unknown what it assigns to, and these `groups`, which it may change in place."""
+        self.charge(sum(1 for _ in subtrees(reached)))
+        for target in assigned(reached):
+            if target.kind == "name" and not self.scope.find(target.parts[0]):
+                self.scope.cells[target.parts[0]] = Cell(None)
+            with suppress(CodeError):
+                self.place(target).value = opaque
+        for cell in map(self.scope.find, groups or ()):
+            if cell and isinstance(cell.value, Group) and not isinstance(cell.value.type, Class):
+                cell.value = opaque
+        if statement.kind == "declare":
+            pattern, kind, _ = statement.parts
+            for name in bound_names(pattern):
+                self.scope.cells[name] = Cell(opaque)
+                with suppress(CodeError):
+                    self.scope.cells[name].type = self.type_of(kind)
+
+    def instance(self, kind: Class) -> Group:
+        """An object as its constructor leaves it, given unknown arguments."""
+        instance = self.blank(kind)
+        instance.is_open = self.language.is_dynamic
+        if len(kind.constructors) == 1:
+            parameters = kind.constructors[0].parameters[self.language.declares_self :]
+            required = [each for each in parameters if not each.default or _is_none(each.default)]
+            arguments = [Cell(self.unknown(self.type_of(each.type))) for each in required]
+            with suppress(CodeError):
+                self.call(self.constructor(kind, instance), arguments, run=self._run_tolerantly)
+                instance.discovered.clear()
+                return instance
+        for target in assigned(kind.constructors):
+            if cell := instance.cells.get(target.parts[-1]):
+                cell.value = self.unknown(cell.type)
+        return instance
+
+    def _run_tolerantly(self, body: Tree) -> Value:
+        if body.kind not in ("block", "sequence"):
+            self.set_up([body])
+        else:
+            for statement in body.parts[0]:
+                self._run_tolerantly(statement)
+        if self.jump.value is not None:
+            raise CodeError("the constructor returns early")
+        return None
+
+
+def _is_none(tree: Tree) -> bool:
+    return tree.kind == "sequence" and not tree.parts[0]

@@ -1,0 +1,59 @@
+"""Following a row until it repeats."""
+
+from functools import partial
+
+import numpy as np
+
+from revca._core.cycles.trajectory import Trajectory
+from revca._core.model.arrays import Array
+from revca._core.model.cycle_structure import Orbit
+from revca._core.model.stage import Stage
+from revca._core.offers import Engine, InconclusiveError, Offer
+from revca._runtime.limits import exceeded, limit
+
+# With fewer steps than this for each row, all the rows are better stepped together.
+FEWEST_STEPS = 1000
+# This many times the limit on finding a cycle, stepping all the way is no longer an option.
+_MOST_PLAIN_FACTOR = 256
+# How many steps on cost about what one step back does.
+_STEPS_ON_PER_STEP_BACK = 200
+_SECONDS_PER_CELL = 1e-8
+
+
+class CycleFinding(Engine):
+    name = "steps"
+
+    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        if abs(steps) <= FEWEST_STEPS * len(rows):
+            return None
+        seconds = min(abs(steps), 1 << 64) * rows.size * _SECONDS_PER_CELL
+        return Offer(seconds, partial(_power, stage, rows, steps))
+
+    def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
+        def run() -> Orbit:
+            trajectory = Trajectory(stage, limit("max_configurations"), at_most=True)
+            _, steps, period = trajectory.repeat(row, limit("max_configurations"))
+            if period is None:
+                problem = f"the row was not seen to repeat in {steps:,} steps"
+                raise exceeded("max_configurations", problem)
+            return Orbit(trajectory.transient(row, period, steps - period), period)
+
+        return Offer(limit("max_configurations") * row.size * _SECONDS_PER_CELL, run)
+
+
+def _power(stage: Stage, rows: Array, steps: int) -> Array:
+    """Backwards, the map is a bijection, so a row comes round again to those before it."""
+    most = limit("max_configurations")
+    endless = abs(steps) > _MOST_PLAIN_FACTOR * most
+    if not endless:
+        most = steps if steps > 0 else min(most, -steps * _STEPS_ON_PER_STEP_BACK)
+    trajectory, later = Trajectory(stage, most * len(rows), at_most=most != steps), []
+    for start in rows:
+        row, taken, period = trajectory.repeat(start, most)
+        if period is None and endless:
+            problem = f"the row was not seen to repeat in {most:,} steps, so none can be skipped"
+            raise exceeded("max_configurations", problem)
+        if period is None and steps < 0:
+            raise InconclusiveError
+        later.append(trajectory.run(row, (steps - taken) % (period or 1))[0])
+    return np.array(later)

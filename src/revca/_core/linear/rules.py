@@ -1,0 +1,149 @@
+"""Answers for a linear or affine rule over Z_s, on one lane or on several.
+
+Such a rule is reversible exactly when it is so modulo each prime that divides s. On a ring, n
+fails exactly when the rule's polynomial shares a factor with x**n - 1.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+from flint import nmod_poly
+
+from revca._core.linear.block_band import BlockBand
+from revca._core.linear.edges import Band
+from revca._core.linear.polynomials import primes_of, reduced, ring_sequence, shared_degree
+from revca._core.linear.system import system_of
+from revca._core.model.arrays import Array
+from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.local_maps import AffineMap
+from revca._core.model.sequence import ReversibilitySequence, from_finite, intersection
+from revca._runtime.errors import LimitError
+from revca._runtime.limits import Trial
+
+
+class Circulant(NamedTuple):
+    """A rule mod a prime on one ring, as its polynomial."""
+
+    polynomial: nmod_poly
+
+    def nullity(self, n: int) -> int:
+        return shared_degree(self.polynomial, n)
+
+    def is_reversible(self, n: int) -> bool:
+        return self.nullity(n) == 0
+
+    def sequence(self) -> ReversibilitySequence:
+        return ring_sequence(self.polynomial)
+
+
+def modulo(rule: Cellular, prime: int) -> Circulant | Band | BlockBand:
+    """The linear part of an affine rule, mod one prime."""
+    if rule.lanes > 1:
+        return BlockBand.of(rule, prime)
+    local = rule.maps[0].affine
+    assert local
+    if rule.boundary.is_ring:
+        return Circulant(reduced(local, prime)[0])
+    return Band.of(local, rule.left, rule.boundary, prime)
+
+
+def sequence(rule: Cellular) -> ReversibilitySequence:
+    """The n that are reversible modulo every prime.
+
+    On a ring, n fails when it is a multiple of the order of an irreducible factor, so the cost is
+    that of `irreducible_order`. With edges it is that of `Band.sequence`.
+    """
+    found, refusals = [], []
+    for prime in primes_of(rule.states):
+        with Trial() as trial:
+            found.append(modulo(rule, prime).sequence())
+        if trial.refusal:
+            refusals.append(trial.refusal)
+    try:
+        together = intersection(found)
+    except LimitError as refusal:
+        refusals.append(refusal)
+    else:
+        if not refusals:
+            return together
+        # One prime may leave only finitely many n, and then no period is needed.
+        if together.moduli == (1,):
+            return from_finite(terms(rule, together.preperiod))
+    raise refusals[0]
+
+
+def terms(rule: Cellular, count: int) -> str:
+    """For n = 1 to `count`, 1 where it is reversible. It needs no period."""
+    if rule.lanes == 1:
+        return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
+    each = [BlockBand.of(rule, prime).terms(count) for prime in primes_of(rule.states)]
+    return "".join(map(min, zip(*each, strict=True)))
+
+
+def is_reversible(rule: Cellular, n: int) -> bool:
+    """Decide one n, in O(log n) products for each prime and with no factoring."""
+    return all(modulo(rule, prime).is_reversible(n) for prime in primes_of(rule.states))
+
+
+def collision(rule: Cellular, n: int) -> Array:
+    """For an irreversible n: two rows with one image."""
+    system = system_of(rule, np.zeros((1, rule.lanes * n), np.int64))
+    return np.array(list(islice(system.solutions(0), 2)))
+
+
+def garden_of_eden(rule: Cellular, image: Array) -> Array:
+    """For an irreversible n. Every image obeys a relation, which one changed cell breaks."""
+    zeros = np.zeros((1, len(image)), np.int64)
+    _, relation = islice(system_of(rule, zeros, transposed=True).solutions(0), 2)
+    orphan, cell = image.copy(), np.flatnonzero(relation)[0]
+    orphan[cell] = (int(orphan[cell]) + 1) % rule.states
+    return orphan
+
+
+def preimages(rule: Cellular, targets: Array) -> list[tuple[int, Iterator[Array]]]:
+    """For each row of `targets`, how many rows step to it, and those rows."""
+    offset = rule.step(np.zeros_like(targets[0])).astype(np.int64)
+    system = system_of(rule, (targets - offset) % rule.states)
+    count = system.multiplicity
+    return [
+        (count if solvable else 0, system.solutions(side))
+        for side, solvable in enumerate(system.solvable)
+    ]
+
+
+def is_surjective(local: AffineMap) -> bool:
+    """On the infinite line: no prime of s may divide every weight (Ito, Osato and Nasu 1983)."""
+    return gcd(local.states, *local.coefficients) == 1
+
+
+def is_injective(local: AffineMap) -> bool:
+    """On the infinite line: mod each prime, it reads just one cell (Ito, Osato and Nasu 1983)."""
+    return all(
+        sum(value % prime != 0 for value in local.coefficients) == 1
+        for prime in primes_of(local.states)
+    )
+
+
+def ring_inverse(rule: Automaton, n: int) -> tuple[dict[int, int], int]:
+    """For a reversible n: the inverse's coefficients by offset mod n, and its constant."""
+    targets = np.zeros((2, n), np.int64)
+    targets[1, 0] = 1
+    base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, targets))
+    response = (response - base) % rule.states
+    coefficients = {-int(cell) % n: int(response[cell]) for cell in np.flatnonzero(response)}
+    return coefficients, int(base[0])
+
+
+def line_inverse(rule: Automaton) -> tuple[dict[int, int], int]:
+    """For an injective rule: the inverse's coefficients by offset, and its constant.
+
+    Modulo p**k the rule is a shift times (1 + a multiple of p), whose inverse is a geometric
+    series of k terms. A ring that is wide enough to hold it has the same inverse.
+    """
+    reach = 2 * rule.size * rule.states.bit_length()
+    coefficients, constant = ring_inverse(rule, 2 * reach + 1)
+    centred = {(offset + reach) % (2 * reach + 1) - reach: c for offset, c in coefficients.items()}
+    return centred, constant

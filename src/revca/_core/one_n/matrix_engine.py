@@ -1,0 +1,145 @@
+"""Any affine stage at one n, by its matrix."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+from weakref import WeakKeyDictionary
+
+from revca._core.model.arrays import Array
+from revca._core.model.cycle_structure import MOST_LENGTHS, Cycles, Orbit
+from revca._core.model.stage import Affine, Stage
+from revca._core.offers import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
+from revca._core.one_n import matrix
+from revca._notation.spelling import polynomial_text
+from revca._runtime.limits import Trial, exceeded, limit
+from revca._words.methods import linear_code
+from revca._words.model.program import Block
+from revca._words.model.words import Words
+
+if TYPE_CHECKING:
+    from revca._core.cycles.affine_cycles import AffineCycles
+
+_T = TypeVar("_T")
+
+_SECONDS_PER_ENTRY = 3e-8
+# For each of the n**3 steps of elimination mod a number above 2, and of a product.
+_SECONDS_PER_STEP = 2e-10
+
+# One elimination gives both the verdict and the nullity.
+_kernels: WeakKeyDictionary[Stage, matrix.Kernel] = WeakKeyDictionary()
+
+
+class Matrix(Engine):
+    name = "linear"
+
+    def decide(self, stage: Stage) -> Offer[Decision] | None:
+        def run() -> Decision:
+            rows = _kernel(stage).collision
+            return Decision(None if rows is None else lambda: rows)
+
+        return _by_elimination(stage, run)
+
+    def nullity(self, stage: Stage) -> Offer[int] | None:
+        return _by_elimination(stage, lambda: _kernel(stage).nullity)
+
+    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+        return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
+
+    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+        def fibres(solve: Callable[[Array], matrix.Solutions], targets: Array) -> Iterator[Fibre]:
+            found = solve(targets)
+            for side, solvable in enumerate(found.solvable.tolist()):
+                yield LazyFibre.of(found.multiplicity if solvable else 0, found.solutions(side))
+
+        return _by_elimination(stage, lambda: partial(fibres, partial(matrix.solve, stage.affine)))
+
+    def inverse(self, words: Words) -> Offer[list[Block]] | None:
+        if words.parts:
+            return None
+        return _by_elimination(words, lambda: list(map(Block, linear_code.inverse(words))))
+
+    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        seconds = steps.bit_length() * stage.cells**3 * _SECONDS_PER_STEP
+        return (
+            Offer(seconds, lambda: affine_power(stage.affine, rows, steps))
+            if stage.is_affine
+            else None
+        )
+
+    def cycles(self, stage: Stage) -> Offer[Cycles] | None:
+        return (
+            Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n))
+            if stage.is_affine
+            else None
+        )
+
+    def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
+        return Offer(0, lambda: affine_orbit(small_matrix(stage), row)) if stage.is_affine else None
+
+
+def _kernel(stage: Stage) -> matrix.Kernel:
+    if stage not in _kernels:
+        _kernels[stage] = matrix.kernel(stage.affine)
+    return _kernels[stage]
+
+
+def elimination_seconds(stage: Stage) -> float:
+    cells = min(stage.cells, 1 << 32)
+    seconds = 2e-4 + cells**2 * _SECONDS_PER_ENTRY
+    return seconds if stage.states == 2 else seconds + cells**3 * _SECONDS_PER_STEP
+
+
+def _by_elimination(stage: Stage, run: Callable[[], _T]) -> Offer[_T] | None:
+    return Offer(elimination_seconds(stage), run) if stage.is_affine else None
+
+
+def affine_power(affine: Affine, rows: Array, steps: int) -> Array:
+    from revca._core.cycles.powers import Powers
+
+    each = affine if steps > 0 else matrix.inverse(affine)
+    return Powers(each, reused=False).apply(rows, abs(steps))
+
+
+def affine_orbit(affine: Affine, row: Array) -> Orbit:
+    return Orbit(*_algebra(affine).of_row(row))
+
+
+def affine_cycles(affine: Affine, n: int) -> Cycles:
+    algebra, rows = _algebra(affine), affine.states ** len(affine.matrix)
+    most, note = algebra.kernel_size, None
+    longest = lengths = None
+    maximal = None if algebra.could_be_maximal else False
+    with Trial() as trial:
+        longest, lengths = algebra.longest, algebra.lengths()
+        maximal = longest >= rows - 1
+    if lengths is None:
+        too_many = f"The cycles have over {MOST_LENGTHS:,} lengths, the most that are listed."
+        note = str(trial.refusal or too_many)
+    listed = None if lengths is None else tuple(sorted(lengths.items()))
+    polynomial = "; ".join(
+        f"{polynomial_text(terms)} (mod {modulus})"
+        for modulus, terms in algebra.polynomials().items()
+    )
+    order = longest if most == 1 else None
+    return Cycles(
+        n, most == 1, listed, order, longest, maximal, rows // most, most, polynomial, note
+    )
+
+
+def small_matrix(stage: Stage) -> Affine:
+    """The matrix of an affine stage, if its polynomial is within the limit."""
+    _require_small(stage.cells)
+    return stage.affine
+
+
+def _require_small(degree: int) -> None:
+    if degree > limit("max_degree"):
+        raise exceeded("max_degree", "the map's polynomial has a degree of one for each cell")
+
+
+def _algebra(affine: Affine) -> "AffineCycles":
+    from revca._core.cycles.affine_cycles import AffineCycles
+
+    # Mod 2**n, each bit of a word can double the order.
+    _require_small(max(len(affine.matrix), affine.states.bit_length() - 32))
+    return AffineCycles(affine)

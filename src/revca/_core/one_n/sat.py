@@ -1,0 +1,172 @@
+"""Asks a SAT solver for collisions and preimages. It is CaDiCaL (Biere and others), through PySAT.
+
+No bound is known on the time that it takes, so it stops at a number of conflicts.
+"""
+
+import sys
+import threading
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from revca._core.model.arrays import Array, cell_type
+from revca._core.model.gates import Gates
+from revca._core.model.stage import Stage
+from revca._core.one_n.clauses import Clauses, Value
+from revca._runtime.errors import LimitError
+from revca._runtime.limits import exceeded, limit
+from revca._runtime.progress import report
+from revca._runtime.waiting import interruptible
+
+# The solver is called a slice at a time, so that progress shows and Ctrl-C is heard.
+_MOST_CONFLICTS_PER_SLICE = 2000
+_CLAUSE_CONFLICTS_PER_SLICE = 1 << 27
+_ASKING = "Asking the SAT solver"
+
+
+class Miter(NamedTuple):
+    """Two copies of some gates with their outputs tied together, and inputs that differ."""
+
+    formula: Clauses
+    one: list[Value]
+    other: list[Value]
+
+    @staticmethod
+    def of(
+        gates: Gates, differing: Collection[int] | None = None, among: Iterable[int] | None = None
+    ) -> "Miter":
+        """Only the inputs in `differing` may differ, and one of those `among` them must."""
+        formula = Clauses(gates.states)
+        formula.require_room(gates)
+        one = [formula.unknown() for _ in gates.inputs]
+        free = range(len(one)) if differing is None else differing
+        other = [formula.unknown() if cell in free else value for cell, value in enumerate(one)]
+        formula.equal_outputs(gates, one, other)
+        flags = {cell: formula.literal() for cell in (free if among is None else among)}
+        formula.clauses.append(list(flags.values()))
+        for cell, flag in flags.items():
+            # The rows can be swapped, so the first may as well be the lower in that cell.
+            for state, literal in enumerate(one[cell]):
+                formula.clauses.append([-flag, -literal, *other[cell][state + 1 :]])
+        return Miter(formula, one, other)
+
+    @staticmethod
+    def of_stage(stage: Stage) -> "Miter":
+        """Rows that can be rotated may as well differ in the first cell of some lane."""
+        firsts = [lane.start for lane in stage.layout.slices]
+        return Miter.of(stage.gates, among=firsts if stage.rotates else None)
+
+    def collision(self) -> Array | None:
+        """Two inputs with the same outputs, or None if there are none."""
+        found = _Solver(self.formula).solve([*self.one, *self.other])
+        return None if found is None else found.reshape(2, -1)
+
+    def attempt(self, conflicts: int) -> "Attempt":
+        """What the solver finds within so many conflicts."""
+        solver = _Solver(self.formula)
+        verdict = solver.verdict(conflicts)
+        rows = solver.states([*self.one, *self.other]).reshape(2, -1) if verdict else None
+        return Attempt(verdict is not None, rows, solver.conflicts)
+
+
+class Attempt(NamedTuple):
+    is_decided: bool
+    rows: Array | None
+    """A collision, if there is one."""
+    conflicts: int
+
+
+def collision(gates: Gates, *, differing: Collection[int] | None = None) -> Array | None:
+    """Two inputs with the same outputs that differ only in `differing`, if there are any."""
+    return Miter.of(gates, differing).collision()
+
+
+def too_many_conflicts() -> LimitError:
+    return exceeded("max_conflicts", "the SAT solver met too many conflicts")
+
+
+def gates_per_cell(stage: Stage) -> float:
+    """A guess that costs no more than a look at the stage's local maps."""
+    each = 4.0
+    for local in stage.local_maps[:8]:
+        reads = max(len(local.places), 1)
+        each = max(each, stage.states**reads / reads if local.is_shapeless else reads)
+    return each
+
+
+def preimages(gates: Gates, target: Array) -> Iterator[Array]:
+    """Each input with these outputs, found in turn and then ruled out."""
+    formula = Clauses(gates.states)
+    formula.require_room(gates)
+    row = [formula.unknown() for _ in gates.inputs]
+    outputs = formula.outputs(gates, row, gates.outputs)
+    formula.clauses += [
+        [value[state]] for value, state in zip(outputs, target.tolist(), strict=True)
+    ]
+    solver = _Solver(formula)
+    while (found := solver.solve(row)) is not None:
+        yield found
+        solver.add([-value[state] for value, state in zip(row, found.tolist(), strict=True)])
+
+
+def count_preimages(gates: Gates, target: Array) -> int:
+    """The number of preimages, up to --max-solutions. Each takes a call of the solver."""
+    most = limit("max_solutions")
+    found = islice(preimages(gates, target), min(most + 1, sys.maxsize))
+    count = interruptible("Counting preimages", lambda: sum(1 for _ in found), daemon=False)
+    if count > most:
+        raise exceeded(
+            "max_solutions", f"the SAT solver counts one by one, and found {count:,} preimages"
+        )
+    return count
+
+
+class _Solver:
+    """CaDiCaL, loaded with a formula. PySAT frees it once no thread is using it."""
+
+    def __init__(self, formula: Clauses) -> None:
+        from pysat.solvers import Cadical195
+
+        self._states = formula.states
+        self._slice = _CLAUSE_CONFLICTS_PER_SLICE // len(formula.clauses)
+        self._slice = max(min(self._slice, _MOST_CONFLICTS_PER_SLICE), 100)
+        self._solver = Cadical195()
+        self.add = self._solver.add_clause
+        for number, clause in enumerate(formula.clauses, 1):
+            self.add(clause)
+            if not number & 0xFFFF:
+                report("Loading the SAT solver", number, len(formula.clauses))
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
+    def solve(self, wanted: list[Value]) -> Array | None:
+        """The states of these values in a solution, or None if it is proved that there is none."""
+        if (verdict := self.verdict(limit("max_conflicts"))) is None:
+            raise too_many_conflicts()
+        return self.states(wanted) if verdict else None
+
+    def verdict(self, most: int) -> bool | None:
+        """Whether there is a solution, or None if that takes over `most` conflicts in all."""
+        verdict: bool | None = None
+        while verdict is None and (met := self.conflicts) < most:
+            # A count that starts at 1 tells the clock that this is a new question.
+            report(_ASKING, met or 1, most, at_most=True)
+            self._solver.conf_budget(min(self._slice, most - met))
+            if threading.current_thread() is threading.main_thread():
+                # There PySAT would take over Ctrl-C, and jump out of the solver.
+                verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
+            else:
+                verdict = self._solver.solve_limited()
+        return verdict
+
+    def states(self, wanted: list[Value]) -> Array:
+        """The states of these values in the solution that was just found."""
+        true = set(self._solver.get_model())
+        # A variable that is in no clause may be missing from the model, and can be false.
+        holds = [x in true or (x < 0 and -x not in true) for x in chain.from_iterable(wanted)]
+        states = np.reshape(holds, (-1, self._states)).argmax(axis=1)
+        return np.array(states, cell_type(self._states))

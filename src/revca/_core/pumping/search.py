@@ -1,0 +1,135 @@
+"""Proves a rule irreversible from some n on, and decides the n before that.
+
+For a loop of d cells, each residue mod d needs one family. The search tries short loops and short
+rows first, and then more loops, longer rows and more conflicts.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import ceil
+from typing import NamedTuple
+
+from revca._core.model.automaton import Cellular
+from revca._core.model.stage import Stage
+from revca._core.pumping.family import (
+    Family,
+    block_of,
+    enough_copies,
+    from_collision,
+    is_ring,
+    replayed,
+    window_of,
+)
+from revca._core.pumping.solver import DECIDING, Outline, Solver
+from revca._runtime.limits import limit
+from revca._runtime.progress import report
+
+
+class Round(NamedTuple):
+    windows: int
+    """The cells in a head and a tail together, in windows."""
+    loops: int
+    """How many lengths of loop are tried."""
+    share: float
+    """The part of the limit on conflicts that each question gets."""
+
+
+_ROUNDS = (Round(1, 2, 0.0025), Round(2, 4, 0.025), Round(5, 8, 0.05), Round(11, 12, 0.1))
+_CONFLICTS_FOR_A_LOOP = 2000
+# A ring is asked for a loop of equal rows only after those of up to this many cells that differ.
+_SHORT_LOOP = 4
+# A loop is at most this many blocks longer than a window.
+_MOST_EXTRA_BLOCKS = 16
+
+
+class Search:
+    """The families of one cellular stage that have been found so far."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.solver = Solver(stage)
+        self.families: list[Family] = []
+        self._loops: dict[int, bool] = {}
+
+    def pump(self, residue: int = 0, modulus: int = 1) -> int | None:
+        """An n from which the families hold the whole class, if enough of them are found."""
+        for each in _ROUNDS:
+            loops = (loop for loop in self.loops() if loop[0] % modulus == 0)
+            for step, differs in islice(loops, each.loops):
+                starts = []
+                for own in range(residue, step, modulus):
+                    report("Pumping collisions")
+                    if not (family := self._family(own, step, differs, each)):
+                        break
+                    starts.append(family.start)
+                else:
+                    return max(starts)
+        return None
+
+    def terms(self, count: int) -> str:
+        """The first terms. The solver gets each n that no family holds."""
+        reversible, low = set(), 1
+        while low <= count:
+            # None of these divides another, so none can spare the solver another.
+            sizes = range(low, min(2 * low, count + 1))
+            left = [n for n in sizes if not any(family.holds(n) for family in self.families)]
+            for n, rows in zip(left, self.solver.collisions(left), strict=True):
+                report(DECIDING, n**2, count**2)
+                if rows is None:
+                    reversible.add(n)
+                elif (family := from_collision(self.stage, rows)).step:
+                    self.families.append(family)
+            low *= 2
+        return "".join("1" if n in reversible else "0" for n in range(1, count + 1))
+
+    def loops(self) -> Iterator[tuple[int, bool]]:
+        """The lengths that a loop may have, and whether its rows differ, most promising first."""
+        block = block_of(self.stage)
+        longest = window_of(self.stage) + _MOST_EXTRA_BLOCKS * block
+        equal_before = _SHORT_LOOP + 1 if self.stage.rotates else block
+        for step in range(block, longest + 1, block):
+            if step == equal_before:
+                yield block, False
+            if self.may_loop(step):
+                yield step, True
+
+    def may_loop(self, step: int) -> bool:
+        """A loop whose rows differ is a collision on a ring. A run of stages may have no ring."""
+        if not (isinstance(self.stage, Cellular) or self.stage.rotates):
+            return True
+        if any(may and step % shorter == 0 for shorter, may in self._loops.items()):
+            return True
+        if step not in self._loops:
+            rows = self.solver.ring_collision(step, _CONFLICTS_FOR_A_LOOP)
+            self._loops[step] = rows is not None
+            if rows is not None and is_ring(self.stage):
+                self.families.append(from_collision(self.stage, rows))
+        return self._loops[step]
+
+    def _family(self, residue: int, step: int, differs: bool, each: Round) -> Family | None:
+        """One that holds all large n of a class."""
+        stage = self.stage
+        for family in self.families:
+            if family.step and step % family.step == 0 == (residue - family.start) % family.step:
+                return family
+        window = window_of(stage)
+        # Few n below a window are in any family, and on a ring the primes among them are left.
+        self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
+        # There is room for the rows to differ at any of a hybrid's rules.
+        cells = each.windows * window + block_of(stage) - 1
+        cells += (residue - cells) % step
+        if stage.rotates:
+            heads = [cells]
+        else:
+            # Rows that are equal along the loop may well be equal all the way to one edge.
+            heads = [cells // 2] if differs or each.windows > 2 else [cells, 0, cells // 2]
+        conflicts = each.share * limit("max_conflicts")
+        if stage.rotates and not differs:
+            # On a ring, equal rows need a diamond, which is either easy to find or absent.
+            conflicts /= 8
+        for head in heads:
+            outline = Outline(head, step, cells - head, (enough_copies(stage, step),), differs)
+            if found := self.solver.family(outline, ceil(conflicts)):
+                self.families.append(replayed(stage, found))
+                return self.families[-1]
+        return None

@@ -1,1 +1,0 @@
-"""Writes the answers to a batch."""

@@ -1,0 +1,1 @@
+"""What all work runs under: limits, progress, errors, compiled kernels and files."""

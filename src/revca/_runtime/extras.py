@@ -1,0 +1,20 @@
+"""Optional dependencies."""
+
+import importlib
+import sys
+from types import ModuleType
+
+from revca._runtime.errors import MissingExtraError
+
+
+def import_extra(module: str, *, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+        raise MissingExtraError(
+            f"{purpose} needs {package}, which did not load ({error}). Install it with: "
+            f'{python} -m pip install {package} (or, in a checkout, pip install ".[{extra}]")'
+        ) from error

@@ -1,0 +1,1 @@
+"""Programs on machine words, such as hash finalisers and the steps of generators."""

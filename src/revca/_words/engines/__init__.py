@@ -1,0 +1,1 @@
+"""The engines that take programs on words."""

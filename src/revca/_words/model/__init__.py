@@ -1,0 +1,1 @@
+"""What a program on words is, and what it does to numbers and to symbols."""

@@ -1,0 +1,1 @@
+"""Word formulas and bare statements: reading them, and writing them."""
