@@ -3,10 +3,14 @@
 import pytest
 
 import revca
-from revca._core.offers import LAST_RESORT, Engine, InconclusiveError, Offer
-from revca._core.planner import Plan, Planner
+from revca._core.model.automaton import Automaton
+from revca._core.model.stage import Stage
+from revca._core.offers import LAST_RESORT, InconclusiveError, Offer
+from revca._core.planner import Engine, Planner
 from revca._runtime.errors import TimeLimitError
 from revca._runtime.limits import exceeded, limit
+
+STAGE = Stage()
 
 
 @pytest.fixture
@@ -40,7 +44,7 @@ class Silent(Engine):
 
 
 def ask(*engines, **options):
-    return Planner(engines, **options).ask(lambda engine: engine.cycles(None))
+    return Planner(engines, **options).cycles(STAGE)
 
 
 def test_the_cheapest_offer_runs_first_and_alone(engine, log):
@@ -104,7 +108,7 @@ def test_a_brief_planner_leaves_dear_offers_alone(engine, log):
 
 def test_a_plan_that_runs_again_keeps_to_what_worked(engine, log):
     engines = engine("a", 1, error=InconclusiveError), engine("b", 2), engine("c", 3)
-    plan = Plan(Planner(engines), lambda each: each.cycles(None))
+    plan = Planner(engines).plan(STAGE, lambda each: each.cycles(STAGE))
 
     def picky(answer):
         if answer == "b":
@@ -113,3 +117,10 @@ def test_a_plan_that_runs_again_keeps_to_what_worked(engine, log):
 
     assert [plan.run(then)[1] for then in (str, str, picky, str)] == ["b", "b", "c", "c"]
     assert log == ["a", "b", "c"]
+
+
+def test_an_engine_is_asked_only_about_the_stages_that_it_takes(engine):
+    picky = engine("picky", 0)
+    picky.takes = Automaton
+    assert ask(picky, engine("any", 1)) == "any"
+    assert Planner([picky]).cycles(Automaton((), 0)) == "picky"

@@ -1,20 +1,11 @@
-"""What an engine is: for each question that it answers, it makes an offer with a price."""
+"""What engines give: offers with a price, and the answers that those lead to."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from revca._core.model.arrays import Array
-from revca._core.model.automaton import Automaton
-from revca._core.model.cycle_structure import Cycles, Orbit
-from revca._core.model.sequence import ReversibilitySequence
-from revca._core.model.stage import Stage
-from revca._words.model.program import Block
-from revca._words.model.words import Words
-
-if TYPE_CHECKING:
-    from revca._core.planner import Planner
 
 Answer = TypeVar("Answer", covariant=True)
 
@@ -45,9 +36,25 @@ Collision: TypeAlias = Callable[[], Array]
 
 
 class Decision(NamedTuple):
+    """Whether a stage is a bijection at its own n."""
+
     collision: Collision | None
     """None for a bijection."""
     method: str = ""
+    nullity: Callable[[], int] | None = None
+    """Gives the dimension of the kernel, where the work for the verdict has led up to it."""
+
+    @staticmethod
+    def by_rows(rows: Array | None) -> "Decision":
+        """The decision of a search that has found these two rows to collide, or found none."""
+        return Decision(None if rows is None else lambda: rows)
+
+    def carried(self, convert: Callable[[Array], Array]) -> "Decision":
+        """The same verdict for a related stage, to whose rows `convert` takes a collision."""
+        collision = self.collision
+        if collision is None:
+            return Decision(None, self.method)
+        return Decision(lambda: convert(collision()), self.method)
 
 
 class Fibre(Protocol):
@@ -61,6 +68,8 @@ class Fibre(Protocol):
 
 @dataclass
 class LazyFibre:
+    """A fibre that is counted or listed only when that is asked for."""
+
     counter: Callable[[], int]
     lister: Callable[[], Iterable[Array]]
 
@@ -80,67 +89,6 @@ Fibres: TypeAlias = Callable[[Array], Iterable[Fibre]]
 """Gives the fibre of each of some rows, [row, cell]."""
 
 
-class Engine:
-    """One method. Each question takes a lowered stage, and gives None if it is not offered."""
-
-    name: ClassVar[str]
-    """What `--method` and the answers call it."""
-
-    def __init__(self, planner: "Planner") -> None:
-        self.planner = planner
-
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        """Whether it takes part when this method is asked for."""
-        return method in ("auto", cls.name)
-
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        """The n at which it is a bijection."""
-        return None
-
-    def terms(self, stage: Stage, count: int) -> Offer[str] | None:
-        """The first terms of the sequence, more quickly than one n at a time."""
-        return None
-
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        """Whether it is a bijection at its own n."""
-        return None
-
-    def nullity(self, stage: Stage) -> Offer[int] | None:
-        """The dimension of the kernel of an affine map over a prime number of states."""
-        return None
-
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        """A row with no preimage, given a row with several."""
-        return None
-
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
-        """A way to the preimages of any rows."""
-        return None
-
-    def inverse(self, words: Words) -> Offer[list[Block]] | None:
-        """The statements that undo a program that is a bijection. All their widths are given."""
-        return None
-
-    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
-        """The rows, [row, cell], that many steps on. Only a bijection is asked to go back."""
-        return None
-
-    def cycles(self, stage: Stage) -> Offer[Cycles] | None:
-        return None
-
-    def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
-        return None
-
-    def is_surjective(self, automaton: Automaton) -> Offer[bool] | None:
-        """Whether a uniform automaton that is not affine is onto, on the infinite line."""
-        return None
-
-    def shortest_orphan(self, automaton: Automaton) -> Offer[Sequence[int]] | None:
-        """A shortest word with no preimage, under one that is not."""
-        return None
-
-
-def power(base: int, exponent: float) -> float:
+def capped_power(base: int, exponent: float) -> float:
     """base**exponent as a price, which stays finite."""
     return math.pow(base, min(exponent, 200 / base.bit_length()))

@@ -1,144 +1,157 @@
-"""The one loop that answers every question: it takes the engines' offers, cheapest first.
+"""Engines, each of which is one method, and the planner that puts a question to all of them.
 
-A search is given the time that it guessed, as a lower limit, and twice that whenever it runs out.
-It is passed over once all the searching would cost more than an offer whose time is known.
+An engine may put a question about a smaller stage to the planner in turn.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain, islice
 from math import inf
-from typing import Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from revca._core.model.arrays import Array
+from revca._core.model.automaton import Automaton
+from revca._core.model.cycle_structure import Cycles, Orbit
 from revca._core.model.sequence import ReversibilitySequence, proved_by
 from revca._core.model.stage import Stage
-from revca._core.offers import LAST_RESORT, Decision, Engine, Fibre, InconclusiveError, Offer
-from revca._runtime.errors import LimitError
-from revca._runtime.limits import Trial, limit, reached
-from revca._words.model.program import Block
-from revca._words.model.words import Words
+from revca._core.offers import Decision, Fibre, Fibres, Offer
+from revca._core.plan import Plan
 
 _T = TypeVar("_T")
-_R = TypeVar("_R")
+_S = TypeVar("_S", bound=Stage)
 
-# An offer this cheap is taken before the other engines are asked.
-_AT_ONCE_SECONDS = 1e-4
+# What `--method` can ask for.
+METHODS = frozenset(
+    ["auto", "symbolic", "pumping", "pair-graph", "linear", "two-graphs", "sat", "enumerate"]
+)
 # What is spent on something that would only be nice to know.
 BRIEF_SECONDS = 1.0
 
 
+class Engine(Generic[_S]):
+    """One method. Each question takes a lowered stage, and gives None if it makes no offer."""
+
+    name: ClassVar[str]
+    """What `--method` and the answers call it."""
+    takes: ClassVar[type] = Stage
+    """The kind of stage that it is asked about."""
+    serves: ClassVar[Collection[str]] = ()
+    """The methods under which it takes part, if they are other than "auto" and its own name."""
+
+    def __init__(self, planner: "Planner") -> None:
+        self.planner = planner
+
+    def sequence(self, stage: _S) -> Offer[ReversibilitySequence] | None:
+        """The n at which it is a bijection."""
+        return None
+
+    def terms(self, stage: _S, count: int) -> Offer[str] | None:
+        """The first terms of the sequence, more quickly than one n at a time."""
+        return None
+
+    def decide(self, stage: _S) -> Offer[Decision] | None:
+        """Whether it is a bijection at its own n."""
+        return None
+
+    def nullity(self, stage: _S) -> Offer[int] | None:
+        """The dimension of the kernel of an affine map over a prime number of states."""
+        return None
+
+    def garden_of_eden(self, stage: _S, image: Array) -> Offer[Array] | None:
+        """A row with no preimage, given a row with several."""
+        return None
+
+    def fibres(self, stage: _S) -> Offer[Fibres] | None:
+        """A way to the preimages of any rows."""
+        return None
+
+    def power(self, stage: _S, rows: Array, steps: int) -> Offer[Array] | None:
+        """The rows, [row, cell], that many steps on. Only a bijection is asked to go back."""
+        return None
+
+    def cycles(self, stage: _S) -> Offer[Cycles] | None:
+        """All its cycles."""
+        return None
+
+    def orbit(self, stage: _S, row: Array) -> Offer[Orbit] | None:
+        """The transient and the period of one row."""
+        return None
+
+    def is_surjective(self, automaton: Automaton) -> Offer[bool] | None:
+        """Whether a uniform automaton that is not affine is onto, on the infinite line."""
+        return None
+
+    def shortest_orphan(self, automaton: Automaton) -> Offer[Sequence[int]] | None:
+        """A shortest word with no preimage, under an automaton that is not onto."""
+        return None
+
+
 class Planner:
-    """Asks the engines that serve one method, and spends at most about `seconds` on an offer."""
+    """Asks the engines that serve one method, and spends at most about `seconds` on an offer.
+
+    Its questions are those of `Engine`. Each raises LimitError if some engines reached a limit, and
+    InconclusiveError if none had anything to say.
+    """
 
     def __init__(
-        self, kinds: Sequence[type[Engine]], method: str = "auto", seconds: float = inf
+        self, engines: Iterable[type[Engine[Any]]], method: str = "auto", seconds: float = inf
     ) -> None:
-        self.seconds = seconds
-        self.engines = [kind(self) for kind in kinds if kind.serves(method)]
-        self.using = lru_cache(maxsize=32)(partial(Planner, kinds))
+        self._engines, self._method, self._seconds = engines, method, seconds
+        self.using = lru_cache(maxsize=32)(partial(Planner, engines))
         """A planner with the same engines, for another method or another time."""
 
-    def ask(self, question: Callable[[Engine], Offer[_T] | None]) -> _T:
-        return Plan(self, question).run(_itself)[1]
+    def plan(self, stage: Stage, question: Callable[[Engine[Any]], Offer[_T] | None]) -> Plan[_T]:
+        """The offers of the engines that take this stage. Each is asked only when it is needed."""
+
+        def offers() -> Iterator[tuple[str, Offer[_T]]]:
+            for engine in self._engines:
+                serves = self._method in (engine.serves or ("auto", engine.name))
+                if serves and isinstance(stage, engine.takes) and (offer := question(engine(self))):
+                    yield engine.name, offer
+
+        return Plan(offers(), self._seconds)
+
+    def ask(self, stage: Stage, question: Callable[[Engine[Any]], Offer[_T] | None]) -> _T:
+        return self.plan(stage, question).run(_itself)[1]
 
     def sequence(self, stage: Stage) -> ReversibilitySequence:
-        name, found = Plan(self, lambda engine: engine.sequence(stage)).run(_itself)
+        name, found = self.plan(stage, lambda engine: engine.sequence(stage)).run(_itself)
         return found if found.method else proved_by(found, name)
 
     def decide(self, stage: Stage) -> Decision:
-        name, found = Plan(self, lambda engine: engine.decide(stage)).run(_itself)
-        return Decision(found.collision, found.method or name)
+        name, found = self.plan(stage, lambda engine: engine.decide(stage)).run(_itself)
+        return Decision(found.collision, found.method or name, found.nullity)
+
+    def terms(self, stage: Stage, count: int) -> str:
+        return self.ask(stage, lambda engine: engine.terms(stage, count))
+
+    def nullity(self, stage: Stage) -> int:
+        return self.ask(stage, lambda engine: engine.nullity(stage))
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Array:
-        return self.ask(lambda engine: engine.garden_of_eden(stage, image))
+        return self.ask(stage, lambda engine: engine.garden_of_eden(stage, image))
 
-    def inverse(self, stage: Stage) -> list[Block]:
-        assert isinstance(stage, Words)
-        return self.ask(lambda engine: engine.inverse(stage))
+    def power(self, stage: Stage, rows: Array, steps: int) -> Array:
+        return self.ask(stage, lambda engine: engine.power(stage, rows, steps))
 
+    def cycles(self, stage: Stage) -> Cycles:
+        return self.ask(stage, lambda engine: engine.cycles(stage))
 
-@dataclass(eq=False)
-class _Attempt(Generic[_T]):
-    name: str
-    offer: Offer[_T]
-    seconds: float
-    result: tuple[_T] | None = None
+    def orbit(self, stage: Stage, row: Array) -> Orbit:
+        return self.ask(stage, lambda engine: engine.orbit(stage, row))
 
+    def is_surjective(self, automaton: Automaton) -> bool:
+        return self.ask(automaton, lambda engine: engine.is_surjective(automaton))
 
-class Plan(Generic[_T]):
-    """The offers for one question. Running it again goes on from the one that last worked."""
-
-    def __init__(self, planner: Planner, question: Callable[[Engine], Offer[_T] | None]) -> None:
-        self._question, self._most = question, planner.seconds
-        self._unasked = iter(planner.engines)
-        self._attempts: list[_Attempt[_T]] = []
-        self._searched = 0.0
-        self._refusals: dict[str, None] = {}
-
-    def run(self, then: Callable[[_T], _R]) -> tuple[str, _R]:
-        """The engine that answered, and `then` of its answer, which is part of the attempt.
-
-        It raises LimitError if some engines reached a limit, and else InconclusiveError.
-        """
-        while attempt := self._cheapest():
-            caps = self._caps(attempt)
-            try:
-                with Trial(**caps) as trial:
-                    attempt.result = attempt.result or (attempt.offer.run(),)
-                    return attempt.name, then(attempt.result[0])
-            except InconclusiveError:
-                self._attempts.remove(attempt)
-                continue
-            assert trial.refusal
-            if attempt.offer.rates:
-                self._searched += attempt.seconds
-            if reached(trial.refusal) in caps:
-                attempt.seconds *= 2
-                continue
-            self._refusals[str(trial.refusal)] = None
-            self._attempts.remove(attempt)
-            if attempt.offer.final:
-                break
-        if not self._refusals:
-            raise InconclusiveError
-        first, *others = self._refusals
-        raise LimitError(f"{first} By another method, {others[-1]}" if others else first)
-
-    def _cheapest(self) -> _Attempt[_T] | None:
-        if self._attempts and self._attempts[-1].seconds <= _AT_ONCE_SECONDS:
-            return self._attempts[-1]
-        for engine in self._unasked:
-            if offer := self._question(engine):
-                self._attempts.append(_Attempt(engine.name, offer, offer.seconds))
-                if offer.seconds <= _AT_ONCE_SECONDS:
-                    return self._attempts[-1]
-        affordable = [each for each in self._attempts if each.seconds <= self._most]
-        attempt = min(affordable, key=self._price, default=None)
-        return None if attempt and attempt.seconds == LAST_RESORT and self._refusals else attempt
-
-    def _price(self, attempt: _Attempt[_T]) -> float:
-        return attempt.seconds + self._searched if attempt.offer.rates else attempt.seconds
-
-    def _caps(self, attempt: _Attempt[_T]) -> dict[str, int]:
-        """The limits that keep a search to its time. One with no rival gets all that there is."""
-        if not attempt.offer.rates:
-            return {}
-        if not any(
-            other is not attempt and other.seconds < LAST_RESORT for other in self._attempts
-        ):
-            attempt.seconds = min(self._most, 1e9)
-        caps = {name: int(rate * attempt.seconds) + 1 for name, rate in attempt.offer.rates.items()}
-        # A cap close to its limit would only have the same work done twice.
-        return {name: cap for name, cap in caps.items() if 2 * cap < limit(name)}
+    def shortest_orphan(self, automaton: Automaton) -> Sequence[int]:
+        return self.ask(automaton, lambda engine: engine.shortest_orphan(automaton))
 
 
 class PreimageSearch:
     """Finds the preimages of any number of rows under one stage."""
 
     def __init__(self, planner: Planner, stage: Stage) -> None:
-        self._plan = Plan(planner, lambda engine: engine.fibres(stage))
+        self._plan = planner.plan(stage, lambda engine: engine.fibres(stage))
 
     def count(self, target: Array) -> int:
         return self.each(target[None], lambda fibre: fibre.count)[0]
@@ -158,6 +171,7 @@ class PreimageSearch:
         return self.each(target[None], begun)[0]
 
     def each(self, targets: Array, question: Callable[[Fibre], _T]) -> list[_T]:
+        """For each row, the answer to a question about its fibre."""
         return self._plan.run(lambda fibres: list(map(question, fibres(targets))))[1]
 
 

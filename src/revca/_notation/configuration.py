@@ -22,7 +22,6 @@ from revca._core.model.stage import Layout, Stage
 from revca._notation.lists import BRACKETS, parse_list
 from revca._runtime.errors import InputError, quoted
 from revca._runtime.limits import power_exceeds, require_memory
-from revca._words.model.words import Words
 
 ConfigurationLike: TypeAlias = str | int | ArrayLike | Mapping[str, int]
 
@@ -54,7 +53,7 @@ class Form(NamedTuple):
     @staticmethod
     def of(stage: Stage) -> "Form":
         """Digits, with / between the lanes."""
-        widths = stage.layout.widths if isinstance(stage, Words) else ()
+        widths = stage.layout.widths if stage.on_words else ()
         return Form(stage.states, rows=stage.lanes, widths=widths)
 
     def write(self, cells: Array) -> str:

@@ -8,7 +8,6 @@ from revca._core.model.automaton import Automaton
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError, quoted
-from revca._words.model.words import Words
 
 if TYPE_CHECKING:
     from revca._code.source import Source
@@ -86,4 +85,4 @@ class Reading(NamedTuple):
 
     @property
     def is_word(self) -> bool:
-        return isinstance(self.stage, Words)
+        return self.stage.on_words

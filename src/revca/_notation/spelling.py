@@ -130,18 +130,3 @@ def equations_text(system: Equations) -> str:
         else f"y{site} = table:{format_digits(local.table[::-1], local.states)}"
         for site, local in enumerate(system.maps)
     )
-
-
-def polynomial_text(coefficients: list[int]) -> str:
-    """
-    >>> polynomial_text([1, 2, 0, 1])
-    'x^3 + 2*x + 1'
-    """
-    terms = []
-    for power, value in enumerate(coefficients):
-        variable = f"x^{power}" if power > 1 else "x"
-        if value and not power:
-            terms.append(str(value))
-        elif value:
-            terms.append(f"{value}*{variable}" if value > 1 else variable)
-    return " + ".join(reversed(terms))

@@ -22,9 +22,8 @@ from revca._runtime.limits import Trial
 from revca._runtime.progress import timed
 
 LONGEST_WITNESS = 100_000
-# The most that a nullity may cost, since the verdict is known without it. It may cost more where
-# the verdict took the same algebra.
-_NULLITY_SECONDS, _SECONDS_AFTER_ALGEBRA = 1, 60
+# The most that a nullity may cost on its own, since the verdict is known without it.
+_NULLITY_SECONDS = 1
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,10 +141,10 @@ def _nullity(stage: Stage, decision: Decision) -> int | None:
         return None
     if decision.collision is None:
         return 0
-    repeats_the_work = decision.method == "linear" and not stage.parts
-    seconds = _SECONDS_AFTER_ALGEBRA if repeats_the_work else _NULLITY_SECONDS
     with Trial(), suppress(InconclusiveError):
-        return PLANNER.using("auto", seconds).ask(lambda engine: engine.nullity(stage))
+        if decision.nullity:
+            return decision.nullity()
+        return PLANNER.using("auto", _NULLITY_SECONDS).nullity(stage)
     return None
 
 

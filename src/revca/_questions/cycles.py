@@ -74,7 +74,7 @@ def cycles(
     if configuration is None:
         stage = lower(stage_at(rule, boundary, n))
         polynomial = None if jump is None else _jump(stage, whole_number(jump, "the jump"))
-        return replace(PLANNER.ask(lambda engine: engine.cycles(stage)), jump=polynomial)
+        return replace(PLANNER.cycles(stage), jump=polynomial)
     if jump is not None:
         raise InputError(
             "a jump polynomial suits every configuration, so leave this one out; "
@@ -84,7 +84,7 @@ def cycles(
     if row.ndim != 1:
         raise InputError("cycles takes one configuration, not a batch of rows")
     stage = lower(typed)
-    return PLANNER.ask(lambda engine: engine.orbit(stage, row))
+    return PLANNER.orbit(stage, row)
 
 
 def _jump(stage: Stage, steps: int) -> int:

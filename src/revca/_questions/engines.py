@@ -1,55 +1,50 @@
-"""The engines, each of which offers a method for some questions, and the planner that runs them."""
+"""All the engines, and the planner that asks them."""
 
-from revca._core.cycles.engine import CycleFinding
-from revca._core.linear.engine import Linear
-from revca._core.one_n.enumeration_engine import Enumeration, ShortRings
-from revca._core.one_n.matrix_engine import Matrix
-from revca._core.one_n.sat_engine import Sat
-from revca._core.pairgraph.engine import PairGraph
-from revca._core.planner import Planner
-from revca._core.pumping.engine import Pumping
-from revca._core.reductions.columns import ByColumns
-from revca._core.reductions.components import ByComponents
-from revca._core.reductions.construction import Construction
-from revca._core.reductions.parts import ByParts
-from revca._core.reductions.short_register import ByShortRegister
-from revca._core.reductions.strands import ByStrands
-from revca._core.symbolic.engine import Paired, Symbolic
-from revca._core.twographs.engine import TwoGraphs
-from revca._words.engines.bits import Groups, Sampling, Triangular
-from revca._words.engines.branches import ByBranches
-from revca._words.engines.by_lanes import ByLanes
-from revca._words.engines.by_words import Modular
-from revca._words.engines.formulas import Formulas
-from revca._words.engines.independent import Independent
+from collections.abc import Iterator
+from functools import cache
+from pkgutil import resolve_name
+from typing import Any
 
-# Those that often answer at once come first, so that the rest need not be asked.
-PLANNER = Planner(
-    (
-        Construction,
-        ByParts,
-        ByStrands,
-        ByComponents,
-        Linear,
-        PairGraph,
-        ByLanes,
-        Modular,
-        ByColumns,
-        ByShortRegister,
-        Matrix,
-        Formulas,
-        Triangular,
-        Groups,
-        ByBranches,
-        Independent,
-        ShortRings,
-        Enumeration,
-        Symbolic,
-        Paired,
-        Sat,
-        Pumping,
-        Sampling,
-        CycleFinding,
-        TwoGraphs,
-    )
+from revca._core.planner import Engine, Planner
+
+# Those that often answer at once come first, so that the rest need be neither asked nor imported.
+_ENGINES = (
+    "revca._core.reductions.construction:Construction",
+    "revca._core.reductions.parts:ByParts",
+    "revca._core.reductions.strands:ByStrands",
+    "revca._core.reductions.components:ByComponents",
+    "revca._core.linear.engine:Linear",
+    "revca._core.pairgraph.engine:PairGraph",
+    "revca._words.engines.inverses:Updates",
+    "revca._words.engines.inverses:PartsInReverse",
+    "revca._words.engines.by_lanes:ByLanes",
+    "revca._words.engines.by_words:Modular",
+    "revca._core.reductions.columns:ByColumns",
+    "revca._core.reductions.short_register:ByShortRegister",
+    "revca._core.one_n.matrix_engine:Matrix",
+    "revca._words.engines.inverses:LinearCode",
+    "revca._words.engines.formulas:Formulas",
+    "revca._words.engines.bits:Triangular",
+    "revca._words.engines.bits:Groups",
+    "revca._words.engines.branches:ByBranches",
+    "revca._words.engines.independent:Independent",
+    "revca._core.one_n.enumeration_engine:ShortRings",
+    "revca._core.one_n.enumeration_engine:Enumeration",
+    "revca._core.symbolic.engine:Symbolic",
+    "revca._core.symbolic.engine:Paired",
+    "revca._core.one_n.sat_engine:Sat",
+    "revca._core.one_n.sat_engine:OneSided",
+    "revca._core.pumping.engine:Pumping",
+    "revca._words.engines.bits:Sampling",
+    "revca._core.cycles.engine:CycleFinding",
+    "revca._core.twographs.engine:TwoGraphs",
 )
+_imported = cache(resolve_name)
+
+
+class _AllEngines:
+    def __iter__(self) -> Iterator[type[Engine[Any]]]:
+        return map(_imported, _ENGINES)
+
+
+PLANNER = Planner(_AllEngines())

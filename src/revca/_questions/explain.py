@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.cycle_structure import polynomial_text
 from revca._core.model.digits import format_digits
 from revca._core.model.sequence import ReversibilitySequence, proved_by
 from revca._core.model.stage import Stage
 from revca._core.planner import Planner
 from revca._core.pumping.cover import Cover
-from revca._core.pumping.family import Family, in_top_bits, is_local
+from revca._core.pumping.family import Family, in_top_bits
 from revca._core.twographs.expression import Expression
-from revca._notation.spelling import polynomial_text
 from revca._questions.arguments import boundary_name, stage_of
 from revca._questions.engines import PLANNER
 from revca._questions.sequence import sequence
 from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
 from revca._runtime.errors import InputError, LimitError, RevcaError
+from revca._runtime.extras import as_html
 from revca._runtime.limits import Trial, limit
 from revca._runtime.progress import timed
 from revca._words.engines.by_words import Modular
@@ -162,11 +163,8 @@ class Explanation:
             f"negative, sub-periods {list(self.sub_periods)}>"
         )
 
-    def _repr_html_(self) -> str:
-        # Jupyter asks the value itself, so this one import has to point up a layer.
-        from revca._cli.pictures.page import notebook_view
-
-        return notebook_view(self)
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
 
 
 def workings_of(found: Explanation) -> "Workings":
@@ -205,9 +203,9 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     if found.sequence.kind == "strictly-reversible":
         return replace(found, _families=())
     stage, method = lower(typed), "auto"
-    if Modular(PLANNER).sequence(typed):
+    if isinstance(typed, Words) and Modular(PLANNER).sequence(typed):
         return replace(found, _families=(in_top_bits(typed, _collision(PLANNER, typed, 1)),))
-    if not is_local(stage):
+    if not stage.window:
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
     if isinstance(stage, Cellular) and not _is_linear(stage):
         method = _WALKING.get(found.sequence.method or "", "auto")

@@ -37,5 +37,5 @@ def brief_findings(
         return PLANNER.using("auto", BRIEF_SECONDS).sequence(stage)
     summary = f"the first {count} terms; for all widths, ask for this height alone"
     with suppress(InconclusiveError):
-        return Partial(summary, "linear", PLANNER.ask(lambda engine: engine.terms(stage, count)))
+        return Partial(summary, "linear", PLANNER.terms(stage, count))
     return Partial(summary, None, one_at_a_time(rule, typed, method, count).terms)

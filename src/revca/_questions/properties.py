@@ -64,11 +64,11 @@ def properties(rule: RuleLike) -> Properties:
     local = automaton.local
     first, last = _is_permutive(local, 0), _is_permutive(local, -1)
     balanced = first or last or _is_balanced(local)
-    surjective = first or last or (balanced and PLANNER.ask(lambda e: e.is_surjective(automaton)))
+    surjective = first or last or (balanced and PLANNER.is_surjective(automaton))
     orphan = None
     with Trial() as trial:
         if not surjective:
-            word = PLANNER.ask(lambda engine: engine.shortest_orphan(automaton))
+            word = PLANNER.shortest_orphan(automaton)
             orphan = format_digits(np.array(word), local.states)
     return Properties(
         balanced=balanced,

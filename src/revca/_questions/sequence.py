@@ -13,7 +13,7 @@ from revca._core.model.stage import Stage
 from revca._core.offers import Decision, InconclusiveError
 from revca._core.one_n import enumeration
 from revca._core.planner import Planner
-from revca._core.pumping.family import is_local, without_redundant
+from revca._core.pumping.family import without_redundant
 from revca._core.pumping.search import Search
 from revca._questions.arguments import (
     ONE_N_METHODS,
@@ -106,7 +106,7 @@ def terms(rule: RuleLike, count: int, boundary: str | None = None, *, method: st
         with Trial(), suppress(InconclusiveError):
             return PLANNER.sequence(stage).terms(count)
         with suppress(InconclusiveError):
-            return PLANNER.ask(lambda engine: engine.terms(stage, count))
+            return PLANNER.terms(stage, count)
     return one_at_a_time(rule, typed, method, count).terms or ""
 
 
@@ -200,7 +200,7 @@ def _first_terms(typed: Stage, stage: Stage) -> Iterator[str]:
 
 def _irreversible_classes(stage: Stage) -> Iterator[str]:
     """If pumping was among the methods that were tried, the solver has these answers at hand."""
-    if not is_local(stage):
+    if not stage.window:
         return
     search = Search(stage)
     with Trial(max_pumping=_AFFINE_CONFLICTS if stage.is_affine else _OPENING_CONFLICTS):
@@ -213,8 +213,9 @@ def one_at_a_time(rule: Rule, typed: Stage, method: str, count: int) -> Partial:
     require_memory(100 * count, f"writing {abbreviate(count)} terms")
     found, last = [], None
     try:
-        for collision, last in _decisions(planner_for(method, ONE_N_METHODS), typed, count):  # noqa: B007
-            found.append("0" if collision else "1")
+        for decision in _decisions(planner_for(method, ONE_N_METHODS), typed, count):
+            found.append("0" if decision.collision else "1")
+            last = decision.method
     except InconclusiveError:
         raise unsuited(method, rule) from None
     return Partial(f"the first {count} terms, one n at a time", last, "".join(found))

@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from revca._core.cycles import engine
+from revca._core.cycles.engine import FEWEST_STEPS
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
 from revca._core.model.digits import abbreviate, whole_number
@@ -23,7 +23,6 @@ from revca._rule.rule import RuleLike, as_rule
 from revca._runtime.errors import NotReversibleError
 from revca._runtime.limits import Trial, require_memory
 from revca._runtime.progress import report, timed
-from revca._words.model.words import Words
 
 _NONE = " has no predecessor: it is a Garden of Eden"
 _SECONDS_PER_STEP, _SECONDS_PER_CELL = 2e-5, 2e-8
@@ -136,14 +135,14 @@ def history(
 
 def _at_once(typed: Stage, rows: Array, steps: int) -> Array | None:
     """The rows that many steps on or back, or None if the steps are best taken one by one."""
-    if abs(steps) <= engine.FEWEST_STEPS:
+    if abs(steps) <= FEWEST_STEPS:
         return None
     stage = lower(typed)
     if steps < 0 and not _is_known_bijection(stage):
         return None
     singly = min(abs(steps), 1 << 64) * (_SECONDS_PER_STEP + rows.size * _SECONDS_PER_CELL)
     with suppress(InconclusiveError):
-        return PLANNER.using("auto", singly).ask(lambda engine: engine.power(stage, rows, steps))
+        return PLANNER.using("auto", singly).power(stage, rows, steps)
     return None
 
 
@@ -157,7 +156,7 @@ def _is_known_bijection(stage: Stage) -> bool:
 def _run(typed: Stage, cells: Array, steps: int) -> Iterator[Array]:
     stage = lower(typed) if steps < 0 else typed
     search = PreimageSearch(PLANNER, stage)
-    form = Form.of(typed).hex if isinstance(typed, Words) else Form.of(typed)
+    form = Form.of(typed).hex if typed.on_words else Form.of(typed)
     for time in range(1, abs(steps) + 1):
         report("Stepping", time, abs(steps))
         cells = _back(stage, search, cells, time, form) if steps < 0 else stage.step(cells)

@@ -1,7 +1,8 @@
-"""Optional dependencies."""
+"""What revca can do without: optional dependencies, and pages for Jupyter."""
 
 import importlib
 import sys
+from functools import singledispatch
 from types import ModuleType
 
 from revca._runtime.errors import MissingExtraError
@@ -18,3 +19,9 @@ def import_extra(module: str, *, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {package}, which did not load ({error}). Install it with: "
             f'{python} -m pip install {package} (or, in a checkout, pip install ".[{extra}]")'
         ) from error
+
+
+@singledispatch
+def as_html(answer: object) -> str | None:
+    """An answer's page for Jupyter. The modules that draw register one for each kind of answer."""
+    return None

@@ -20,7 +20,7 @@ import revca
 from revca import LimitError, Rule
 from revca._core.model.stage import EVERY_N
 from revca._core.offers import InconclusiveError
-from revca._core.one_n.sat_engine import Sat
+from revca._core.one_n.sat_engine import OneSided
 from revca._questions.engines import PLANNER
 
 
@@ -38,14 +38,14 @@ def test_a_triangular_rule_for_every_n(rng, states, boundary, own_is_first):
     side, left = ("left", 0) if own_is_first else ("right", 2)
     tables = [permutive_table(rng, states, 3, side) for _ in range(rng.integers(1, 4))]
     rule = Rule.hybrid([Rule.from_table(table, states, 3, left) for table in tables])
-    found = Sat(PLANNER).sequence(stage_for(rule, EVERY_N, boundary)).run()
+    found = OneSided(PLANNER).sequence(stage_for(rule, EVERY_N, boundary)).run()
     assert found == revca.sequence(rule, boundary, method="pair-graph")
 
 
 def test_only_a_rule_that_is_permutive_in_its_own_cell_is_triangular():
     assert revca.sequence("x0 + x19*x28", "null").kind == "strictly-reversible"
     with pytest.raises(InconclusiveError):
-        Sat(PLANNER).sequence(stage_for("x28 + x0*x19", EVERY_N, "null")).run()
+        OneSided(PLANNER).sequence(stage_for("x28 + x0*x19", EVERY_N, "null")).run()
 
 
 @pytest.mark.parametrize(

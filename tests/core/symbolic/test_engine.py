@@ -135,9 +135,9 @@ def test_properties_agree_with_the_table(rule):
     assert line.is_balanced(automaton.local) == expected.balanced
     for method in ("symbolic", "pair-graph"):
         planner = PLANNER.using(method)
-        assert planner.ask(lambda e: e.is_surjective(automaton)) == expected.surjective
+        assert planner.is_surjective(automaton) == expected.surjective
         if not expected.surjective:
-            orphan = planner.ask(lambda e: e.shortest_orphan(automaton))
+            orphan = planner.shortest_orphan(automaton)
             assert len(orphan) == len(expected.orphan)
             assert revca.preimages(rule, [*orphan, *[0] * rule.size]).count == 0
 

@@ -14,19 +14,22 @@ from revca._core.model.stage import EVERY_N
 from revca._core.offers import InconclusiveError
 from revca._core.one_n.matrix_engine import Matrix
 from revca._core.planner import Planner, PreimageSearch
-from revca._core.reductions.construction import Construction
 from revca._core.reductions.parts import ByParts
 from revca._questions.engines import PLANNER
 from revca._words.engines.bits import Groups, Sampling, Triangular
 from revca._words.engines.branches import ByBranches
 from revca._words.engines.by_words import Modular
 from revca._words.engines.independent import Independent
+from revca._words.engines.inverses import LinearCode, PartsInReverse, Updates
+from revca._words.engines.word_engine import inverse_blocks
 from revca._words.lowering.programs import lower_words
 from revca._words.methods.blocks import with_loops
 from revca._words.model.program import Builder, unrolled
 from revca._words.model.words import Words
 
-BY_KIND = Planner([Construction, ByParts, Modular, Matrix, Triangular, Groups, ByBranches])
+BY_KIND = Planner(
+    [Updates, ByParts, PartsInReverse, Modular, Matrix, LinearCode, Triangular, Groups, ByBranches]
+)
 WIDE = [(32,), (64,), (32, 32), (16, 32, 64)]
 
 
@@ -48,7 +51,7 @@ def assert_answers(planner, words, stage, rng):
 
 
 def assert_undone(planner, words, rows):
-    blocks = with_loops(planner.inverse(lower_words(words, automata=False)))
+    blocks = with_loops(inverse_blocks(planner, lower_words(words, automata=False)))
     assert np.array_equal(Words(unrolled(blocks), n=words.n).step(words.step(rows)), rows)
 
 
@@ -104,7 +107,7 @@ def test_what_is_called_triangular_is_undone_by_its_loop(rng):
     kinds = [Maker.anything, Maker.square, Maker.triangle, Maker.variable_shift, Maker.update]
     words = random_words(rng, kinds, most=2)
     try:
-        blocks = Planner([Triangular]).inverse(words)
+        blocks = inverse_blocks(Planner([Triangular]), words)
     except InconclusiveError:
         return
     assert np.array_equal(

@@ -28,7 +28,6 @@ from revca._questions.arguments import boundary_name, configuration_of, stage_at
 from revca._questions.cycles import cycles
 from revca._rule.rule import Rule
 from revca._runtime.errors import InputError
-from revca._words.model.words import Words
 
 _MOST_ROWS = 24
 _USUAL_WORD = 64
@@ -110,7 +109,7 @@ def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
 
 def _jump_lines(polynomial: int, steps: str, stage: Stage) -> list[str]:
     """The polynomial whole, and in words of the state's width as generators' sources have it."""
-    width = stage.layout.widths[0] if isinstance(stage, Words) else min(stage.cells, _USUAL_WORD)
+    width = stage.layout.widths[0] if stage.on_words else min(stage.cells, _USUAL_WORD)
     words = [polynomial >> low & (1 << width) - 1 for low in range(0, stage.cells, width)]
     listed = ", ".join(f"0x{word:0{-(-width // 4)}x}" for word in words)
     rows = [["polynomial", hex(polynomial)], [f"{width}-bit words, lowest first", listed]]

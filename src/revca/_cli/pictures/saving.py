@@ -2,7 +2,6 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,19 +10,25 @@ from revca._cli.output_files import output_format
 from revca._core.model.arrays import Array, as_states
 from revca._core.model.cycle_structure import Cycles
 from revca._core.model.shape import MOST_STATES
+from revca._questions.explain import Explanation
 from revca._runtime.atomic import replacing
 from revca._runtime.errors import InputError, LimitError, quoted
-
-if TYPE_CHECKING:
-    from revca._questions.explain import Explanation
+from revca._runtime.extras import as_html
 
 GRAPH_FORMATS = ("html", "svg", "png", "pdf", "dot", "graphml")
 PLOT_FORMATS = ("png", "svg", "pdf")
 _CHOICES = {"labels": ("content", "depth"), "graph": ("both", "reversibility", "circuit")}
 
 
+@as_html.register
+def _notebook_view(explanation: Explanation) -> str:
+    from revca._cli.pictures.page import notebook_view
+
+    return notebook_view(explanation)
+
+
 def draw(
-    explanation: "Explanation | Cycles",
+    explanation: Explanation | Cycles,
     path: str | PathLike[str],
     *,
     labels: str = "content",

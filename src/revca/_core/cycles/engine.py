@@ -8,7 +8,8 @@ from revca._core.cycles.trajectory import Trajectory
 from revca._core.model.arrays import Array
 from revca._core.model.cycle_structure import Orbit
 from revca._core.model.stage import Stage
-from revca._core.offers import Engine, InconclusiveError, Offer
+from revca._core.offers import InconclusiveError, Offer
+from revca._core.planner import Engine
 from revca._runtime.limits import exceeded, limit
 
 # With fewer steps than this for each row, all the rows are better stepped together.
@@ -20,7 +21,7 @@ _STEPS_ON_PER_STEP_BACK = 200
 _SECONDS_PER_CELL = 1e-8
 
 
-class CycleFinding(Engine):
+class CycleFinding(Engine[Stage]):
     name = "steps"
 
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
@@ -42,7 +43,10 @@ class CycleFinding(Engine):
 
 
 def _power(stage: Stage, rows: Array, steps: int) -> Array:
-    """Backwards, the map is a bijection, so a row comes round again to those before it."""
+    """The rows that many steps on, skipping whole laps of a cycle once one is found.
+
+    Only a bijection is asked to go back, so a row comes round again to those before it.
+    """
     most = limit("max_configurations")
     endless = abs(steps) > _MOST_PLAIN_FACTOR * most
     if not endless:

@@ -8,11 +8,10 @@ import numpy as np
 from revca._core.model.arrays import Array, cell_type
 from revca._core.model.automaton import Cellular
 from revca._core.model.sequence import ReversibilitySequence
-from revca._core.model.stage import Stage
-from revca._core.offers import KERNEL_SECONDS, Decision, Engine, Fibres, LazyFibre, Offer
+from revca._core.offers import KERNEL_SECONDS, Decision, Fibres, LazyFibre, Offer
 from revca._core.one_n import matrix
 from revca._core.one_n.matrix_engine import elimination_seconds
-from revca._core.planner import PreimageSearch
+from revca._core.planner import Engine, PreimageSearch
 from revca._runtime.progress import expect
 from revca._runtime.waiting import flint_job
 
@@ -24,81 +23,87 @@ _SECONDS_PER_WINDOW_ENTRY = 1e-7
 _QUICK_SQUARING_SECONDS = 0.2
 
 
-class Linear(Engine):
+class Linear(Engine[Cellular]):
     name = "linear"
+    takes = Cellular
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not (rule := _affine_automaton(stage)):
+    def sequence(self, stage: Cellular) -> Offer[ReversibilitySequence] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> ReversibilitySequence:
             from revca._core.linear import rules
 
-            return rules.sequence(rule)
+            return rules.sequence(stage)
 
         return Offer(0, run, final=True)
 
-    def terms(self, stage: Stage, count: int) -> Offer[str] | None:
-        if not (rule := _affine_automaton(stage)):
+    def terms(self, stage: Cellular, count: int) -> Offer[str] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> str:
             from revca._core.linear import rules
 
-            return rules.terms(rule, count)
+            return rules.terms(stage, count)
 
         return Offer(0, run)
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        if not (rule := _affine_automaton(stage)):
+    def decide(self, stage: Cellular) -> Offer[Decision] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> Decision:
             from revca._core.linear import rules
+            from revca._core.linear.polynomials import primes_of
 
             def collision() -> Array:
-                if _band_seconds(rule) < elimination_seconds(rule):
-                    return rules.collision(rule, rule.n)
-                return np.array(matrix.collision(rule.affine))
+                if _band_seconds(stage) < elimination_seconds(stage):
+                    return rules.collision(stage, stage.n)
+                return np.array(matrix.collision(stage.affine))
 
-            return Decision(None if rules.is_reversible(rule, rule.n) else collision)
+            for prime in primes_of(stage.states):
+                part = rules.modulo(stage, prime)
+                if not part.is_reversible(stage.n):
+                    return Decision(collision, nullity=partial(part.nullity, stage.n))
+            return Decision(None)
 
-        return Offer(_window_seconds(rule), run)
+        return Offer(_window_seconds(stage), run)
 
-    def nullity(self, stage: Stage) -> Offer[int] | None:
-        if not (rule := _affine_automaton(stage)):
+    def nullity(self, stage: Cellular) -> Offer[int] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> int:
             from revca._core.linear import rules
 
-            return rules.modulo(rule, rule.states).nullity(rule.n)
+            return rules.modulo(stage, stage.states).nullity(stage.n)
 
-        return Offer(_window_seconds(rule), run)
+        return Offer(_window_seconds(stage), run)
 
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        if not (rule := _affine_automaton(stage)):
+    def garden_of_eden(self, stage: Cellular, image: Array) -> Offer[Array] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> Array:
             from revca._core.linear import rules
 
-            return rules.garden_of_eden(rule, image)
+            return rules.garden_of_eden(stage, image)
 
-        return Offer(_band_seconds(rule), run)
+        return Offer(_band_seconds(stage), run)
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
-        if not (rule := _affine_automaton(stage)):
+    def fibres(self, stage: Cellular) -> Offer[Fibres] | None:
+        if not has_affine_lanes(stage):
             return None
 
         def run() -> Fibres:
             from revca._core.linear import rules
 
-            return lambda targets: starmap(LazyFibre.of, rules.preimages(rule, targets))
+            return lambda targets: starmap(LazyFibre.of, rules.preimages(stage, targets))
 
-        return Offer(_band_seconds(rule), run)
+        return Offer(_band_seconds(stage), run)
 
-    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+    def power(self, stage: Cellular, rows: Array, steps: int) -> Offer[Array] | None:
         if not (stage.rotates and stage.is_affine):
             return None
         lanes, n = stage.lanes, stage.n
@@ -108,6 +113,7 @@ class Linear(Engine):
         def run() -> Array:
             from revca._core.cycles.powers import on_a_ring
 
+            # A single 1 in each lane, and last a row of zeros: their images give the whole map.
             impulses = np.zeros((lanes + 1, lanes * n), cell_type(stage.states))
             impulses[range(lanes), range(0, lanes * n, n)] = 1
             if steps > 0:
@@ -116,29 +122,28 @@ class Linear(Engine):
                 responses = np.array(PreimageSearch(self.planner.using(), stage).first(impulses, 1))
             responses = responses.reshape(-1, lanes, n)
             work = partial(on_a_ring, responses, stage.states, rows, abs(steps))
-            if not (quick := per_squaring < _QUICK_SQUARING_SECONDS):
+            quick = per_squaring < _QUICK_SQUARING_SECONDS
+            if not quick:
                 expect(seconds, "Squaring the rule", at_most=True)
             return flint_job("Squaring the rule", work, quick=quick)
 
         return Offer(seconds, run)
 
 
-def _affine_automaton(stage: Stage) -> Cellular | None:
-    """The stage, if each of its lanes has one affine map for all cells."""
-    if not isinstance(stage, Cellular) or len(stage.maps) > stage.lanes:
-        return None
-    return stage if all(local.affine for local in stage.maps) else None
+def has_affine_lanes(stage: Cellular) -> bool:
+    """Whether each lane has one affine map for all its cells."""
+    return len(stage.maps) == stage.lanes and all(local.affine for local in stage.maps)
 
 
 def _window_seconds(rule: Cellular) -> float:
-    """One lane needs only polynomials. Several need matrices as large as their windows."""
+    """The price of a verdict: one lane needs polynomials, and several need matrices of windows."""
     return 0 if rule.lanes == 1 else (rule.lanes * rule.size) ** 2 * _SECONDS_PER_WINDOW_ENTRY
 
 
 def _band_seconds(rule: Cellular) -> float:
+    """The price of solving the rule's banded system of equations."""
     # A ring is folded in half, which doubles its band.
     band = rule.lanes * min(2 * rule.size if rule.boundary.is_ring else rule.size, rule.n)
     steps = min(rule.cells, 1 << 64) * band**2
-    return steps * _SECONDS_PER_BAND_STEP + (
-        KERNEL_SECONDS if steps > _MOST_PLAIN_BAND_STEPS else 1e-3
-    )
+    start_up = KERNEL_SECONDS if steps > _MOST_PLAIN_BAND_STEPS else 1e-3
+    return start_up + steps * _SECONDS_PER_BAND_STEP

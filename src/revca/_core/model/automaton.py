@@ -52,6 +52,10 @@ class Cellular(Stage):
         return self.maps
 
     @property
+    def window(self) -> int:
+        return self.size
+
+    @property
     def is_cellular(self) -> bool:
         return True
 
@@ -71,6 +75,7 @@ class Cellular(Stage):
         return self if boundary == self.boundary else replace(self, boundary=boundary)
 
     def _padded(self, cells: Array) -> Array:
+        """Rows with the cells that the boundary puts beyond each edge."""
         require_memory(cells.size // cells.shape[-1] * self.size + 24 * cells.size, "a step")
         widths = [(0, 0)] * (cells.ndim - 1) + [(self.left, self.right)]
         if self.boundary.kind == "fixed":
@@ -80,6 +85,7 @@ class Cellular(Stage):
         return padded
 
     def _extended(self, algebra: Algebra[Value], row: Sequence[Value]) -> list[Value]:
+        """A row of symbols, padded likewise."""
         symbols = [*row, *map(algebra.constant, self.boundary.values)]
         report("Building the circuit")
         return [symbols[source] for source in self.boundary.sources(self.n, self.left, self.right)]
@@ -126,6 +132,7 @@ class Automaton(Cellular):
         if self.is_uniform:
             result[...] = self.local.evaluate(lambda place: padded[..., place : place + n])
             return result
+        # All the cells that follow one map are stepped together.
         followed = np.resize(self.pattern, n)
         order = np.argsort(followed, kind="stable")
         for sites in np.split(order, np.flatnonzero(np.diff(followed[order])) + 1):
@@ -180,10 +187,8 @@ class Lanes(Cellular):
         return result.reshape(cells.shape)
 
     def compute(self, algebra: Algebra[Value], cells: Sequence[Value]) -> list[Value]:
-        rows, size = (
-            [self._extended(algebra, cells[lane]) for lane in self.layout.slices],
-            self.size,
-        )
+        rows = [self._extended(algebra, cells[lane]) for lane in self.layout.slices]
+        size = self.size
         return [
             local.compute(algebra, lambda place: rows[place // size][site + place % size])  # noqa: B023
             for local in map(canonical, reported("Building the circuit", self.maps))

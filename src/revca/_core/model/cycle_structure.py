@@ -81,3 +81,19 @@ def side_by_side(parts: Iterable[dict[int, int]]) -> dict[int, int] | None:
             if len(found) > MOST_LENGTHS:
                 return None
     return dict(found)
+
+
+def polynomial_text(coefficients: list[int]) -> str:
+    """A polynomial in x, from its coefficients with the constant first.
+
+    >>> polynomial_text([1, 2, 0, 1])
+    'x^3 + 2*x + 1'
+    """
+    terms = []
+    for power, value in enumerate(coefficients):
+        variable = f"x^{power}" if power > 1 else "x"
+        if value and not power:
+            terms.append(str(value))
+        elif value:
+            terms.append(f"{value}*{variable}" if value > 1 else variable)
+    return " + ".join(reversed(terms))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from revca._core.model.normal_form import canonical
 from revca._runtime.limits import Trial, require_memory
 from revca._runtime.progress import spans
 
+# The n of a stage that stands for all sizes.
 EVERY_N = 0
 
 _CELLS_PER_BLOCK = 1 << 20
@@ -50,8 +51,11 @@ class Affine(NamedTuple):
 class Stage:
     """A map of the state to itself: at one n, or at every n.
 
-    It is no `ABC`, since every engine asks for its type, and those answer far more slowly.
+    It is no `ABC`, since the planner often tests a stage's type, which an `ABC` makes far slower.
     """
+
+    on_words: ClassVar[bool] = False
+    """Whether its lanes are machine words, which people write as numbers."""
 
     n: int = EVERY_N
     parts: "tuple[Stage, ...]" = field(default=(), repr=False)
@@ -97,7 +101,7 @@ class Stage:
 
     @property
     def local_maps(self) -> tuple[LocalMap, ...]:
-        """Those that it applies to cells."""
+        """The local maps that it applies to cells."""
         return ()
 
     @property
@@ -114,6 +118,11 @@ class Stage:
     def rotates(self) -> bool:
         """Whether rotating every lane is known to rotate the image."""
         return bool(self.parts) and all(part.rotates for part in self.parts)
+
+    @property
+    def window(self) -> int | None:
+        """How many adjacent cells hold all that any output reads, if that is alike at every n."""
+        return None
 
     @property
     def inverse(self) -> "Stage | None":
@@ -145,6 +154,7 @@ class Stage:
 
     @cached_property
     def gates(self) -> Gates:
+        """The stage at its own n, as a circuit."""
         require_memory(self.gate_count * BYTES_PER_GATE, "the circuit")
         gates = Gates(self.states, self.cells)
         gates.outputs = self.compute(gates, gates.inputs)

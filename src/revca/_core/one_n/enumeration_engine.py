@@ -15,7 +15,6 @@ from revca._core.model.stage import Stage
 from revca._core.offers import (
     LAST_RESORT,
     Decision,
-    Engine,
     Fibres,
     InconclusiveError,
     LazyFibre,
@@ -24,16 +23,17 @@ from revca._core.offers import (
 from revca._core.one_n import enumeration
 from revca._core.one_n.images import all_images
 from revca._core.pairgraph.engine import suits_a_table
+from revca._core.planner import Engine
 from revca._runtime.limits import limit, power_exceeds
 
 _T = TypeVar("_T")
 
 _SECONDS_PER_SLICED_ROW = 4e-8
 _SECONDS_PER_CELL = 4e-8
-_MOST_SHORT_RINGS = 256
+_MOST_ROWS_OF_A_SHORT_RING = 256
 
 
-class Enumeration(Engine):
+class Enumeration(Engine[Stage]):
     name = "enumerate"
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
@@ -55,16 +55,14 @@ class Enumeration(Engine):
         return _offer(stage, partial(_cycles, stage))
 
 
-class ShortRings(Engine):
+class ShortRings(Engine[Automaton]):
     """A collision on a ring repeats to fill any ring whose size is a multiple."""
 
     name = "enumerate"
+    takes = Automaton
+    serves = ("auto",)
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return method == "auto"
-
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+    def sequence(self, stage: Automaton) -> Offer[ReversibilitySequence] | None:
         def run() -> ReversibilitySequence:
             if enumeration.is_bijection(enumeration.images(stage.at(1))):
                 raise InconclusiveError
@@ -72,10 +70,10 @@ class ShortRings(Engine):
 
         return Offer(2e-4, run) if _is_worth_trying(stage) else None
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Automaton) -> Offer[Decision] | None:
         def run() -> Decision:
-            for size in range(1, min(stage.n, _MOST_SHORT_RINGS.bit_length())):
-                if size > 1 and power_exceeds(stage.states, size, _MOST_SHORT_RINGS):
+            for size in range(1, min(stage.n, _MOST_ROWS_OF_A_SHORT_RING.bit_length())):
+                if size > 1 and power_exceeds(stage.states, size, _MOST_ROWS_OF_A_SHORT_RING):
                     break
                 if stage.n % size == 0 and (collision := _decide(stage.at(size)).collision):
                     return Decision(partial(np.tile, collision(), stage.n // size))
@@ -84,10 +82,10 @@ class ShortRings(Engine):
         return Offer(1e-3, run) if _is_worth_trying(stage) else None
 
 
-def _is_worth_trying(stage: Stage) -> bool:
-    if not (isinstance(stage, Automaton) and stage.rotates):
-        return False
-    return not suits_a_table(stage) and stage.states <= limit("max_configurations")
+def _is_worth_trying(stage: Automaton) -> bool:
+    """Whether it is a ring that can be enumerated, and whose table the pair graph would not try."""
+    is_enumerable = stage.states <= limit("max_configurations")
+    return stage.rotates and is_enumerable and not suits_a_table(stage)
 
 
 def _offer(stage: Stage, run: Callable[[], _T]) -> Offer[_T]:

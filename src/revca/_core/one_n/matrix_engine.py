@@ -3,18 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
-from weakref import WeakKeyDictionary
 
 from revca._core.model.arrays import Array
-from revca._core.model.cycle_structure import MOST_LENGTHS, Cycles, Orbit
+from revca._core.model.cycle_structure import MOST_LENGTHS, Cycles, Orbit, polynomial_text
 from revca._core.model.stage import Affine, Stage
-from revca._core.offers import Decision, Engine, Fibre, Fibres, LazyFibre, Offer
+from revca._core.offers import Decision, Fibre, Fibres, LazyFibre, Offer
 from revca._core.one_n import matrix
-from revca._notation.spelling import polynomial_text
+from revca._core.planner import Engine
 from revca._runtime.limits import Trial, exceeded, limit
-from revca._words.methods import linear_code
-from revca._words.model.program import Block
-from revca._words.model.words import Words
 
 if TYPE_CHECKING:
     from revca._core.cycles.affine_cycles import AffineCycles
@@ -25,22 +21,19 @@ _SECONDS_PER_ENTRY = 3e-8
 # For each of the n**3 steps of elimination mod a number above 2, and of a product.
 _SECONDS_PER_STEP = 2e-10
 
-# One elimination gives both the verdict and the nullity.
-_kernels: WeakKeyDictionary[Stage, matrix.Kernel] = WeakKeyDictionary()
 
-
-class Matrix(Engine):
+class Matrix(Engine[Stage]):
     name = "linear"
 
     def decide(self, stage: Stage) -> Offer[Decision] | None:
         def run() -> Decision:
-            rows = _kernel(stage).collision
-            return Decision(None if rows is None else lambda: rows)
+            kernel = matrix.kernel(stage.affine)
+            return Decision.by_rows(kernel.collision)._replace(nullity=lambda: kernel.nullity)
 
         return _by_elimination(stage, run)
 
     def nullity(self, stage: Stage) -> Offer[int] | None:
-        return _by_elimination(stage, lambda: _kernel(stage).nullity)
+        return _by_elimination(stage, lambda: matrix.kernel(stage.affine).nullity)
 
     def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
         return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
@@ -53,34 +46,19 @@ class Matrix(Engine):
 
         return _by_elimination(stage, lambda: partial(fibres, partial(matrix.solve, stage.affine)))
 
-    def inverse(self, words: Words) -> Offer[list[Block]] | None:
-        if words.parts:
-            return None
-        return _by_elimination(words, lambda: list(map(Block, linear_code.inverse(words))))
-
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
+        if not stage.is_affine:
+            return None
         seconds = steps.bit_length() * stage.cells**3 * _SECONDS_PER_STEP
-        return (
-            Offer(seconds, lambda: affine_power(stage.affine, rows, steps))
-            if stage.is_affine
-            else None
-        )
+        return Offer(seconds, lambda: affine_power(stage.affine, rows, steps))
 
     def cycles(self, stage: Stage) -> Offer[Cycles] | None:
-        return (
-            Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n))
-            if stage.is_affine
-            else None
-        )
+        if not stage.is_affine:
+            return None
+        return Offer(0, lambda: affine_cycles(small_matrix(stage), stage.n))
 
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
         return Offer(0, lambda: affine_orbit(small_matrix(stage), row)) if stage.is_affine else None
-
-
-def _kernel(stage: Stage) -> matrix.Kernel:
-    if stage not in _kernels:
-        _kernels[stage] = matrix.kernel(stage.affine)
-    return _kernels[stage]
 
 
 def elimination_seconds(stage: Stage) -> float:
@@ -105,6 +83,7 @@ def affine_orbit(affine: Affine, row: Array) -> Orbit:
 
 
 def affine_cycles(affine: Affine, n: int) -> Cycles:
+    """As much of the cycle structure as the limit on factoring allows."""
     algebra, rows = _algebra(affine), affine.states ** len(affine.matrix)
     most, note = algebra.kernel_size, None
     longest = lengths = None

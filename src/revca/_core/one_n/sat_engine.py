@@ -1,4 +1,4 @@
-"""Any stage at one n, and a triangular rule at every n, by a SAT solver."""
+"""Any stage at one n, and a one-sided rule at every n, by a SAT solver."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,15 +11,14 @@ from revca._core.model.stage import Stage
 from revca._core.offers import (
     LAST_RESORT,
     Decision,
-    Engine,
     Fibres,
     InconclusiveError,
     LazyFibre,
     Offer,
 )
 from revca._core.one_n import diamonds, sat
+from revca._core.planner import Engine
 from revca._runtime.progress import report
-from revca._words.model.words import Words
 
 _T = TypeVar("_T")
 
@@ -29,23 +28,13 @@ _LEAST_SECONDS = 0.01
 _RATES = {"max_conflicts": 20_000, "max_solutions": 2000}
 
 
-class Sat(Engine):
+class Sat(Engine[Stage]):
     name = "sat"
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Automaton) or stage.boundary.is_ring:
-            return None
-        if stage.left and stage.right:
-            return None
-        cells = len(stage.maps) if stage.boundary.kind == "fixed" else stage.size**2 // 4
-        return _offer(stage, cells, partial(self._triangular, stage))
-
     def decide(self, stage: Stage) -> Offer[Decision] | None:
-        def run() -> Decision:
-            rows = sat.Miter.of_stage(stage).collision()
-            return Decision(None if rows is None else lambda: rows)
-
-        return _offer(stage, stage.cells, run)
+        return _offer(
+            stage, stage.cells, lambda: Decision.by_rows(sat.Miter.of_stage(stage).collision())
+        )
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
         def run() -> Fibres:
@@ -63,11 +52,24 @@ class Sat(Engine):
 
         return _offer(automaton, 8 * automaton.size, run)
 
-    def _triangular(self, automaton: Automaton) -> ReversibilitySequence:
-        """Each cell is undone from those on one side, so only the cells at that edge can collide.
 
-        They read none but each other, and are alike in every long row with the same rules there.
-        """
+class OneSided(Engine[Automaton]):
+    """A rule with edges that reads only to one side, and permutes its own cell.
+
+    Each cell is undone from those on that side, so only the cells at that edge can collide. They
+    read none but each other, and are alike in every long row with the same rules there.
+    """
+
+    name = "sat"
+    takes = Automaton
+
+    def sequence(self, stage: Automaton) -> Offer[ReversibilitySequence] | None:
+        if stage.boundary.is_ring or (stage.left and stage.right):
+            return None
+        cells = len(stage.maps) if stage.boundary.kind == "fixed" else stage.size**2 // 4
+        return _offer(stage, cells, partial(self._sequence, stage))
+
+    def _sequence(self, automaton: Automaton) -> ReversibilitySequence:
         if not all(diamonds.is_permutive(local, automaton.left) for local in automaton.maps):
             raise InconclusiveError
         if automaton.boundary.kind == "fixed":
@@ -81,12 +83,12 @@ class Sat(Engine):
 
 
 def _offer(stage: Stage, cells: int, run: Callable[[], _T]) -> Offer[_T]:
-    """For a formula with the gates of this many cells."""
+    """An offer at the price of a formula with the gates of this many cells."""
     if stage.is_affine:
         # Long sums are the worst case for a solver, and elimination takes them all.
         return Offer(LAST_RESORT, run)
     each = sat.gates_per_cell(stage)
-    if isinstance(stage, Words):
+    if not stage.local_maps:
         each = max(each, stage.gate_count / cells / 4)
     seconds = min(cells, 1 << 64) * each * stage.states**2 * _SECONDS_PER_GATE
     return Offer(_LEAST_SECONDS + seconds, run, _RATES)

@@ -11,21 +11,19 @@ from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton
 from revca._core.model.boundary import Boundary
 from revca._core.model.sequence import ReversibilitySequence
-from revca._core.model.stage import Stage
 from revca._core.model.tabulated import Tabulated
 from revca._core.offers import (
     KERNEL_SECONDS,
     LAST_RESORT,
     Decision,
-    Engine,
     Fibres,
     InconclusiveError,
     Offer,
-    power,
+    capped_power,
 )
 from revca._core.pairgraph import eden, proofs
 from revca._core.pairgraph.table_fibres import TableFibre
-from revca._core.planner import BRIEF_SECONDS
+from revca._core.planner import BRIEF_SECONDS, Engine
 from revca._core.twographs import amoroso
 from revca._runtime.limits import Trial, limit, power_exceeds
 
@@ -43,30 +41,27 @@ _MOST_COUNTING_STEPS = 1 << 28
 _MOST_WINDOWS_FOR_AMOROSO = 16
 
 
-class PairGraph(Engine):
+class PairGraph(Engine[Automaton]):
     name = "pair-graph"
+    takes = Automaton
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Automaton):
-            return None
+    def sequence(self, stage: Automaton) -> Offer[ReversibilitySequence] | None:
         oracle = partial(self._fails_by_sat, stage)
         return _in_pairs(stage, lambda: proofs.sequence(Tabulated.of(stage), oracle))
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        if not isinstance(stage, Automaton):
-            return None
+    def decide(self, stage: Automaton) -> Offer[Decision] | None:
         offer = _in_pairs(
             stage, lambda: Decision(proofs.find_collision(Tabulated.of(stage), stage.n))
         )
         return offer if stage.n >= stage.size else offer._replace(final=False)
 
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        is_long = isinstance(stage, Automaton) and _row_steps(stage) > _MOST_COUNTING_STEPS
+    def garden_of_eden(self, stage: Automaton, image: Array) -> Offer[Array] | None:
+        is_long = _row_steps(stage) > _MOST_COUNTING_STEPS
         if is_long and not any(local.is_shapeless for local in stage.local_maps):
             return None
         return _along_a_row(stage, lambda table: eden.garden_of_eden(table, image))
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+    def fibres(self, stage: Automaton) -> Offer[Fibres] | None:
         def fibres(table: Tabulated) -> Fibres:
             return lambda targets: (TableFibre(table, target) for target in targets)
 
@@ -109,7 +104,7 @@ def _table_seconds(automaton: Automaton) -> float:
     """The price of a pass over its table."""
     if power_exceeds(automaton.states, automaton.size, limit("max_table")):
         return LAST_RESORT
-    seconds = _SECONDS_PER_ENTRY * power(automaton.states, automaton.size)
+    seconds = _SECONDS_PER_ENTRY * capped_power(automaton.states, automaton.size)
     return (
         seconds if automaton.is_uniform and suits_a_table(automaton) else seconds + KERNEL_SECONDS
     )
@@ -118,7 +113,7 @@ def _table_seconds(automaton: Automaton) -> float:
 def _in_pairs(automaton: Automaton, run: Callable[[], _T]) -> Offer[_T]:
     if automaton.is_uniform and _is_tiny(automaton):
         return Offer(0, run)
-    seconds, entries = _table_seconds(automaton), power(automaton.states, automaton.size)
+    seconds, entries = _table_seconds(automaton), capped_power(automaton.states, automaton.size)
     if automaton.is_uniform and suits_a_table(automaton):
         # Nearly all such tables have a short diamond, which spares them the graph.
         return Offer(seconds, run, final=entries > _LARGEST_RIVALLED_TABLE)
@@ -136,15 +131,15 @@ def _in_pairs(automaton: Automaton, run: Callable[[], _T]) -> Offer[_T]:
 def pair_graph_seconds(states: int, size: int, boundary: Boundary) -> float:
     """The price of the walks in the whole graph."""
     each = _SECONDS_PER_WORD_ON_A_RING if boundary.is_ring else _SECONDS_PER_WORD
-    return power(states, size) ** 2 / 64 * each
+    return capped_power(states, size) ** 2 / 64 * each
 
 
 def _row_steps(automaton: Automaton) -> float:
-    return automaton.n * power(automaton.states, automaton.size)
+    return automaton.n * capped_power(automaton.states, automaton.size)
 
 
-def _along_a_row(stage: Stage, run: Callable[[Tabulated], _T]) -> Offer[_T] | None:
-    if not isinstance(stage, Automaton) or stage.n < stage.size - 1:
+def _along_a_row(stage: Automaton, run: Callable[[Tabulated], _T]) -> Offer[_T] | None:
+    if stage.n < stage.size - 1:
         return None
 
     def with_table() -> _T:

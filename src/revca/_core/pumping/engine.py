@@ -2,10 +2,10 @@
 
 from revca._core.model.automaton import Automaton, Cellular
 from revca._core.model.sequence import ReversibilitySequence, from_finite
-from revca._core.model.stage import Stage
-from revca._core.offers import KERNEL_SECONDS, Engine, Offer
+from revca._core.offers import KERNEL_SECONDS, Offer
 from revca._core.one_n.sat import gates_per_cell
 from revca._core.pairgraph.engine import suits_a_table
+from revca._core.planner import Engine
 from revca._core.pumping.search import Search
 from revca._runtime.limits import exceeded
 
@@ -19,12 +19,11 @@ _WIDEST_PRICED = 300
 _AFFINE_SECONDS = 1.0
 
 
-class Pumping(Engine):
+class Pumping(Engine[Cellular]):
     name = "pumping"
+    takes = Cellular
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Cellular):
-            return None
+    def sequence(self, stage: Cellular) -> Offer[ReversibilitySequence] | None:
 
         def run() -> ReversibilitySequence:
             search = Search(stage)

@@ -6,7 +6,7 @@ pair of rows. So replaying a few k proves them all.
 """
 
 from collections.abc import Iterable
-from math import lcm
+from math import ceil, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +15,16 @@ from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
 from revca._core.model.stage import Stage
 from revca._runtime.progress import report
-from revca._words.model.node import MOVES, Node
-from revca._words.model.words import Words
 
 # The most n that are looked at to see whether some families hold all of a class.
 _LONGEST_COMMON_PERIOD = 1 << 12
 
 
 class Family(NamedTuple):
-    """Each part is a pair of rows, [row, lane, cell]. A single collision has an empty loop."""
+    """The collisions head + loop * k + tail. A single collision has an empty loop.
+
+    Each part is a pair of rows, [row, lane, cell].
+    """
 
     head: Array
     loop: Array
@@ -45,11 +46,14 @@ class Family(NamedTuple):
         if not step:
             return f"n = {start}"
         bound = f" ≥ {start}" if start > step else ""
-        if step <= 2:
-            return f"every {'' if step == 1 else 'odd ' if start % 2 else 'even '}n{bound}"
+        if step == 1:
+            return f"every n{bound}"
+        if step == 2:
+            return f"every {'odd' if start % 2 else 'even'} n{bound}"
         if start % step == 0:
             return f"every n{bound} divisible by {step}"
-        return f"every n{bound and bound + ' with n'} ≡ {start % step} (mod {step})"
+        residue = f"n ≡ {start % step} (mod {step})"
+        return f"every n{bound} with {residue}" if bound else f"every {residue}"
 
     def holds(self, n: int) -> bool:
         if not self.step:
@@ -60,32 +64,18 @@ class Family(NamedTuple):
         return np.concatenate([self.head, np.tile(self.loop, k), self.tail], axis=-1)
 
     def from_copy(self, k: int) -> "Family":
-        """Without its first k members."""
+        """The family without its first k members."""
         return self._replace(head=np.concatenate([self.head, np.tile(self.loop, k)], axis=-1))
 
 
-def is_local(stage: Stage) -> bool:
-    """Whether each output depends only on nearby cells, alike at every n. Pumping needs that."""
-    if isinstance(stage, Words):
-        return stage.program.is_local and not stage.needs_n
-    return isinstance(stage, Cellular)
-
-
 def window_of(stage: Stage) -> int:
-    """A number of adjacent cells that holds all that any output reads, if the stage `is_local`."""
-    if isinstance(stage, Cellular):
-        return stage.size
-    assert isinstance(stage, Words)
-
-    def farthest(node: Node, operands: list[int]) -> int:
-        # A shift and its opposite do not cancel near an edge.
-        return max(operands) + (abs(node.value) if node.operation in MOVES else 0)
-
-    return 2 * max(stage.program.run([0] * stage.lanes, farthest)) + 1
+    """The window of a stage that has one. Pumping takes no other."""
+    assert stage.window
+    return stage.window
 
 
 def block_of(stage: Stage) -> int:
-    """The cells after which its rules repeat. The length of a loop is a multiple."""
+    """The length of a hybrid's pattern, or 1. The length of a loop is a multiple."""
     return len(stage.pattern) if isinstance(stage, Automaton) else 1
 
 
@@ -95,7 +85,7 @@ def is_ring(stage: Stage) -> bool:
 
 def enough_copies(stage: Stage, step: int) -> int:
     """The k whose collision proves that of every larger k."""
-    return -(-window_of(stage) // step) + 1
+    return ceil(window_of(stage) / step) + 1
 
 
 def collides(stage: Stage, rows: Array) -> bool:
@@ -165,7 +155,7 @@ def cut(stage: Stage, rows: Array) -> Family | None:
 
 
 def hold_all(families: Iterable[Family], start: int, step: int) -> bool:
-    """Whether they are seen to hold start + k * step for every k >= 0."""
+    """Whether the families are seen to hold start + k * step for every k >= 0."""
     families = list(families)
     if not any(family.holds(start) for family in families):
         return False
@@ -185,7 +175,7 @@ def hold_all(families: Iterable[Family], start: int, step: int) -> bool:
 
 
 def without_redundant(families: Iterable[Family]) -> list[Family]:
-    """Those that hold some n that the rest do not, with the densest first."""
+    """The families that hold some n that the rest do not, with the densest first."""
     kept = sorted(families, key=lambda family: (not family.step, family.step, family.start))
     for index in reversed(range(len(kept))):
         report("Choosing among the collisions")

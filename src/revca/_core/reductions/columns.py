@@ -16,53 +16,46 @@ from revca._core.model.digits import cells_as_words, words_as_cells
 from revca._core.model.local_maps import MovedMap, TableMap
 from revca._core.model.sequence import ReversibilitySequence
 from revca._core.model.stage import Stage
-from revca._core.offers import LAST_RESORT, Decision, Engine, Fibre, Fibres, LazyFibre, Offer
+from revca._core.offers import LAST_RESORT, Decision, Fibre, Fibres, LazyFibre, Offer
 from revca._core.pairgraph.engine import pair_graph_seconds
-from revca._core.planner import PreimageSearch
+from revca._core.planner import Engine, PreimageSearch
 from revca._runtime.limits import limit, power_exceeds, require_table
 
 _T = TypeVar("_T")
 
 
-class ByColumns(Engine):
+class ByColumns(Engine[Lanes]):
     name = "columns"
+    takes = Lanes
+    serves = ("auto", "pair-graph", "symbolic", "two-graphs")
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return method in ("auto", "pair-graph", "symbolic", "two-graphs")
+    def sequence(self, stage: Lanes) -> Offer[ReversibilitySequence] | None:
+        return _offer(stage, self.planner.sequence)
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        return _offer(stage, lambda _, columns: self.planner.sequence(columns))
+    def decide(self, stage: Lanes) -> Offer[Decision] | None:
+        as_lanes = partial(_as_lanes, stage)
+        return _offer(stage, lambda columns: self.planner.decide(columns).carried(as_lanes))
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        def run(lanes: Lanes, columns: Stage) -> Decision:
-            collision, method = self.planner.decide(columns)
-            return Decision(collision and (lambda: _as_lanes(lanes, collision())), method)
-
-        return _offer(stage, run)
-
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        def run(lanes: Lanes, columns: Stage) -> Array:
-            return _as_lanes(lanes, self.planner.garden_of_eden(columns, _as_columns(lanes, image)))
+    def garden_of_eden(self, stage: Lanes, image: Array) -> Offer[Array] | None:
+        def run(columns: Stage) -> Array:
+            return _as_lanes(stage, self.planner.garden_of_eden(columns, _as_columns(stage, image)))
 
         return _offer(stage, run)
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
-        def fibres(lanes: Lanes, search: PreimageSearch, targets: Array) -> Iterator[Fibre]:
+    def fibres(self, stage: Lanes) -> Offer[Fibres] | None:
+        def fibres(search: PreimageSearch, targets: Array) -> Iterator[Fibre]:
             def rows(target: Array) -> Iterator[Array]:
-                return map(partial(_as_lanes, lanes), search.rows(target))
+                return map(partial(_as_lanes, stage), search.rows(target))
 
-            for target in _as_columns(lanes, targets):
+            for target in _as_columns(stage, targets):
                 yield LazyFibre(partial(search.count, target), partial(rows, target))
 
-        return _offer(
-            stage,
-            lambda lanes, columns: partial(fibres, lanes, PreimageSearch(self.planner, columns)),
-        )
+        return _offer(stage, lambda columns: partial(fibres, PreimageSearch(self.planner, columns)))
 
 
-def _offer(stage: Stage, run: Callable[[Lanes, Stage], _T]) -> Offer[_T] | None:
-    if not isinstance(stage, Lanes) or stage.inverse:
+def _offer(stage: Lanes, run: Callable[[Stage], _T]) -> Offer[_T] | None:
+    """An offer to `run` on the automaton of columns, at the price of its pair graph."""
+    if stage.inverse:
         return None
     read = columns_read(stage.maps, stage.size) or [stage.left]
     seconds = LAST_RESORT
@@ -70,7 +63,7 @@ def _offer(stage: Stage, run: Callable[[Lanes, Stage], _T]) -> Offer[_T] | None:
         stride = gcd(*(column - stage.left for column in read)) or 1
         cells = stage.lanes * ((stage.size - 1) // stride + 1)
         seconds = pair_graph_seconds(stage.states, cells, stage.boundary)
-    return Offer(seconds, lambda: run(stage, _on_one_lane(stage, read)))
+    return Offer(seconds, lambda: run(_on_one_lane(stage, read)))
 
 
 def _on_one_lane(stage: Lanes, read: list[int]) -> Stage:
@@ -82,6 +75,7 @@ def _on_one_lane(stage: Lanes, read: list[int]) -> Stage:
     for local in stage.maps:
         table = table * stage.states + local.tabulate(places)
     local = MovedMap(TableMap(states, len(read), table), dict(enumerate(read)), stage.size)
+    # Beyond a fixed edge, every cell of a column holds the same value.
     left, right = (value * (states - 1) // (stage.states - 1) for value in stage.boundary.values)
     boundary = Boundary(stage.boundary.kind, (left, right))
     return lower(Automaton((local,), stage.left, boundary, n=stage.n))

@@ -17,24 +17,23 @@ from revca._core.model.graph import Graph, strongly_connected_components
 from revca._core.model.local_maps import AffineMap, LocalMap, MovedMap, TableMap
 from revca._core.model.sequence import ReversibilitySequence
 from revca._core.model.stage import Stage
-from revca._core.offers import Decision, Engine, InconclusiveError, Offer
+from revca._core.offers import Decision, InconclusiveError, Offer
+from revca._core.planner import METHODS, Engine
 from revca._core.reductions.parts import hardest, together
 from revca._runtime.progress import report
 
 
-class ByComponents(Engine):
+class ByComponents(Engine[Lanes]):
     name = "components"
+    takes = Lanes
+    serves = METHODS - {"enumerate"}
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return method != "enumerate"
-
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+    def sequence(self, stage: Lanes) -> Offer[ReversibilitySequence] | None:
         if not (components := _components(stage)):
             return None
         return Offer(0, lambda: together(map(self.planner.sequence, components)), final=True)
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Lanes) -> Offer[Decision] | None:
         if stage.is_affine or not (components := _components(stage)):
             return None
         return Offer(0, partial(self._decide, components))
@@ -47,16 +46,16 @@ class ByComponents(Engine):
         return Decision(None, hardest([decision.method for decision in decisions]))
 
 
-def _components(stage: Stage) -> list[Stage]:
-    """The distinct maps of its groups, or none if all the lanes make one group."""
-    if not isinstance(stage, Lanes) or stage.inverse:
+def _components(stage: Lanes) -> list[Stage]:
+    """The distinct maps of the stage's groups, or none if all the lanes make one group."""
+    if stage.inverse:
         return []
     reads = {
         (lane, at // stage.size) for lane, local in enumerate(stage.maps) for at in local.places
     }
     # If some group is not just added to, only those that never meet can be taken apart.
     for edges in (reads, reads | {(b, a) for a, b in reads}):
-        groups = _groups(edges, stage.lanes)
+        groups = lane_groups(edges, stage.lanes)
         if len(groups) == 1:
             break
         own = [list(_own_maps(stage, group)) for group in groups]
@@ -69,7 +68,8 @@ def _components(stage: Stage) -> list[Stage]:
     return []
 
 
-def _groups(edges: set[tuple[int, int]], lanes: int) -> list[list[int]]:
+def lane_groups(edges: set[tuple[int, int]], lanes: int) -> list[list[int]]:
+    """The strongly connected components of a graph on the lanes."""
     graph = Graph.from_edges(lanes, *np.array(sorted(edges), np.int64).reshape(-1, 2).T)
     labels, _ = strongly_connected_components(*graph)
     groups: list[list[int]] = [[] for _ in range(labels.max() + 1)]

@@ -14,43 +14,33 @@ from revca._core.model.stage import Stage
 from revca._core.offers import (
     Collision,
     Decision,
-    Engine,
     Fibre,
     Fibres,
     InconclusiveError,
     LazyFibre,
     Offer,
 )
-from revca._core.planner import Planner, PreimageSearch
+from revca._core.planner import METHODS, Engine, Planner, PreimageSearch
 from revca._runtime.errors import LimitError
 from revca._runtime.limits import Trial, exceeded, limit
 from revca._runtime.progress import report
-from revca._words.lowering.programs import lower_words
-from revca._words.methods import triangular
-from revca._words.methods.blocks import embedded, in_one_layout
-from revca._words.model.program import Block, unrolled
-from revca._words.model.words import Words
 
 # What the parts of an affine map may cost between them. A small matrix is quicker whole.
 _AFFINE_SECONDS = 0.02
 # So few cells are enumerated sooner than their preimages are followed through several losses.
 _FEW_CELLS = 20
-_MOST_GROWTH = 8
 _EASIEST_METHODS = ("construction", "linear", "modular")
 
 
-class ByParts(Engine):
+class ByParts(Engine[Stage]):
     """A part that comes many times is asked about once, and only about the words that it has."""
 
     name = "stages"
-
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return True
+    serves = METHODS
 
     def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
         def run() -> ReversibilitySequence:
-            parts, found = dict.fromkeys(map(_inner, stage.parts)), []
+            parts, found = dict.fromkeys(map(inner_of, stage.parts)), []
             for part in parts:
                 with suppress(InconclusiveError):
                     found.append(self.planner.sequence(part))
@@ -73,24 +63,6 @@ class ByParts(Engine):
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
         return Offer(_seconds(stage), _Run(self.planner, stage).fibres) if stage.parts else None
 
-    def inverse(self, words: Words) -> Offer[list[Block]] | None:
-        return Offer(0, _Run(self.planner, words).inverse, final=True) if words.parts else None
-
-    def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
-        """Many steps back are as many steps on of the inverse."""
-        if steps > 0 or not isinstance(stage, Words) or stage.is_affine:
-            return None
-
-        def run() -> Array:
-            with Trial() as trial:
-                blocks = self.planner.using().inverse(lower_words(stage, automata=False))
-            if trial.refusal:
-                raise InconclusiveError
-            back = Words(unrolled(blocks), n=stage.n)
-            return self.planner.ask(lambda engine: engine.power(back, rows, -steps))
-
-        return Offer(_AFFINE_SECONDS, run)
-
 
 class _Run:
     """The parts of one stage, with what has been found out about each."""
@@ -103,10 +75,10 @@ class _Run:
     def decide(self) -> Decision:
         """A collision in the first part that has one is carried back to the input."""
         methods, refusal = [], None
-        for part in dict.fromkeys(map(_inner, self._parts)):
+        for part in dict.fromkeys(map(inner_of, self._parts)):
             report("Deciding each stage")
             with Trial() as trial:
-                collision, method = self._decision(part)
+                collision, method, _ = self._decision(part)
                 if collision:
                     return Decision(partial(self._carried_back, part, collision, refusal), method)
                 methods.append(method)
@@ -120,7 +92,7 @@ class _Run:
         last = next(at for at in reversed(range(len(self._parts))) if self._collision(at))
         part, collision = self._parts[last], self._collision(last)
         assert collision
-        row = self._planner.garden_of_eden(_inner(part), _inner(part).step(collision()[0]))
+        row = self._planner.garden_of_eden(inner_of(part), inner_of(part).step(collision()[0]))
         row = _placed(part, row)
         for part in self._parts[last + 1 :]:
             row = part.step(row)
@@ -135,7 +107,7 @@ class _Run:
 
         def counted(target: Array) -> int:
             rows = self._branches(lossy, target, count())
-            return sum(self._search(_inner(first)).count(_own(first, row)) for row in rows)
+            return sum(self._search(inner_of(first)).count(_own(first, row)) for row in rows)
 
         def listed(target: Array) -> Iterator[Array]:
             for row in self._branches(lossy, target, count()):
@@ -151,20 +123,8 @@ class _Run:
 
         return fibres
 
-    def inverse(self) -> list[Block]:
-        """The inverses of the parts, the last one first."""
-        inverse, within, blocks = cache(self._planner.inverse), cache(embedded), []
-        for part in reversed(self._parts):
-            report("Undoing each stage")
-            own = inverse(_inner(part))
-            if isinstance(part, Embedded):
-                own = [within(block, part.touched, part.layout.widths) for block in own]
-            blocks += own
-        joined = in_one_layout(blocks)
-        return (len(joined) < len(blocks) and _as_loop(self._stage, joined)) or joined
-
     def _collision(self, at: int) -> Collision | None:
-        return self._decision(_inner(self._parts[at])).collision
+        return self._decision(inner_of(self._parts[at])).collision
 
     def _carried_back(
         self, inner: Stage, collision: Collision, refusal: LimitError | None
@@ -172,19 +132,19 @@ class _Run:
         if refusal:
             # An earlier part may or may not be a bijection, so there is no way back through it.
             raise refusal
-        at = list(map(_inner, self._parts)).index(inner)
+        at = list(map(inner_of, self._parts)).index(inner)
         return self._undone(0, at, _placed(self._parts[at], collision()))
 
     def _undone(self, start: int, stop: int, rows: Array) -> Array:
         """Rows carried back through some parts, which are bijections."""
         for part in reversed(self._parts[start:stop]):
             report("Undoing each stage")
-            found = self._search(_inner(part)).first(_own(part, rows), 1)
+            found = self._search(inner_of(part)).first(_own(part, rows), 1)
             rows = _placed(part, np.array([row for (row,) in found]), rows)
         return rows
 
     def _preimages(self, part: Stage, row: Array) -> Iterator[Array]:
-        found = self._search(_inner(part)).rows(_own(part, row))
+        found = self._search(inner_of(part)).rows(_own(part, row))
         return (_placed(part, earlier, row) for earlier in found)
 
     def _branches(self, lossy: list[int], row: Array, tried: Iterator[int]) -> Iterator[Array]:
@@ -199,23 +159,14 @@ class _Run:
             yield from self._branches(lossy[:-1], before, tried)
 
 
-def _as_loop(stage: Stage, blocks: list[Block]) -> list[Block] | None:
-    """A loop over whole words, where one over their parts had to be written out at length."""
-    if not isinstance(stage, Words) or stage.is_affine:
-        return None
-    length = sum(len(block.body.nodes) for block in blocks)
-    if length > _MOST_GROWTH * len(stage.program.nodes) and (order := triangular.order_of(stage)):
-        return [triangular.inverse(stage, order)]
-    return None
-
-
 def together(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
     """The n that all of them have."""
     found = list(sequences)
     return proved_by(intersection(found), hardest([each.method for each in found]))
 
 
-def _inner(part: Stage) -> Stage:
+def inner_of(part: Stage) -> Stage:
+    """A part as a stage on just the lanes that it works on."""
     return part.inner if isinstance(part, Embedded) else part
 
 
@@ -225,6 +176,7 @@ def _own(part: Stage, rows: Array) -> Array:
 
 
 def _placed(part: Stage, own: Array, others: Array | None = None) -> Array:
+    """Whole rows with these cells for a part, among those of `others` or zeros."""
     return part.placed(own, others) if isinstance(part, Embedded) else own
 
 
@@ -233,5 +185,8 @@ def _seconds(stage: Stage) -> float:
 
 
 def hardest(methods: Sequence[str | None]) -> str:
-    """The method that an answer is credited to."""
-    return min(methods, key=lambda method: [method == each for each in _EASIEST_METHODS]) or ""
+    """The method that an answer from several parts is credited to."""
+    for method in methods:
+        if method not in _EASIEST_METHODS:
+            return method or ""
+    return max(map(str, methods), key=_EASIEST_METHODS.index)

@@ -6,32 +6,31 @@ import numpy as np
 
 from revca._core.model.arrays import Array
 from revca._core.model.feedback import Feedback
-from revca._core.model.stage import Stage
-from revca._core.offers import Decision, Engine, Offer
+from revca._core.offers import Decision, Offer
+from revca._core.planner import METHODS, Engine
 
 
-class ByShortRegister(Engine):
+class ByShortRegister(Engine[Feedback]):
     name = "feedback"
+    takes = Feedback
+    serves = METHODS - {"enumerate"}
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return method != "enumerate"
-
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Feedback) -> Offer[Decision] | None:
         if not (short := _shortened(stage)):
             return None
 
         def run() -> Decision:
-            collision, method = self.planner.decide(short)
-            return Decision(collision and (lambda: _padded(collision(), short.n, stage.n)), method)
+            found = self.planner.decide(short)
+            whole = found.carried(lambda rows: _padded(rows, short.n, stage.n))
+            return whole._replace(nullity=found.nullity)
 
         return Offer(0, run, final=True)
 
-    def nullity(self, stage: Stage) -> Offer[int] | None:
+    def nullity(self, stage: Feedback) -> Offer[int] | None:
         short = _shortened(stage)
-        return Offer(0, partial(self.planner.ask, lambda e: e.nullity(short))) if short else None
+        return Offer(0, partial(self.planner.nullity, short)) if short else None
 
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+    def garden_of_eden(self, stage: Feedback, image: Array) -> Offer[Array] | None:
         if not (short := _shortened(stage)):
             return None
 
@@ -42,13 +41,13 @@ class ByShortRegister(Engine):
         return Offer(0, run)
 
 
-def _shortened(stage: Stage) -> Feedback | None:
+def _shortened(stage: Feedback) -> Feedback | None:
     """The register that ends at the last cell that the formula reads, if that one is shorter."""
-    if isinstance(stage, Feedback) and stage.n > stage.formula.size:
+    if stage.n > stage.formula.size:
         return stage.at(stage.formula.size)
     return None
 
 
 def _padded(rows: Array, place: int, n: int) -> Array:
-    """With zeros put in before `place`, to make n cells."""
+    """The rows with zeros put in before `place`, to make n cells."""
     return np.insert(rows, np.full(n - rows.shape[-1], place), 0, axis=-1)

@@ -23,38 +23,36 @@ from revca._core.model.sequence import (
     proved_by,
 )
 from revca._core.model.stage import Stage
-from revca._core.offers import Decision, Engine, Fibres, LazyFibre, Offer
-from revca._core.planner import PreimageSearch
+from revca._core.offers import Decision, Fibres, LazyFibre, Offer
+from revca._core.planner import METHODS, Engine, PreimageSearch
 from revca._runtime.limits import exceeded, limit, require_memory
 
 _T = TypeVar("_T")
 
 
-class ByStrands(Engine):
+class ByStrands(Engine[Automaton]):
     name = "strands"
+    takes = Automaton
+    serves = METHODS
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return True
-
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
+    def sequence(self, stage: Automaton) -> Offer[ReversibilitySequence] | None:
         return _offer(stage, self._sequence)
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Automaton) -> Offer[Decision] | None:
         return _offer(stage, self._decide)
 
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+    def garden_of_eden(self, stage: Automaton, image: Array) -> Offer[Array] | None:
         return _offer(stage, self._garden)
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+    def fibres(self, stage: Automaton) -> Offer[Fibres] | None:
         return _offer(stage, self._fibres)
 
     def is_surjective(self, automaton: Automaton) -> Offer[bool] | None:
-        return _offer(automaton, lambda s, _: self.planner.ask(lambda e: e.is_surjective(s.each)))
+        return _offer(automaton, lambda strands, _: self.planner.is_surjective(strands.each))
 
     def shortest_orphan(self, automaton: Automaton) -> Offer[Sequence[int]] | None:
         def run(strands: Strands, _: int) -> Sequence[int]:
-            word = self.planner.ask(lambda engine: engine.shortest_orphan(strands.each))
+            word = self.planner.shortest_orphan(strands.each)
             spaced = [0] * ((len(word) - 1) * strands.stride + 1)
             spaced[:: strands.stride] = word
             return spaced
@@ -66,14 +64,14 @@ class ByStrands(Engine):
         return proved_by(whole_sequence(strands, each), each.method)
 
     def _decide(self, strands: Strands, n: int) -> Decision:
-        """The other strands hold zeros in both rows."""
-        _, (collision, method) = self._lossy(strands, n)
-        return Decision(collision and (lambda: _alone(strands, n, collision(), 0)), method)
+        """A collision of one strand is one of the whole row, with zeros in the other strands."""
+        _, decision = self._lossy(strands, n)
+        return decision.carried(lambda rows: _alone(strands, n, rows, 0))
 
     def _garden(self, strands: Strands, n: int) -> Array:
-        strand, (collision, _) = self._lossy(strands, n)
-        assert collision
-        row = self.planner.garden_of_eden(strand, strand.step(collision()[0]))
+        strand, decision = self._lossy(strands, n)
+        assert decision.collision
+        row = self.planner.garden_of_eden(strand, strand.step(decision.collision()[0]))
         return _alone(strands, n, row, strands.shift)
 
     def _lossy(self, strands: Strands, n: int) -> tuple[Stage, Decision]:
@@ -117,7 +115,9 @@ def lengths(strands: Strands, n: int) -> list[int]:
     """The lengths that the strands of n cells have, longest first."""
     if strands.each.boundary.is_ring:
         return [n // gcd(n, strands.stride)]
-    return sorted({-(-n // strands.stride), n // strands.stride} - {0}, reverse=True)
+    shortest, left_over = divmod(n, strands.stride)
+    found = [shortest + 1, shortest] if left_over else [shortest]
+    return [length for length in found if length]
 
 
 def cells(strands: Strands, n: int) -> list[Array]:
@@ -139,9 +139,11 @@ def whole_sequence(strands: Strands, each: ReversibilitySequence) -> Reversibili
     rows = each.preperiod if on_ring else each.preperiod + each.period + 1
     require_memory(32 * stride * rows, "the sequence")
     sizes = np.arange(1, stride * rows + 1)
+    # Entry k is the term for a strand of k cells. One of none is reversible.
     terms = np.frombuffer(f"1{each.terms(len(sizes))}".encode(), np.uint8) == ord("1")
     if not on_ring:
-        both = terms[sizes // stride] & terms[-(-sizes // stride)]
+        shortest, longest = sizes // stride, (sizes + stride - 1) // stride
+        both = terms[shortest] & terms[longest]
         return from_repeating(format_digits(both, 2), stride * each.period)
     # q divides n / gcd(n, v) when n has q's primes as often as q and v together have them.
     moduli = [q * gcd(stride, q ** stride.bit_length()) for q in each.moduli or ()]
@@ -149,8 +151,8 @@ def whole_sequence(strands: Strands, each: ReversibilitySequence) -> Reversibili
     return from_classes(opening, map(Residues, moduli))
 
 
-def _offer(stage: Stage, run: Callable[[Strands, int], _T]) -> Offer[_T] | None:
-    if not isinstance(stage, Automaton) or not stage.strands:
+def _offer(stage: Automaton, run: Callable[[Strands, int], _T]) -> Offer[_T] | None:
+    if not stage.strands:
         return None
     # Algebra can hold a period in fewer terms than the strands' sequences do.
     return Offer(0, partial(run, stage.strands, stage.n), final=not stage.local.affine)

@@ -2,19 +2,17 @@
 
 from revca._core.model.automaton import Automaton
 from revca._core.model.sequence import ReversibilitySequence
-from revca._core.model.stage import Stage
-from revca._core.offers import Engine, Offer
+from revca._core.offers import Offer
+from revca._core.planner import Engine
 
 
-class TwoGraphs(Engine):
+class TwoGraphs(Engine[Automaton]):
     name = "two-graphs"
+    takes = Automaton
+    serves = ("two-graphs",)
 
-    @classmethod
-    def serves(cls, method: str) -> bool:
-        return method == cls.name
-
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Automaton) or not stage.is_uniform:
+    def sequence(self, stage: Automaton) -> Offer[ReversibilitySequence] | None:
+        if not stage.is_uniform:
             return None
 
         def run() -> ReversibilitySequence:

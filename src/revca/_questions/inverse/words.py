@@ -14,6 +14,7 @@ from revca._questions.inverse.undoing import inverse_reading
 from revca._rule.rule import Rule, reading_of, rule_of
 from revca._runtime.limits import Trial
 from revca._words.engines.formulas import as_rotations
+from revca._words.engines.word_engine import inverse_blocks
 from revca._words.lowering.programs import lower_words
 from revca._words.lowering.word_automata import as_automaton
 from revca._words.methods.blocks import with_loops
@@ -41,7 +42,7 @@ def at_every_width(rule: Rule, words: Words) -> Inverse | None:
 def by_stages(rule: Rule, words: Words) -> Inverse:
     """The inverse of a bijection at its own n."""
     stage = lower_words(words, automata=False)
-    blocks = PLANNER.inverse(stage)
+    blocks = inverse_blocks(PLANNER, stage)
     if not words.program.is_local or words.lanes > 1:
         blocks = with_loops(blocks)
     if 0 in words.program.input_widths:

@@ -8,10 +8,10 @@ import numpy as np
 
 from revca._core.model.arrays import Array
 from revca._core.model.sequence import ReversibilitySequence
-from revca._core.model.stage import Stage
-from revca._core.offers import Decision, Engine, Fibres, InconclusiveError, LazyFibre, Offer
+from revca._core.offers import Decision, Fibres, InconclusiveError, LazyFibre, Offer
 from revca._core.planner import BRIEF_SECONDS, PreimageSearch
 from revca._core.reductions.construction import fibres_by
+from revca._words.engines.word_engine import WordEngine
 from revca._words.methods import groups, sampling, t_functions, triangular
 from revca._words.model.program import Block, unrolled
 from revca._words.model.words import Words
@@ -25,22 +25,22 @@ _SECONDS_PER_SAMPLED_NODE = 2e-9
 _MOST_GUESSED_GARDENS = 32
 
 
-class Triangular(Engine):
+class Triangular(WordEngine):
     name = "triangular"
 
-    def sequence(self, stage: Stage) -> Offer[ReversibilitySequence] | None:
-        if not isinstance(stage, Words) or stage.lanes > 1:
+    def sequence(self, stage: Words) -> Offer[ReversibilitySequence] | None:
+        if stage.lanes > 1:
             return None
         found = t_functions.sequence(stage.program)
         return None if found is None else Offer(0, lambda: found)
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Words) -> Offer[Decision] | None:
         every_width = self.sequence(stage)
         if every_width and stage.cells in every_width.run():
             return Offer(0, lambda: Decision(None))
         return self._offer(stage, lambda *_: Decision(None))
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+    def fibres(self, stage: Words) -> Offer[Fibres] | None:
         def run(words: Words, order: triangular.Order) -> Fibres:
             return fibres_by(Words(unrolled([triangular.inverse(words, order)]), n=words.n))
 
@@ -50,9 +50,9 @@ class Triangular(Engine):
         return self._offer(words, lambda words, order: [triangular.inverse(words, order)])
 
     def _offer(
-        self, stage: Stage, then: Callable[[Words, triangular.Order], _T]
+        self, stage: Words, then: Callable[[Words, triangular.Order], _T]
     ) -> Offer[_T] | None:
-        if not isinstance(stage, Words) or stage.parts or stage.is_affine:
+        if stage.parts or stage.is_affine:
             return None
 
         def run() -> _T:
@@ -63,20 +63,16 @@ class Triangular(Engine):
         return Offer(following_seconds(stage), run)
 
 
-class Groups(Engine):
+class Groups(WordEngine):
     name = "groups"
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        def run(tables: groups.Tables) -> Decision:
-            rows = tables.collision
-            return Decision(None if rows is None else lambda: rows)
+    def decide(self, stage: Words) -> Offer[Decision] | None:
+        return self._offer(stage, lambda tables: Decision.by_rows(tables.collision))
 
-        return self._offer(stage, run)
-
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
+    def garden_of_eden(self, stage: Words, image: Array) -> Offer[Array] | None:
         return self._offer(stage, groups.Tables.garden_of_eden)
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+    def fibres(self, stage: Words) -> Offer[Fibres] | None:
         def run(tables: groups.Tables) -> Fibres:
             return lambda targets: (LazyFibre.of(*tables.preimages(row)) for row in targets)
 
@@ -85,8 +81,8 @@ class Groups(Engine):
     def inverse(self, words: Words) -> Offer[list[Block]] | None:
         return self._offer(words, lambda tables: [Block(tables.inverse())])
 
-    def _offer(self, stage: Stage, then: Callable[[groups.Tables], _T]) -> Offer[_T] | None:
-        if not isinstance(stage, Words) or stage.parts or stage.is_affine:
+    def _offer(self, stage: Words, then: Callable[[groups.Tables], _T]) -> Offer[_T] | None:
+        if stage.parts or stage.is_affine:
             return None
 
         def run() -> _T:
@@ -99,13 +95,13 @@ class Groups(Engine):
         return Offer(2 * following_seconds(stage), run)
 
 
-class Sampling(Engine):
+class Sampling(WordEngine):
     """It can only refute. Mixers that a SAT solver cannot see through are often refuted so."""
 
     name = "sampling"
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
-        if not isinstance(stage, Words) or stage.is_affine or stage.cells > sampling.ROWS:
+    def decide(self, stage: Words) -> Offer[Decision] | None:
+        if stage.is_affine or stage.cells > sampling.ROWS:
             return None
 
         def run() -> Decision:
@@ -117,12 +113,12 @@ class Sampling(Engine):
             0.1 + len(stage.program.nodes) * sampling.ROWS * _SECONDS_PER_SAMPLED_NODE, run
         )
 
-    def garden_of_eden(self, stage: Stage, image: Array) -> Offer[Array] | None:
-        if not isinstance(stage, Words) or stage.parts:
+    def garden_of_eden(self, stage: Words, image: Array) -> Offer[Array] | None:
+        if stage.parts:
             return None
         return Offer(BRIEF_SECONDS, partial(self._guess, stage, image))
 
-    def _guess(self, stage: Stage, image: Array) -> Array:
+    def _guess(self, stage: Words, image: Array) -> Array:
         """Where some rows have several preimages, others near them often have none."""
         search = PreimageSearch(self.planner.using("auto", BRIEF_SECONDS), stage)
         shape = _MOST_GUESSED_GARDENS // 2, stage.cells

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from revca._core.model.stage import Stage
-from revca._core.offers import Decision, Engine, Fibres, InconclusiveError, Offer
+from revca._core.offers import Decision, Fibres, InconclusiveError, Offer
 from revca._core.reductions.construction import fibres_by
 from revca._words.engines.bits import following_seconds
+from revca._words.engines.word_engine import WordEngine, inverse_blocks
 from revca._words.lowering.programs import lower_words
 from revca._words.model.program import Block, Builder, Program, extract, unrolled
 from revca._words.model.words import Words
@@ -17,21 +18,21 @@ _T = TypeVar("_T")
 _MOST_CONDITIONS = 4
 
 
-class ByBranches(Engine):
+class ByBranches(WordEngine):
     name = "branches"
 
-    def decide(self, stage: Stage) -> Offer[Decision] | None:
+    def decide(self, stage: Words) -> Offer[Decision] | None:
         return self._offer(stage, lambda *_: Decision(None))
 
-    def fibres(self, stage: Stage) -> Offer[Fibres] | None:
+    def fibres(self, stage: Words) -> Offer[Fibres] | None:
         return self._offer(stage, lambda *found: fibres_by(Words(self._undo(*found), n=stage.n)))
 
     def inverse(self, words: Words) -> Offer[list[Block]] | None:
         return self._offer(words, lambda *found: [Block(self._undo(*found))])
 
-    def _offer(self, stage: Stage, then: Callable[[Program, list[Stage]], _T]) -> Offer[_T] | None:
+    def _offer(self, stage: Words, then: Callable[[Program, list[Stage]], _T]) -> Offer[_T] | None:
         """`then` takes the program of the condition, and the two arms."""
-        if not isinstance(stage, Words) or stage.parts:
+        if stage.parts:
             return None
         program = stage.sized
         if not 0 < len(conditions := _conditions(program)) <= _MOST_CONDITIONS:
@@ -50,7 +51,7 @@ class ByBranches(Engine):
     def _undo(self, condition: Program, arms: list[Stage]) -> Program:
         builder = Builder(condition.input_widths)
         (flag,) = builder.call(condition, builder.inputs)
-        inverses = [unrolled(self.planner.inverse(arm)) for arm in arms]
+        inverses = [unrolled(inverse_blocks(self.planner, arm)) for arm in arms]
         pairs = zip(*(builder.call(each, builder.inputs) for each in inverses), strict=True)
         return builder.program([builder.add("select", flag, *pair) for pair in pairs])
 

@@ -6,12 +6,13 @@ from revca._core.lowering.automata import lower_automaton
 from revca._core.model.formula_map import FormulaMap
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.tabulated import Tabulated
-from revca._core.offers import LAST_RESORT, Engine, Offer
+from revca._core.offers import LAST_RESORT, Offer
 from revca._core.one_n.images import all_images, inverse_table
 from revca._core.pairgraph.line_inverse import narrowest_inverse
 from revca._notation.spelling import shortest_map
 from revca._runtime.limits import exceeded, limit, power_exceeds
 from revca._words.engines.bits import following_seconds
+from revca._words.engines.word_engine import WordEngine
 from revca._words.lowering.word_automata import as_automaton
 from revca._words.methods.linear_code import TOO_LONG
 from revca._words.model.program import Block, Program
@@ -22,7 +23,7 @@ from revca._words.text import word_forms
 _LARGEST_SIZE = 16
 
 
-class Formulas(Engine):
+class Formulas(WordEngine):
     name = "enumerate"
 
     def inverse(self, words: Words) -> Offer[list[Block]] | None:

@@ -33,6 +33,8 @@ class Words(Stage):
     Among the parts of another, it may give the same cells back as words of other widths.
     """
 
+    on_words = True
+
     program: Program
 
     @property
@@ -71,6 +73,17 @@ class Words(Stage):
     def needs_n(self) -> bool:
         nodes = self.program.nodes
         return any(node.width or node.operation in ("constant", "reverse") for node in nodes)
+
+    @cached_property
+    def window(self) -> int | None:
+        if not self.program.is_local or self.needs_n:
+            return None
+
+        def farthest(node: Node, operands: list[int]) -> int:
+            # A shift and its opposite do not cancel near an edge.
+            return max(operands) + (abs(node.value) if node.operation in MOVES else 0)
+
+        return 2 * max(self.program.run([0] * self.lanes, farthest)) + 1
 
     def at(self, n: int) -> "Words":
         if (widest := max(self.program.constants, default=0)).bit_length() > n:
