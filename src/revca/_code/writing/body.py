@@ -10,10 +10,10 @@ from revca._code.sites import Site
 from revca._code.terms import Integer, Term
 from revca._code.values import Group, Int, Pointer, Unknown, Value, Word
 from revca._code.writing import dialects
-from revca._code.writing.dialect import Dialect, Text
-from revca._code.writing.printer import Printer
 from revca._runtime.errors import InputError
 from revca._words.model.program import Block
+from revca._words.text.dialect import Dialect, Text
+from revca._words.text.printer import Printer
 
 # The most operations that an inverse spends on giving what the call it undoes gave.
 _LONGEST_RESULT = 100

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from revca._code.terms import machine_width
 from revca._code.values import BOOL, Array, Class, Group, Int
-from revca._code.writing.dialect import BITWISE, PREFIX, Dialect, Text, digits, infix, too_wide
 from revca._runtime.errors import InputError
 from revca._words.model.node import Node
+from revca._words.text.dialect import BITWISE, PREFIX, Dialect, Text, digits, infix, too_wide
 
 
 def _rotation(node: Node, words: list[Text]) -> tuple[str, str]:

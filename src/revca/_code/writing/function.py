@@ -8,9 +8,9 @@ from typing import NamedTuple
 from revca._code.routine import Routine
 from revca._code.tree import Definition, Module, Tree, bound_names
 from revca._code.writing.body import Body
-from revca._code.writing.dialect import INDENT
 from revca._runtime.errors import InputError
 from revca._words.model.program import Block
+from revca._words.text.dialect import INDENT
 
 
 class InverseFunction(NamedTuple):

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from revca._code.writing.bare import Formula, Portable
-from revca._code.writing.dialect import Dialect, Text
-from revca._code.writing.printer import Printer
 from revca._core.model.shape import Shape
 from revca._notation.reading import Hints, Reading
 from revca._rule.reader import read_rule
 from revca._runtime.limits import limit, limits
 from revca._words.model.program import Block
+from revca._words.text.bare_dialects import Formula, Portable
+from revca._words.text.dialect import Dialect, Text
+from revca._words.text.printer import Printer
 from revca._words.text.word_reader import word_reading
 from revca._words.text.word_text import confined
 

@@ -30,7 +30,7 @@ def read_word(statements: list[Statement], hints: Hints) -> Reading:
         reading = _untyped(found, hints)
         _warn_of_other_languages(found)
         return reading
-    from revca._code.typed_words import read_typed
+    from revca._code.syntax.typed_words import read_typed
 
     typed = read_typed(found, hints)
     try:

@@ -1,8 +1,8 @@
 """The two spellings of bare statements: revca's own, and one that both C and Python run."""
 
-from revca._code.writing.dialect import Dialect, Text, digits, infix
 from revca._runtime.limits import exceeded, limit
 from revca._words.model.node import Node
+from revca._words.text.dialect import Dialect, Text, digits, infix
 
 # C has no literal with more bits.
 _LONGEST_LITERAL = 64

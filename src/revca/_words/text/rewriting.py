@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from revca._code.writing.dialect import SIGNS, Dialect
 from revca._runtime.errors import InputError
 from revca._words.model.node import Node
 from revca._words.model.program import Builder, Program
+from revca._words.text.dialect import SIGNS, Dialect
 
 _COMMON = (*SIGNS, "constant", "number", "not", "resize", "equal", "less")
 

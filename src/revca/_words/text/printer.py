@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
 
-from revca._code.writing.dialect import INDENT, LINE, SIGNS, Dialect, Text
-from revca._code.writing.rewriting import for_dialect
 from revca._runtime.progress import report
 from revca._words.model.program import Block, Program
+from revca._words.text.dialect import INDENT, LINE, SIGNS, Dialect, Text
+from revca._words.text.rewriting import for_dialect
 
 _DEEPEST = 24
 
