@@ -27,7 +27,6 @@ from revca._runtime.errors import InputError, RevcaError, exit_status, quoted
 from revca._runtime.limits import Trial, changed_limits, limits, power_exceeds
 from revca._runtime.progress import report, timed
 from revca._runtime.textfile import TextFile, open_text
-from revca._words.model.words import Words
 
 # A column named `method` keeps its name, and so hides that key.
 _OWN_NAMES = frozenset(
@@ -257,7 +256,7 @@ def _findings(
         return findings(rule, boundary, "auto", terms, n), None
     verdict = check(rule, n, boundary, witnesses=False)
     stage = reading_of(rule).stage
-    if not isinstance(stage, Words) or stage.program.is_local:
+    if not stage.on_words or stage.window:
         with Trial():
             return findings(rule, boundary, "auto", terms, None), verdict
     return Partial("no other n was tried", verdict.method), verdict

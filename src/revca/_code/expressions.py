@@ -9,7 +9,8 @@ from functools import partial
 from typing import Any
 
 from revca._code import terms
-from revca._code.languages.base import COMPARISONS, INT, Language, copy
+from revca._code.languages.base import COMPARISONS, INT, Language
+from revca._code.languages.shared import copy
 from revca._code.memory import Memory
 from revca._code.terms import Integer, Term
 from revca._code.tree import CodeError, Tree

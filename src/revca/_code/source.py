@@ -12,11 +12,13 @@ from revca._code.fragment import read_fragment
 from revca._code.languages import language_named
 from revca._code.languages.base import Language
 from revca._code.routine import Routine, read_function
+from revca._code.syntax.typed_words import module_of
 from revca._code.tree import CodeError, Module
 from revca._notation.reading import Hints, Reading
 from revca._runtime.errors import InputError, LimitError
 from revca._runtime.limits import exceeded, limit
 from revca._words.model.words import Words
+from revca._words.text.assignments import Assignment
 
 _SHOWN = 100
 _MOST_NAMED = 8
@@ -215,6 +217,13 @@ def read_code(text: str, languages: Sequence[str], hints: Hints, *, has_function
             f"C and Java read this differently{in_c}; say which with --lang c or --lang java"
         )
     return first._replace(remark=f"{first.remark} Java reads it the same.")
+
+
+def read_typed_words(found: list[Assignment], hints: Hints) -> Reading:
+    """A word formula that has C's types or casts."""
+    source = Source(found[0].span.source.typed, "c", hints, module=module_of(found))
+    source.notes.append("Types and promotion are C's. Signed overflow wraps, and long has 64 bits.")
+    return source.reading()._replace(notation="word formula")
 
 
 def without_directives(text: str) -> str:

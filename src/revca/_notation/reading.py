@@ -1,16 +1,21 @@
 """What every reader returns."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from revca._code.detection import language_called
 from revca._core.model.automaton import Automaton
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError, quoted
 
-if TYPE_CHECKING:
-    from revca._code.source import Source
+
+class Code(Protocol):
+    """A rule that was read as a programming language, as an answer's first line shows it."""
+
+    @property
+    def heading(self) -> str: ...
+
+    def description(self) -> str: ...
 
 
 class Hints(NamedTuple):
@@ -30,7 +35,7 @@ class Hints(NamedTuple):
             names = tuple(listed.replace(",", " ").split())
             if not names or len(set(names)) < len(names):
                 raise InputError(f"--state takes different names, as in a,b, not {quoted(listed)}")
-        return Hints(None if lang is None else language_called(lang), function, names)
+        return Hints(lang, function, names)
 
     def as_dict(self) -> dict[str, Any]:
         """Those that were given, as `Rule.parse` takes them."""
@@ -70,7 +75,7 @@ class Reading(NamedTuple):
     """The n that applies if none is given, where others are possible."""
     hints: Hints = Hints()
     """What it takes to read its text back."""
-    code: "Source | None" = None
+    code: Code | None = None
     """The code, if it was read by the rules of a programming language."""
 
     @staticmethod

@@ -10,7 +10,6 @@ from revca._notation.hybrid import require_whole_vector
 from revca._questions.engines import PLANNER
 from revca._rule.rule import Rule, reading_of
 from revca._runtime.errors import InputError, quoted
-from revca._words.text.word_states import parse_words
 
 SEQUENCE_METHODS = ("symbolic", "pumping", "pair-graph", "linear", "two-graphs", "enumerate")
 ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")
@@ -58,7 +57,11 @@ def configuration_of(
         stage = stage_at(rule, boundary, n)
         n, widths = stage.n, stage.layout.widths
     lanes = reading.stage.lanes
-    found = parse_words(given, reading, widths) if reading.is_word else None
+    found = None
+    if reading.is_word:
+        from revca._words.text.word_states import parse_words
+
+        found = parse_words(given, reading, widths)
     cells, form = found or parse_configuration(given, rule.states, n, lanes)
     return stage_at(rule, boundary, n or cells.shape[-1] // lanes), cells, form
 

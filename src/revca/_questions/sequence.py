@@ -13,8 +13,6 @@ from revca._core.model.stage import Stage
 from revca._core.offers import Decision, InconclusiveError
 from revca._core.one_n import enumeration
 from revca._core.planner import Planner
-from revca._core.pumping.family import without_redundant
-from revca._core.pumping.search import Search
 from revca._questions.arguments import (
     ONE_N_METHODS,
     SEQUENCE_METHODS,
@@ -202,6 +200,9 @@ def _irreversible_classes(stage: Stage) -> Iterator[str]:
     """If pumping was among the methods that were tried, the solver has these answers at hand."""
     if not stage.window:
         return
+    from revca._core.pumping.family import without_redundant
+    from revca._core.pumping.search import Search
+
     search = Search(stage)
     with Trial(max_pumping=_AFFINE_CONFLICTS if stage.is_affine else _OPENING_CONFLICTS):
         search.pump()

@@ -93,11 +93,9 @@ def _read_plain(text: str, shape: Shape, hints: Hints) -> Reading:
     span = Span.of(text)
     if not hints.state:
         return _read(span, shape)
-    from revca._words.text.word_reader import read_word
-
     if not re.search(r"[^\W\d]", span.text) or _PREFIX.match(span.text):
         raise InputError(NOT_CODE)
-    return read_word(statements(span), hints)
+    return _read_words(statements(span), hints)
 
 
 def read_part(text: str, shape: Shape) -> Reading:
@@ -152,7 +150,6 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
     from revca._notation.equations import read_equations
     from revca._notation.formula import read_formula
     from revca._notation.tokens import tokenise
-    from revca._words.text.word_reader import read_word
 
     first = found[0]
     if len(found) > 1 and _PREFIX.match(first.body.text):
@@ -166,10 +163,23 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
         return known[key]
 
     if _are_on_words(found, tokens_of):
-        return read_word(found, Hints())
+        return _read_words(found, Hints())
     if len(found) > 1:
         return read_equations(found, shape.states)
     return read_formula(first, tokens_of(first.body), shape.states)
+
+
+def _read_words(found: list[Statement], hints: Hints) -> Reading:
+    """Words with no types wrap at n bits. Any type or cast makes the statements code in C."""
+    from revca._words.text.assignments import assignments
+    from revca._words.text.word_reader import read_word, without_types
+
+    assigned = assignments(found)
+    if not any(each.is_typed for each in assigned):
+        return read_word(assigned, hints)
+    from revca._code.source import read_typed_words
+
+    return without_types(read_typed_words(assigned, hints), assigned, hints)
 
 
 def _are_on_words(found: list[Statement], tokens_of: Callable[[Span], list["Token"]]) -> bool:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from revca._code.detection import language_called
 from revca._core.lowering.automata import fingerprint
 from revca._core.model.arrays import Array, as_states
 from revca._core.model.automaton import Automaton
@@ -23,8 +24,6 @@ from revca._notation.spelling import shaped_text
 from revca._rule.reader import NOT_CODE, read_part, read_rule
 from revca._runtime.errors import InputError, LimitError, quoted
 from revca._runtime.limits import require_memory, require_table
-from revca._words.lowering.word_automata import on_the_line
-from revca._words.model.words import Words
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +77,7 @@ class Rule:
         True
         """
         shape = Shape.checked(states, size, left)
-        hints = Hints.checked(lang, function, state)
+        hints = Hints.checked(None if lang is None else language_called(lang), function, state)
         if any(hints) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
         if rows is not None or row_boundary is not None:
@@ -259,7 +258,11 @@ def reading_of(rule: Rule) -> Reading:
 def as_uniform(rule: Rule) -> Automaton | None:
     """The one local map that it applies along the infinite line, in the rule's own shape."""
     stage = rule._reading.stage
-    if isinstance(stage, Words) and not stage.needs_n and (found := on_the_line(stage.program)):
+    if stage.on_words:
+        from revca._words.lowering.word_automata import without_edges
+
+        if not (found := without_edges(stage)):
+            return None
         return Automaton(
             (MovedMap.padded(found.local, rule.left - found.left, rule.size),), rule.left
         )

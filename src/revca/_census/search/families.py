@@ -51,11 +51,11 @@ class Family(ABC):
         draws = range(start, min(stop, start + self._most_in_block))
         return self.at(int.from_bytes(self._hash(draw, length)) % self.count for draw in draws)
 
-    def conjugations(self) -> symmetry.Group:
+    def conjugations(self) -> symmetry.SymmetryGroup:
         """The conjugations that keep the sequences, and the family too."""
         return symmetry.conjugations(self.job.states, self.job.size, self.job.left, self.job.edge)
 
-    def symmetries(self) -> symmetry.Group:
+    def symmetries(self) -> symmetry.SymmetryGroup:
         """Every change that keeps the sequences, and the family too."""
         return symmetry.with_any_outputs(self.conjugations())
 
@@ -133,7 +133,7 @@ class OfDegree(Family):
             _counted(start, stop, self.job.states, self.terms, self._most_in_block)
         )
 
-    def conjugations(self) -> symmetry.Group:
+    def conjugations(self) -> symmetry.SymmetryGroup:
         job = self.job
         return symmetry.conjugations(job.states, job.size, job.left, job.edge, affine=True)
 
@@ -188,11 +188,11 @@ class Landscapes(Family):
         found: Array = (tables == self._tables(masks, values)).all(axis=1)
         return found & np.isin(np.bitwise_count(masks), list(self._counts))
 
-    def conjugations(self) -> symmetry.Group:
+    def conjugations(self) -> symmetry.SymmetryGroup:
         job = self.job
         return symmetry.conjugations(2, job.size, job.left, job.edge, keep_cell=True)
 
-    def symmetries(self) -> symmetry.Group:
+    def symmetries(self) -> symmetry.SymmetryGroup:
         return self.conjugations()
 
     def text(self, table: Array) -> str:

@@ -95,7 +95,9 @@ def _conjugacy_classes(source: Source, tables: Array) -> tuple[Array, Array, Arr
     A symmetry is a conjugation and a renaming of outputs, so renaming outputs meets them all.
     """
     moves, names, affine = source.family.symmetries()
-    renamed, origins = symmetry.members(tables, symmetry.Group(moves[:1], names[:1], affine))
+    renamed, origins = symmetry.members(
+        tables, symmetry.SymmetryGroup(moves[:1], names[:1], affine)
+    )
     lowest, sizes = symmetry.lowest(renamed, source.family.conjugations())
     rows = symmetry.distinct(lowest)
     return lowest[rows], sizes[rows], origins[rows]

@@ -26,7 +26,7 @@ MOST_RENAMED_STATES = 6
 _ANY_NAME = -1
 
 
-class Group(NamedTuple):
+class SymmetryGroup(NamedTuple):
     """Symmetry g, the identity first, turns a table into names[g][table[moves[g]]]."""
 
     moves: Array
@@ -50,7 +50,7 @@ def conjugations(
     *,
     keep_cell: bool = False,
     affine: bool = False,
-) -> Group:
+) -> SymmetryGroup:
     """The conjugations that the boundary allows. Past six states, only reflection or `affine` ones.
 
     On a ring a reflection may move the cell within its neighbourhood, which only rotates the
@@ -74,15 +74,15 @@ def conjugations(
         for move in (cells_as_words(reading, states) for reading in readings):
             found[move.tobytes()] = move, np.argsort(names)
     moves, inverses = zip(*found.values(), strict=True)
-    return Group(np.array(moves), np.array(inverses), affine)
+    return SymmetryGroup(np.array(moves), np.array(inverses), affine)
 
 
-def with_any_outputs(group: Group) -> Group:
+def with_any_outputs(group: SymmetryGroup) -> SymmetryGroup:
     """The group, with every renaming of outputs."""
     return group._replace(names=np.full_like(group.names, _ANY_NAME))
 
 
-def lowest(tables: Array, group: Group) -> tuple[Array, Array]:
+def lowest(tables: Array, group: SymmetryGroup) -> tuple[Array, Array]:
     """The lowest-numbered table in the class of each, and the number of rules in that class."""
     found, sizes = np.empty(tables.shape, np.uint8), np.empty(len(tables), np.int64)
     _lowest.sized(tables.size * len(group.moves))(
@@ -91,7 +91,7 @@ def lowest(tables: Array, group: Group) -> tuple[Array, Array]:
     return found, sizes
 
 
-def members(tables: Array, group: Group) -> tuple[Array, Array]:
+def members(tables: Array, group: SymmetryGroup) -> tuple[Array, Array]:
     """Every rule in the classes of these tables, and the row of `tables` that each comes from."""
     states = group.names.shape[1]
     renamings = states * (states - 1) if group.affine else factorial(states)
@@ -114,7 +114,7 @@ def distinct(tables: Array) -> Array:
 
 def normal_forms(tables: Array, states: int) -> Array:
     """Each table with its outputs renamed to give the lowest number."""
-    identity = Group(np.arange(tables.shape[1])[None], np.full((1, states), _ANY_NAME))
+    identity = SymmetryGroup(np.arange(tables.shape[1])[None], np.full((1, states), _ANY_NAME))
     return lowest(tables, identity)[0]
 
 
@@ -162,7 +162,7 @@ def _lowest(
 ) -> None:
     """Fill in found[rule, entry] and sizes[rule] for tables[rule, entry].
 
-    A `Group` gives moves[symmetry, entry] and names[symmetry, state].
+    A `SymmetryGroup` gives moves[symmetry, entry] and names[symmetry, state].
     """
     states = names.shape[1]
     renamed = np.empty(states, np.int64)

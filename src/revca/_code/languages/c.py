@@ -1,53 +1,23 @@
 """C and C++, as GCC compiles them for a 64-bit machine."""
 
 import re
-from collections.abc import Sequence
 from functools import partial
 
 from revca._code import terms
-from revca._code.languages import base
-from revca._code.languages.base import FLOAT, INT, Builtin, Language, on_words
+from revca._code.languages import shared
+from revca._code.languages.base import FLOAT, INT, Builtin, Language
+from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
+from revca._code.syntax.c_types import SIZE
 from revca._code.syntax.preprocessor import Preprocessor, Token, joined
 from revca._code.tree import CodeError, Module
 from revca._code.values import BOOL, Group, Int, Opaque, Pointer, Type, Value, Word
 
-SIZE = Int(64, False, "size_t")
 _WIDTHS = (8, 16, 32, 64, 128)
 _ROTATION = re.compile(
     r"(?:__builtin|_)?_?(?:l?rot|ro|rotate_?)(l|r|left|right)_?(8|16|32|64)?", re.I
 )
 _WIDTHS_OF_BUILTINS = {"_rotl": 32, "_rotr": 32, "_lrotl": 64, "_lrotr": 64}
-
-
-def literal_type(value: int, suffix: str, *, is_decimal: bool, least: int = 32) -> Int | None:
-    """The first type that holds the number, of those that C allows for its spelling."""
-    for bits in (32, 64):
-        for signed in (True, False):
-            is_allowed = (
-                "u" not in suffix if signed else "u" in suffix or not is_decimal or bits > 32
-            )
-            if (
-                is_allowed
-                and bits >= (64 if "l" in suffix else least)
-                and not value >> bits - signed
-            ):
-                name = ("" if signed else "unsigned ") + ("int" if bits == 32 else "long")
-                return Int(bits, signed, name)
-    return None
-
-
-def sized_name(words: Sequence[str]) -> str:
-    """One spelling for each type that C names by several words.
-
-    >>> sized_name(["long", "unsigned", "long", "int"]), sized_name(["signed"])
-    ('unsigned long', 'int')
-    """
-    rest = {word for word in words if word not in ("signed", "unsigned", "int")}
-    name = " ".join(sorted(rest)) or "int"
-    if "unsigned" in words:
-        return f"unsigned {name}"
-    return "signed char" if name == "char" and "signed" in words else name
 
 
 def _types() -> dict[str, Type]:
@@ -134,24 +104,24 @@ def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
         "swap": _Swap(),
         "memcpy": _memcpy,
-        "min": base.extreme("<"),
-        "max": base.extreme(">"),
-        "byteswap": on_words(base.swap_bytes),
-        "popcount": on_words(base.count_ones),
+        "min": shared.extreme("<"),
+        "max": shared.extreme(">"),
+        "byteswap": on_words(shared.swap_bytes),
+        "popcount": on_words(shared.count_ones),
         "make_pair": _pair,
         "make_tuple": _pair,
-        ".size": base.length,
-        **dict.fromkeys(("htons", "ntohs"), on_words(base.swap_bytes, _unsigned(16))),
-        **dict.fromkeys(("htonl", "ntohl"), on_words(base.swap_bytes, _unsigned(32))),
+        ".size": shared.length,
+        **dict.fromkeys(("htons", "ntohs"), on_words(shared.swap_bytes, _unsigned(16))),
+        **dict.fromkeys(("htonl", "ntohl"), on_words(shared.swap_bytes, _unsigned(32))),
     }
     for bits, suffix in ((32, ""), (64, "l"), (64, "ll")):
-        builtins[f"__builtin_popcount{suffix}"] = on_words(base.count_ones, _unsigned(bits))
+        builtins[f"__builtin_popcount{suffix}"] = on_words(shared.count_ones, _unsigned(bits))
         builtins[f"__builtin_parity{suffix}"] = on_words(_parity, _unsigned(bits))
     for bits, windows in ((8, "uchar"), (16, "ushort"), (32, "ulong"), (64, "uint64")):
         kind = _unsigned(bits)
         swaps = (f"__builtin_bswap{bits}", f"bswap_{bits}", f"bswap{bits}", f"_byteswap_{windows}")
-        builtins |= dict.fromkeys(swaps, on_words(base.swap_bytes, kind))
-        builtins[f"__builtin_bitreverse{bits}"] = on_words(base.reverse_bits, kind)
+        builtins |= dict.fromkeys(swaps, on_words(shared.swap_bytes, kind))
+        builtins[f"__builtin_bitreverse{bits}"] = on_words(shared.reverse_bits, kind)
         for name, signed in ((f"INT{bits}_C", True), (f"UINT{bits}_C", False)):
             literal = INT if bits < 32 else Int(bits, signed, name[:-2].lower() + "_t")
             builtins[name] = partial(_converted, literal)
@@ -209,7 +179,7 @@ class C(Language):
         if not name.startswith("_") and name not in ("rotl", "rotr"):
             self.assume(f"{name} is not defined, and is taken to be a rotation.")
         bits = int(match[2] or _WIDTHS_OF_BUILTINS.get(name, 0))
-        rotate = base.rotate_left if match[1][0] in "lL" else base.rotate_right
+        rotate = shared.rotate_left if match[1][0] in "lL" else shared.rotate_right
         return on_words(rotate, _unsigned(bits) if bits else None)
 
     def plain_type(self) -> Int:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from revca._code import terms
-from revca._code.languages import base
-from revca._code.languages.base import FLOAT, INT, Builtin, Language, on_words
+from revca._code.languages import base, shared
+from revca._code.languages.base import FLOAT, INT, Builtin, Language
+from revca._code.languages.shared import on_words
 from revca._code.syntax.base import hoisted
 from revca._code.syntax.java import CHAR, LONG, JavaTranslator
 from revca._code.terms import Integer
@@ -41,11 +42,11 @@ def _widened(kind: Int, _language: Language, word: Word) -> Word:
 
 def _builtins() -> dict[str, Builtin]:
     methods: dict[str, Callable[..., Word]] = {
-        "rotateLeft": base.rotate_left,
-        "rotateRight": base.rotate_right,
-        "reverse": base.reverse_bits,
-        "reverseBytes": base.swap_bytes,
-        "bitCount": base.count_ones,
+        "rotateLeft": shared.rotate_left,
+        "rotateRight": shared.rotate_right,
+        "reverse": shared.reverse_bits,
+        "reverseBytes": shared.swap_bytes,
+        "bitCount": shared.count_ones,
         "compareUnsigned": _compare_unsigned,
         "divideUnsigned": partial(_divide_unsigned, "/"),
         "remainderUnsigned": partial(_divide_unsigned, "%"),
@@ -58,9 +59,9 @@ def _builtins() -> dict[str, Builtin]:
         for name, method in methods.items()
     }
     return builtins | {
-        "Math.min": base.extreme("<"),
-        "Math.max": base.extreme(">"),
-        ".clone": base.copy,
+        "Math.min": shared.extreme("<"),
+        "Math.max": shared.extreme(">"),
+        ".clone": shared.copy,
     }
 
 

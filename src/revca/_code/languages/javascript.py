@@ -3,8 +3,9 @@
 from functools import partial
 
 from revca._code import terms
-from revca._code.languages import base
-from revca._code.languages.base import COMPARISONS, FLOAT, SHIFTS, Builtin, Language, on_words
+from revca._code.languages import base, shared
+from revca._code.languages.base import COMPARISONS, FLOAT, SHIFTS, Builtin, Language
+from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
 from revca._code.syntax.javascript import BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
 from revca._code.terms import Integer
@@ -102,8 +103,8 @@ def _listed(kind: Array, memory: Memory, *values: Value) -> Group:
 def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
         "Math.imul": on_words(_imul),
-        "Math.min": base.extreme("<"),
-        "Math.max": base.extreme(">"),
+        "Math.min": shared.extreme("<"),
+        "Math.max": shared.extreme(">"),
         "Math.floor": _as_number,
         "Math.trunc": _as_number,
         "Math.pow": on_words(lambda language, one, other: language.binary("**", one, other)),
@@ -114,8 +115,8 @@ def _builtins() -> dict[str, Builtin]:
         "Object.freeze": lambda _, value: value,
         "Array": _blank,
         ".fill": _filled,
-        ".slice": base.copy,
-        ".push": base.append,
+        ".slice": shared.copy,
+        ".push": shared.append,
     }
     for name, kind in _ARRAYS.items():
         builtins |= dict.fromkeys((name, f"{name}.from"), partial(_typed_array, kind))

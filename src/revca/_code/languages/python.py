@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import partial, reduce
 
 from revca._code import terms
-from revca._code.languages import base
-from revca._code.languages.base import FLOAT, Builtin, Language, on_words
+from revca._code.languages import base, shared
+from revca._code.languages.base import FLOAT, Builtin, Language
+from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
 from revca._code.syntax.python import PYTHON_INT, PythonTranslator
 from revca._code.terms import Integer
@@ -23,11 +24,11 @@ def _range(memory: Memory, first: Value, *others: Value) -> Group:
     ends = [memory.constant(end, "the number of turns of this loop") for end in (first, *others)]
     if ends[2:] == [0]:
         raise CodeError("the step of a range is 0")
-    return base.counting(memory, range(*ends), PYTHON_INT)
+    return shared.counting(memory, range(*ends), PYTHON_INT)
 
 
 def _tuple(memory: Memory, items: Value) -> Group:
-    return replace(base.copy(memory, items), brackets="()")
+    return replace(shared.copy(memory, items), brackets="()")
 
 
 def _sum(memory: Memory, items: Value) -> Word:
@@ -40,7 +41,7 @@ def _reduce(memory: Memory, function: Value, items: Value, *start: Value) -> Val
     values = [*start, *(cell.value for cell in memory.elements(items))]
     if not values:
         raise CodeError("there is nothing to reduce")
-    return base.folded(memory, Group.of(values[1:]), values[0], function)
+    return shared.folded(memory, Group.of(values[1:]), values[0], function)
 
 
 def _fitting(language: Language, word: Word, bits: int, signed: bool = False) -> Integer:
@@ -63,7 +64,7 @@ def _to_bytes(memory: Memory, number: Value, length: Value, order: Value = "big"
     count = memory.constant(length, "this length")
     word = Word(_fitting(memory.language, memory.word(number), 8 * count), PYTHON_INT)
     memory.charge(count)
-    return base.to_bytes(memory.language, word, count, PYTHON_INT, _order(order))
+    return shared.to_bytes(memory.language, word, count, PYTHON_INT, _order(order))
 
 
 def _reversed_binary(memory: Memory, number: Value, digits: Value) -> Word:
@@ -113,11 +114,11 @@ def _bit_count(_language: Language, word: Word) -> Word:
 
 _BUILTINS: dict[str, Builtin] = {
     "range": _range,
-    "len": base.length,
-    "reversed": base.backwards,
-    "enumerate": base.enumerated,
-    "zip": base.zipped,
-    "list": base.copy,
+    "len": shared.length,
+    "reversed": shared.backwards,
+    "enumerate": shared.enumerated,
+    "zip": shared.zipped,
+    "list": shared.copy,
     "tuple": _tuple,
     "sum": _sum,
     "pow": _pow,
@@ -127,7 +128,7 @@ _BUILTINS: dict[str, Builtin] = {
     "functools.reduce": _reduce,
     "reversed binary": _reversed_binary,
     ".to_bytes": _to_bytes,
-    "int.from_bytes": lambda memory, items, order="big": base.from_bytes(
+    "int.from_bytes": lambda memory, items, order="big": shared.from_bytes(
         memory, items, PYTHON_INT, _order(order)
     ),
     **{
@@ -141,10 +142,10 @@ _BUILTINS: dict[str, Builtin] = {
         for module in ("np", "numpy")
     },
     "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
-    "min": base.extreme("<"),
-    "max": base.extreme(">"),
-    ".append": base.append,
-    ".copy": base.copy,
+    "min": shared.extreme("<"),
+    "max": shared.extreme(">"),
+    ".append": shared.append,
+    ".copy": shared.copy,
     ".bit_count": on_words(_bit_count),
     ".bit_length": lambda memory, value: Word(
         memory.constant(value, "this length").bit_length(), PYTHON_INT

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from revca._code import terms
-from revca._code.languages import base
-from revca._code.languages.base import FLOAT, SHIFTS, Builtin, Language, on_words
+from revca._code.languages import base, shared
+from revca._code.languages.base import FLOAT, SHIFTS, Builtin, Language
+from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
 from revca._code.syntax.rust import INTEGERS, LITERAL, RustTranslator
 from revca._code.terms import Integer
@@ -40,7 +41,7 @@ def _overflowing(sign: str, memory: Memory, one: Value, other: Value) -> Group:
 
 def _to_bytes(order: str, memory: Memory, value: Value) -> Group:
     word = memory.word(value)
-    return base.to_bytes(memory.language, word, word.type.bits // 8, INTEGERS["u8"], order)
+    return shared.to_bytes(memory.language, word, word.type.bits // 8, INTEGERS["u8"], order)
 
 
 def _before_cast(memory: Memory, value: Value) -> Value:
@@ -54,7 +55,7 @@ def _before_cast(memory: Memory, value: Value) -> Value:
 def _range(memory: Memory, start: Value, stop: Value) -> Group:
     ends = [memory.constant(end, "the number of turns of this loop") for end in (start, stop)]
     kinds = [memory.word(end).type for end in (start, stop)]
-    return base.counting(memory, range(*ends), memory.language.common(*kinds))
+    return shared.counting(memory, range(*ends), memory.language.common(*kinds))
 
 
 def _step_by(memory: Memory, items: Value, step: Value) -> Group:
@@ -91,15 +92,17 @@ def _cloned(memory: Memory, value: Value) -> Value:
 
 def _builtins() -> dict[str, Builtin]:
     methods: dict[str, Callable[..., Word]] = {
-        "rotate_left": base.rotate_left,
-        "rotate_right": base.rotate_right,
-        "swap_bytes": base.swap_bytes,
-        "to_be": base.swap_bytes,
-        "from_be": base.swap_bytes,
+        "rotate_left": shared.rotate_left,
+        "rotate_right": shared.rotate_right,
+        "swap_bytes": shared.swap_bytes,
+        "to_be": shared.swap_bytes,
+        "from_be": shared.swap_bytes,
         "to_le": lambda _, word: word,
         "from_le": lambda _, word: word,
-        "reverse_bits": base.reverse_bits,
-        "count_ones": lambda rust, word: rust.convert(base.count_ones(rust, word), INTEGERS["u32"]),
+        "reverse_bits": shared.reverse_bits,
+        "count_ones": lambda rust, word: rust.convert(
+            shared.count_ones(rust, word), INTEGERS["u32"]
+        ),
         "wrapping_neg": lambda rust, word: rust.unary("-", word),
         "pow": lambda rust, word, power: rust.fitted(terms.power(word.term, power.term), word.type),
     }
@@ -110,7 +113,7 @@ def _builtins() -> dict[str, Builtin]:
         builtins |= {f"{prefix}.{name}": on_words(method, kind) for name, method in methods.items()}
         builtins[f"{prefix}.from"] = on_words(lambda _, word: word, kind)
         for order in ("little", "big"):
-            from_bytes = partial(base.from_bytes, kind=kind, order=order)
+            from_bytes = partial(shared.from_bytes, kind=kind, order=order)
             builtins[f"{prefix}.from_{order[0]}e_bytes"] = from_bytes
     for name in ("add", "sub", "mul"):
         builtins[f".overflowing_{name}"] = partial(_overflowing, _SIGNS[name])
@@ -118,7 +121,7 @@ def _builtins() -> dict[str, Builtin]:
         ".to_le_bytes": partial(_to_bytes, "little"),
         ".to_be_bytes": partial(_to_bytes, "big"),
         ".into": lambda memory, value: memory.word(value),
-        ".fold": base.folded,
+        ".fold": shared.folded,
         "as": _before_cast,
         "..": _range,
         "..=": on_words(lambda _, stop: stop._replace(term=terms.combine("add", stop.term, 1))),
@@ -129,16 +132,16 @@ def _builtins() -> dict[str, Builtin]:
         ".swap": _swap_elements,
         ".iter": _references,
         ".iter_mut": _references,
-        ".into_iter": base.copy,
-        ".copied": base.copy,
-        ".rev": base.backwards,
+        ".into_iter": shared.copy,
+        ".copied": shared.copy,
+        ".rev": shared.backwards,
         ".step_by": _step_by,
-        ".enumerate": base.enumerated,
-        ".zip": base.zipped,
-        ".len": base.length,
+        ".enumerate": shared.enumerated,
+        ".zip": shared.zipped,
+        ".len": shared.length,
         ".clone": _cloned,
-        ".min": base.extreme("<"),
-        ".max": base.extreme(">"),
+        ".min": shared.extreme("<"),
+        ".max": shared.extreme(">"),
     }
 
 

@@ -9,7 +9,6 @@ import tree_sitter_cpp
 from tree_sitter import Node
 
 from revca._code.languages.base import FLOAT, INT
-from revca._code.languages.c import SIZE, literal_type, sized_name
 from revca._code.syntax.base import (
     Translator,
     child,
@@ -20,6 +19,7 @@ from revca._code.syntax.base import (
     named,
     operator,
 )
+from revca._code.syntax.c_types import SIZE, literal_type, sized_name
 from revca._code.syntax.preprocessor import Token
 from revca._code.tree import Definition, Parameter, Role, Tree, mentioned, subtrees
 from revca._code.values import Key

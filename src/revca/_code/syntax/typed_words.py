@@ -1,14 +1,12 @@
-"""Bare statements with C's types or casts, which the walker then follows as C."""
+"""The syntax of word formulas with C's types or casts, which the walker then follows as C."""
 
 import re
 
 from revca._code.fragment import WORD_TYPE
 from revca._code.languages.base import INT
-from revca._code.languages.c import literal_type, sized_name
-from revca._code.source import Source
+from revca._code.syntax.c_types import literal_type, sized_name
 from revca._code.tree import Module, Tree
 from revca._code.values import Int
-from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.tokens import Token
 from revca._words.text.assignments import Assignment, arity
@@ -17,15 +15,11 @@ _SIGNS = {"xor": "^", "⊕": "^", "and": "&", "or": "|", "mod": "%"}
 _UNARY = {"~": "~", "'": "~", "!": "!", "negate": "-", "keep": "+"}
 
 
-def read_typed(found: list[Assignment], hints: Hints) -> Reading:
+def module_of(found: list[Assignment]) -> Module:
     for each in found[:-1]:
         if not each.name:
             raise each.span.error(0, "its value is not used; assign it to a variable")
-    text = found[0].span.source.typed
-    module = Module(tuple(map(_statement, found)), b"")
-    source = Source(text, "c", hints, module=module)
-    source.notes.append("Types and promotion are C's. Signed overflow wraps, and long has 64 bits.")
-    return source.reading()._replace(notation="word formula")
+    return Module(tuple(map(_statement, found)), b"")
 
 
 def _statement(assignment: Assignment) -> Tree:

@@ -12,7 +12,7 @@ from revca._code.values import Group, Int, Pointer, Unknown, Value, Word
 from revca._code.writing import dialects
 from revca._runtime.errors import InputError
 from revca._words.model.program import Block
-from revca._words.text.dialect import Dialect, Text
+from revca._words.text.dialect import Text
 from revca._words.text.printer import Printer
 
 # The most operations that an inverse spends on giving what the call it undoes gave.
@@ -216,7 +216,7 @@ def _result_type(head: str) -> str:
     return " ".join(re.sub(r"\b(?:static|inline|extern|constexpr|const)\b", "", before).split())
 
 
-def _dialect(routine: Routine, blocks: Sequence[Block]) -> Dialect:
+def _dialect(routine: Routine, blocks: Sequence[Block]) -> dialects.LanguageDialect:
     name = routine.language.name
     if name == "c":
         return dialects.C(site.type for site in routine.words)

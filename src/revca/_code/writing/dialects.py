@@ -7,7 +7,7 @@ from revca._code.terms import machine_width
 from revca._code.values import BOOL, Array, Class, Group, Int
 from revca._runtime.errors import InputError
 from revca._words.model.node import Node
-from revca._words.text.dialect import BITWISE, PREFIX, Dialect, Text, digits, infix, too_wide
+from revca._words.text.dialect import BITWISE, PREFIX, Dialect, Text, digits, infix
 
 
 def _rotation(node: Node, words: list[Text]) -> tuple[str, str]:
@@ -17,7 +17,31 @@ def _rotation(node: Node, words: list[Text]) -> tuple[str, str]:
     return "right" if node.value < 0 else "left", str(abs(node.value))
 
 
-class C(Dialect):
+class LanguageDialect(Dialect):
+    """A dialect whose words come from, and go back to, the variables of a user's function."""
+
+    def holds(self, kind: Int | None, width: int) -> bool:
+        """Whether a variable of the user's type can be worked on as it is."""
+        return True
+
+    def incoming(self, word: Text, kind: Int | None, width: int) -> Text:
+        """A value of the user's type, as a word."""
+        return self.masked(word, width)
+
+    def outgoing(self, word: Text, kind: Int | None, width: int) -> str:
+        """A word, as a value of the user's type."""
+        return self.clean(word, width).text
+
+    def group(self, group: Group, parts: list[str]) -> str:
+        """A literal of the same shape, with these parts."""
+        raise NotImplementedError
+
+
+def too_wide(width: int, title: str) -> InputError:
+    return InputError(f"the inverse needs words of {width} bits, and {title} has none")
+
+
+class C(LanguageDialect):
     def __init__(self, kinds: Iterable[Int | None]) -> None:
         """It names types as the user's words do, and else as needs no header."""
         plain = {8: "char", 16: "short", 32: "int", 64: "long long", 128: "__int128"}
@@ -103,7 +127,7 @@ class C(Dialect):
         return f"{{{', '.join(parts)}}}"
 
 
-class _Strict(Dialect):
+class _Strict(LanguageDialect):
     """What Java and Rust share: methods on whole words, and no integer as a condition."""
 
     def has(self, node: Node) -> bool:
@@ -281,7 +305,7 @@ class Rust(_Strict):
         return f"{group.type.name} {{ {_named_parts(group, parts)} }}"
 
 
-class Python(Dialect):
+class Python(LanguageDialect):
     end, comment, block_end = "", "#", ()
 
     def wrapped(self, line: str) -> list[str]:
@@ -312,7 +336,7 @@ class Python(Dialect):
         return _bracketed(group.brackets, parts)
 
 
-class _Script(Dialect):
+class _Script(LanguageDialect):
     """What JavaScript's two kinds of number share."""
 
     equals = "==="

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from revca._core.model.shape import Shape
 from revca._notation.reading import Hints, Reading
@@ -15,38 +14,17 @@ from revca._words.text.printer import Printer
 from revca._words.text.word_reader import word_reading
 from revca._words.text.word_text import confined
 
-if TYPE_CHECKING:
-    from revca._code.source import Source
-
 _MOST_GROWTH = 16
-_DECLARATIONS = {"c": "{type} {name};", "java": "{type} {name};", "rust": "let mut {name}: {type};"}
 
 
 def inverse_reading(original: Reading, blocks: Sequence[Block], n: int) -> tuple[Reading, str]:
     """The inverse as a rule, read back from what is written; and its code."""
-    source = original.code
-    if source and source.entry:
-        from revca._code.writing.function import inverse_function
+    if original.code:
+        from revca._code.writing.inverse_code import inverse_code
 
-        routine = source.routine(n)
-        function = inverse_function(source.module, routine, blocks)
-        hints = Hints(source.language.name, function.name, source.hints.state)
-        if len(routine.words) > 1 and routine.keeps_state:
-            # An inverse that does not need a word would otherwise leave it out.
-            hints = hints._replace(state=original.names)
-        return _read(function.with_context, hints), function.code
-    if source and not _is_plain(original, source, blocks, n):
-        return _as_fragment(source, blocks, n)
+        if written := inverse_code(original, blocks, n):
+            return _read(written.text, written.hints), written.code
     return _as_statements(original.names, blocks, n)
-
-
-def _is_plain(original: Reading, source: "Source", blocks: Sequence[Block], n: int) -> bool:
-    """Whether a formula with C's types is undone by one on unsigned words of n bits."""
-    if original.notation != "word formula":
-        return False
-    if any(site.type and site.type.signed for site in source.routine(n).words):
-        return False
-    return all(node.width == n for block in blocks for node in block.body.nodes)
 
 
 def _read(text: str, hints: Hints) -> Reading:
@@ -54,21 +32,6 @@ def _read(text: str, hints: Hints) -> Reading:
     longer = {name: _MOST_GROWTH * limit(name) for name in ("max_formula", "max_unrolled")}
     with limits(**longer):
         return read_rule(text, Shape(None, None, None), hints)
-
-
-def _as_fragment(source: "Source", blocks: Sequence[Block], n: int) -> tuple[Reading, str]:
-    """Statements in the language of the original, on words of the same types."""
-    from revca._code.writing.body import Body
-
-    routine, lang = source.routine(n), source.language.name
-    names = tuple(site.name for site in routine.words)
-    code = "\n".join(Body(routine, blocks).lines()) or f"{names[0]} = {names[0]};"
-    declarations = [
-        _DECLARATIONS[lang].format(type=site.type.name, name=site.name)
-        for site in routine.words
-        if site.type and lang in _DECLARATIONS and site.name.isidentifier()
-    ]
-    return _read("\n".join([*declarations, code]), Hints(lang, None, names)), code
 
 
 def _as_statements(names: Sequence[str], blocks: Sequence[Block], n: int) -> tuple[Reading, str]:

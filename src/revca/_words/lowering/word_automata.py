@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from revca._core.model.automaton import Automaton, Lanes
 from revca._core.model.boundary import NULL, RING, Boundary
+from revca._core.model.stage import Stage
 from revca._words.model.node import Node, on_integers
 from revca._words.model.program import Builder, Program, extract, in_turn
-from revca._words.model.words import ProgramMap
+from revca._words.model.words import ProgramMap, Words
 
 # Automata that read at most this many cells together are left as one.
 _LARGEST_JOINED_SIZE = 12
@@ -52,11 +53,11 @@ def with_shifted_lanes(program: Program) -> Program:
     return builder.program(outputs + sums)
 
 
-def on_the_line(program: Program) -> Automaton | None:
-    """What the program does on the infinite line, where a shift is a rotation."""
-    if not _is_uniform(program):
+def without_edges(stage: Stage) -> Automaton | None:
+    """What a program does on the infinite line, where a shift is a rotation."""
+    if not isinstance(stage, Words) or stage.needs_n or not _is_uniform(stage.program):
         return None
-    return Automaton((ProgramMap(program),), -program.reach[0])
+    return Automaton((ProgramMap(stage.program),), -stage.program.reach[0])
 
 
 def _is_uniform(program: Program) -> bool:

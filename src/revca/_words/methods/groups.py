@@ -24,14 +24,14 @@ _CELLS_PER_BLOCK = 1 << 22
 _MOST_SLICED_WORDS = 8
 
 
-class Group(NamedTuple):
+class BitGroup(NamedTuple):
     """Some cells of the image, and the only cells that they read. Either may be the more."""
 
     sources: list[int]
     targets: list[int]
 
 
-def groups_of(words: Words) -> list[Group]:
+def groups_of(words: Words) -> list[BitGroup]:
     """The smallest groups. Cells that are not read, or are constant, each make one alone."""
     reads = [bit.cells for bit in dependences(words)]
     masks: list[int] = []
@@ -40,20 +40,20 @@ def groups_of(words: Words) -> list[Group]:
         masks = [*apart, cells | sum(masks) - sum(apart)]
     sources = [np.flatnonzero(digits_of(mask, 2, words.cells)).tolist() for mask in masks]
     groups = {
-        cell: group for group in (Group(each, []) for each in sources) for cell in group.sources
+        cell: group for group in (BitGroup(each, []) for each in sources) for cell in group.sources
     }
     for target, cells in enumerate(reads):
         if cells:
             groups[cells.bit_length() - 1].targets.append(target)
-    unread = [Group([cell], []) for cell in range(words.cells) if cell not in groups]
-    constant = [Group([], [cell]) for cell, cells in enumerate(reads) if not cells]
+    unread = [BitGroup([cell], []) for cell in range(words.cells) if cell not in groups]
+    constant = [BitGroup([], [cell]) for cell, cells in enumerate(reads) if not cells]
     return [*(groups[each[0]] for each in sorted(sources)), *unread, *constant]
 
 
 class Tables:
     """A map by the table of each of its groups."""
 
-    def __init__(self, words: Words, groups: list[Group]) -> None:
+    def __init__(self, words: Words, groups: list[BitGroup]) -> None:
         self._words, self._groups = words, groups
         rows = 1 << max(len(group.sources) for group in groups)
         require_memory(8 * rows * len(groups), "the tables of the groups of bits")
@@ -141,7 +141,7 @@ class Tables:
         slices = [list(range(cell, words.cells, width)) for cell in range(width)]
         if others or words.lanes > _MOST_SLICED_WORDS:
             return False
-        if self._groups != list(map(Group, slices, slices)):
+        if self._groups != list(map(BitGroup, slices, slices)):
             return False
         return all(np.array_equal(table, self._tables[0]) for table in self._tables)
 

@@ -3,13 +3,9 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
-from revca._runtime.errors import InputError
 from revca._words.model.node import Node
-
-if TYPE_CHECKING:
-    from revca._code.values import Group, Int
 
 SIGNS = {"and": "&", "or": "|", "xor": "^", "add": "+", "subtract": "-", "multiply": "*"}
 BITWISE = ("&", "|", "^")
@@ -40,8 +36,8 @@ class Text(NamedTuple):
 
 
 def infix(one: Text, sign: str, other: Text | str, *, spills: bool = False) -> Text:
-    """With brackets wherever two kinds of operator meet."""
-    is_chain = one.sign == sign and sign in SIGNS.values()
+    """Two operands and their operator, with brackets wherever two kinds of operator meet."""
+    is_chain = one.sign == sign and sign in (*SIGNS.values(), "/", "%")
     return Text(f"{one.text if is_chain else one} {sign} {other}", sign, spills)
 
 
@@ -203,23 +199,3 @@ class Dialect:
 
     def loop(self, counter: str, times: int) -> str:
         return f"for (int {counter} = 0; {counter} < {times}; {counter}++) {{"
-
-    def holds(self, kind: "Int | None", width: int) -> bool:
-        """Whether a variable of the user's type can be worked on as it is."""
-        return True
-
-    def incoming(self, word: Text, kind: "Int | None", width: int) -> Text:
-        """A value of the user's type, as a word."""
-        return self.masked(word, width)
-
-    def outgoing(self, word: Text, kind: "Int | None", width: int) -> str:
-        """A word, as a value of the user's type."""
-        return self.clean(word, width).text
-
-    def group(self, group: "Group", parts: list[str]) -> str:
-        """A literal of the same shape, with these parts."""
-        raise NotImplementedError
-
-
-def too_wide(width: int, title: str) -> InputError:
-    return InputError(f"the inverse needs words of {width} bits, and {title} has none")

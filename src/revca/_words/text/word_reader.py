@@ -9,12 +9,11 @@ from revca._core.model.shape import check_size
 from revca._notation.lists import natural_order
 from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
-from revca._notation.statements import Statement
 from revca._notation.tokens import EXAMPLE, Token
 from revca._runtime.errors import InputError, quoted
 from revca._words.model.program import Builder, Program, extract, in_turn
 from revca._words.model.words import Words
-from revca._words.text.assignments import Assignment, arity, assignments
+from revca._words.text.assignments import Assignment, arity
 from revca._words.text.word_text import word_text
 from revca._words.text.wrapping import Operand, Wrapping
 
@@ -22,24 +21,22 @@ _WIDTH = re.compile(r"\b_?rot?[lr](8|16|32|64)\b", re.I)
 _WRAPS = "Words are unsigned, and wrap at n bits."
 
 
-def read_word(statements: list[Statement], hints: Hints) -> Reading:
-    """The state is the words that are read before they are assigned."""
-    found = assignments(statements)
-    if not any(each.is_typed for each in found):
-        _require_carries(found)
-        reading = _untyped(found, hints)
-        _warn_of_other_languages(found)
-        return reading
-    from revca._code.syntax.typed_words import read_typed
+def read_word(found: list[Assignment], hints: Hints) -> Reading:
+    """Statements with no types. The state is the words that are read before they are assigned."""
+    _require_carries(found)
+    reading = _untyped(found, hints)
+    _warn_of_other_languages(found)
+    return reading
 
-    typed = read_typed(found, hints)
+
+def without_types(typed: Reading, found: list[Assignment], hints: Hints) -> Reading:
+    """The same rule as the statements with no types, if their types only give n."""
     try:
         plain = _untyped([each for each in found if each.ordered], hints)
     except InputError:
         return typed
     if not typed.cells or not _agree(plain, typed, typed.cells):
         return typed
-    # The type only gives n, so this is the same rule as the one without it.
     return plain._replace(text=typed.text, cells=typed.cells, untyped=plain.text)
 
 
@@ -66,7 +63,7 @@ def _untyped(found: list[Assignment], hints: Hints) -> Reading:
         if chain is not None and {token.text for token in each.reads} != {current}:
             chain = None
         value = wrapping.evaluate(each.span, each.ordered, values)
-        texts.append(f"{each.name or current} = {value.piece.text()}")
+        texts.append(f"{each.name or current} = {value.text.text}")
         if each.name or len(names) == 1:
             current = each.name or current
             values[current] = wrapping.assigned(current, value)

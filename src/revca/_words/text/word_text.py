@@ -2,11 +2,20 @@
 
 from collections.abc import Sequence
 
-from revca._notation.pieces import ATOM, OR, PRODUCT, SHIFT, SIGN, SUM, Piece
 from revca._words.model.node import Node
 from revca._words.model.program import Builder, Program
+from revca._words.text.bare_dialects import Formula
+from revca._words.text.dialect import Text, infix
 
-_SIGNS = {"or": (" | ", OR), "xor": (" ^ ", SUM), "and": (" & ", PRODUCT)}
+
+class _NormalForm(Formula):
+    """Masks are in hex, and a run of one operator has no brackets however it was grouped."""
+
+    def literal(self, value: int, width: int) -> Text:
+        return Text(hex(value))
+
+    def binary(self, sign: str, one: Text, other: Text, width: int) -> Text:
+        return infix(one, sign, other.text if other.sign == sign else other)
 
 
 def word_text(statements: Sequence[Program]) -> str:
@@ -16,8 +25,12 @@ def word_text(statements: Sequence[Program]) -> str:
 
 
 def expression_text(statement: Program) -> str:
-    """In C's spelling, with brackets wherever two kinds of operator meet."""
-    return statement.run([Piece("x", ATOM)], _written)[0].text()
+    """A statement of moves and bitwise operations on x, as one expression."""
+    dialect = _NormalForm(0)
+    (word,) = statement.run(
+        [Text("x")], lambda node, words: dialect.expression(node, words, [0, 0])
+    )
+    return word.text
 
 
 def confined(statement: Program, n: int) -> Program:
@@ -33,19 +46,3 @@ def confined(statement: Program, n: int) -> Program:
     builder = Builder()
     (word,) = builder.call(statement, builder.inputs)
     return builder.program([builder.add("and", word, builder.add("constant", value=(1 << n) - 1))])
-
-
-def _written(node: Node, operands: list[Piece]) -> Piece:
-    if node.operation == "constant":
-        return Piece(hex(node.value), ATOM)
-    if node.operation == "not":
-        return Piece(("~", operands[0].within(SIGN)), SIGN)
-    if node.operation == "shift":
-        sign = ">>" if node.value < 0 else "<<"
-        return Piece((operands[0].within(SIGN), f" {sign} {abs(node.value)}"), SHIFT)
-    if node.operation == "rotate":
-        name = "rotr" if node.value < 0 else "rotl"
-        return Piece((f"{name}(", operands[0].parts, f",{abs(node.value)})"), ATOM)
-    sign, rank = _SIGNS[node.operation]
-    first, second = (side.parts if side.rank == rank else side.within(SIGN) for side in operands)
-    return Piece((first, sign, second), rank)

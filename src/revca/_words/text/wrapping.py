@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from revca._core.model.digits import abbreviate, format_decimal
 from revca._core.model.shape import LARGEST_SIZE
-from revca._notation.pieces import ATOM, SIGN, SUM, Piece
 from revca._notation.span import Span
 from revca._notation.tokens import MOVES, Token
 from revca._words.model.node import Opcode
 from revca._words.model.program import Builder
 from revca._words.text.assignments import arity
+from revca._words.text.dialect import PREFIX, Text, infix
 
 _BITWISE: dict[str, tuple[Opcode, str]] = {
     **dict.fromkeys(("^", "xor", "⊕"), ("xor", "^")),
@@ -28,9 +28,8 @@ class Operand(NamedTuple):
     """None for a number, whose use shows whether it is a mask or is taken mod 2**n."""
     number: int | None
     """Its value, if it is made of numbers alone."""
-    piece: Piece
-    """Its text, with brackets wherever two kinds of operator meet."""
-    sign: str = ""
+    text: Text
+    """As it was typed, in the usual spelling of each operator."""
 
 
 class Wrapping:
@@ -38,10 +37,10 @@ class Wrapping:
         self.builder = builder
 
     def variable(self, name: str, register: int) -> Operand:
-        return Operand(register, None, Piece(name, ATOM))
+        return Operand(register, None, Text(name))
 
     def assigned(self, name: str, value: Operand) -> Operand:
-        return Operand(value.register, value.number, Piece(name, ATOM))
+        return Operand(value.register, value.number, Text(name))
 
     def register(self, operand: Operand) -> int:
         """As bits. A number must then fit the word."""
@@ -82,10 +81,10 @@ class Wrapping:
             return first
         if kind in ("~", "'"):
             register = self.builder.add("not", self.register(first))
-            return Operand(register, None, Piece(("~", first.piece.within(SIGN)), SIGN))
+            return Operand(register, None, Text(f"~{first.text}", PREFIX))
         if kind == "negate":
             difference = self._arithmetic(span, token, "-", _number(0), first)
-            return difference._replace(piece=Piece(("-", first.piece.within(ATOM)), SIGN), sign="")
+            return difference._replace(text=Text(f"-{first.text.closed}", PREFIX))
         if kind == "moved":
             return self._move(span, token, token.value[0], first, _number(token.value[1]))
         if kind in MOVES:
@@ -103,9 +102,10 @@ class Wrapping:
         if kind in _COMPARISONS and token.value != "chained":
             return self._comparison(kind, *operands)
         if kind == "?":
-            a, b, c = (each.piece.within(SIGN) for each in operands)
             register = self.builder.add("select", *map(self.register, operands))
-            return Operand(register, None, Piece((a, " ? ", b, " : ", c), SUM))
+            return Operand(
+                register, None, Text("{} ? {} : {}".format(*(each.text for each in operands)), "?")
+            )
         if (
             kind == "power"
             and first.number
@@ -154,7 +154,7 @@ class Wrapping:
         register = self.builder.add("equal" if sign in ("==", "!=") else "less", *registers)
         if sign in ("!=", "<=", ">="):
             register = self.builder.add("xor", register, self.builder.number(1))
-        return _joined(register, one, sign, other)._replace(sign="")
+        return _joined(register, one, sign, other)
 
     def _move(self, span: Span, token: Token, kind: str, word: Operand, by: Operand) -> Operand:
         amount, add, is_shift = by.number, self.builder.add, kind in ("<<", ">>")
@@ -175,10 +175,8 @@ class Wrapping:
             problem = "negative" if amount < 0 else "too large"
             raise span.error(token.at, f"the amount, {abbreviate(amount)}, is {problem}; {cure}")
         if not is_shift:
-            return Operand(
-                register, None, Piece((kind, "(", word.piece.parts, ",", by.piece.parts, ")"), ATOM)
-            )
-        shifted = _joined(register, word, kind, by)._replace(sign="")
+            return Operand(register, None, Text(f"{kind}({word.text.text},{by.text.text})"))
+        shifted = _joined(register, word, kind, by)
         if kind == "<<" and word.number is not None and amount is not None and amount <= _MOST_BITS:
             return shifted._replace(number=word.number << amount)
         return shifted
@@ -186,9 +184,8 @@ class Wrapping:
 
 def _number(value: int, *, is_decimal: bool = True) -> Operand:
     text = format_decimal(value) if is_decimal else hex(value)
-    return Operand(None, value, Piece(text, ATOM if value >= 0 else SIGN))
+    return Operand(None, value, Text(text, "" if value >= 0 else PREFIX))
 
 
 def _joined(register: int | None, one: Operand, sign: str, other: Operand) -> Operand:
-    first = one.piece.parts if one.sign == sign else one.piece.within(SIGN)
-    return Operand(register, None, Piece((first, f" {sign} ", other.piece.within(SIGN)), SUM), sign)
+    return Operand(register, None, infix(one.text, sign, other.text))
