@@ -6,7 +6,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from revca._core.model.residues import prime_powers
+from revca._core.model.residues import is_prime
 
 Value = TypeVar("Value")
 # A monomial is a set of (place, exponent) pairs.
@@ -30,7 +30,7 @@ class Algebra(Protocol[Value]):
 
 
 class Arrays:
-    """Arrays of states, of the type `kind`."""
+    """The algebra of whole arrays of states, of the type `kind`."""
 
     def __init__(self, states: int) -> None:
         self.states = states
@@ -54,14 +54,14 @@ class TooManyTermsError(Exception):
 
 
 class Polynomials:
-    """Polynomials mod `states`, within a budget of terms.
+    """The algebra of polynomials mod `states`, within a budget of terms.
 
     Unless values are `shared`, each is used once, and a sum is made in its larger operand.
     """
 
     def __init__(self, states: int, *, shared: bool) -> None:
         self.states = states
-        self.is_field = states in prime_powers(states)
+        self.is_field = is_prime(states)
         self._shared = shared
         self._budget = _MOST_EXPANDED_TERMS
 

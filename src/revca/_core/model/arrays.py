@@ -39,9 +39,8 @@ def as_states(values: ArrayLike, states: int, what: str) -> Array:
         raise InputError(f"{what} must be a rectangular array of states") from None
     if array.size == 0:
         raise InputError(f"{what} is empty")
-    if array.dtype.kind not in "biuf" or (
-        array.dtype.kind == "f" and (array != np.floor(array)).any()
-    ):
+    has_fractions = array.dtype.kind == "f" and (array != np.floor(array)).any()
+    if array.dtype.kind not in "biuf" or has_fractions:
         raise InputError(f"{what} must hold whole numbers")
     if array.min() < 0 or array.max() >= states:
         place = int(np.argmax((array < 0) | (array >= states)))
@@ -62,6 +61,6 @@ def moebius(tables: Array) -> Array:
     """
     across = tables.size // len(tables)
     for power in range(len(tables).bit_length() - 1):
-        halves = tables.reshape(len(tables) >> power + 1, 2, across << power)
+        halves = tables.reshape(len(tables) >> (power + 1), 2, across << power)
         halves[:, 1] ^= halves[:, 0]
     return tables

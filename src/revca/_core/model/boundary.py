@@ -29,7 +29,8 @@ class Boundary:
 
     @staticmethod
     def parse(text: str, states: int) -> "Boundary":
-        """
+        """The boundary that a name or an alias stands for.
+
         >>> str(Boundary.parse("Fixed:1", states=2)), str(Boundary.parse("zero", states=2))
         ('fixed:1,1', 'null')
         """
@@ -59,7 +60,7 @@ class Boundary:
             return cells % n
         if self.kind == "fixed":
             return np.where(cells < 0, n, np.where(cells >= n, n + 1, cells))
-        repeated = self.kind == "reflective"
+        repeated = self.kind == "reflective"  # It repeats the edge cell; a mirror does not.
         period = 2 * n if repeated else max(2 * n - 2, 1)
         cells %= period
         folded: Array = np.minimum(cells, period - repeated - cells)
@@ -87,9 +88,8 @@ def _parse(text: str, states: int) -> Boundary:
             f"{quoted(text)} is not a boundary; "
             "use periodic, null, fixed:A,B (such as fixed:1,0), reflective or mirror"
         )
-    left, right = (
-        int(value, 10 if value.isdigit() else 36) for value in (match[1], match[2] or match[1])
-    )
+    typed = match[1], match[2] or match[1]  # One state serves both edges.
+    left, right = (int(value, 10 if value.isdigit() else 36) for value in typed)
     if max(left, right) >= states:
         raise InputError(
             f"the boundary {name} uses state {max(left, right)}, "

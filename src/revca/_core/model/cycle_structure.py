@@ -34,7 +34,7 @@ class Cycles:
 
     @staticmethod
     def of(n: int, rows: int, lengths: dict[int, int], image_size: int, most: int) -> "Cycles":
-        """From how many cycles there are of each length, among this many rows."""
+        """The answer, from the number of cycles of each length and the `most` preimages."""
         listed, longest = tuple(sorted(lengths.items())), max(lengths)
         order = lcm(*lengths) if most == 1 else None
         return Cycles(n, most == 1, listed, order, longest, longest >= rows - 1, image_size, most)
@@ -57,7 +57,7 @@ class Cycles:
 
 @dataclass(frozen=True, repr=False)
 class Orbit:
-    """After `transient` steps a row is on a cycle of `period` steps."""
+    """The future of one row: after `transient` steps it is on a cycle of `period` steps."""
 
     transient: int
     period: int

@@ -49,7 +49,8 @@ def format_decimal(number: int) -> str:
 
 
 def abbreviate(number: int) -> str:
-    """
+    """A number for a message, with its middle left out if it is long.
+
     >>> abbreviate(10**100 + 7)
     '100000000000...000000000007 (101 digits)'
     """
@@ -104,7 +105,7 @@ def words_as_cells(words: ArrayLike, base: int, length: int) -> Array:
 
 
 def cells_as_words(cells: Array, base: int) -> Array:
-    """The inverse of `words_as_cells`."""
+    """Each row of cells as a number below 2**63, most significant on the left."""
     words: Array = cells @ base ** np.arange(cells.shape[-1] - 1, -1, -1, dtype=np.int64)
     return words
 
@@ -119,7 +120,7 @@ def cells_as_integers(rows: Array) -> Array:
 
 
 def integers_as_cells(words: Array, length: int) -> Array:
-    """The inverse of `cells_as_integers`."""
+    """Numbers of any length as two-state rows, [row, cell], most significant on the left."""
     if length <= 64:
         octets = words.astype(">u8").view(np.uint8).reshape(-1, 8)
         return np.unpackbits(octets, axis=1)[:, 64 - length :]
@@ -146,7 +147,7 @@ def format_digits(values: Array, base: int) -> str:
 
 
 def table_digits(table: Array, states: int) -> str | None:
-    """As `table:`, with the highest neighbourhood first, if each state has a digit."""
+    """A table in `table:` notation, highest neighbourhood first, if each state has a digit."""
     return "table:" + format_digits(table[::-1], states) if states <= len(ALPHABET) else None
 
 

@@ -13,12 +13,12 @@ from revca._core.model.stage import Layout, Stage
 
 @dataclass(eq=False)
 class Embedded(Stage):
-    """`inner` on the lanes `touched`. The other lanes stay as they are."""
+    """A stage that runs `inner` on the lanes `touched`, and leaves the others as they are."""
 
     inner: Stage
     touched: tuple[int, ...]
     widths: tuple[int, ...]
-    """Of all the lanes. 0 stands for n."""
+    """The cells in each lane, touched or not. 0 stands for n."""
 
     @property
     def states(self) -> int:

@@ -22,7 +22,7 @@ _BYTES_PER_EQUATION = 1000
 
 @dataclass(eq=False)
 class Feedback(Stage):
-    """Each cell takes its right neighbour's state, and the last takes `formula` of the cells."""
+    """A shift register: the cells move one place left, and the last takes `formula` of them."""
 
     formula: FormulaMap
 

@@ -18,7 +18,7 @@ NOT: Instruction = ("not", 0)
 
 
 class FormulaMap(LocalMap):
-    """Arithmetic mod the number of states. Logic occurs only with two."""
+    """A local map as a formula mod the number of states. Logic occurs only with two."""
 
     shares_values = False
 
@@ -47,7 +47,7 @@ class FormulaMap(LocalMap):
                 value = add(neither, number(1))
             elif operation == "power":
                 base, value = stack.pop(), number(1)
-                for bit in f"{argument:b}":
+                for bit in f"{argument:b}":  # Square and multiply.
                     value = multiply(value, value)
                     value = multiply(value, base) if bit == "1" else value
             else:

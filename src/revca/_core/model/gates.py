@@ -50,21 +50,21 @@ class Gates:
             return self.constant((self._constants[a] + self._constants[b]) % self.states)
         if self.states == 2 and a == b:
             return 0
-        if self.states == 2 and a == 1 and self.gates[b][:2] == (ADD, 1):
+        if self.states == 2 and a == 1 and self.gates[b][:2] == (ADD, 1):  # 1 + (1 + x)
             return self.gates[b][2]
-        if self.states == 2 and self.gates[b] == (ADD, 1, a, 0):
+        if self.states == 2 and self.gates[b] == (ADD, 1, a, 0):  # a + (1 + a)
             return 1
         return self._wire((ADD, a, b, 0))
 
     def multiply(self, first: int, second: int) -> int:
         a, b = (first, second) if first < second else (second, first)
         if a <= 1:
-            return a and b
+            return b if a == 1 else 0
         if a in self._constants and b in self._constants:
             return self.constant(self._constants[a] * self._constants[b] % self.states)
         if self.states == 2 and a == b:
             return a
-        if self.states == 2 and self.gates[b] == (ADD, 1, a, 0):
+        if self.states == 2 and self.gates[b] == (ADD, 1, a, 0):  # a * (1 + a)
             return 0
         return self._wire((MULTIPLY, a, b, 0))
 
@@ -89,7 +89,7 @@ class Gates:
             marks[wire] = 1
         for wire in range(len(marks) - 1, 0, -1):
             operation, a, b, c = self.gates[wire]
-            if marks[wire] and operation >= MULTIPLY:
+            if marks[wire] and operation >= MULTIPLY:  # Neither a constant nor an input.
                 marks[a] = marks[b] = marks[c] = 1
         return [wire for wire, mark in enumerate(marks) if mark]
 
@@ -106,7 +106,7 @@ class Gates:
         wire = self._wires.setdefault(gate, len(self.gates))
         if wire == len(self.gates):
             self.gates.append(gate)
-            if wire and not wire % _GATES_PER_REPORT:
+            if wire > 0 and wire % _GATES_PER_REPORT == 0:
                 report(f"Building the circuit ({wire:,} gates)")
                 require_memory(wire * BYTES_PER_GATE, "the circuit")
         return wire

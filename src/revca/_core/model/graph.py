@@ -9,7 +9,7 @@ from revca._core.model.arrays import Array
 
 
 class Graph(NamedTuple):
-    """The edges from v lead to targets[offsets[v]:offsets[v + 1]]."""
+    """Compressed sparse rows: the edges from v lead to targets[offsets[v]:offsets[v + 1]]."""
 
     offsets: Array
     targets: Array

@@ -21,13 +21,8 @@ class Stencil(NamedTuple):
     above: int
     left: int
 
-    def offsets(self, place: int) -> tuple[int, int]:
-        """How far below and right of the cell a place is."""
-        row, column = divmod(place, self.columns)
-        return row - self.above, column - self.left
-
     def maps(self, rows: int, boundary: Boundary) -> tuple[LocalMap, ...]:
-        """That of each row, with what lies above and below the grid filled in."""
+        """The local map of each row, with what lies above and below the grid filled in."""
         require_memory(rows * len(self.local.program) * _BYTES_PER_INSTRUCTION, "the grid's rows")
         below = self.local.size // self.columns - 1 - self.above
         sources, maps = boundary.sources(rows, self.above, below), []

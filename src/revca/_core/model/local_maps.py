@@ -92,7 +92,7 @@ class LocalMap:
             return False
         if compact.size < self.size - 1 and len(compact.table) <= MOST_COMPACT_ENTRIES:
             return False
-        blocks = compact.table.reshape(-1, self.states ** -(-compact.size // 2))[:64]
+        blocks = compact.table.reshape(-1, self.states ** ((compact.size + 1) // 2))[:64]
         return 2 * len({block.tobytes() for block in blocks}) > len(blocks)
 
     @property
@@ -112,7 +112,8 @@ class LocalMap:
 
     def _settled_affine(self) -> "AffineMap | None":
         # Not a cached_property, whose lock costs as much as the test of a small table.
-        self._affine = self._affine or (self._find_affine(),)
+        if self._affine is None:
+            self._affine = (self._find_affine(),)  # In a tuple, as None is an answer too.
         return self._affine[0]
 
     def _find_affine(self) -> "AffineMap | None":
@@ -205,7 +206,7 @@ class TableMap(LocalMap):
 
 
 class AffineMap(LocalMap):
-    """A constant plus weights[place] times each cell. No weight is 0."""
+    """A map that adds a constant and weights[place] times each cell. No weight is 0."""
 
     def __init__(
         self, states: int, size: int, weights: Mapping[int, int], constant: int = 0
@@ -251,7 +252,7 @@ class AffineMap(LocalMap):
 
 
 class TotalisticMap(LocalMap):
-    """The next state is outputs[sum of the cells, each times its weight]."""
+    """A map that gives outputs[the sum of the cells, each times its weight]."""
 
     def __init__(self, states: int, weights: Sequence[int], outputs: Array) -> None:
         super().__init__(states, len(weights))
@@ -294,7 +295,7 @@ class TotalisticMap(LocalMap):
 
 
 class MovedMap(LocalMap):
-    """`inner` in a neighbourhood of another size, where its place p is now moves[p].
+    """The map `inner` in a neighbourhood of another size, where its place p is now moves[p].
 
     Several places may move to one.
     """
@@ -306,7 +307,7 @@ class MovedMap(LocalMap):
 
     @staticmethod
     def padded(inner: LocalMap, before: int, size: int) -> LocalMap:
-        """With its places moved right by `before`, in a neighbourhood of this size."""
+        """The map `inner`, moved right by `before` places in a neighbourhood of this size."""
         if inner.size == size and not before:
             return inner
         return MovedMap(inner, {place: place + before for place in inner.places}, size)
@@ -337,7 +338,7 @@ class MovedMap(LocalMap):
 
 
 class DifferenceMap(LocalMap):
-    """`inner` minus the cell at `place`."""
+    """The map `inner` minus the cell at `place`."""
 
     def __init__(self, inner: LocalMap, place: int) -> None:
         super().__init__(inner.states, inner.size)

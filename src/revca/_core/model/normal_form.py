@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import or_
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from revca._core.model.digits import words_as_cells
 from revca._core.model.formula_map import ADD, MULTIPLY, NOT, FormulaMap, Instruction, joined
 from revca._core.model.gates import gates_per_cell
 from revca._core.model.local_maps import MOST_COMPACT_ENTRIES, LocalMap, MovedMap, TableMap
-from revca._core.model.residues import prime_powers
+from revca._core.model.residues import is_prime
 from revca._runtime.progress import report
+
+_Terms: TypeAlias = dict[int, int]  # Each monomial's coefficient.
 
 # Larger fields would need a large Vandermonde matrix.
 _LARGEST_FIELD = 256
@@ -79,11 +81,11 @@ def _expanded(found: Array, states: int, size: int) -> list[Instruction]:
 
 
 def has_polynomials(states: int) -> bool:
-    return states <= _LARGEST_FIELD and states in prime_powers(states)
+    return states <= _LARGEST_FIELD and is_prime(states)
 
 
 def coefficients(table: Array, states: int) -> Array:
-    """Entry w belongs to the monomial whose exponents are the digits of w.
+    """A table's polynomial: entry w belongs to the monomial whose exponents are the digits of w.
 
     It interpolates one cell at a time, which for two states is the Möbius transform. With two
     states the entries may be words, whose bits are transformed side by side.
@@ -146,38 +148,35 @@ class Factoring(NamedTuple):
     highest_first: bool
     longest: int
 
-    def program(self, terms: dict[int, int]) -> list[Instruction]:
+    def program(self, terms: _Terms) -> list[Instruction]:
         """Raises TooLongError past `longest` instructions."""
         program: list[Instruction] = []
         self._write(terms, program)
         return program
 
-    def _write(self, terms: dict[int, int], program: list[Instruction]) -> None:
+    def _write(self, terms: _Terms, program: list[Instruction]) -> None:
         start = len(program)
         while any(monomial.bit_count() > 1 for monomial in terms):
             variables = reduce(or_, terms)
-            bit = 1 << variables.bit_length() - 1 if self.highest_first else variables & -variables
+            highest, lowest = 1 << (variables.bit_length() - 1), variables & -variables
+            bit = highest if self.highest_first else lowest
             factor = {m ^ bit: c for m, c in terms.items() if m & bit}
             terms = {m: c for m, c in terms.items() if not m & bit}
+            # x * f + g = (x + 1) * f + (f + g), which is shorter if f cancels more than it adds.
             shared = [m for m, c in factor.items() if terms.get(m) == c] if any(factor) else []
             negated = len(shared) > sum(m not in terms for m in factor)
             if negated:
                 terms = {m: c for m in terms | factor if (c := terms.get(m, 0) ^ factor.get(m, 0))}
-            self._term(bit, negated, factor, program, start)
+            self._write_term(bit, negated, factor, program, start)
         for bit in sorted(filter(None, terms), reverse=self.highest_first):
-            self._term(bit, False, {0: terms[bit]}, program, start)
+            self._write_term(bit, False, {0: terms[bit]}, program, start)
         if len(program) == start:
             program.append(("number", terms.get(0, 0)))
         elif 0 in terms:
             program += [NOT] if terms[0] == self.one else [("number", terms[0]), ADD]
 
-    def _term(
-        self,
-        bit: int,
-        negated: bool,
-        factor: dict[int, int],
-        program: list[Instruction],
-        start: int,
+    def _write_term(
+        self, bit: int, negated: bool, factor: _Terms, program: list[Instruction], start: int
     ) -> None:
         is_first = len(program) == start
         program.append(("cell", self.place(bit.bit_length() - 1)))

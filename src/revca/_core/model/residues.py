@@ -40,7 +40,7 @@ def covered(classes: Iterable[Residues], count: int) -> Array:
     return flags
 
 
-def canonical(classes: Iterable[Residues]) -> tuple[Residues, ...]:
+def canonical_union(classes: Iterable[Residues]) -> tuple[Residues, ...]:
     """The one form of a union of classes, in which the lcm of the moduli is the least period.
 
     Classes with coprime moduli constrain n independently (Chinese remainder theorem), so each
@@ -48,14 +48,12 @@ def canonical(classes: Iterable[Residues]) -> tuple[Residues, ...]:
     modulus divides another, their lcm is the least period (by Dirichlet's theorem, a period P
     makes gcd(q, P) a multiple of some modulus, for each modulus q).
 
-    >>> canonical([Residues(4, 0b0101), Residues(6)])
+    >>> canonical_union([Residues(4, 0b0101), Residues(6)])
     (Residues(modulus=2, mask=1),)
     """
     distinct = {item for item in classes if item.mask}
-    multiples = _primitive(item.modulus for item in distinct if item.mask == 1)
-    if multiples == [Residues(1)] or any(
-        item.mask.bit_count() == item.modulus for item in distinct
-    ):
+    multiples = _multiples_of(item.modulus for item in distinct if item.mask == 1)
+    if any(item.mask.bit_count() == item.modulus for item in distinct):
         return (Residues(1),)
     others = [
         item
@@ -94,7 +92,8 @@ def is_prime(number: int) -> bool:
     return number in prime_powers(number)
 
 
-def _primitive(moduli: Iterable[int]) -> list[Residues]:
+def _multiples_of(moduli: Iterable[int]) -> list[Residues]:
+    """The multiples of these moduli, without those that a smaller one divides."""
     kept: list[int] = []
     for modulus in sorted(moduli):
         if all(modulus % smaller for smaller in kept):
@@ -108,6 +107,7 @@ def _within(item: Residues, divisor: int) -> bool:
 
 
 def _linked(classes: list[Residues]) -> list[list[Residues]]:
+    """The classes in groups, joined wherever two moduli have a common factor."""
     groups: list[list[Residues]] = []
     for item in classes:
         merged, apart = [item], []
@@ -150,9 +150,8 @@ def _independent_factors(flags: Array) -> list[Array]:
     free = np.count_nonzero(~flags)
     for count in range(1, len(powers) // 2 + 1):
         for part in map(prod, combinations(powers, count)):
-            one, other = (
-                np.asarray(flags.reshape(-1, q).all(axis=0)) for q in (part, len(flags) // part)
-            )
+            one = np.asarray(flags.reshape(-1, part).all(axis=0))
+            other = np.asarray(flags.reshape(-1, len(flags) // part).all(axis=0))
             if np.count_nonzero(~one) * np.count_nonzero(~other) == free:
                 return _independent_factors(one) + _independent_factors(other)
     return [flags]
@@ -162,5 +161,5 @@ def _as_multiples(flags: Array) -> list[Residues] | None:
     """The cycle as the multiples of some moduli, if it is that."""
     period = len(flags)
     members = np.flatnonzero(flags[1:]) + 1
-    moduli = _primitive([*members[period % members == 0].tolist(), period])
+    moduli = _multiples_of([*members[period % members == 0].tolist(), period])
     return moduli if np.array_equal(covered(moduli, period), flags) else None

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from revca._core.model.digits import abbreviate, format_digits, whole_number
-from revca._core.model.residues import Residues, canonical, covered
+from revca._core.model.residues import Residues, canonical_union, covered
 from revca._core.model.summary import summarise
 from revca._runtime.errors import InputError, quoted
 from revca._runtime.limits import require_memory
@@ -40,7 +40,7 @@ class ReversibilitySequence:
     prefix: str
     _classes: tuple[Residues, ...]
     method: str | None = field(default=None, compare=False)
-    """The one that proved it."""
+    """The method that proved it."""
 
     @staticmethod
     def parse(text: str) -> "ReversibilitySequence":
@@ -167,7 +167,7 @@ def from_classes(terms: str, irreversible: Iterable[Residues]) -> ReversibilityS
 
 def from_cycle(prefix: str, cycle: str) -> ReversibilitySequence:
     """The sequence `prefix(cycle)*`; neither part need be as short as possible."""
-    turn = -(len(prefix) + 1) % len(cycle)
+    turn = -(len(prefix) + 1) % len(cycle)  # Where in the cycle n is a multiple of its length.
     zeros = np.frombuffer((cycle[turn:] + cycle[:turn]).encode(), np.uint8) == ord("0")
     return from_classes(prefix, [Residues.from_flags(zeros)])
 
@@ -183,7 +183,7 @@ def from_finite(terms: str) -> ReversibilitySequence:
 
 
 def intersection(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
-    """1 exactly where all the sequences are 1."""
+    """The sequence that is 1 exactly where all of these are."""
     parts = set(sequences)
     length = max((part.preperiod for part in parts), default=0)
     columns = zip("1" * length, *(part.terms(length) for part in parts), strict=True)
@@ -197,7 +197,7 @@ def proved_by(found: ReversibilitySequence, method: str | None) -> Reversibility
 
 
 def _minimal(terms: str, irreversible: tuple[Residues, ...]) -> ReversibilitySequence:
-    classes = canonical(irreversible)
+    classes = canonical_union(irreversible)
     zeros = np.frombuffer(terms.encode(), np.uint8) == ord("0")
     exceptions = np.flatnonzero(zeros != covered(classes, len(terms) + 1)[1:])
     return ReversibilitySequence(terms[: exceptions[-1] + 1] if len(exceptions) else "", classes)

@@ -12,7 +12,7 @@ DEFAULT_SIZE = 3
 
 
 class Shape(NamedTuple):
-    """None stands for a value that was not given."""
+    """The flags -s, -m and -l. None stands for one that was not given."""
 
     states: int | None
     size: int | None

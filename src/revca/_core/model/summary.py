@@ -10,7 +10,8 @@ _MOST_RESIDUES = 12
 
 
 def summarise(prefix: str, classes: tuple[Residues, ...]) -> str:
-    """
+    """A sequence in words, from its prefix and the classes of its irreversible n.
+
     >>> summarise("11", (Residues(2),))
     'reversible unless 2 divides n; also reversible for n = 2'
     """

@@ -34,7 +34,7 @@ class Tabulated:
 
     @staticmethod
     def of(automaton: Automaton) -> "Tabulated":
-        """With a cell added to a one-sided rule, if a mirror needs it."""
+        """An automaton's tables, with a cell added to a one-sided rule if a mirror needs it."""
         states, size, left = automaton.states, automaton.size, automaton.left
         boundary = automaton.boundary if size > 1 else RING
         require_table(states, size)
@@ -70,7 +70,7 @@ class Tabulated:
         return self._rim(first, last, range(self.left), 0)
 
     def right_rim(self, first: Array, last: Array, n: int) -> Array:
-        """The outputs of the `right` last of n cells, likewise."""
+        """The outputs of the `right` last of n cells, as a number, for each pair of end windows."""
         places = range(2 * self.width - self.right, 2 * self.width)
         return self._rim(first, last, places, n - self.right)
 
