@@ -22,7 +22,7 @@ def test_returns_are_complete_only_past_their_last_gap(lengths, gaps):
         if length not in gaps:
             found.add(length)
         assert found.complete == (length >= max(gaps) + min(lengths))
-    assert {n for n in range(period, 99, period) if not found.include(n)} == gaps
+    assert {n for n in range(period, 99, period) if not found.holds(n)} == gaps
 
 
 @pytest.mark.parametrize("seed", range(12))

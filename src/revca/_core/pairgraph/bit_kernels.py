@@ -17,7 +17,7 @@ import numpy as np
 from revca._core.model.arrays import Array
 from revca._runtime.kernel import helper, kernel
 
-# Walks also begin by splitting off the diagonal: never, anywhere, or (>= 0) after one window.
+# An *origin* says where walks split off the diagonal: never, anywhere, or (>= 0) after that window.
 NO_SPLITS, ALL_SPLITS = -1, -2
 
 _ONE, _ZERO = np.uint64(1), np.uint64(0)
@@ -42,7 +42,7 @@ def _put(matrix: Array, row: int, bit: int) -> None:
 
 @helper
 def _doubled(half: np.uint64) -> np.uint64:
-    """Each of the low 32 bits, twice."""
+    """The low 32 bits, each written twice: spread apart as in a Morton code, and then copied."""
     half = (half | (half << np.uint64(16))) & _LOW_16
     half = (half | (half << np.uint64(8))) & _LOW_8
     half = (half | (half << np.uint64(4))) & _LOW_4
@@ -53,7 +53,7 @@ def _doubled(half: np.uint64) -> np.uint64:
 
 @helper
 def _halved(word: np.uint64) -> np.uint64:
-    """The OR of each two adjacent bits."""
+    """The OR of bits 2i and 2i + 1, gathered at bit i: the reverse of `_doubled`."""
     word = (word | (word >> _ONE)) & _LOW_1
     word = (word | (word >> _ONE)) & _LOW_2
     word = (word | (word >> np.uint64(2))) & _LOW_4
@@ -82,7 +82,7 @@ def _stretch(matrix: Array, row: int, wide: Array) -> None:
         while stem < stems:
             bit = first * stems + stem
             if not matrix[row, bit >> 6] >> np.uint64(bit & 63):
-                stem += 64 - (bit & 63)
+                stem += 64 - (bit & 63)  # The rest of this word is empty.
                 continue
             if _has(matrix, row, bit):
                 for cell in range(states):
@@ -132,7 +132,7 @@ def _successors(
 
 @helper
 def split_range(origin: int, step: int, states: int, windows: int) -> tuple[int, int]:
-    """The windows in which two rows can still agree after `step` steps."""
+    """The range of windows that two rows from `origin`, still equal, can be in after `step`."""
     if origin < 0:
         return 0, windows if origin == ALL_SPLITS else 0
     count = 1
@@ -153,7 +153,7 @@ def advance(
     start: int,
     stop: int,
 ) -> None:
-    """Take range(*steps) from the set in `even`, writing to `odd` and `even` in turn.
+    """Move the set in `even` through the steps range(*steps), writing to `odd` and `even` in turn.
 
     Both are bit matrices, [window, word]. Step t follows entry pattern[t % len(pattern)] of
     `tables`, [table, neighbourhood], and of `masks`, [table, output, first cell, word]. Only the
@@ -183,8 +183,7 @@ def advance(
 def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: int) -> None:
     """Remove pairs with no predecessor in the set, from the rows of the stems start .. stop - 1.
 
-    `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
-    word].
+    `matrix` is [window, word], `table` [neighbourhood] and `masks` [output, first cell, word].
     """
     states, words = masks.shape[1], masks.shape[2]
     wide, rows = np.empty((states, words), np.uint64), np.empty((states, words), np.uint64)
@@ -199,8 +198,7 @@ def drop_unreached(matrix: Array, table: Array, masks: Array, start: int, stop: 
 def drop_stuck(matrix: Array, table: Array, masks: Array, start: int, stop: int) -> None:
     """Remove pairs with no successor in the set, from the rows that end in these stems.
 
-    `matrix` is [window, word], `table` is [neighbourhood] and `masks` is [output, first cell,
-    word].
+    `matrix` is [window, word], `table` [neighbourhood] and `masks` [output, first cell, word].
     """
     states, words = masks.shape[1], masks.shape[2]
     stems = len(matrix) // states
@@ -237,6 +235,7 @@ def first_common(one: Array, other: Array) -> tuple[int, int]:
 def equal_codes(codes: Array, words: int) -> Array:
     """The bit matrix of the pairs (a, b) with codes[a] == codes[b]. Codes are below len(codes)."""
     matrix = np.zeros((len(codes), words), np.uint64)
+    # The first window with each code collects the row that the others then copy.
     leaders = np.full(len(codes), -1, np.int64)
     for window in range(len(codes)):
         if leaders[codes[window]] < 0:

@@ -29,16 +29,15 @@ class PairSets:
     def __init__(self, automaton: Tabulated, held: int) -> None:
         self.automaton = automaton
         states, windows = automaton.states, automaton.windows
-        self.words = -(-windows // 64)
+        self.words = (windows + 63) // 64
         self.set_bytes = 8 * windows * self.words
         mask_bytes = 8 * self.words * len(automaton.tables) * states**2
         self.reserved = held * self.set_bytes + self.set_bytes // 8 + mask_bytes
         require_memory(self.reserved, f"the pair graph of {windows:,}**2 vertices")
         self.masks = _output_masks(automaton, self.words)
         # With edges, the first `left` outputs belong to the rim.
-        self.pattern = np.roll(
-            automaton.pattern, 0 if automaton.boundary.is_ring else -automaton.left
-        )
+        skipped = 0 if automaton.boundary.is_ring else automaton.left
+        self.pattern = np.roll(automaton.pattern, -skipped)
         self.stems = windows // states
         bit_by_bit = 0 if states == 2 and self.words > 1 else windows
         self.step_cost = windows * (self.words * states**2 + bit_by_bit + states**2)
@@ -60,6 +59,7 @@ class PairSets:
         return self.alike(np.zeros(self.automaton.windows, np.int64))
 
     def common(self, one: Array, other: Array) -> Pair | None:
+        """The first pair that is in both sets, if any is."""
         found = bit_kernels.first_common.sized(self.set_bytes // 8)(one, other)
         return found if found[0] >= 0 else None
 
@@ -71,6 +71,7 @@ class PairSets:
         """
         spare = np.empty_like(matrix)
         rule = (self.automaton.tables, self.masks, self.pattern, origin)
+        # A large set goes one step to a call, since threads can share only a single step.
         each = STEPS_PER_CALL // self.step_cost if self.words < 64 else 1
         for first, last in spans("Walking the pair graph", stop - start, each):
             advance = bit_kernels.advance.sized(self._piece_cost * (last - first))
@@ -89,14 +90,15 @@ class PairSets:
         Unless `fully`, it stops once a sweep costs more than listing the pairs it removes would.
         """
         enough = 0 if fully else self.step_cost // 256
-        count, idle = size_of(matrix), 0
+        count, idle_sweeps = size_of(matrix), 0
         sweeps = [bit_kernels.drop_stuck, bit_kernels.drop_unreached]
-        while idle < 2:
+        while idle_sweeps < 2:
             report(f"Trimming the pair graph ({count:,} vertices left)")
             sweep = sweeps[0].sized(self._piece_cost)
             self._sweep(partial(sweep, matrix, self.automaton.tables[0], self.masks[0]))
             before, count = count, size_of(matrix)
-            idle = idle + 1 if before - count <= enough else 0
+            idle_sweeps = idle_sweeps + 1 if before - count <= enough else 0
+            # Keep to one direction for as long as it removes an eighth of the pairs.
             if before - count <= max(enough, before // 8):
                 sweeps.reverse()
         return count

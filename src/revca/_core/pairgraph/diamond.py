@@ -11,9 +11,12 @@ from revca._core.model.arrays import Array
 from revca._core.model.tabulated import Tabulated
 from revca._runtime.kernel import kernel
 
+# Multiples of a large prime visit every window once, in a scattered order.
+_SCATTER = 2**31 - 1
+
 
 def find_diamond(automaton: Tabulated) -> Array | None:
-    """The two words as rows, if a brief search finds them. The rule must not be a hybrid.
+    """A diamond as two rows, if a brief search finds one. The rule must not be a hybrid.
 
     The search is cut off after a time in proportion to the table.
     """
@@ -24,7 +27,7 @@ def find_diamond(automaton: Tabulated) -> Array | None:
 
 
 def in_row(diamond: Array, n: int) -> Array:
-    """A collision of n cells."""
+    """A collision of n cells: the diamond, followed by zeros."""
     return np.pad(diamond, ((0, 0), (0, n - diamond.shape[1])))
 
 
@@ -41,7 +44,7 @@ def _depth_first(table: Array, states: int, width: int, budget: int) -> Array:
         ones, others = np.zeros(length + 1, np.int64), np.zeros(length + 1, np.int64)
         xs, ys = np.zeros(length + 1, np.int64), np.zeros(length + 1, np.int64)
         for index in range(windows):
-            start = index * 2147483647 % windows
+            start = index * _SCATTER % windows
             depth = 0
             ones[0], others[0], xs[0], ys[0] = start, start, 0, 1
             while 0 <= depth < length and budget > 0:
@@ -50,6 +53,7 @@ def _depth_first(table: Array, states: int, width: int, budget: int) -> Array:
                     depth -= 1
                     continue
                 budget -= 1
+                # The next cells to try: x == y past the difference, and x < y where it begins.
                 if depth >= differing:
                     xs[depth], ys[depth] = x + 1, x + 1
                 elif y + 1 < states:

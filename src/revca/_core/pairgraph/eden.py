@@ -38,9 +38,8 @@ def garden_of_eden(automaton: Tabulated, image: Array) -> Array:
     first, last = walks.T
     rims = automaton.left_rim(first, last) * states**automaton.right
     rims += automaton.right_rim(first, last, n)
-    missing = words_as_cells(
-        np.argmin(np.bincount(rims, minlength=windows)), states, automaton.width
-    )
+    rarest_rim = np.argmin(np.bincount(rims, minlength=windows))
+    missing = words_as_cells(rarest_rim, states, automaton.width)
     row[: automaton.left], row[n - automaton.right :] = np.split(missing, [automaton.left])
     return row
 

@@ -18,6 +18,8 @@ _CACHED_BYTES = 1 << 24
 
 
 class _Walks:
+    """Where the walks of one rule start, how they advance, and where they may end."""
+
     def __init__(self, automaton: Tabulated) -> None:
         self.automaton = automaton
         self.sets = PairSets(automaton, held=4)
@@ -47,7 +49,7 @@ class _Walks:
 
 
 def sequence(automaton: Tabulated, irreversible_from: int | None) -> ReversibilitySequence:
-    """n fails exactly when the frontier after n - width steps has a pair whose right rims agree.
+    """The sequence: n fails when a pair reached in n - width steps has right rims that agree.
 
     It takes a step of the bit matrix for each n until the frontier repeats, which can be
     exponentially late, and holds four matrices. `irreversible_from`, if known, is an n from which
@@ -55,8 +57,7 @@ def sequence(automaton: Tabulated, irreversible_from: int | None) -> Reversibili
     """
     width, block = automaton.width, len(automaton.pattern)
     walks = _Walks(automaton)
-    short = short_rows.settle_all(automaton, range(1, width))
-    terms = ["1" if collision is None else "0" for collision in short.values()]
+    terms = short_rows.as_terms(short_rows.settle_all(automaton, range(1, width)))
 
     def advance(frontier: Array, start: int, stop: int) -> Array:
         for step in range(start, stop):
@@ -72,7 +73,7 @@ def sequence(automaton: Tabulated, irreversible_from: int | None) -> Reversibili
 
 
 def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
-    """As `sequence`, but it stops at n, which must be at least the width of a window."""
+    """A collision of n cells, if there is one. n must be at least the width of a window."""
     walks, steps = _Walks(automaton), n - automaton.width
     frontier = brent.jump(walks.start(), walks.advance, len(automaton.pattern), steps)
     if walks.sets.common(frontier, walks.ends(n)) is None:

@@ -27,18 +27,18 @@ _SECONDS_PER_EDGE = 2e-9
 
 
 def sequence(automaton: Tabulated) -> ReversibilitySequence:
-    """n fails exactly when some pair at the seam has a closed walk of length n that differs.
+    """The sequence: n fails when a pair at the seam has a closed walk of length n that differs.
 
     About W**2 / 2 pairs are tried, BATCH at a time, on a graph of up to (s W)**2 edges. So each
     step costs in proportion to W**4, and each batch is stepped until its frontier repeats.
     """
-    return intersection(_sequence(search) for search, _ in _batches(automaton))
+    return intersection(_sequence_of_batch(search) for search, _ in _batches(automaton))
 
 
 def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
-    """As `sequence`, but it stops at n, and at the first batch that has such a walk."""
+    """A collision of n cells, from the first batch that has such a closed walk."""
     for search, goals in _batches(automaton):
-        advance = partial(_advance, search, [])
+        advance = partial(_advance_noting_terms, search, [])
         frontier = brent.jump(search.start, advance, len(search.pattern), n - 1)
         _, (arrived,) = search.advance(frontier, n - 1, n)
         if arrived >= 0:
@@ -47,15 +47,15 @@ def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     return None
 
 
-def _sequence(search: MultiSourceSearch) -> ReversibilitySequence:
+def _sequence_of_batch(search: MultiSourceSearch) -> ReversibilitySequence:
     """1 for the n at which none of these sources has a closed walk."""
     pieces: list[str] = []
-    advance = partial(_advance, search, pieces)
+    advance = partial(_advance_noting_terms, search, pieces)
     period = brent.follow(search.start, advance, len(search.pattern)).period
     return from_repeating("".join(pieces), period)
 
 
-def _advance(
+def _advance_noting_terms(
     search: MultiSourceSearch, terms: list[str], frontier: Array, start: int, stop: int
 ) -> Array:
     frontier, arrivals = search.advance(frontier, start, stop)

@@ -15,7 +15,7 @@ from revca._runtime.progress import report, spans
 
 
 class InverseTable(NamedTuple):
-    """`table` reads `width` cells, the first of them `offset` cells right of the cell itself."""
+    """An inverse rule. `table` reads `width` cells, from `offset` cells right of its own."""
 
     table: Array
     width: int
@@ -23,7 +23,7 @@ class InverseTable(NamedTuple):
 
 
 def narrowest_inverse(automaton: Tabulated) -> InverseTable:
-    """Try runs of 1, 2, ... outputs until one decides some cell under it.
+    """The inverse rule, from the shortest run of outputs that decides some cell under it.
 
     Every word is an output, so the cells that the inverse depends on are unique, and the first
     run that works is exactly as wide as they are.
@@ -82,4 +82,4 @@ def _half(automaton: Tabulated, steps: range, place: int, state: int, *, backwar
             words = np.repeat(reached, states, axis=1)[:, None, :] & usable[None, :, :]
             reached = np.logical_or.reduce(words.reshape(-1, states, windows), axis=1)
         reached = reached.reshape(-1, windows)
-    return reached.astype(np.float32)
+    return reached.astype(np.float32)  # NumPy multiplies matrices quickly only in floats.

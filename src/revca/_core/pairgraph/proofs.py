@@ -32,12 +32,10 @@ def sequence(automaton: Tabulated, fails: ring.Oracle | None = None) -> Reversib
     irreversible_from = None
     if not automaton.is_hybrid and (diamond := find_diamond(automaton)) is not None:
         irreversible_from = diamond.shape[1]
-        settled = short_rows.settle(
-            automaton, range(1, irreversible_from), short_rows.usual_trials(automaton)
-        )
+        trials = short_rows.usual_trials(automaton)
+        settled = short_rows.settle(automaton, range(1, irreversible_from), trials)
         if len(settled) == irreversible_from - 1:
-            terms = "".join(["1" if pair is None else "0" for pair in settled.values()])
-            return from_finite(terms)
+            return from_finite("".join(short_rows.as_terms(settled)))
     if not automaton.boundary.is_ring:
         return edge_walks.sequence(automaton, irreversible_from)
     if automaton.is_hybrid:
@@ -106,7 +104,8 @@ def _repeated_collision(automaton: Tabulated, n: int, trials: int) -> Collision 
 def _merges_constant_rows(automaton: Tabulated) -> bool:
     """Whether two rows of one state each have one image, as they then do on every ring."""
     table = automaton.tables[0]
-    outputs = table[:: (len(table) - 1) // (automaton.states - 1)]
+    all_ones = (len(table) - 1) // (automaton.states - 1)  # The neighbourhood 11...1.
+    outputs = table[::all_ones]
     return len(set(outputs.tolist())) < automaton.states
 
 
@@ -118,7 +117,9 @@ def _first_lossy_cell(automaton: Tabulated) -> int | None:
 
 
 def _lossy_rows(automaton: Tabulated, cell: int, n: int) -> Array:
+    """Two rows that differ only at `cell`, in two states that its table merges."""
     table = automaton.tables[automaton.pattern[cell]]
+    repeated_output = np.argmax(np.bincount(table) > 1)
     rows = np.zeros((2, n), table.dtype)
-    rows[:, cell] = np.flatnonzero(table == np.argmax(np.bincount(table) > 1))[:2]
+    rows[:, cell] = np.flatnonzero(table == repeated_output)[:2]
     return rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -42,12 +43,13 @@ class _Ring:
 
     @cached_property
     def closed(self) -> ClosedWalks:
+        """The closed walks of the core. Listing it is the cost that a probe may spare."""
         if 2 * self.count * _BYTES_PER_VERTEX > limit("max_memory"):
             self.count = self.sets.trim(self.alive, fully=True)
         graph, pairs = _listed(self.sets, self.alive, self.count)
         one, other = np.divmod(pairs, self.automaton.windows)
         states = self.automaton.states
-        return ClosedWalks(core_of(graph, pairs, one % states < other % states))
+        return ClosedWalks(core_of(graph, pairs, marked=one % states < other % states))
 
     def probe(self) -> Returns | None:
         """A pair with closed walks of all large lengths, if the core is large and one is near.
@@ -59,7 +61,7 @@ class _Ring:
         windows = self.automaton.windows
         guesses = np.random.default_rng(0).integers(windows, size=(1 << 16, 2)).tolist()
         sources = ((a, b) for a, b in guesses if a != b and holds(self.alive, (a, b)))
-        for _, source in zip(range(_PROBES), sources, strict=False):
+        for source in islice(sources, _PROBES):
             returns, frontier = Returns(source[0] * windows + source[1], 1), self.sets.only(source)
             for length in range(1, 8 * windows.bit_length() + 16):
                 report("Measuring closed walks", length)
@@ -78,7 +80,7 @@ class _Ring:
 
 
 def sequence(automaton: Tabulated, fails: Oracle | None) -> ReversibilitySequence:
-    """n fails exactly when a closed walk of length n leaves the diagonal.
+    """The sequence: n fails exactly when a closed walk of length n leaves the diagonal.
 
     For W windows it needs W**2 / 8 bytes, plus the core if that has to be listed. A large core
     need not be, if the few n that a probe leaves open are settled by `fails` or by a search.
@@ -101,7 +103,7 @@ def sequence(automaton: Tabulated, fails: Oracle | None) -> ReversibilitySequenc
 def find_collision(automaton: Tabulated, n: int) -> trace.Collision | None:
     """A collision from a closed walk of length n, at most at `sequence`'s cost."""
     ring = _Ring(automaton)
-    if (probed := ring.probe()) and probed.include(n):
+    if (probed := ring.probe()) and probed.holds(n):
         return partial(trace.closed_walk, automaton, ring.pair(probed.vertex), n)
     if probed and (settled := ring.settle([n])):
         pair = settled[n]

@@ -23,6 +23,8 @@ _NONE, _UNSETTLED = -1, -2
 _BYTES_PER_TRIAL = 64
 # Configurations are numbered in 64-bit integers.
 _LARGEST_SPACE_BITS = 61
+# 10**19 over the golden ratio. A stride of that share of a range spreads its visits most evenly.
+_GOLDEN_SHARE = 6180339887498948482
 
 Settled: TypeAlias = dict[int, list[int] | None]
 
@@ -65,10 +67,14 @@ def settle(automaton: Tabulated, sizes: Iterable[int], trials: int) -> Settled:
 
 
 def settle_all(automaton: Tabulated, sizes: range) -> Settled:
-    """As `settle`, with as many trials as the largest n can need."""
+    """Settle every one of the sizes, with as many trials as the largest can need."""
     trials = automaton.states ** max(sizes, default=0)
     require_memory(trials * _BYTES_PER_TRIAL, "settling the rows shorter than the neighbourhood")
     return settle(automaton, sizes, trials)
+
+
+def as_terms(settled: Settled) -> list[str]:
+    return ["1" if pair is None else "0" for pair in settled.values()]
 
 
 def as_rows(automaton: Tabulated, pair: list[int], n: int) -> Array:
@@ -81,7 +87,7 @@ def _plan(boundary: Boundary, states: int, left: int, right: int, sizes: tuple[i
     """A row for each n: n, the stride between configurations, the constants, the sources."""
     plan = np.zeros((len(sizes), 4 + left + sizes[-1] + right), np.int64)
     for row, n in zip(plan, sizes, strict=True):
-        stride = states**n * 6180339887498948482 // 10**19
+        stride = states**n * _GOLDEN_SHARE // 10**19
         while gcd(stride, states) != 1:
             stride += 1
         row[: 4 + left + n + right] = n, stride, *boundary.values, *boundary.sources(n, left, right)
@@ -92,7 +98,7 @@ def _plan(boundary: Boundary, states: int, left: int, right: int, sizes: tuple[i
 def _search_each(
     tables: Array, pattern: Array, states: int, size: int, plan: Array, trials: int
 ) -> Array:
-    """[row of the plan, 2]: two configurations with one image, or _NONE or _UNSETTLED first.
+    """For each n of the plan, two configurations with one image, or _NONE or _UNSETTLED first.
 
     `tables` is [table, neighbourhood], and cell i follows pattern[i % len(pattern)]. `plan` is from
     `_plan`, with each row padded by zeros to the longest.
@@ -146,6 +152,7 @@ def _search(
             word = word * states + int(cells[sources[site + size - 1]])
             image = image * states + int(tables[followed[site], word])
             word -= int(cells[sources[site]]) * top
+        # Fibonacci hashing, in 31 bits so that the product fits; then linear probing.
         slot = (((image ^ (image >> 31)) & 0x7FFFFFFF) * 0x4F1BBCDD >> 16) & (slots - 1)
         while seen[slot, 0] >= 0 and seen[slot, 0] != image:
             slot = (slot + 1) & (slots - 1)
@@ -153,6 +160,7 @@ def _search(
             found[0], found[1] = seen[slot, 1], number
             return
         seen[slot, 0], seen[slot, 1] = image, number
+        # Add the stride to the configuration, both as a number and cell by cell.
         number = number + stride - (space if number + stride >= space else 0)
         carry = 0
         for site in range(n - 1, -1, -1):

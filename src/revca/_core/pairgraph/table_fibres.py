@@ -22,7 +22,6 @@ class TableFibre:
     """The preimages of one row, which is at least a window wide.
 
     They are the walks whose inner outputs spell the row's, between end windows that give its rim.
-
     A backward pass marks the windows that can finish, in n s W steps and n W / 8 bytes, so that
     listing never meets a dead end. On a ring, each first window needs a pass of its own.
     """
@@ -30,19 +29,22 @@ class TableFibre:
     def __init__(self, automaton: Tabulated, row: Array) -> None:
         self.automaton = automaton
         self.n = n = len(row)
-        require_memory((n + 1) * (2 * -(-automaton.windows // 8) + 32), "finding preimages")
+        self._set_bytes = (automaton.windows + 7) // 8
+        require_memory((n + 1) * (2 * self._set_bytes + 32), "finding preimages")
         left, right = automaton.left, n - automaton.right
         self._rims = [cells_as_words(rim, automaton.states) for rim in (row[:left], row[right:])]
         followed = np.resize(automaton.pattern, n)[left:right]
+        # The arguments that every kernel here begins with.
         self._course = (automaton.tables, automaton.states, followed, row[left:right])
         self._windows = np.arange(automaton.windows)
-        self._cost = (right - left + 1) * automaton.tables.shape[1]
+        self._steps = len(followed)
         if automaton.boundary.is_ring:
             self._viable = self._leading_to(self._windows)
-            self._firsts = self._members(0)
+            self._firsts = self._viable_at(0)
         else:
-            self._viable = self._leading_to(self._lasts(self._windows))
-            firsts = self._members(0)
+            right_rims = automaton.right_rim(self._windows, self._windows, n)
+            self._viable = self._leading_to(self._windows[right_rims == self._rims[1]])
+            firsts = self._viable_at(0)
             self._firsts = firsts[automaton.left_rim(firsts, firsts) == self._rims[0]]
 
     @cached_property
@@ -54,7 +56,7 @@ class TableFibre:
         return self._count_exactly()
 
     def __iter__(self) -> Iterator[Array]:
-        """In lexicographic order, each in time linear in n."""
+        """The preimages in lexicographic order, each in time linear in n."""
         automaton, viable = self.automaton, self._viable
         on_ring = automaton.boundary.is_ring
         for first in np.unique(self._walks[:, 0]) if on_ring else self._firsts:
@@ -75,31 +77,29 @@ class TableFibre:
         With edges, any first window suits any last one, so all are followed together.
         """
         on_ring = self.automaton.boundary.is_ring
-        walks = self._follow(self._firsts, 0, len(self._viable) - 1, apart=on_ring)
-        return walks[self._closes(walks[:, 0], walks[:, 1])] if on_ring else walks
+        walks = self._follow(self._firsts, 0, self._steps, apart=on_ring)
+        return walks[self._give_rims(walks[:, 0], walks[:, 1])] if on_ring else walks
 
-    def _lasts(self, windows: Array) -> Array:
-        lasts: Array = windows[self.automaton.right_rim(windows, windows, self.n) == self._rims[1]]
-        return lasts
-
-    def _closes(self, first: Array, last: Array) -> Array:
-        closes: Array = self.automaton.left_rim(first, last) == self._rims[0]
-        closes &= self.automaton.right_rim(first, last, self.n) == self._rims[1]
-        return closes
+    def _give_rims(self, first: Array, last: Array) -> Array:
+        """For each pair of end windows, whether it gives both rims of the row."""
+        both: Array = self.automaton.left_rim(first, last) == self._rims[0]
+        both &= self.automaton.right_rim(first, last, self.n) == self._rims[1]
+        return both
 
     def _leading_to(self, lasts: Array) -> Array:
         """For each step, as bits, the windows from which the rest of the row leads into `lasts`."""
-        viable = np.zeros((len(self._course[3]) + 1, -(-len(self._windows) // 8)), np.uint8)
+        viable = np.zeros((self._steps + 1, self._set_bytes), np.uint8)
         viable[-1] = np.packbits(np.isin(self._windows, lasts), bitorder="little")
-        _mark_viable.sized(self._cost)(*self._course, viable)
+        _mark_viable.sized(len(viable) * self.automaton.tables.shape[1])(*self._course, viable)
         return viable
 
-    def _members(self, step: int) -> Array:
+    def _viable_at(self, step: int) -> Array:
         return np.flatnonzero(np.unpackbits(self._viable[step], bitorder="little"))
 
     def _follow(self, firsts: Array, start: int, stop: int, *, apart: bool) -> Array:
+        """The walks from `firsts` over the steps start .. stop - 1, as `_count_walks` has them."""
         tables, states, followed, outputs = self._course
-        ends = len(self._members(stop))
+        ends = len(self._viable_at(stop))
         # A surjective rule has as many walks as windows, however they pair up.
         room = len(self._windows)
         follow = _count_walks.sized((stop - start + 1) * states * max(len(firsts), ends) * 4)
@@ -116,7 +116,8 @@ class TableFibre:
         """Multiply the transfer matrices of short stretches, like with like, as in a tree."""
         from flint import fmpz_mat
 
-        automaton, steps = self.automaton, len(self._viable) - 1
+        automaton, steps = self.automaton, self._steps
+        # So few steps that no count reaches _CAP.
         stretch = max(60 // (automaton.states - 1).bit_length() - 1, 1)
         on_ring = automaton.boundary.is_ring
         firsts = np.unique(self._walks[:, 0]) if on_ring else self._firsts
@@ -140,12 +141,9 @@ class TableFibre:
         total = stack[0][1]
         if not on_ring:
             return int(sum(total.entries()))
-        ends = zip(
-            firsts.searchsorted(self._walks[:, 0]),
-            rows.searchsorted(self._walks[:, 1]),
-            strict=True,
-        )
-        return int(sum(total[int(row), int(column)] for row, column in ends))
+        starts = firsts.searchsorted(self._walks[:, 0]).tolist()
+        ends = rows.searchsorted(self._walks[:, 1]).tolist()
+        return int(sum(total[row, column] for row, column in zip(starts, ends, strict=True)))
 
 
 @helper
@@ -185,11 +183,11 @@ def _count_walks(
     apart: bool,
     walks: Array,
 ) -> int:
-    """Write to `walks` while there is room, and return how many rows there are to write.
+    """Count the walks between each two end windows, and return how many rows of `walks` that needs.
 
-    It is [row, (first window, last window, count)]. Walks start at the windows in `firsts`, which
-    unless `apart` are counted together under the first of them. `tables`, `followed`, `outputs` and
-    `viable` are as in `_mark_viable`.
+    `walks` is [row, (first window, last window, count)], and is filled while there is room. Walks
+    start at the windows in `firsts`, which unless `apart` are counted together under the first of
+    them. `tables`, `followed`, `outputs` and `viable` are as in `_mark_viable`.
     """
     windows = tables.shape[1] // states
     counts, spare = np.zeros(windows, np.int64), np.zeros(windows, np.int64)

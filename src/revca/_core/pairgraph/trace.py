@@ -23,15 +23,13 @@ _BYTES_PER_FRONTIER = 200
 def walk(sets: PairSets, start: Array, origin: int, steps: int, ends: Array) -> Array:
     """The cells of a walk of `steps` steps into `ends`, which must exist.
 
-    It begins at a pair in `start`, or splits off the diagonal as `origin` allows.
-
-    It keeps each frontier until they repeat, and then goes back through them in time linear in
-    `steps`.
+    It begins at a pair in `start`, or splits off the diagonal as `origin` allows. The frontiers
+    are kept until they repeat, and then gone back through in time linear in `steps`.
     """
     automaton = sets.automaton
     states, width = automaton.states, automaton.width
     frontiers, order = _record(sets, start, origin, steps)
-    offsets = np.cumsum([0, *(len(frontier) // 16 for frontier in frontiers)])
+    offsets = np.cumsum([0, *(len(frontier) // 16 for frontier in frontiers)])  # Two uint64 each.
     packed = np.frombuffer(b"".join(frontiers), np.uint64).reshape(-1, 2)
     last = np.zeros_like(ends)
     places, words = packed[offsets[order[-1]] : offsets[order[-1] + 1]].T
@@ -74,6 +72,7 @@ def _record(sets: PairSets, frontier: Array, origin: int, steps: int) -> tuple[l
         packed = np.empty((len(places), 2), np.uint64)
         packed[:, 0], packed[:, 1] = places, frontier.ravel()[places]
         key = packed.tobytes()
+        # A repeat counts only once the splits no longer change, and at one phase of the pattern.
         steady = origin < 0 or step >= sets.automaton.width
         first = seen.setdefault(key, step) if steady and step % len(sets.pattern) == 0 else step
         if first < step:

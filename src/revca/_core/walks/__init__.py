@@ -1,4 +1,4 @@
 """Walks in a directed graph: its components, the lengths of its closed walks, and its frontiers.
 
-The pair graph of a table and that of a machine both end in these.
+Both pair graphs end in these. Read core.py and returns.py for rings, and brent.py for edges.
 """

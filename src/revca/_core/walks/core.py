@@ -34,7 +34,6 @@ def core_of(graph: Graph, labels: Array, marked: Array) -> Core:
     kept = (wanted & (period > 0))[component]
     sources, renumbered = graph.sources(), np.cumsum(kept, dtype=np.int32) - 1
     inner = kept[sources] & (component[sources] == component[graph.targets])
-    graph = Graph.from_edges(
-        int(kept.sum()), renumbered[sources[inner]], renumbered[graph.targets[inner]]
-    )
+    edges = renumbered[sources[inner]], renumbered[graph.targets[inner]]
+    graph = Graph.from_edges(int(kept.sum()), *edges)
     return Core(graph, labels[kept], marked[kept], period[component[kept]])

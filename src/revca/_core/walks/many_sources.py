@@ -1,7 +1,7 @@
 """Walks from many sources at once: each vertex holds a bit set of the sources that reach it.
 
-A frontier is [vertex, lane] in uint64, with source i at bit i % 64 of lane i // 64 and zeros past
-the last source. A step costs at most one pass over the edges for each lane.
+A frontier is [vertex, word] in uint64, with source i at bit i % 64 of word i // 64 and zeros past
+the last source. A step costs at most one pass over the edges for each word.
 """
 
 import numpy as np
@@ -31,8 +31,8 @@ class MultiSourceSearch:
         pattern: Array | None = None,
     ) -> None:
         self.graph = graph
-        self.lanes = -(-len(sources) // 64)
-        require_memory(graph.vertices * (32 * self.lanes + 8), "walking the pair graph's core")
+        self.words = (len(sources) + 63) // 64
+        require_memory(graph.vertices * (32 * self.words + 8), "walking the pair graph's core")
         self.allowed = np.ones((1, len(graph.targets)), np.bool_) if allowed is None else allowed
         self.pattern = np.zeros(1, np.int32) if pattern is None else pattern
         self.start, self.goals = self._marks(sources), self._marks(goals)
@@ -40,7 +40,7 @@ class MultiSourceSearch:
     def advance(self, frontier: Array, start: int, stop: int) -> tuple[Array, Array]:
         """The frontier after steps start .. stop - 1, and each step's highest arrival, or -1."""
         arrivals = np.empty(stop - start, np.int16)
-        cost = (len(self.graph.targets) + self.graph.vertices) * self.lanes
+        cost = (len(self.graph.targets) + self.graph.vertices) * self.words
         for first, last in spans("Walking the pair graph", stop - start, STEPS_PER_CALL // cost):
             frontier = _advance.sized(cost * (last - first))(
                 *self.graph,
@@ -54,7 +54,7 @@ class MultiSourceSearch:
         return frontier, arrivals
 
     def _marks(self, vertices: Array) -> Array:
-        marks = np.zeros((self.graph.vertices, self.lanes), np.uint64)
+        marks = np.zeros((self.graph.vertices, self.words), np.uint64)
         index = np.arange(len(vertices))
         marks[vertices, index >> 6] = np.uint64(1) << (index & 63).astype(np.uint64)
         return marks
@@ -75,16 +75,16 @@ def _advance(
 
     `offsets` and `targets` are a `Graph`, and `allowed` is [table, edge]. Step t uses the table
     pattern[(phase + t) % len(pattern)], and sets arrivals[t] to the highest source that is then at
-    its goal, or -1. `frontier` and `goals` are [vertex, lane].
+    its goal, or -1. `frontier` and `goals` are [vertex, word].
     """
-    vertices, lanes = frontier.shape
+    vertices, words = frontier.shape
     # Only active vertices are touched, and `spare` is left all zero by each step.
     spare, queued = np.zeros_like(frontier), np.zeros(vertices, np.bool_)
     active, following = np.empty(vertices, np.int32), np.empty(vertices, np.int32)
-    home, count = np.zeros(lanes, np.uint64), 0
+    home, count = np.zeros(words, np.uint64), 0
     for vertex in range(vertices):
-        for lane in range(lanes):
-            if frontier[vertex, lane]:
+        for word in range(words):
+            if frontier[vertex, word]:
                 active[count] = vertex
                 count += 1
                 break
@@ -98,22 +98,22 @@ def _advance(
                     if not queued[target]:
                         queued[target], following[reached] = True, target
                         reached += 1
-                    for lane in range(lanes):
-                        spare[target, lane] |= frontier[vertex, lane]
-            for lane in range(lanes):
-                frontier[vertex, lane] = _ZERO
+                    for word in range(words):
+                        spare[target, word] |= frontier[vertex, word]
+            for word in range(words):
+                frontier[vertex, word] = _ZERO
         frontier, spare, active, following, count = spare, frontier, following, active, reached
         for index in range(count):
             vertex = active[index]
             queued[vertex] = False
-            for lane in range(lanes):
-                home[lane] |= frontier[vertex, lane] & goals[vertex, lane]
+            for word in range(words):
+                home[word] |= frontier[vertex, word] & goals[vertex, word]
         arrivals[step] = -1
-        for lane in range(lanes):
-            source = 64 * lane
-            while home[lane]:
+        for word in range(words):
+            source = 64 * word
+            while home[word]:
                 arrivals[step], source = source, source + 1
-                home[lane] >>= np.uint64(1)
+                home[word] >>= np.uint64(1)
     return frontier
 
 
@@ -128,12 +128,12 @@ def _advance_all(
     frontier: Array,
     arrivals: Array,
 ) -> Array:
-    """`_advance` in NumPy. Every vertex copies its first predecessor, and then joins any others."""
+    """The same steps in NumPy. A vertex copies its first predecessor, and then joins any others."""
     order = np.argsort(targets, kind="stable")
     sources, heads = Graph(offsets, targets).sources()[order], targets[order]
     # [table, edge]. A spare last row, always empty, stands in where there is no predecessor.
     sources = np.where(allowed[:, order], sources, len(frontier))
-    ranks = np.arange(len(heads)) - np.searchsorted(heads, heads)
+    ranks = np.arange(len(heads)) - np.searchsorted(heads, heads)  # Among the edges into a vertex.
     firsts = np.full((len(allowed), len(frontier) + 1), len(frontier))
     firsts[:, heads[ranks == 0]] = sources[:, ranks == 0]
     joins, starts = np.unique(heads[ranks > 0], return_index=True)

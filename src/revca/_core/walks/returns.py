@@ -23,8 +23,9 @@ class Returns:
     vertex: int
     period: int
     lengths: dict[int, None] = field(default_factory=dict)
-    """In ascending order."""
+    """An ordered set, ascending."""
     run_start: int = 0
+    """Where the latest unbroken run of multiples of the period began."""
 
     def add(self, length: int) -> None:
         """Record a length. They must come in ascending order, with none left out."""
@@ -40,7 +41,7 @@ class Returns:
         shortest, longest = next(iter(self.lengths)), next(reversed(self.lengths))
         return longest + self.period - self.run_start >= shortest
 
-    def include(self, n: int) -> bool:
+    def holds(self, n: int) -> bool:
         """Whether this vertex is known to have a closed walk of length n."""
         if self.complete and n >= self.run_start:
             return n % self.period == 0
@@ -73,7 +74,7 @@ class ClosedWalks:
         """The returns of one vertex for each period, unless another has shown its multiples."""
         found: list[Returns] = []
         for period in self.periods:
-            if not any(returns.include(period) for returns in found):
+            if not any(returns.holds(period) for returns in found):
                 found.append(self.returns(period))
         return found
 
@@ -103,26 +104,25 @@ class ClosedWalks:
         """A vertex on a closed walk of length n, which may be astronomically large."""
         periods = [period for period in self.periods if n % period == 0]
         for period in periods:
-            if (returns := self.returns(period, n)).include(n):
+            if (returns := self.returns(period, n)).holds(n):
                 return returns.vertex
         # If any period divides n, then n is below that vertex's run, and so is small.
         return next((vertex for _, vertex in self.among([n] if periods else [])), None)
 
 
 def sequence(closed: ClosedWalks) -> ReversibilitySequence:
-    """n fails exactly when a closed walk of length n leaves the diagonal."""
+    """The sequence: n fails exactly when a closed walk of length n leaves the diagonal."""
     return from_returns(closed.of_each_period(), lambda sizes: (n for n, _ in closed.among(sizes)))
 
 
 def from_returns(
     found: list[Returns], failing_among: Callable[[list[int]], Iterable[int]]
 ) -> ReversibilitySequence:
-    """A component of period p rules out all large multiples of p; smaller ones are asked about."""
+    """The sequence: large multiples of each period fail, and `failing_among` settles the small."""
     sizes = range(1, max((returns.run_start for returns in found), default=0))
-    failing = {n for n in sizes if any(returns.include(n) for returns in found)}
-    doubtful = [
-        n for n in sizes if n not in failing and any(n % returns.period == 0 for returns in found)
-    ]
+    failing = {n for n in sizes if any(returns.holds(n) for returns in found)}
+    periods = [returns.period for returns in found]
+    doubtful = [n for n in sizes if n not in failing and any(n % p == 0 for p in periods)]
     failing.update(failing_among(doubtful) if doubtful else ())
     terms = "".join("0" if n in failing else "1" for n in sizes)
-    return from_classes(terms, [Residues(returns.period) for returns in found])
+    return from_classes(terms, map(Residues, periods))
