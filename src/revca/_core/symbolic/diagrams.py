@@ -56,7 +56,7 @@ class Diagrams:
     def __init__(self, states: int, symbols: int) -> None:
         self.budget, self.states, self.symbols = Budget(), states, symbols
         # A step handles a child for each symbol.
-        self._cost = -(-symbols // 4)
+        self._cost = (symbols + 3) // 4
         self.budget.spend(states * states * self._cost)
         self.children = [(state,) * symbols for state in range(states)]
         self._nodes = {children: node for node, children in enumerate(self.children)}
@@ -66,9 +66,11 @@ class Diagrams:
         self.equal = self._operation(operator.eq)
 
     def of(self, local: LocalMap, depths: Sequence[int], states: Sequence[int]) -> int:
-        """The map, where its place p holds states[the symbol depths[p] places on]."""
+        """The node of a local map whose place p holds states[the symbol depths[p] places on]."""
         algebra, here = _Products(self), self._node(tuple(states))
-        depth, node = algebra.joined(local.compute(algebra, lambda place: ((depths[place], here),)))
+        depth, node = algebra.multiplied(
+            local.compute(algebra, lambda place: ((depths[place], here),))
+        )
         return self.delayed(node, depth)
 
     def delayed(self, node: int, depth: int) -> int:
@@ -100,7 +102,7 @@ class Diagrams:
                 a, b = b, a
             if a in (neutral, absorbing):
                 return b if a == neutral else a
-            if (result := known.get(a << 32 | b)) is None:
+            if (result := known.get(a << 32 | b)) is None:  # Quicker than a tuple for a key.
                 if b < states:
                     return int(on_states(a, b))
                 parts = []
@@ -121,7 +123,7 @@ _Product: TypeAlias = tuple[_Factor, ...]
 
 
 class _Products:
-    """Computes a map without walking down to each cell.
+    """An algebra on (depth, node) factors, which spares it walking down to each cell.
 
     Products are put off, and then taken from the far end, so that one of m cells takes m steps.
     """
@@ -135,20 +137,20 @@ class _Products:
 
     def multiply(self, first: _Product, second: _Product) -> _Product:
         product = first + second
-        return product if len(product) <= WIDEST else (self.joined(product),)
+        return product if len(product) <= WIDEST else (self.multiplied(product),)
 
     def add(self, first: _Product, second: _Product) -> _Product:
-        return (self._apply(self._diagrams.add, self.joined(first), self.joined(second)),)
+        return (self._apply(self._diagrams.add, self.multiplied(first), self.multiplied(second)),)
 
     def choose(self, index: _Product, options: Sequence[_Product]) -> _Product:
         if len(set(options)) == 1:
             return options[0]
-        (depth, node), total = self.joined(index), self.constant(0)
+        (depth, node), total = self.multiplied(index), self.constant(0)
         for state, option in enumerate(options):
             total = self.add(total, ((depth, self._diagrams.equal(node, state)), *option))
         return total
 
-    def joined(self, product: _Product) -> _Factor:
+    def multiplied(self, product: _Product) -> _Factor:
         *others, total = sorted(product)
         while others:
             total = self._apply(self._diagrams.multiply, others.pop(), total)
@@ -156,6 +158,5 @@ class _Products:
 
     def _apply(self, operation: Callable[[int, int], int], one: _Factor, other: _Factor) -> _Factor:
         depth, delayed = min(one[0], other[0]), self._diagrams.delayed
-        return depth, operation(
-            delayed(one[1], one[0] - depth), delayed(other[1], other[0] - depth)
-        )
+        first = delayed(one[1], one[0] - depth)
+        return depth, operation(first, delayed(other[1], other[0] - depth))

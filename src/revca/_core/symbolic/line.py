@@ -20,7 +20,7 @@ def is_balanced(local: LocalMap) -> bool:
     output = diagrams.of(local, range(local.size), states)
     # For each node and state, how many whole neighbourhoods give that state.
     whole = local.states**local.size
-    shares = [[whole * (state == node) for state in states] for node in states]
+    shares = [[whole if state == node else 0 for state in states] for node in states]
     for children in diagrams.children[local.states : output + 1]:
         columns = zip(*(shares[child] for child in children), strict=True)
         shares.append([sum(column) // local.states for column in columns])

@@ -26,6 +26,8 @@ _Pending: TypeAlias = tuple[tuple[int, ...], int]
 
 
 class Machine(NamedTuple):
+    """A deterministic finite automaton over a row's cells and its image's outputs."""
+
     moves: Array
     """[state, symbol, output] is the next state, or -1. With edges, walks start at state 0."""
     accepting: Array | None
@@ -35,7 +37,7 @@ class Machine(NamedTuple):
 
 
 def shortest_row(automaton: Automaton) -> int:
-    """From this n on, one machine serves every n. Shorter rows meet their own reflections."""
+    """The n from which one machine serves every n. Shorter rows meet their own reflections."""
     reflects = automaton.boundary.kind in ("reflective", "mirror")
     return max(automaton.left, automaton.right) + 1 if reflects else 1
 
@@ -60,9 +62,9 @@ def build(
     reader, right = _Reader(local, paired, most_states), automaton.right
     if n is not None and n < shortest_row(automaton):
         sources = boundary.sources(n, left, right).tolist()
-        machine, states = reader.explore([reader.window(sources[i:]) for i in range(n)], None)
+        machine, states = reader.explore([reader.output(sources[i:]) for i in range(n)], None)
         return machine._replace(accepting=np.array([not waiting for waiting, _ in states]))
-    opening = reader.window(range(local.size))
+    opening = reader.output(range(local.size))
     if boundary.is_ring:
         delay = 0 if paired else _pivot(local, left)
         machine, _ = reader.explore(reader.begun(opening, delay, 0), opening)
@@ -72,14 +74,17 @@ def build(
         met = reader.values_on(boundary.values[1])
         return machine._replace(accepting=met[[constraint for _, constraint in states]] == 1)
     sources = boundary.sources(2 * local.size, left, right).tolist()
-    machine, states = reader.explore([reader.window(sources[i:]) for i in range(left)], opening)
+    machine, states = reader.explore([reader.output(sources[i:]) for i in range(left)], opening)
     constraints = [constraint for _, constraint in states]
     return _reflecting(machine, constraints, reader, mirror=boundary.kind == "mirror")
 
 
 class _Reader:
+    """Builds a machine from a local map's diagrams, over one row or a pair of them."""
+
     def __init__(self, local: LocalMap, paired: bool, most_states: float) -> None:
-        self.local, self.most_states, states = local, most_states, local.states
+        self.local, self.paired, self.most_states = local, paired, most_states
+        states = local.states
         self.diagrams = Diagrams(states, states**2 if paired else states)
         symbols = range(self.diagrams.symbols)
         # For each row, its cell in each symbol.
@@ -87,17 +92,17 @@ class _Reader:
         if paired:
             self.rows.insert(0, [symbol // states for symbol in symbols])
 
-    def window(self, depths: Sequence[int]) -> int:
+    def output(self, depths: Sequence[int]) -> int:
         """The output, or whether the two outputs agree, where place p lies depths[p] cells on."""
         outputs = [self.diagrams.of(self.local, depths, row) for row in self.rows]
-        return self.diagrams.equal(*outputs) if len(outputs) == 2 else outputs[0]
+        return self.diagrams.equal(*outputs) if self.paired else outputs[0]
 
     def begun(self, opening: int, count: int, state: int) -> list[int]:
         """The neighbourhoods that were opened on the last `count` cells, all of them `state`."""
         found = [opening]
         for _ in range(count):
             found.append(self.diagrams.children[found[-1]][self._constant_symbol(state)])
-        return found[:0:-1]
+        return found[:0:-1]  # Oldest first, without `opening` itself.
 
     def values_on(self, state: int) -> Array:
         """Each node's value where every cell to come is `state`. Children precede parents."""
@@ -107,37 +112,39 @@ class _Reader:
         return np.array(values)
 
     def explore(self, waiting: list[int], opening: int | None) -> tuple[Machine, list[_Pending]]:
+        """The machine that starts with `waiting` and opens `opening` on each cell; its states."""
         diagrams, children = self.diagrams, self.diagrams.children
-        outputs = [1] if len(self.rows) == 2 else range(diagrams.states)
+        outputs = [1] if self.paired else range(diagrams.states)
         opened = () if opening is None else (opening,)
 
         def successors(state: _Pending) -> Iterator[_Pending | None]:
-            queue = state[0] + opened
+            awaiting, constraint = state
+            queue = awaiting + opened
             if not queue:
                 return iter([None] * (diagrams.symbols * len(outputs)))
             diagrams.budget.spend(len(queue) // 16)
-            told = [diagrams.multiply(state[1], diagrams.equal(queue[0], y)) for y in outputs]
+            told = [diagrams.multiply(constraint, diagrams.equal(queue[0], y)) for y in outputs]
             rests = zip(*[children[node] for node in queue], strict=True)
             return (
-                (rest[1:], constraint) if (constraint := children[node][symbol]) else None
+                (rest[1:], later) if (later := children[node][symbol]) else None
                 for symbol, rest in enumerate(rests)
                 for node in told
             )
 
-        moves, states = _explore((tuple(waiting), 1), successors, diagrams.budget, self.most_states)
+        moves, states = _crawl((tuple(waiting), 1), successors, diagrams.budget, self.most_states)
         return Machine(moves.reshape(len(states), diagrams.symbols, -1), None, 0), states
 
     def _constant_symbol(self, state: int) -> int:
-        return state * (self.local.states + 1) if len(self.rows) == 2 else state
+        return state * (self.local.states + 1) if self.paired else state
 
 
-def _explore(
+def _crawl(
     start: _State,
     successors: Callable[[_State], Iterator[_State | None]],
     budget: Budget,
     most: float = inf,
 ) -> tuple[Array, list[_State]]:
-    """The numbers of each state's successors, with -1 for None, and the states in order."""
+    """Number the states breadth first: [state, move] with -1 for None, and the states in order."""
     numbers: dict[_State | None, int] = {None: -1, start: 0}
     states, moves = [start], list[int]()
     for state in states:
@@ -156,9 +163,9 @@ def _explore(
 def _reflecting(
     machine: Machine, constraints: list[int], reader: _Reader, *, mirror: bool
 ) -> Machine:
-    """Past the right edge, the cells to come are the last cells, backwards.
+    """The machine for a reflecting right edge, where the cells to come are the last, backwards.
 
-    So a state also holds a *tail*: the value of each constraint, and of each of its descendants,
+    A state also holds a *tail*: the value of each constraint, and of each of its descendants,
     on the row so far read backwards. A mirror uses the tail from one cell earlier.
     """
     children, budget = reader.diagrams.children, reader.diagrams.budget
@@ -174,17 +181,18 @@ def _reflecting(
         budget.spend(by_symbol.size // 256)
         return (row.tobytes() for row in np.frombuffer(tail, np.bool_)[by_symbol])
 
-    tail_moves, tails = _explore((reader.values_on(0)[nodes] == 1).tobytes(), later_tails, budget)
+    tail_moves, tails = _crawl((reader.values_on(0)[nodes] == 1).tobytes(), later_tails, budget)
     moves, next_tails = machine.moves.tolist(), tail_moves.tolist()
 
     def successors(state: tuple[int, int, int]) -> Iterator[tuple[int, int, int] | None]:
+        own, tail, _ = state  # The last is the tail that an edge here would use.
         return (
-            None if target < 0 else (target, tail, state[1] if mirror else tail)
-            for tail, targets in zip(next_tails[state[1]], moves[state[0]], strict=True)
+            None if target < 0 else (target, later, tail if mirror else later)
+            for later, targets in zip(next_tails[tail], moves[own], strict=True)
             for target in targets
         )
 
-    joined, states = _explore((0, 0, 0), successors, budget, reader.most_states)
+    joined, states = _crawl((0, 0, 0), successors, budget, reader.most_states)
     accepting = np.array([tails[used][kept[constraints[own]]] for own, _, used in states], np.bool_)
     return Machine(joined.reshape(len(states), *machine.moves.shape[1:]), accepting, 0)
 
@@ -196,7 +204,7 @@ def _pivot(local: LocalMap, left: int) -> int:
     """
     places = np.array(local.places, np.int64)
     rows = np.random.default_rng(0).integers(local.states, size=(local.size, 32))
-    changed = np.append(places, -1)[:, None]
+    changed = np.append(places, -1)[:, None]  # Each place in turn, and then none.
     outputs = local.evaluate(lambda place: (rows[place] + (changed == place)) % local.states)
     influence = np.cumsum((outputs[:-1] != outputs[-1]).sum(axis=1))
     return int(places[np.searchsorted(influence, influence[-1] / 2)]) if influence.any() else left

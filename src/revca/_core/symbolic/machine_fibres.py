@@ -43,6 +43,7 @@ class Walker:
         return frozenset(range(len(self.machine.moves) if self.machine.accepting is None else 1))
 
     def extended(self, tally: _Tally, output: int, within: _States | None = None) -> _Tally:
+        """The tally one output later, of the walks that land `within` some states if given."""
         longer: _Tally = Counter()
         for (first, state), walks in tally.items():
             for _, target in self.moves[output][state]:
@@ -84,8 +85,9 @@ class MachineFibre:
         return sum(walks for ends, walks in tally.items() if not self._ring or ends[0] == ends[1])
 
     def __iter__(self) -> Iterator[Array]:
-        for first in map(frozenset, zip(sorted(self._firsts))):
-            yield from self._rows(self._between(first, first) if self._ring else self._viable)
+        for first in sorted(self._firsts):
+            alone = frozenset([first])
+            yield from self._rows(self._between(alone, alone) if self._ring else self._viable)
 
     def _between(self, firsts: _States, lasts: _States) -> list[_States]:
         """For each step, the states on some walk from `firsts` into `lasts`."""
@@ -107,11 +109,12 @@ class MachineFibre:
             require_memory(sets * (400 + 4 * len(walker.machine.moves)), "finding preimages")
 
     def _rows(self, viable: list[_States]) -> Iterator[Array]:
-        """Depth first. No viable state is a dead end."""
+        """The cells of each walk through the viable states, depth first. None is a dead end."""
         walker, n = self._walker, len(self._outputs)
         cells, pending = [0] * n, [(0, 0, state) for state in viable[0]]
         while pending:
-            step, cells[step - 1], state = pending.pop()
+            step, last_cell, state = pending.pop()
+            cells[step - 1] = last_cell  # At step 0 a dummy, which the last step overwrites.
             if step == n:
                 yield np.array(cells, cell_type(walker.states))
                 continue
@@ -149,17 +152,16 @@ def _endings(machine: Machine, most: int, budget: Budget) -> Iterable[Array]:
     It stops once a step only multiplies every count by the number of states, as all later ones do.
     """
     count, states, _ = machine.moves.shape
-    budget.spend(count * (count if machine.accepting is None else 1) // _WALKS_PER_NODE)
-    ends = (
-        np.eye(count, dtype=np.bool_) if machine.accepting is None else machine.accepting[:, None]
-    )
+    accepting = machine.accepting
+    budget.spend(count * (count if accepting is None else 1) // _WALKS_PER_NODE)
+    ends = np.eye(count, dtype=np.bool_) if accepting is None else accepting[:, None]
     # The last row is for the state -1, which has no walks.
     counts = np.vstack([ends, np.zeros_like(ends[:1])]).astype(np.int64)
     for steps in range(most):
-        yield counts.astype(object) if counts.dtype != object else counts
+        yield counts.astype(object, copy=False)
         budget.spend(counts.size * states // _SUMS_PER_NODE)
         require_memory((steps + 2) * counts.size * 32, "finding a Garden of Eden")
-        if states ** (steps + 2) >> 62:
+        if states ** (steps + 2) >= 2**62:
             counts = counts.astype(object)
         longer = np.zeros_like(counts)
         for targets in machine.moves.reshape(count, -1).T:

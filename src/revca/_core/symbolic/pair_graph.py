@@ -1,8 +1,6 @@
 """Collisions as walks in the symbolic pair graph: closed on a ring, and else from edge to edge."""
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
@@ -41,7 +39,7 @@ class SymbolicPairGraph:
 
     @deferred_compilation()
     def sequence(self) -> ReversibilitySequence:
-        """n fails exactly when the rows differ on some walk of n edges: closed, or from end to end.
+        """The sequence: n fails when the rows differ on a walk of n edges, closed or end to end.
 
         With edges, each n costs a pass over the graph, until the frontier repeats.
         """
@@ -49,15 +47,9 @@ class SymbolicPairGraph:
             return returns.sequence(self._closed_walks()[1])
         pairs, terms = self._differing_walks(None), list[str]()
         assert pairs.accepting is not None
-
-        def advance(frontier: Array, start: int, stop: int) -> Array:
-            for _ in range(start, stop):
-                frontier = _before(pairs, frontier)
-                terms.append("0" if frontier[0] else "1")
-            return frontier
-
-        period = brent.follow(pairs.accepting, advance, 1).period
+        period = brent.follow(pairs.accepting, partial(_go_back, pairs, terms), 1).period
         short = range(1, shortest_row(self._automaton))
+        # Rows that meet their own reflections are decided apart, ahead of a whole period.
         terms += terms[-period:] * (len(short) // period + 1)
         terms[: len(short)] = ["0" if self.find_collision(n) else "1" for n in short]
         return from_repeating("".join(terms), period)
@@ -73,18 +65,12 @@ class SymbolicPairGraph:
             return partial(_trace, pairs, start, np.arange(pairs.vertices) == start, n)
         pairs = self._differing_walks(n)
         assert pairs.accepting is not None
-
-        def advance(frontier: Array, start: int, stop: int) -> Array:
-            for _ in range(start, stop):
-                frontier = _before(pairs, frontier)
-            return frontier
-
-        if not brent.jump(pairs.accepting, advance, 1, n)[0]:
+        if not brent.jump(pairs.accepting, partial(_go_back, pairs, []), 1, n)[0]:
             return None
         return partial(_trace, pairs, 0, pairs.accepting, n)
 
     def is_surjective(self) -> bool:
-        """On the infinite line. The boundary must be a ring.
+        """Whether the rule is surjective on the infinite line. The boundary must be a ring.
 
         A rule is surjective exactly when it has no diamond: no walk between rows that have long
         agreed, through rows that differ, and back.
@@ -101,12 +87,11 @@ class SymbolicPairGraph:
         states = self._automaton.states
         if self._paired:
             return of_paired(build(self._automaton, n, paired=True), states)
-        return squared(
-            build(self._automaton, n, most_states=most_squared(states, ring=self._on_ring))
-        )
+        most = most_squared(states, ring=self._on_ring)
+        return squared(build(self._automaton, n, most_states=most))
 
     def _closed_walks(self) -> tuple[Pairs, returns.ClosedWalks]:
-        """A vertex is flagged if it was entered with the first row's cell below the second's."""
+        """A ring's graph and core. A flag marks entry with the first row's cell the lower."""
         pairs = self._pairs(None)
         pairs = pairs.only(on_endless_walks(pairs))
         lower = pairs.signs < 0
@@ -114,15 +99,15 @@ class SymbolicPairGraph:
         entered, flags = np.zeros(pairs.vertices, np.bool_), np.arange(pairs.vertices) % 2 == 1
         entered[pairs.targets] = True
         edges = np.flatnonzero(entered[pairs.sources])
+        # The flags ride in `accepting`, so that they are renumbered with the vertices.
         pairs = pairs._replace(accepting=flags).only(edges)
         assert pairs.accepting is not None
         graph = Graph.from_edges(pairs.vertices, pairs.sources, pairs.targets)
-        return pairs, returns.ClosedWalks(
-            core_of(graph, np.arange(pairs.vertices), pairs.accepting)
-        )
+        core = core_of(graph, np.arange(pairs.vertices), marked=pairs.accepting)
+        return pairs, returns.ClosedWalks(core)
 
     def _differing_walks(self, n: int | None) -> Pairs:
-        """A vertex is flagged once the rows have differed. Only walks that can end are kept."""
+        """The graph of the walks from edge to edge, flagged once the rows have differed."""
         pairs = self._pairs(n)
         pairs = pairs.flagged(pairs.signs != 0, np.ones(len(pairs.sources), np.bool_))
         after = reachable(np.arange(pairs.vertices) == 0, pairs.sources, pairs.targets)
@@ -130,6 +115,14 @@ class SymbolicPairGraph:
         assert pairs.accepting is not None
         before = reachable(pairs.accepting, pairs.targets, pairs.sources)
         return pairs.only(np.flatnonzero(before[pairs.targets]))
+
+
+def _go_back(pairs: Pairs, terms: list[str], frontier: Array, start: int, stop: int) -> Array:
+    """Step the frontier backwards, noting a 0 whenever it holds vertex 0, where walks start."""
+    for _ in range(start, stop):
+        frontier = _before(pairs, frontier)
+        terms.append("0" if frontier[0] else "1")
+    return frontier
 
 
 def _before(pairs: Pairs, frontier: Array) -> Array:
@@ -142,25 +135,22 @@ def _before(pairs: Pairs, frontier: Array) -> Array:
 def _trace(pairs: Pairs, vertex: int, goals: Array, n: int) -> Array:
     """The two rows of a walk of n edges from `vertex` into `goals`, which must exist."""
     numbers: dict[bytes, int] = {}
-    for steps, packed in enumerate(takewhile(lambda _: len(numbers) < n, _frontiers(pairs, goals))):
+    reaching = goals
+    for steps in range(n):
+        packed = np.packbits(reaching, bitorder="little").tobytes()
         report("Tracing a collision", steps, n, at_most=True)
         require_memory(steps * (len(packed) + 100), "tracing a collision")
         if (first := numbers.setdefault(packed, steps)) < steps:
             break
+        reaching = _before(pairs, reaching)
     frontiers, period = list(numbers), len(numbers) - first
     offsets = Graph.from_edges(pairs.vertices, pairs.sources, pairs.targets).offsets.tolist()
     targets, edges = pairs.targets.tolist(), []
-    for left in range(n - 1, -1, -1):
-        frontier = frontiers[left if left < first else first + (left - first) % period]
+    for to_go in range(n - 1, -1, -1):
+        frontier = frontiers[to_go if to_go < first else first + (to_go - first) % period]
         edge = offsets[vertex]
         while not frontier[targets[edge] >> 3] >> (targets[edge] & 7) & 1:
             edge += 1
         edges.append(edge)
         vertex = targets[edge]
     return np.array(np.divmod(pairs.symbols[edges], pairs.states), cell_type(pairs.states))
-
-
-def _frontiers(pairs: Pairs, frontier: Array) -> Iterator[bytes]:
-    while True:
-        yield np.packbits(frontier, bitorder="little").tobytes()
-        frontier = _before(pairs, frontier)

@@ -21,8 +21,10 @@ _CANDIDATES_PER_BLOCK = 1 << 21
 
 
 class Pairs(NamedTuple):
-    """Edge e leads from sources[e] to targets[e], and reads the two cells symbols[e] // states
-    and symbols[e] % states. With edges, walks go from vertex 0 to an accepting one."""
+    """A pair graph as lists. Edge e reads the two cells divmod(symbols[e], states).
+
+    Except on a ring, walks go from vertex 0 to an accepting one.
+    """
 
     states: int
     vertices: int
@@ -32,7 +34,7 @@ class Pairs(NamedTuple):
     accepting: Array | None
 
     def only(self, edges: Array) -> "Pairs":
-        """With just these edges, sorted by source, and without the vertices that they miss."""
+        """The graph of just these edges, sorted by source, on their vertices and vertex 0."""
         sources, targets = self.sources[edges], self.targets[edges]
         used = np.zeros(self.vertices, np.bool_)
         used[0] = used[sources] = used[targets] = True
@@ -42,7 +44,7 @@ class Pairs(NamedTuple):
         return Pairs(self.states, int(used.sum()), *ends, self.symbols[edges][order], accepting)
 
     def flagged(self, when_clear: Array, when_set: Array) -> "Pairs":
-        """Vertex 2v + f is v with a flag f. The masks give the flag after each edge."""
+        """The graph whose vertex 2v + f is v with a flag f. The masks give f after each edge."""
         sources = np.concatenate([2 * self.sources, 2 * self.sources + 1])
         targets = np.concatenate([2 * self.targets + when_clear, 2 * self.targets + when_set])
         accepting = None
@@ -59,7 +61,7 @@ class Pairs(NamedTuple):
 
 
 def of_paired(machine: Machine, states: int) -> Pairs:
-    """A machine that reads both rows is its own pair graph."""
+    """The pair graph of a machine that reads both rows, which is the machine itself."""
     sources, symbols = np.nonzero(machine.moves[..., 0] >= 0)
     targets = machine.moves[sources, symbols, 0]
     return Pairs(states, len(machine.moves), sources, targets, symbols, machine.accepting)
@@ -76,9 +78,9 @@ def squared(machine: Machine) -> Pairs:
 
     For q states it takes 4 q**2 bytes, and tries s**3 edges from each vertex.
     """
-    moves, (count, states, _) = machine.moves, machine.moves.shape
-    most = _PAIRS_PER_NODE * limit("max_nodes") // (1 if machine.accepting is None else 2)
-    ring = machine.accepting is None
+    moves, ring = machine.moves, machine.accepting is None
+    count, states, _ = moves.shape
+    most = _PAIRS_PER_NODE * limit("max_nodes") // (1 if ring else 2)
     require_memory(4 * count * count, "the symbolic pair graph")
     frontier = np.arange(count * count if ring else 1)
     numbers = np.full(count * count, -1, np.int32)
@@ -86,9 +88,8 @@ def squared(machine: Machine) -> Pairs:
     found, parts, vertices, edges = [frontier], [], len(frontier), 0
     while len(frontier):
         reached = []
-        for block in np.array_split(
-            frontier, 1 + len(frontier) * states**3 // _CANDIDATES_PER_BLOCK
-        ):
+        blocks = 1 + len(frontier) * states**3 // _CANDIDATES_PER_BLOCK
+        for block in np.array_split(frontier, blocks):
             report("Pairing the machine with itself", vertices)
             one, other = moves[block // count, :, None], moves[block % count, None]
             which, a, b, output = np.nonzero((one >= 0) & (other >= 0))
@@ -115,9 +116,9 @@ def on_endless_walks(pairs: Pairs) -> Array:
     edges, sources, targets = np.arange(len(pairs.sources)), pairs.sources, pairs.targets
     while True:
         report(f"Trimming the pair graph ({len(edges):,} edges left)")
-        entered, left = np.zeros((2, pairs.vertices), np.bool_)
-        entered[targets] = left[sources] = True
-        kept = np.flatnonzero(entered.take(sources) & left.take(targets))
+        way_in, way_out = np.zeros((2, pairs.vertices), np.bool_)
+        way_in[targets] = way_out[sources] = True
+        kept = np.flatnonzero(way_in.take(sources) & way_out.take(targets))
         if len(kept) == len(edges):
             return edges
         edges, sources, targets = edges.take(kept), sources.take(kept), targets.take(kept)
