@@ -40,7 +40,10 @@ _SHORT_ROW = 8
 
 
 class Cover:
-    """`collision_at(n)` gives two rows of an irreversible n. `walk_at` gives some that repeat."""
+    """Chooses the families for one stage and its sequence.
+
+    `collision_at(n)` gives two rows of an irreversible n. `walk_at` gives some that repeat.
+    """
 
     def __init__(
         self,
@@ -60,24 +63,25 @@ class Cover:
             for residue in residues:
                 self._hold_large(residue, modulus)
         large, chosen = without_redundant(self._large.families), list[Family]()
-        for n in range(1, self._last + 1):
+        for n in range(1, self._preperiod + 1):
             if n not in self._sequence and not any(family.holds(n) for family in chosen):
-                report("Finding collisions", n, self._last)
+                report("Finding collisions", n, self._preperiod)
                 chosen += self._holding(n, next((f for f in large if f.holds(n)), None))
                 _require_room(_cells(chosen))
         return without_redundant(chosen + large)
 
     @property
-    def _last(self) -> int:
-        """Past this n, the sequence and all families for large n are periodic."""
+    def _preperiod(self) -> int:
+        """The n past which the sequence and all families for large n are periodic."""
         return max([self._sequence.preperiod, *(f.start for f in self._large.families)])
 
     def _hold_large(self, residue: int, modulus: int) -> None:
+        """Add families until they hold all large n of a residue class."""
         families, pending = self._large.families, [(residue, modulus)]
         while pending:
             report("Finding collisions")
             residue, modulus = pending.pop()
-            first = self._last + 1 + (residue - self._last - 1) % modulus
+            first = _first_in_class(self._preperiod + 1, residue, modulus)
             if hold_all(families, first, modulus) or self._pumped(residue, modulus):
                 continue
             families.append(self._from_walk(residue, modulus))
@@ -87,8 +91,9 @@ class Cover:
             pending += [(each, finer) for each in range(residue, finer, modulus)]
 
     def _pumped(self, residue: int, modulus: int) -> bool:
+        """Try to hold the class by a repeated ring, or by the solver. True if that worked."""
         stage, search = self._stage, self._large
-        repeats = is_ring(stage) and not residue and not modulus % block_of(stage)
+        repeats = is_ring(stage) and residue == 0 and modulus % block_of(stage) == 0
         if repeats and modulus not in self._sequence:
             search.families.append(self._single(modulus))
             return True
@@ -97,12 +102,12 @@ class Cover:
         is_only_way = self._sequence.method == "pumping"
         with Trial(max_pumping=limit("max_pumping") if is_only_way else _BRIEF_CONFLICTS):
             return search.pump(residue, modulus) is not None
-        return False
+        return False  # The trial ran out.
 
     def _from_walk(self, residue: int, modulus: int) -> Family:
         least = self._sequence.preperiod + 4 * window_of(self._stage) + modulus
         while True:
-            n = least + (residue - least) % modulus
+            n = _first_in_class(least, residue, modulus)
             _require_room(n)
             if family := cut(self._stage, self._walk_at(n)):
                 return family
@@ -124,6 +129,7 @@ class Cover:
         return from_collision(self._stage, self._collision_at(n) if rows is None else rows)
 
     def _starting_at(self, n: int, known: Family | None) -> Family | None:
+        """A family that starts at n and is denser than `known`, if one is soon found."""
         stage, block = self._stage, block_of(self._stage)
         steps = list(range(block, _LONGEST_LOOP * block + 1, block))
         if known:
@@ -131,7 +137,9 @@ class Cover:
         elif stage.rotates:
             steps = [step for step in steps if step < n]
         possible = (step for step in steps if self._may_start(n, step))
-        heads = [n] if stage.rotates else range(n, -1, -1) if n <= _SHORT_ROW else [n, 0, n // 2]
+        heads = [n]
+        if not stage.rotates:
+            heads += range(n - 1, -1, -1) if n <= _SHORT_ROW else [0, n // 2]
         for step in islice(possible, _MOST_LOOPS):
             for head in heads:
                 if family := self._solved(head, step, n - head):
@@ -139,7 +147,7 @@ class Cover:
         return None
 
     def _may_start(self, n: int, step: int) -> bool:
-        """Whether its first members are irreversible, and there is such a loop."""
+        """Whether n, n + step, ... begin irreversible, and a loop of `step` cells may exist."""
         sequence = self._sequence
         sizes = range(n, max(n, sequence.preperiod) + _LONGEST_LOOP * step, step)
         if any(size in sequence for size in sizes):
@@ -147,7 +155,7 @@ class Cover:
         return step == block_of(self._stage) or self._small.may_loop(step)
 
     def _solved(self, head: int, step: int, tail: int) -> Family | None:
-        """A few k are enough to turn most outlines down."""
+        """A family with these lengths. A few k are tried first, which turn most outlines down."""
         most = enough_copies(self._stage, step)
         for copies in ((0, 1, most), tuple(range(most + 1))):
             outline = Outline(head, step, tail, copies, None)
@@ -155,6 +163,10 @@ class Cover:
             if family is None or last_failure(self._stage, family) is None:
                 return family
         raise AssertionError(f"a collision with a loop of {step} cells did not replay")
+
+
+def _first_in_class(least: int, residue: int, modulus: int) -> int:
+    return least + (residue - least) % modulus
 
 
 def _cells(families: list[Family]) -> int:

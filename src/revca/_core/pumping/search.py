@@ -25,7 +25,9 @@ from revca._runtime.limits import limit
 from revca._runtime.progress import report
 
 
-class Round(NamedTuple):
+class _Effort(NamedTuple):
+    """How hard one round of the search tries."""
+
     windows: int
     """The cells in a head and a tail together, in windows."""
     loops: int
@@ -34,7 +36,7 @@ class Round(NamedTuple):
     """The part of the limit on conflicts that each question gets."""
 
 
-_ROUNDS = (Round(1, 2, 0.0025), Round(2, 4, 0.025), Round(5, 8, 0.05), Round(11, 12, 0.1))
+_ROUNDS = (_Effort(1, 2, 0.0025), _Effort(2, 4, 0.025), _Effort(5, 8, 0.05), _Effort(11, 12, 0.1))
 _CONFLICTS_FOR_A_LOOP = 2000
 # A ring is asked for a loop of equal rows only after those of up to this many cells that differ.
 _SHORT_LOOP = 4
@@ -53,13 +55,13 @@ class Search:
 
     def pump(self, residue: int = 0, modulus: int = 1) -> int | None:
         """An n from which the families hold the whole class, if enough of them are found."""
-        for each in _ROUNDS:
+        for effort in _ROUNDS:
             loops = (loop for loop in self.loops() if loop[0] % modulus == 0)
-            for step, differs in islice(loops, each.loops):
+            for step, differs in islice(loops, effort.loops):
                 starts = []
                 for own in range(residue, step, modulus):
                     report("Pumping collisions")
-                    if not (family := self._family(own, step, differs, each)):
+                    if not (family := self._family(own, step, differs, effort)):
                         break
                     starts.append(family.start)
                 else:
@@ -67,7 +69,7 @@ class Search:
         return None
 
     def terms(self, count: int) -> str:
-        """The first terms. The solver gets each n that no family holds."""
+        """The terms for n = 1 to `count`. The solver gets each n that no family holds."""
         reversible, low = set(), 1
         while low <= count:
             # None of these divides another, so none can spare the solver another.
@@ -94,9 +96,9 @@ class Search:
                 yield step, True
 
     def may_loop(self, step: int) -> bool:
-        """A loop whose rows differ is a collision on a ring. A run of stages may have no ring."""
+        """Whether a loop of `step` cells may have rows that differ, and so collide on a ring."""
         if not (isinstance(self.stage, Cellular) or self.stage.rotates):
-            return True
+            return True  # A run of stages has no ring to ask about.
         if any(may and step % shorter == 0 for shorter, may in self._loops.items()):
             return True
         if step not in self._loops:
@@ -106,24 +108,25 @@ class Search:
                 self.families.append(from_collision(self.stage, rows))
         return self._loops[step]
 
-    def _family(self, residue: int, step: int, differs: bool, each: Round) -> Family | None:
-        """One that holds all large n of a class."""
+    def _family(self, residue: int, step: int, differs: bool, effort: _Effort) -> Family | None:
+        """A family that holds all large n = residue mod step: one already found, or a new one."""
         stage = self.stage
         for family in self.families:
-            if family.step and step % family.step == 0 == (residue - family.start) % family.step:
+            divides = family.step > 0 and step % family.step == 0
+            if divides and (residue - family.start) % family.step == 0:
                 return family
         window = window_of(stage)
         # Few n below a window are in any family, and on a ring the primes among them are left.
         self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
         # There is room for the rows to differ at any of a hybrid's rules.
-        cells = each.windows * window + block_of(stage) - 1
+        cells = effort.windows * window + block_of(stage) - 1
         cells += (residue - cells) % step
         if stage.rotates:
             heads = [cells]
         else:
             # Rows that are equal along the loop may well be equal all the way to one edge.
-            heads = [cells // 2] if differs or each.windows > 2 else [cells, 0, cells // 2]
-        conflicts = each.share * limit("max_conflicts")
+            heads = [cells // 2] if differs or effort.windows > 2 else [cells, 0, cells // 2]
+        conflicts = effort.share * limit("max_conflicts")
         if stage.rotates and not differs:
             # On a ring, equal rows need a diamond, which is either easy to find or absent.
             conflicts /= 8

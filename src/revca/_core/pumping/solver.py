@@ -40,7 +40,7 @@ _answers: WeakKeyDictionary[Stage, dict[Hashable, Attempt]] = WeakKeyDictionary(
 
 
 class Outline(NamedTuple):
-    """The lengths of a family's parts, whose cells the solver chooses."""
+    """A question to the solver: the lengths of a family's parts, whose cells it chooses."""
 
     head: int
     loop: int
@@ -64,7 +64,7 @@ class Solver:
         self._conflicts_per_cell = gates * stage.states**2 * _CONFLICTS_PER_GATE
 
     def family(self, outline: Outline, conflicts: int) -> Family | None:
-        """One with this outline, if it is found within so many conflicts. It is not replayed."""
+        """A family with this outline, if one is found within so many conflicts; not replayed."""
         cells = sum(outline.head + k * outline.loop + outline.tail for k in outline.copies)
         rows = self._ask(outline, cells, conflicts, partial(_miter, self.stage, outline))
         if rows is None:
@@ -82,7 +82,7 @@ class Solver:
 
     def collisions(self, sizes: Sequence[int]) -> Iterator[Array | None]:
         """For each n, a collision, or None if it is proved that there is none."""
-        self._spend(sum(map(self._writing, sizes)))
+        self._spend(sum(map(self._writing_cost, sizes)))
         most = {n: self._affordable(n, limit("max_conflicts")) for n in sizes}
         unknown = [n for n in sizes if not self._is_settled(n, most[n])]
         attempts = on_all_cores(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
@@ -96,13 +96,13 @@ class Solver:
 
     def require_budget(self, cells: int) -> None:
         """Refuse at once if formulas with so many cells between them would pass the limit."""
-        if self._writing(cells) > limit("max_pumping"):
+        if self._writing_cost(cells) > limit("max_pumping"):
             raise _too_many_conflicts()
 
     def _ask(
         self, key: Hashable, cells: int, conflicts: int, miter: Callable[[], Miter]
     ) -> Array | None:
-        self._spend(self._writing(cells))
+        self._spend(self._writing_cost(cells))
         most = self._affordable(cells, min(conflicts, limit("max_conflicts")))
         if not self._is_settled(key, most):
             self._answers[key] = miter().attempt(most)
@@ -116,18 +116,19 @@ class Solver:
     def _charged(self, key: Hashable, cells: int, most: int) -> bool:
         """Spend what a question took, and say whether that decided it."""
         known = self._answers[key]
-        self._spend(min(known.conflicts, most) * self._weight(cells))
+        self._spend(min(known.conflicts, most) * self._conflict_cost(cells))
         return known.is_decided and known.conflicts < most
 
     def _affordable(self, cells: int, conflicts: int) -> int:
-        """So many conflicts, or just enough to pass the limit."""
-        return min(conflicts, (limit("max_pumping") - self._spent) // self._weight(cells) + 1)
+        """The conflicts that a question gets: so many, or just enough to pass the limit."""
+        unspent = limit("max_pumping") - self._spent
+        return min(conflicts, unspent // self._conflict_cost(cells) + 1)
 
-    def _writing(self, cells: int) -> int:
+    def _writing_cost(self, cells: int) -> int:
         return _CONFLICTS_PER_QUESTION + int(cells * self._conflicts_per_cell)
 
-    def _weight(self, cells: int) -> int:
-        return 1 + self._writing(cells) // _WRITING_PER_WEIGHT
+    def _conflict_cost(self, cells: int) -> int:
+        return 1 + self._writing_cost(cells) // _WRITING_PER_WEIGHT
 
     def _spend(self, conflicts: int) -> None:
         self._spent += conflicts
@@ -140,6 +141,7 @@ def _too_many_conflicts() -> LimitError:
 
 
 def _decide(stage: Stage, most: int) -> Attempt:
+    """Look for a collision by SAT, and by enumeration if the row is short and SAT is slow."""
     miter, most_rows = Miter.of_stage(stage), min(_MOST_ENUMERATED, limit("max_configurations"))
     if most <= _CONFLICTS_BEFORE_ENUMERATING or power_exceeds(stage.states, stage.cells, most_rows):
         return miter.attempt(most)
@@ -152,7 +154,7 @@ def _decide(stage: Stage, most: int) -> Attempt:
 
 
 def _miter(stage: Stage, outline: Outline) -> Miter:
-    """Its inputs are head, loop and tail for each lane. The copies of the loop share gates."""
+    """An outline's SAT problem, on each lane's head, loop and tail. Loop copies share gates."""
     head, loop, tail, copies, loop_differs = outline
     length = head + loop + tail
     gates = Gates(stage.states, stage.lanes * length)

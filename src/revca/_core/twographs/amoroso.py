@@ -16,11 +16,10 @@ _STEPS_PER_SET = 4096
 
 
 def is_surjective(table: Array, states: int) -> bool:
-    """Amoroso's tree: from the neighbourhoods that give 0, no run of outputs may leave none.
+    """Whether no run of outputs leads from the neighbourhoods that give 0 to an empty set.
 
-    A node keeps only the last size - 1 cells of each, since its children depend on no more.
-
-    There can be 2**W nodes.
+    This is Amoroso's tree. A node keeps only the last size - 1 cells of each neighbourhood, since
+    its children depend on no more. There can be 2**W nodes.
     """
     subsets = Subsets(table, states)
     root = subsets.children(np.ones((1, subsets.windows, 1), np.uint8))[0, 0]
@@ -32,14 +31,13 @@ def shortest_orphan(table: Array, states: int) -> list[int]:
     """A shortest word with no preimage; the rule must not be surjective.
 
     It meets in the middle: a word is an orphan when no window both ends a preimage of its first
-    part and starts one of the rest.
-
-    It compares every set that the first parts reach with every set of the rest, and there can be
-    exponentially many.
+    part and starts one of the rest. Every set that the first parts reach is compared with every
+    set of the rest, and there can be exponentially many.
     """
     size = round(np.log(len(table)) / np.log(states))
+    # Transposing reverses the order of the cells, so that the rest is read from the right.
     mirrored = table.reshape((states,) * size).T.ravel()
-    turn = np.arange(len(table) // states).reshape((states,) * (size - 1)).T.ravel()
+    mirrored_windows = np.arange(len(table) // states).reshape((states,) * (size - 1)).T.ravel()
     heads, tails = _Level(table, states), _Level(mirrored, states)
     steps = 0
     while True:
@@ -53,7 +51,7 @@ def shortest_orphan(table: Array, states: int) -> list[int]:
                 f"a shortest orphan has at least {length} cells, and finding it takes more steps",
             )
         smaller.deepen()
-        starts = tails.sets[:, turn].astype(np.float32)
+        starts = tails.sets[:, mirrored_windows].astype(np.float32)
         for start, stop in spans("Matching halves", len(heads.sets), 2**22 // len(starts)):
             shared = heads.sets[start:stop].astype(np.float32) @ starts.T
             if shared.min() == 0:

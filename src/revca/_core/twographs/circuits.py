@@ -38,7 +38,8 @@ def components(graph: "nx.DiGraph[int]") -> tuple[Component, ...]:
                     if target not in depths:
                         depths[target] = depths[vertex] + 1
                         queue.append(target)
-                    period, edges = gcd(period, depths[vertex] + 1 - depths[target]), edges + 1
+                    period = gcd(period, depths[vertex] + 1 - depths[target])
+                    edges += 1
         if period:
             # Each edge beyond a spanning tree closes a circuit of its own.
             found.append(Component(frozenset(members), period, edges - len(members) + 1))
@@ -69,7 +70,7 @@ def elementary_circuits(
 def circuit_graph_edges(
     circuits: Sequence[Circuit], negative: Sequence[int]
 ) -> Iterator[tuple[str, str]]:
-    """Circuits c1, c2, ... are joined where they share a vertex, and to their negative vertices."""
+    """The edges between circuits c1, c2, ... that meet, and from each to its negative vertices."""
     require_memory(150 * len(circuits) ** 2, f"the graph of {len(circuits):,} circuits")
     members = [frozenset(circuit) for circuit in circuits]
     for (i, one), (j, other) in combinations(enumerate(members, 1), 2):

@@ -23,7 +23,7 @@ class Expression:
         return len(self.path) - 1
 
     def values(self, most: int) -> set[int]:
-        """Its values up to `most`, straight from the definition. The cost can be exponential."""
+        """The values of n up to `most`, from the definition, in up to exponential time."""
         start = (self.constant, frozenset(self.path))
         seen, pending = {start}, [start]
         while pending:

@@ -31,7 +31,7 @@ _HOPELESS_WIDTH = 512
 
 @dataclass(frozen=True, repr=False)
 class ReversibilityGraph:
-    """Vertex 0 is the root; the others are numbered as Algorithm 1 meets them."""
+    """The graph of Algorithm 1, with vertices numbered as it meets them. Vertex 0 is the root."""
 
     states: int
     width: int
@@ -42,6 +42,7 @@ class ReversibilityGraph:
     negative: tuple[int, ...]
     sets: tuple[bytes, ...]
     end: bytes
+    """The windows that fit the right edge, packed as each vertex's are in `sets`."""
 
     def __len__(self) -> int:
         return len(self.successors)
@@ -58,7 +59,7 @@ class ReversibilityGraph:
         return [format_digits(word, self.states) or "ε" for word in cells]
 
     def simple(self) -> "nx.DiGraph[int]":
-        """Without labels, and with parallel edges merged."""
+        """The graph for NetworkX, without labels and with parallel edges merged."""
         import networkx as nx
 
         graph: nx.DiGraph[int] = nx.DiGraph()
@@ -68,21 +69,22 @@ class ReversibilityGraph:
 
 
 def build(rule: Automaton) -> ReversibilityGraph:
-    """Breadth first from the root. There can be 2**W vertices, and on a ring 2**(W**2)."""
+    """The graph, breadth first. W windows can give 2**W vertices, and on a ring 2**(W**2)."""
     margin = _margin(rule)
     width = rule.size - 1 if margin is None else 2 * margin
     windows = rule.states ** min(width, _HOPELESS_WIDTH)
-    size = windows * -(-windows // 8) if rule.boundary.is_ring else windows
-    each = size + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
+    set_bytes = windows * ((windows + 7) // 8) if rule.boundary.is_ring else windows
+    each = set_bytes + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
     # The limit is there to bound time, so a vertex counts once for each kibibyte that it takes.
-    weight = -(-size // 1024)
+    weight = (set_bytes + 1023) // 1024
     most = min(limit("max_vertices") // weight, limit("max_memory") // each)
 
     def require_room(vertices: int) -> None:
         if vertices > most:
             require_memory(vertices * each, "the reversibility graph", _ADVICE)
             problem = f"the reversibility graph has over {most:,} vertices"
-            problem += f", each so large that it counts as {weight:,}" * (weight > 1)
+            if weight > 1:
+                problem += f", each so large that it counts as {weight:,}"
             raise exceeded("max_vertices", problem, _ADVICE)
 
     # On a ring, each step pairs new windows until the first has been passed.
@@ -98,12 +100,9 @@ def build(rule: Automaton) -> ReversibilityGraph:
             report("Building the reversibility graph", len(sets), most, at_most=True)
         depths += [depths[vertex] + 1] * (len(sets) - len(depths))
         successors.append(tuple(targets))
-    usual = int.from_bytes(end.tobytes())
-    ends = [
-        usual,
-        usual if end_of_one_cell is None else int.from_bytes(end_of_one_cell.tobytes()),
-        usual,
-    ]
+    ends = [int.from_bytes(end.tobytes())] * (last_tag + 1)
+    if end_of_one_cell is not None:
+        ends[1] = int.from_bytes(end_of_one_cell.tobytes())
     negative = [v for v, tag in enumerate(tags) if not int.from_bytes(sets[v]) & ends[tag]]
     return ReversibilityGraph(
         rule.states,
@@ -143,14 +142,12 @@ def _ends(rule: Automaton, width: int) -> tuple[Array, Array, Array | None]:
     def where(holds: Array) -> Array:
         return np.asarray(holds.all(axis=1), np.uint8)
 
+    def palindromes(words: Array) -> Array:
+        return where(words == words[:, ::-1])
+
     if _margin(rule) is None:
         before, after = rule.boundary.values
         return where(cells[:, : rule.left] == before), where(cells[:, rule.left :] == after), None
     if rule.boundary.kind == "reflective":
-        return where(cells == cells[:, ::-1]), where(cells == cells[:, ::-1]), None
-    first, last = cells[:, 1:], cells[:, :-1]
-    return (
-        where(first == first[:, ::-1]),
-        where(last == last[:, ::-1]),
-        where(cells == cells[:, :1]),
-    )
+        return palindromes(cells), palindromes(cells), None
+    return palindromes(cells[:, 1:]), palindromes(cells[:, :-1]), where(cells == cells[:, :1])

@@ -45,7 +45,7 @@ class Subsets:
         return children
 
     def explore(self, found: list[bytes], tags: list[int], last_tag: int) -> Iterator[list[int]]:
-        """Breadth first from found[0]: yield each set's children by number, appending new ones.
+        """Yield each set's children by number, breadth first from found[0], appending new ones.
 
         A child's tag is one more than its parent's, up to `last_tag`, and sets with different
         tags are kept apart.

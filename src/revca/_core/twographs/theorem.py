@@ -22,7 +22,7 @@ _PAIRED_CIRCUITS = 24
 
 
 class Bound(NamedTuple):
-    """Every n from `start` on is irreversible, because of these circuits."""
+    """A proof, by these circuits, that every n from `start` on is irreversible."""
 
     start: int
     circuits: tuple[Circuit, ...]
@@ -40,7 +40,7 @@ def expressions(
     graph: ReversibilityGraph,
     circuits: Sequence[Circuit],
     parts: Sequence[Component],
-    useful: dict[int, int],
+    to_negative: dict[int, int],
 ) -> tuple[Expression, ...] | None:
     """An expression for each simple path to a negative vertex; None if they pass the limit.
 
@@ -51,7 +51,7 @@ def expressions(
     joinable: dict[frozenset[int], tuple[tuple[int, Circuit], ...]] = {}
     negative = set(graph.negative)
     found: list[Expression] = []
-    for walked, path in enumerate(_simple_paths(graph, useful)):
+    for walked, path in enumerate(_simple_paths(graph, to_negative)):
         if len(found) > limit("max_circuits") or walked > 20 * limit("max_circuits"):
             return None
         if path[-1] in negative:
@@ -140,5 +140,5 @@ def sequence(
             terms.append("0" if negative[reached].any() else "1")
     if found is None:
         return from_repeating("".join(terms), period)
-    classes = {Residues(item.step, 1 << item.constant % item.step) for item in found if item.step}
+    classes = {Residues(item.step, 1 << (item.constant % item.step)) for item in found if item.step}
     return from_classes("".join(terms), classes)
