@@ -13,11 +13,14 @@ if TYPE_CHECKING:
     from revca._api import *  # noqa: F403
 else:
     # The names load on first use, so that the command loads only what one question needs.
+    _MAIN_JOB = {"Rule": "revca._rule.rule", "sequence": "revca._questions.sequence"}
 
     def __getattr__(name: str) -> object:
         import importlib
 
-        if name == "__all__" or not name.startswith("_"):
+        if name in _MAIN_JOB:
+            globals()[name] = getattr(importlib.import_module(_MAIN_JOB[name]), name)
+        elif name == "__all__" or not name.startswith("_"):
             api = importlib.import_module("revca._api")
             globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
         if name not in globals():

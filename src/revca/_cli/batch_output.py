@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, BinaryIO, TextIO
 
@@ -10,6 +11,7 @@ from revca._batch.question import BatchRow
 from revca._batch.records import Table
 from revca._batch.spreadsheet import ROUNDED_DIGITS, guarded
 from revca._cli.text import shortened
+from revca._core.model.sequence import ReversibilitySequence
 from revca._runtime.extras import import_extra
 
 _COLUMNS = (
@@ -26,8 +28,18 @@ _MISSING = frozenset(("na", "n/a", "nan", "null", "none", "<na>", "#n/a", "#na",
 
 def write_json_lines(rows: Iterable[BatchRow], file: TextIO, terms: int) -> None:
     encode = json.JSONEncoder(check_circular=False).encode
+
+    # Most rules share a handful of short sequences, whose keys are most of a line.
+    @lru_cache(maxsize=256)
+    def last_keys(found: ReversibilitySequence, _method: str | None) -> str:
+        return encode(found.as_dict(terms)).removeprefix("{")
+
     for row in rows:
-        file.write(encode(row.as_dict(terms)) + "\n")
+        if row.rule and row.sequence and not row.extra:
+            first = encode({"line": row.line, "rule": row.rule.as_dict(), "boundary": row.boundary})
+            file.write(f"{first[:-1]}, {last_keys(row.sequence, row.sequence.method)}\n")
+        else:
+            file.write(encode(row.as_dict(terms)) + "\n")
 
 
 def write_csv(rows: Iterable[BatchRow], table: Table, file: TextIO, delimiter: str) -> None:

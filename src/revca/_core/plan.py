@@ -19,7 +19,7 @@ _R = TypeVar("_R")
 _AT_ONCE_SECONDS = 1e-4
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Attempt(Generic[_T]):
     """An offer, the time that its next run may take, and its answer once it has one."""
 
@@ -45,7 +45,7 @@ class Plan(Generic[_T]):
         It raises LimitError if some engines reached a limit, and else InconclusiveError.
         """
         while attempt := self._cheapest():
-            caps = self._caps(attempt)
+            caps = self._caps(attempt) if attempt.offer.rates else {}
             try:
                 with Trial(**caps) as trial:
                     attempt.result = attempt.result or (attempt.offer.run(),)
@@ -86,8 +86,6 @@ class Plan(Generic[_T]):
 
     def _caps(self, attempt: _Attempt[_T]) -> dict[str, int]:
         """The limits that keep a search to its time. One with no rival gets all that there is."""
-        if not attempt.offer.rates:
-            return {}
         if not any(
             other is not attempt and other.seconds < LAST_RESORT for other in self._attempts
         ):

@@ -4,18 +4,20 @@ An engine may put a question about a smaller stage to the planner in turn.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from math import inf
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton
-from revca._core.model.cycle_structure import Cycles, Orbit
 from revca._core.model.sequence import ReversibilitySequence, proved_by
 from revca._core.model.stage import Stage
 from revca._core.offers import Decision, Fibre, Fibres, Offer
 from revca._core.plan import Plan
+
+if TYPE_CHECKING:
+    from revca._core.model.cycle_structure import Cycles, Orbit
 
 _T = TypeVar("_T")
 _S = TypeVar("_S", bound=Stage)
@@ -69,11 +71,11 @@ class Engine(Generic[_S]):
         """The rows, [row, cell], that many steps on. Only a bijection is asked to go back."""
         return None
 
-    def cycles(self, stage: _S) -> Offer[Cycles] | None:
+    def cycles(self, stage: _S) -> Offer["Cycles"] | None:
         """All its cycles."""
         return None
 
-    def orbit(self, stage: _S, row: Array) -> Offer[Orbit] | None:
+    def orbit(self, stage: _S, row: Array) -> Offer["Orbit"] | None:
         """The transient and the period of one row."""
         return None
 
@@ -97,17 +99,22 @@ class Planner:
         self, engines: Iterable[type[Engine[Any]]], method: str = "auto", seconds: float = inf
     ) -> None:
         self._engines, self._method, self._seconds = engines, method, seconds
+        self._engine_of: Callable[[type], Engine[Any] | None] = cache(self._new_engine)
         self.using = lru_cache(maxsize=32)(partial(Planner, engines))
         """A planner with the same engines, for another method or another time."""
+
+    def _new_engine(self, kind: type[Engine[Any]]) -> Engine[Any] | None:
+        return kind(self) if self._method in (kind.serves or ("auto", kind.name)) else None
 
     def plan(self, stage: Stage, question: Callable[[Engine[Any]], Offer[_T] | None]) -> Plan[_T]:
         """The offers of the engines that take this stage. Each is asked only when it is needed."""
 
         def offers() -> Iterator[tuple[str, Offer[_T]]]:
-            for engine in self._engines:
-                serves = self._method in (engine.serves or ("auto", engine.name))
-                if serves and isinstance(stage, engine.takes) and (offer := question(engine(self))):
-                    yield engine.name, offer
+            for kind in self._engines:
+                if isinstance(stage, kind.takes):
+                    engine = self._engine_of(kind)
+                    if engine and (offer := question(engine)):
+                        yield kind.name, offer
 
         return Plan(offers(), self._seconds)
 
@@ -134,10 +141,10 @@ class Planner:
     def power(self, stage: Stage, rows: Array, steps: int) -> Array:
         return self.ask(stage, lambda engine: engine.power(stage, rows, steps))
 
-    def cycles(self, stage: Stage) -> Cycles:
+    def cycles(self, stage: Stage) -> "Cycles":
         return self.ask(stage, lambda engine: engine.cycles(stage))
 
-    def orbit(self, stage: Stage, row: Array) -> Orbit:
+    def orbit(self, stage: Stage, row: Array) -> "Orbit":
         return self.ask(stage, lambda engine: engine.orbit(stage, row))
 
     def is_surjective(self, automaton: Automaton) -> bool:

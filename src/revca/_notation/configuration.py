@@ -101,7 +101,8 @@ class Form(NamedTuple):
         number = number_of(cells[::-1], 2)
         if self.base == 10:
             return self.prefix + format_decimal(number)
-        return f"{self.prefix}{number:0{-(-len(cells) // 4)}x}"
+        hex_digits = (len(cells) + 3) // 4
+        return f"{self.prefix}{number:0{hex_digits}x}"
 
 
 def parse_configuration(

@@ -4,7 +4,14 @@ import re
 from collections.abc import Callable
 from math import log2
 
-from revca._core.model.digits import abbreviate, digits_of, format_decimal, parse_decimal
+from revca._core.model.digits import (
+    LONGEST_NUMBER_TABLE,
+    abbreviate,
+    digits_of,
+    format_decimal,
+    number_text,
+    parse_decimal,
+)
 from revca._core.model.local_maps import TableMap, TotalisticMap
 from revca._core.model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
 from revca._notation.reading import Reading
@@ -26,9 +33,12 @@ def read_number(number: int, shape: Shape) -> Reading:
     require_table(states, size)
     if number < 0:
         raise InputError(f"a Wolfram number cannot be negative, as {abbreviate(number)} is")
-    require_fit(number, states, size, lambda m: states**m)
-    table = TableMap(states, size, digits_of(number, states, states**size))
-    return Reading.uniform(table, left, "Wolfram number")
+    entries = states**size
+    if not fits(number, states, entries):
+        require_fit(number, states, size, lambda m: states**m)
+    table = TableMap(states, size, digits_of(number, states, entries))
+    text = number_text(number, entries) if entries <= LONGEST_NUMBER_TABLE else None
+    return Reading.uniform(table, left, "Wolfram number", text)
 
 
 def read_code(span: Span, shape: Shape) -> Reading:

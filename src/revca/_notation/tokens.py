@@ -118,6 +118,16 @@ def moves_bits(span: Span) -> bool:
     return bool(_MOVE.search(span.text))
 
 
+def declaration(span: Span) -> re.Match[str] | None:
+    """The type and the names of a text such as `uint32_t a, b`."""
+    if not re.match(r"[\w:]++\s++\w", span.text):
+        return None
+    qualifiers = r"(?:(?:static|const|register|volatile|constexpr)\s++)*+"
+    return re.fullmatch(
+        rf"{qualifiers}({TYPE})\s++(?:const\s++)?(\w++(?:\s*+,\s*+\w++)*+)", span.text
+    )
+
+
 def without_word_operators(span: Span) -> Span:
     """With sums for its casts and comparisons, so that its variables can be told from cells."""
     text = _CAST.sub(lambda cast: "+" * len(cast[0]), span.text)

@@ -10,11 +10,11 @@ from revca._core.planner import Engine, Planner
 # Those that often answer at once come first, so that the rest need be neither asked nor imported.
 _ENGINES = (
     "revca._core.reductions.construction:Construction",
-    "revca._core.reductions.parts:ByParts",
     "revca._core.reductions.strands:ByStrands",
     "revca._core.reductions.components:ByComponents",
     "revca._core.linear.engine:Linear",
     "revca._core.pairgraph.engine:PairGraph",
+    "revca._core.reductions.parts:ByParts",
     "revca._words.engines.inverses:Updates",
     "revca._words.engines.inverses:PartsInReverse",
     "revca._words.engines.by_lanes:ByLanes",

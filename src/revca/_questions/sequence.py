@@ -7,7 +7,6 @@ from typing import Any
 
 from revca._core.lowering import lower
 from revca._core.model.digits import abbreviate, whole_number
-from revca._core.model.feedback import Feedback
 from revca._core.model.sequence import DEFAULT_TERMS, ReversibilitySequence
 from revca._core.model.stage import Stage
 from revca._core.offers import Decision, InconclusiveError
@@ -20,7 +19,6 @@ from revca._questions.arguments import (
     stage_of,
     unsuited,
 )
-from revca._questions.check import check
 from revca._questions.engines import PLANNER
 from revca._rule.rule import Rule, RuleLike, as_rule, reading_of
 from revca._runtime.errors import InputError, LimitError, TimeLimitError
@@ -130,6 +128,9 @@ def findings(
     """The sequence, or as much as can be proved: `count` terms, or the one `n` that it needs."""
     typed = stage_of(rule, boundary)
     if typed.needs_n:
+        from revca._core.model.feedback import Feedback
+        from revca._questions.check import check
+
         verdict = check(rule, n, boundary, method=method, witnesses=False)
         answer = "reversible" if verdict else "irreversible"
         reading, cause = reading_of(rule), "a constant or equations leave"

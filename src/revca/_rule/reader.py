@@ -184,14 +184,12 @@ def _read_words(found: list[Statement], hints: Hints) -> Reading:
 
 def _are_on_words(found: list[Statement], tokens_of: Callable[[Span], list["Token"]]) -> bool:
     """Whether they move bits, or their first variables have no indices."""
-    from revca._notation.tokens import moves_bits, without_word_operators
-    from revca._words.text.assignments import declares
+    from revca._notation.tokens import declaration, moves_bits, without_word_operators
 
     if any(moves_bits(body) or op[:1] in tuple("<>⋘⋙") for _, op, body in found):
         return True
-    for statement in found:
-        target, operator, body = statement
-        if declares(statement):
+    for target, operator, body in found:
+        if not target and declaration(body):
             return True
         tokens = tokens_of(without_word_operators(body))
         tokens = tokens + tokens_of(target) if target and operator else tokens

@@ -170,12 +170,14 @@ class Rule:
         stage = self._reading.stage
         return isinstance(stage, Automaton) and len(stage.pattern) > 1
 
-    @cached_property
+    @property
     def text(self) -> str:
         """The rule in a notation that parses back, given its states, size and left."""
+        return self._spelled if self._reading.text is None else self._reading.text
+
+    @cached_property
+    def _spelled(self) -> str:
         reading = self._reading
-        if reading.text is not None:
-            return reading.text
         if reading.parts:
             return hybrid_text(reading)
         return table_text(reading.local.table, self.states)

@@ -19,6 +19,9 @@ BLOCK_ENTRIES = 1 << 21
 # A sample of all tables comes in blocks of this many entries. Changing it changes every sample.
 _SAMPLE_ENTRIES = 1 << 16
 
+# A stride of the golden ratio of a range spreads any run of steps evenly over it.
+_GOLDEN_THOUSANDTHS = 618
+
 
 class Family(ABC):
     """The rules are numbered from 0. Tables are [rule, entry], and come a block at a time."""
@@ -177,7 +180,7 @@ class Landscapes(Family):
 
     def at(self, numbers: Iterable[int]) -> Array:
         # Patterns that fix few cells cost far more, so a stride shares them out among the shards.
-        stride = self.count * 618 // 1000
+        stride = self.count * _GOLDEN_THOUSANDTHS // 1000
         while gcd(stride, self.count) != 1:
             stride += 1
         ranks = np.array([number * stride % self.count for number in numbers])

@@ -105,6 +105,12 @@ def _admit(table: Array, entry: int, states: int, reached: Array, trail: Array, 
 
 
 @helper
+def _length_of(admitted: int) -> int:
+    """The trail's length in a result of `_admit`, which is complemented to signal a diamond."""
+    return admitted if admitted >= 0 else ~admitted
+
+
+@helper
 def _retract(reached: Array, trail: Array, start: int, stop: int) -> None:
     """Forget the pairs trail[start:stop]."""
     for index in range(start, stop):
@@ -172,7 +178,7 @@ def _fill(
             viable = tally[output] <= len(reached)
             if viable:
                 length = _admit(table, entry, states, reached, trail, length)
-                viable, length = length >= 0, max(length, ~length)
+                viable, length = length >= 0, _length_of(length)
         used = max(used, output + 1)
         levels[level + 1, 1], levels[level + 1, 2] = used, length
         if viable and level + 1 < depth:
@@ -199,5 +205,5 @@ def _all_surjective(tables: Array, states: int, reached: Array, trail: Array) ->
         while entry >= 0 and length >= 0:
             length, entry = _admit(tables[index], entry, states, reached, trail, length), entry - 1
         surjective[index] = length >= 0
-        _retract(reached, trail, 0, max(length, ~length))
+        _retract(reached, trail, 0, _length_of(length))
     return surjective

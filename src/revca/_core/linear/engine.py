@@ -9,8 +9,6 @@ from revca._core.model.arrays import Array, cell_type
 from revca._core.model.automaton import Cellular
 from revca._core.model.sequence import ReversibilitySequence
 from revca._core.offers import KERNEL_SECONDS, Decision, Fibres, LazyFibre, Offer
-from revca._core.one_n import matrix
-from revca._core.one_n.matrix_engine import elimination_seconds
 from revca._core.planner import Engine, PreimageSearch
 from revca._runtime.progress import expect
 from revca._runtime.waiting import flint_job
@@ -56,6 +54,8 @@ class Linear(Engine[Cellular]):
         def run() -> Decision:
             from revca._core.linear import rules
             from revca._core.linear.polynomials import primes_of
+            from revca._core.one_n import matrix
+            from revca._core.one_n.matrix_engine import elimination_seconds
 
             def collision() -> Array:
                 if _band_seconds(stage) < elimination_seconds(stage):
@@ -132,6 +132,8 @@ class Linear(Engine[Cellular]):
 
 def has_affine_lanes(stage: Cellular) -> bool:
     """Whether each lane has one affine map for all its cells."""
+    if len(stage.maps) == 1:
+        return stage.maps[0].affine is not None
     return len(stage.maps) == stage.lanes and all(local.affine for local in stage.maps)
 
 

@@ -126,6 +126,12 @@ class Automaton(Cellular):
     def rotates(self) -> bool:
         return self.is_uniform and self.boundary.is_ring
 
+    def within(self, boundary: Boundary) -> "Automaton":
+        if boundary == self.boundary:
+            return self
+        # Every question starts here, and `replace` is several times slower.
+        return Automaton(self.maps, self.left, boundary, self.pattern, n=self.n)
+
     def step(self, cells: Array) -> Array:
         n, padded = cells.shape[-1], self._padded(cells)
         result = np.empty(cells.shape, cell_type(self.states))

@@ -155,6 +155,11 @@ def table_text(table: Array, states: int) -> str:
     """A Wolfram number if it is short, else the table's digits."""
     if len(table) > LONGEST_NUMBER_TABLE and (digits := table_digits(table, states)):
         return digits
-    number = format_decimal(number_of(table, states))
+    return number_text(number_of(table, states), len(table))
+
+
+def number_text(number: int, entries: int) -> str:
+    """The Wolfram number of a table of this length."""
+    digits = format_decimal(number)
     # With many states a number can be as long as the table, and so be ambiguous.
-    return f"code:{number}" if len(number) == len(table) else number
+    return f"code:{digits}" if len(digits) == entries else digits

@@ -382,8 +382,9 @@ def affine_from_table(
     # A cell weighs the same at both ends of the table, which turns away most other rules at once.
     weights, last = [], table.item(-1)
     for power in range(len(places)):
-        weights.append(table.item(states**power) - constant)
-        if (last - table.item(-1 - states**power) - weights[-1]) % states:
+        unit = states**power
+        weights.append(table.item(unit) - constant)
+        if (last - table.item(-1 - unit) - weights[-1]) % states:
             return None
     # The entries below states**(k + 1) follow from those below states**k.
     expected = np.array([constant], table.dtype)

@@ -118,6 +118,9 @@ class ReversibilitySequence:
             "method": self.method,
         }
 
+    def __hash__(self) -> int:
+        return hash((self.prefix, self.period))
+
     def __contains__(self, n: int) -> bool:
         n = whole_number(n, "n")
         if n <= self.preperiod:
@@ -179,7 +182,7 @@ def from_repeating(terms: str, period: int) -> ReversibilitySequence:
 
 def from_finite(terms: str) -> ReversibilitySequence:
     """The sequence that opens with `terms`, after which every n is proved irreversible."""
-    return from_classes(terms, _EVERY_N)
+    return _finite_cached(terms) if len(terms) < 64 else _minimal(terms, _EVERY_N)
 
 
 def intersection(sequences: Iterable[ReversibilitySequence]) -> ReversibilitySequence:
@@ -205,4 +208,5 @@ def _minimal(terms: str, irreversible: tuple[Residues, ...]) -> ReversibilitySeq
 
 # Most rules share a handful of short sequences.
 _minimal_cached = lru_cache(maxsize=4096)(_minimal)
+_finite_cached = lru_cache(maxsize=4096)(lambda terms: _minimal(terms, _EVERY_N))
 _proved_by_cached = lru_cache(maxsize=4096)(lambda found, method: replace(found, method=method))

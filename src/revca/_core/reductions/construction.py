@@ -1,7 +1,10 @@
 """Stages that come with their inverses, as second-order rules do."""
 
+from typing import ClassVar
+
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
+from revca._core.model.automaton import Lanes
 from revca._core.model.sequence import ReversibilitySequence, from_classes
 from revca._core.model.stage import Stage
 from revca._core.offers import Decision, Fibres, LazyFibre, Offer
@@ -10,6 +13,7 @@ from revca._core.planner import Engine
 
 class Construction(Engine[Stage]):
     name = "construction"
+    takes: ClassVar[type] = Lanes
 
     def undo(self, stage: Stage) -> Stage | None:
         """The stage's inverse, if it can be written down with no search."""

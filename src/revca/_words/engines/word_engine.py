@@ -1,6 +1,6 @@
 """The one question that is asked only of programs on words: which statements undo them?"""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from revca._core.model.stage import Stage
 from revca._core.offers import Offer
@@ -10,7 +10,7 @@ from revca._words.model.words import Words
 
 
 class WordEngine(Engine[Words]):
-    takes = Words
+    takes: ClassVar[type] = Words
 
     def inverse(self, words: Words) -> Offer[list[Block]] | None:
         """The statements that undo a program that is a bijection. All their widths are given."""

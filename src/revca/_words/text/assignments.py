@@ -6,14 +6,21 @@ from typing import NamedTuple
 from revca._notation.span import Span
 from revca._notation.statements import Statement
 from revca._notation.syntax import postfix, ranking
-from revca._notation.tokens import EXAMPLE, KINDS, REFUSED, TYPE, VARIABLE, Token, tokenise
+from revca._notation.tokens import (
+    EXAMPLE,
+    KINDS,
+    REFUSED,
+    TYPE,
+    VARIABLE,
+    Token,
+    declaration,
+    tokenise,
+)
 
 _RANKS = ranking(
     *("mod", "?", "||", "&&", "| or", "^ xor ⊕", "& and", "== !=", "< > <= >="),
     *("<< >> rotl rotr", "+ -", "* / %"),
 )
-_QUALIFIERS = r"(?:(?:static|const|register|volatile|constexpr)\s++)*+"
-_DECLARATION = re.compile(rf"{_QUALIFIERS}({TYPE})\s++(?:const\s++)?(\w++(?:\s*+,\s*+\w++)*+)")
 _OTHER_TYPES = re.compile(r"\b(?:float|double|bool|boolean|byte|sbyte|u?int_fast\w+)\s+\w")
 
 
@@ -44,16 +51,11 @@ def arity(token: Token) -> int:
     return token.value if isinstance(token.value, int) else 2
 
 
-def declares(statement: Statement) -> re.Match[str] | None:
-    """The type and the names of a statement such as `uint32_t a, b`."""
-    return None if statement.target else _DECLARATION.fullmatch(statement.body.text)
-
-
 def assignments(statements: list[Statement]) -> list[Assignment]:
     found: list[Assignment] = []
     for statement in statements:
         target, operator, body = statement
-        if match := declares(statement):
+        if not target and (match := declaration(body)):
             found += [Assignment(name.strip(), [], body, match[1]) for name in match[2].split(",")]
             continue
         ordered = _expression(body, is_assigned=bool(target))
@@ -79,7 +81,7 @@ def _text_between(one: Span, other: Span) -> str:
 
 def _target(target: Span) -> tuple[str | None, str | None]:
     """Its variable and its type. Any other words before the variable are only a name."""
-    if match := _DECLARATION.fullmatch(target.text):
+    if match := declaration(target):
         return match[2], match[1]
     if match := _OTHER_TYPES.search(target.text) or re.search(rf"\b{TYPE}\s+\w", target.text):
         raise target.error(
