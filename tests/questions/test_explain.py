@@ -6,16 +6,7 @@ from math import lcm
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from strategies import (
-    BOUNDARIES,
-    SPARSE,
-    TABLES,
-    chi,
-    formula_rules,
-    hybrids,
-    on_a_boundary,
-    rules,
-)
+from strategies import BOUNDARIES, SPARSE, TABLES, chi, formula_rules, hybrids, on_a_boundary, rules
 
 import revca
 from revca import Rule

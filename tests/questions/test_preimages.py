@@ -7,15 +7,7 @@ import pytest
 from by_definition import automaton_of, stage_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import (
-    BOUNDARIES,
-    SEEDS,
-    enumerable,
-    hybrids,
-    linear_rules,
-    on_a_boundary,
-    rules,
-)
+from strategies import BOUNDARIES, SEEDS, enumerable, hybrids, linear_rules, on_a_boundary, rules
 
 import revca
 from revca._core.pairgraph.table_fibres import TableFibre

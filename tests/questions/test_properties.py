@@ -5,9 +5,7 @@ from itertools import product
 import numpy as np
 from by_definition import automaton_of, stage_for
 from hypothesis import given, settings
-from strategies import (
-    rules,
-)
+from strategies import rules
 
 import revca
 from revca import Rule

@@ -3,11 +3,7 @@
 from by_definition import assert_witnessed
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import (
-    affine_hybrids,
-    enumerable,
-    on_a_boundary,
-)
+from strategies import affine_hybrids, enumerable, on_a_boundary
 
 import revca
 

@@ -6,13 +6,7 @@ import pytest
 from by_definition import in_python
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from strategies import (
-    SIGMA,
-    TEMPERING,
-    XORSHIFT,
-    chichi,
-    programs,
-)
+from strategies import SIGMA, TEMPERING, XORSHIFT, chichi, programs
 
 import revca
 from revca import InputError, Rule
