@@ -79,8 +79,8 @@ def two_cores(monkeypatch):
 
 
 @forks
-def test_work_on_all_cores_comes_back_in_order(two_cores):
-    results = list(waiting.on_all_cores("Squaring", lambda n: (n * n, os.getpid()), range(7)))
+def test_work_in_processes_comes_back_in_order(two_cores):
+    results = list(waiting.map_in_processes("Squaring", lambda n: (n * n, os.getpid()), range(7)))
     assert [square for square, _ in results] == [n * n for n in range(7)]
     assert len({process for _, process in results} - {os.getpid()}) == 2
 
@@ -91,7 +91,7 @@ def test_an_error_on_one_core_ends_the_work_on_the_other(two_cores):
         time.sleep(60 * (n == 3))
         return os.getpid() if n != 2 else 1 // 0
 
-    results = waiting.on_all_cores("Dividing", work, range(4))
+    results = waiting.map_in_processes("Dividing", work, range(4))
     processes = [next(results), next(results)]
     with pytest.raises(ZeroDivisionError):
         next(results)

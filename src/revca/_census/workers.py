@@ -13,9 +13,8 @@ from typing import NamedTuple
 from revca._census.search.job import Shard
 from revca._census.search.shard import Row, run_shard
 from revca._census.search.sources import Source
-from revca._runtime.kernel import local_cores
 from revca._runtime.progress import report
-from revca._runtime.waiting import REPORT_SECONDS, stoppable
+from revca._runtime.waiting import REPORT_SECONDS, local_cores, stoppable
 
 
 class Pool(NamedTuple):

@@ -8,7 +8,6 @@ since NumPy scalars keep their narrow type. Compiled, `int` gives 64 signed bits
 fit in those. Keep bit sets in `np.uint64` throughout, and never pass a full one to `int`.
 """
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +17,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from revca._runtime.limits import setting
 from revca._runtime.progress import COMPILING, report
-from revca._runtime.waiting import interruptible
+from revca._runtime.waiting import interruptible, local_cores
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -147,11 +146,6 @@ def deferred_compilation() -> Iterator[None]:
     finally:
         with _policy.lock:
             _policy.deferrals -= 1
-
-
-def local_cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_all_cores(work: Callable[[int, int], object], total: int, steps: int) -> None:

@@ -72,7 +72,12 @@ def stoppable(work: Callable[[], _R], stopped: Callable[[], bool]) -> _R:
         return work()
 
 
-def on_all_cores(
+def local_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def map_in_processes(
     activity: str, work: Callable[[_T], _R], items: Sequence[_T]
 ) -> Generator[_R, None, None]:
     """work(item) for each item in order, where the work holds the GIL and has no side effects.
@@ -80,15 +85,13 @@ def on_all_cores(
     Once it has proved slow, the rest is dealt out to forked processes, as in `interruptible`.
     Closing the generator kills them.
     """
-    slow_after, done = time.monotonic() + _SECONDS_BEFORE_FORKING, 0
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    most = min(cores or 1, _MOST_PROCESSES) if hasattr(os, "fork") else 1
-    while done < len(items):
+    slow_after = time.monotonic() + _SECONDS_BEFORE_FORKING
+    most = min(local_cores(), _MOST_PROCESSES) if hasattr(os, "fork") else 1
+    for done, item in enumerate(items):
         count = min(most, len(items) - done)
         if count > 1 and time.monotonic() > slow_after:
             break
-        yield work(items[done])
-        done += 1
+        yield work(item)
     else:
         return
     jobs = [partial(work, item) for item in items[done:]]

@@ -20,7 +20,7 @@ from revca._core.one_n.sat import Attempt, Miter
 from revca._core.pumping.family import Family
 from revca._runtime.errors import LimitError
 from revca._runtime.limits import exceeded, limit, power_exceeds, require_memory
-from revca._runtime.waiting import on_all_cores
+from revca._runtime.waiting import map_in_processes
 
 # Writing a formula is charged as the conflicts that would take as long: so many for each gate
 # and pair of states, and so many to start the solver.
@@ -85,7 +85,7 @@ class Solver:
         self._spend(sum(map(self._writing, sizes)))
         most = {n: self._affordable(n, limit("max_conflicts")) for n in sizes}
         unknown = [n for n in sizes if not self._is_settled(n, most[n])]
-        attempts = on_all_cores(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
+        attempts = map_in_processes(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
         with closing(attempts):
             for n in sizes:
                 if n in unknown:
