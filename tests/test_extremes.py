@@ -6,9 +6,9 @@ import pytest
 
 import revca
 from revca import InputError, LimitError, Rule
+from revca._core import elimination as matrix
 from revca._core.cycles import affine_cycles
 from revca._core.linear import edges, engine
-from revca._core.one_n import matrix
 from revca._runtime import waiting
 from revca._runtime.progress import listening
 

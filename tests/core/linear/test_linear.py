@@ -2,9 +2,8 @@
 
 from itertools import count, product
 
-import numpy as np
 import pytest
-from by_definition import all_rows, stage_for, terms_of
+from by_definition import stage_for, terms_of
 from flint import nmod_poly
 from grids import nullities
 from hypothesis import given
@@ -12,9 +11,9 @@ from hypothesis import strategies as st
 from strategies import BOUNDARIES, linear_rules, on_a_boundary
 
 import revca
-from revca._core.linear import edges, polynomials, rules, system
+from revca._core.elimination import rank
+from revca._core.linear import edges, matrices, polynomials, rules
 from revca._core.model.residues import prime_powers
-from revca._core.one_n.matrix import rank
 
 
 @pytest.mark.parametrize(("prime", "degree"), [(2, 6), (3, 4), (7, 2)])
@@ -41,8 +40,8 @@ def test_powers_of_x_in_pieces(exponent):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES[1:])
 @pytest.mark.parametrize(("text", "prime"), [("x[-3] + x0 + x2", 2), ("x[-2] + 2*x0 + x1", 3)])
-def test_a_band_s_period_a_few_terms_a_call(monkeypatch, text, prime, boundary):
-    monkeypatch.setattr(edges, "STEPS_PER_CALL", 110)
+def test_a_band_s_period_a_few_terms_a_batch(monkeypatch, text, prime, boundary):
+    monkeypatch.setattr(matrices, "_ENTRIES_PER_BATCH", 30)
     circuit = stage_for(text, 6, boundary, prime)
     band = edges.Band.of(circuit.local.affine, circuit.left, circuit.boundary, prime)
     found = band.sequence()
@@ -57,31 +56,6 @@ def test_a_prime_past_the_limit_still_counts_where_another_leaves_few_n():
     with revca.limits(max_period=1):
         found = rules.sequence(circuit)
     assert (found.terms(3), found.moduli) == (terms_of(circuit), (1,))
-
-
-@pytest.mark.parametrize("folded", [False, True])
-@pytest.mark.parametrize("states", [4, 6, 9])
-def test_systems_with_zero_divisors_a_column_a_call(monkeypatch, states, folded):
-    monkeypatch.setattr(system, "STEPS_PER_CALL", 1)
-    rng, rows = np.random.default_rng(states), all_rows(states, 4)
-    order = system.banded_order(4, is_ring=folded)
-    for _ in range(10):
-        matrix = rng.integers(states, size=(4, 4)) * (rng.random((4, 4)) < 0.6)
-        images, places = rows @ matrix.T % states, np.nonzero(matrix)
-        sides = np.array([rng.choice(images), rng.choice(rows)])
-        solved = system.System(states, (*places, matrix[places]), sides, order)
-        for side, target in enumerate(sides):
-            expected = rows[(images == target).all(axis=1)].tolist()
-            assert sorted(row.tolist() for row in solved.solutions(side)) == expected
-            assert solved.multiplicity * solved.solvable[side] == len(expected)
-
-
-def test_a_dense_system_over_a_large_prime_does_not_overflow():
-    rng, prime = np.random.default_rng(0), 2**31 - 1
-    matrix, row = rng.integers(1, prime, size=(30, 30)), rng.integers(prime, size=30)
-    sides = np.array([matrix.astype(object) @ row.astype(object) % prime], np.int64)
-    solved = system.System(prime, (*np.nonzero(matrix), matrix.ravel()), sides, np.arange(30))
-    assert [found.tolist() for found in solved.solutions(0)] == [row.tolist()]
 
 
 @given(on_a_boundary(linear_rules(7)), st.integers(1, 20))

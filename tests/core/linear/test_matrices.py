@@ -16,18 +16,6 @@ def sparse(rng, prime, *shape):
     return values.astype(cell_type(prime))
 
 
-@given(SEEDS, PRIMES, SIDES, SIDES)
-def test_echelon_forms_are_flints(rng, prime, height, width):
-    matrix = sparse(rng, prime, height, width)
-    expected, rank = nmod_mat(matrix.tolist(), prime).rref()
-    assert matrices.echelon(matrix, prime).rows.tolist() == [
-        list(map(int, row)) for row in expected.tolist()[:rank]
-    ]
-    basis = matrices.null_space(matrix, prime)
-    assert basis.shape == (width, width - rank)
-    assert not (matrix.astype(object) @ basis.astype(object) % prime).any()
-
-
 @given(SEEDS, PRIMES, SIDES, SIDES, st.sampled_from([1, 512]))
 def test_products_are_exact(monkeypatch, rng, prime, height, width, packed):
     monkeypatch.setattr(matrices, "_FEWEST_PACKED_COLUMNS", packed)
@@ -37,8 +25,10 @@ def test_products_are_exact(monkeypatch, rng, prime, height, width, packed):
 
 
 @settings(max_examples=50)
-@given(SEEDS, PRIMES, st.integers(1, 6))
-def test_many_matrices_are_tested_at_once(rng, prime, size):
-    many = sparse(rng, prime, size, size, 30)
-    expected = [bool(nmod_mat(each.tolist(), prime).det()) for each in many.T]
-    assert matrices.are_regular(many, prime).tolist() == expected
+@given(SEEDS, PRIMES, st.integers(1, 3), st.sampled_from([1, 50, 5000]))
+def test_regular_powers_are_those_with_a_determinant(monkeypatch, rng, prime, size, batch):
+    monkeypatch.setattr(matrices, "_ENTRIES_PER_BATCH", batch)
+    last, matrix, starts = (sparse(rng, prime, *s) for s in ((size, 4), (4, 4), (4, size)))
+    a, b, c = (nmod_mat(each.tolist(), prime) for each in (last, matrix, starts))
+    expected = [bool((a * b**t * c).det()) for t in range(21)]
+    assert matrices.regular_powers(last, matrix, starts, 21, prime).tolist() == expected

@@ -14,6 +14,7 @@ import numpy as np
 from flint import fmpz_mat, nmod_poly
 
 from revca._core.cycles.powers import Powers, power
+from revca._core.elimination import rank
 from revca._core.linear.polynomials import (
     factors_of,
     irreducible_order,
@@ -191,10 +192,10 @@ class _Local:
         """How many rows it sends to zero."""
         report("Counting fixed rows")
         if self.modulus == self.prime > 2:
-            rank = matrix.rank(affine.matrix, self.prime)
+            independent = rank(affine.matrix, self.prime)
             joined = np.column_stack([affine.matrix, affine.constant])
-            solvable = not affine.constant.any() or matrix.rank(joined, self.prime) == rank
-            return int(self.prime ** (self.n - rank) * solvable)
+            solvable = not affine.constant.any() or rank(joined, self.prime) == independent
+            return int(self.prime ** (self.n - independent) * solvable)
         system = matrix.solve(affine, np.zeros((1, self.n), np.int64))
         return system.multiplicity * bool(system.solvable[0])
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import nmod_poly
 
-from revca._core.linear import matrices
-from revca._core.linear.matrices import echelon, negated, product
+from revca._core.elimination import echelon, null_space, nullity
+from revca._core.linear.matrices import negated, power_times, product, regular_powers, total
 from revca._core.linear.polynomials import (
     determinant,
     polynomial_of,
@@ -64,7 +64,7 @@ class Relation(NamedTuple):
     def closed_walks(self) -> int:
         """The dimension of the walks that end where they began."""
         first, last = np.hsplit(self.equations, 2)
-        return self.hidden + matrices.nullity(matrices.total(first, last, self.prime), self.prime)
+        return self.hidden + nullity(total(first, last, self.prime), self.prime)
 
 
 class Transfer(NamedTuple):
@@ -116,14 +116,14 @@ class BlockBand:
     def nullity(self, n: int) -> int:
         """The dimension of the rows that step to zero, in O(log n) operations on matrices."""
         if n < self.width:
-            return matrices.nullity(self._outputs(n, np.arange(n)), self.prime)
+            return nullity(self._outputs(n, np.arange(n)), self.prime)
         steps, transfer = n - self.width, self._transfer
         if transfer is None or steps < transfer.delay:
             return self._step.before(self._rim, steps).closed_walks()
         starts, last, first, hidden = self._ends
-        windows = matrices.power_times(transfer.matrix, steps - transfer.delay, starts, self.prime)
-        conditions = matrices.total(product(last, windows, self.prime), first, self.prime)
-        return hidden + matrices.nullity(conditions, self.prime)
+        windows = power_times(transfer.matrix, steps - transfer.delay, starts, self.prime)
+        conditions = total(product(last, windows, self.prime), first, self.prime)
+        return hidden + nullity(conditions, self.prime)
 
     def sequence(self) -> ReversibilitySequence:
         if self.boundary.is_ring:
@@ -166,7 +166,7 @@ class BlockBand:
             report("Setting up the edges")
             for start, stop in spans("Setting up the edges", len(sites), batch):
                 at = np.arange(start, stop), slice(None), sources[sites[start:stop] + place]
-                whole[at] = matrices.total(whole[at], self.blocks[place], self.prime)
+                whole[at] = total(whole[at], self.blocks[place], self.prime)
         return whole[:, :, :n].reshape(len(sites) * self.lanes, -1)
 
     @cached_property
@@ -216,11 +216,11 @@ class BlockBand:
         # The last window obeys the constraints anyway, so they are taken out.
         known = echelon(np.hstack([constraints, 0 * constraints]), self.prime)
         implied = product(closing.equations[:, known.pivots], known.rows, self.prime)
-        rest = matrices.total(closing.equations, negated(implied, self.prime), self.prime)
+        rest = total(closing.equations, negated(implied, self.prime), self.prime)
         reduced = echelon(rest, self.prime)
         late, early = np.vsplit(reduced.rows, [reduced.rank_before(window)])
         on_first = np.vstack([early[:, window:], constraints])
-        starts = matrices.null_space(on_first, self.prime)
+        starts = null_space(on_first, self.prime)
         first = product(late[:, window:], starts, self.prime)
         return Ends(starts, late[:, :window], first, closing.hidden)
 
@@ -242,18 +242,18 @@ class BlockBand:
         invertible = without_x(polynomial)
         preperiod = polynomial.degree() - invertible.degree()
         # A one-sided rule keeps to the windows that it starts with, whatever its polynomial.
-        windows = matrices.power_times(transfer.matrix, preperiod, starts, self.prime)
+        windows = power_times(transfer.matrix, preperiod, starts, self.prime)
         later = product(transfer.matrix, windows, self.prime)
         if np.array_equal(echelon(windows.T, self.prime).rows, echelon(later.T, self.prime).rows):
             return preperiod, 1
         return preperiod, projective_order(invertible)
 
     def _steady_terms(self, count: int) -> str:
-        """With edges: whether last @ T**t @ starts is regular, by baby steps and giant steps."""
+        """With edges: the first terms that follow the transfer matrix."""
         if not count:
             return ""
         assert self._transfer
-        (starts, last, _, hidden), prime = self._ends, self.prime
+        starts, last, _, hidden = self._ends
         size = starts.shape[1]
         # There are as many equations as unknowns, unless some are lost.
         if hidden or len(last) < size:
@@ -261,15 +261,5 @@ class BlockBand:
         if not size:
             return "1" * count
         require_memory(8 * count, "the linear rule's terms")
-        batch = min(count, _ENTRIES_PER_BATCH // starts.size)
-        columns, giant = starts[..., None], self._transfer.matrix
-        while 2 * columns.shape[2] <= batch:
-            later = product(giant, columns.reshape(len(starts), -1), prime)
-            columns = np.dstack([columns, later.reshape(columns.shape)])
-            giant = product(giant, giant, prime)
-        stride, terms = columns.shape[2], np.empty(count, np.uint8)
-        for start, stop in spans("Working through the period", count, stride):
-            blocks = product(last, columns.reshape(len(starts), -1), prime)
-            regular = matrices.are_regular(blocks.reshape(size, size, stride), prime)
-            terms[start:stop], last = regular[: stop - start], product(last, giant, prime)
+        terms = regular_powers(last, self._transfer.matrix, starts, count, self.prime)
         return format_digits(terms, 2)

@@ -1,76 +1,19 @@
-"""Matrices over a prime field, as NumPy arrays. Nothing here needs compiling."""
+"""Sums, products and powers of matrices mod a number, in NumPy. Nothing here needs compiling."""
 
 from math import isqrt
-from typing import NamedTuple
 
 import numpy as np
 
+from revca._core.elimination import are_regular
 from revca._core.model.arrays import Array, cell_type
-from revca._runtime.progress import report
+from revca._runtime.progress import report, spans
 
 # From this many columns, a product mod 2 is quicker on packed bits than in floating point.
 _FEWEST_PACKED_COLUMNS = 512
-_PIVOTS_PER_REPORT = 16
-_BYTES_PER_REPORT = 1 << 22
+_ENTRIES_PER_BATCH = 1 << 22
 _PRODUCTS_PER_REPORT = 1 << 31
 _PRODUCTS_PER_COPY = 256
 _MULTIPLYING = "Multiplying matrices"
-
-
-class Echelon(NamedTuple):
-    """A reduced row echelon form, without its rows of zeros."""
-
-    rows: Array
-    pivots: Array
-    """The column of each row's leading 1."""
-
-    def rank_before(self, column: int) -> int:
-        """How many rows lead before this column."""
-        return int(np.searchsorted(self.pivots, column))
-
-
-def echelon(matrix: Array, prime: int) -> Echelon:
-    """Gauss-Jordan elimination, which touches only the rows that need it. Mod 2 they are packed."""
-    width = matrix.shape[1]
-    rows: Array = np.packbits(matrix, axis=1) if prime == 2 else matrix.astype(np.int64)
-    pivots: list[int] = []
-    for column in np.flatnonzero(matrix.any(axis=0)).tolist():
-        if (rank := len(pivots)) == len(rows):
-            break
-        entries = rows[:, column // 8] & (128 >> column % 8) if prime == 2 else rows[:, column]
-        holding = entries.nonzero()[0]
-        if not len(holding) or holding[-1] < rank:
-            continue
-        chosen, others = holding[-1], holding[:-1]
-        pivot = rows[chosen].copy()
-        if prime == 2:
-            rows[others] ^= pivot
-        else:
-            pivot = pivot * pow(int(pivot[column]), -1, prime) % prime
-            multiples = np.outer(entries[others], pivot[column:])
-            rows[others, column:] = (rows[others, column:] - multiples) % prime
-        rows[chosen] = rows[rank]
-        rows[rank] = pivot
-        pivots.append(column)
-        if len(pivots) % _PIVOTS_PER_REPORT == 0 or len(others) * pivot.nbytes > _BYTES_PER_REPORT:
-            report("Reducing a matrix", len(pivots), min(matrix.shape), at_most=True)
-    kept = rows[: len(pivots)]
-    kept = np.unpackbits(kept, axis=1, count=width) if prime == 2 else kept.astype(cell_type(prime))
-    return Echelon(kept, np.array(pivots, np.int64))
-
-
-def nullity(matrix: Array, prime: int) -> int:
-    return int(matrix.shape[1]) - len(echelon(matrix, prime).pivots)
-
-
-def null_space(matrix: Array, prime: int) -> Array:
-    """A matrix whose columns are a basis of the vectors that `matrix` takes to zero."""
-    rows, pivots = echelon(matrix, prime)
-    free = np.delete(np.arange(matrix.shape[1]), pivots)
-    basis = np.zeros((matrix.shape[1], len(free)), rows.dtype)
-    basis[free, range(len(free))] = 1
-    basis[pivots] = negated(rows[:, free], prime)
-    return basis
 
 
 def negated(matrix: Array, modulus: int) -> Array:
@@ -117,22 +60,25 @@ def power_times(matrix: Array, exponent: int, columns: Array, modulus: int) -> A
     return columns
 
 
-def are_regular(matrices: Array, prime: int) -> Array:
-    """Which of many square matrices, [row, column, matrix], have an inverse."""
-    wide = np.int32 if prime < 1 << 15 else np.int64
-    rest: Array = matrices.astype(np.uint8 if prime == 2 else wide)
-    each, regular = np.arange(rest.shape[2]), np.ones(rest.shape[2], np.bool_)
-    while len(rest):
-        chosen = np.argmax(rest[:, 0] != 0, axis=0)
-        pivot = np.ascontiguousarray(rest[chosen, :, each].T)
-        regular &= pivot[0] != 0
-        rest[chosen, :, each] = rest[0].T
-        leads, rest = rest[1:, :1], rest[1:, 1:]
-        if prime == 2:
-            rest ^= leads & pivot[1:]
-        else:
-            rest = (rest * pivot[0] - leads * pivot[1:]) % prime
-    return regular
+def regular_powers(last: Array, matrix: Array, starts: Array, count: int, prime: int) -> Array:
+    """For each t below `count`, 1 if the square matrix last @ matrix**t @ starts has an inverse.
+
+    Baby steps list matrix**t @ starts for a batch of t. Giant steps move `last` on by a batch.
+    """
+    window, size = starts.shape
+    most = min(count, _ENTRIES_PER_BATCH // starts.size)
+    # [entry of a window, column of `starts`, t]
+    babies, giant = starts.astype(cell_type(prime))[..., None], matrix
+    while 2 * babies.shape[2] <= most:
+        later = product(giant, babies.reshape(window, -1), prime)
+        babies = np.dstack([babies, later.reshape(babies.shape)])
+        giant = product(giant, giant, prime)
+    batch, terms = babies.shape[2], np.empty(count, np.uint8)
+    for start, stop in spans("Working through the period", count, batch):
+        squares = product(last, babies.reshape(window, -1), prime).reshape(size, size, batch)
+        terms[start:stop] = are_regular(squares[..., : stop - start], prime)
+        last = product(last, giant, prime)
+    return terms
 
 
 def _packed_product(one: Array, other: Array) -> Array:

@@ -8,11 +8,11 @@ from math import gcd, lcm
 
 from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 
+from revca._core.elimination import in_flint
 from revca._core.model.arrays import Array
 from revca._core.model.local_maps import AffineMap
 from revca._core.model.residues import Residues
 from revca._core.model.sequence import ReversibilitySequence, from_classes, from_finite
-from revca._core.one_n.matrix import in_flint
 from revca._runtime.limits import exceeded, limit
 from revca._runtime.progress import report
 from revca._runtime.waiting import flint_job
