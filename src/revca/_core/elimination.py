@@ -27,8 +27,10 @@ if TYPE_CHECKING:
 
 _R = TypeVar("_R")
 
-# FLINT takes a matrix up to this size in a fraction of a second.
+# FLINT finds the polynomial of a matrix up to this size in a fraction of a second.
 _QUICK_ENTRIES = 400 * 400
+# In that time it can reduce a matrix with this many times as many entries.
+_REDUCTION_SPEEDUP = 8
 _PIVOTS_PER_REPORT = 16
 _BYTES_PER_REPORT = 1 << 22
 
@@ -110,12 +112,15 @@ def are_regular(matrices: Array, prime: int) -> Array:
 
 
 def rank(matrix: Array, prime: int) -> int:
-    return in_flint("Finding a matrix's rank", lambda each: each.rank(), matrix, prime)
+    activity = "Finding a matrix's rank"
+    return in_flint(activity, lambda each: each.rank(), matrix, prime, _REDUCTION_SPEEDUP)
 
 
-def in_flint(activity: str, work: Callable[["nmod_mat"], _R], matrix: Array, prime: int) -> _R:
+def in_flint(
+    activity: str, work: Callable[["nmod_mat"], _R], matrix: Array, prime: int, speedup: int = 1
+) -> _R:
     """Cubic `work` on a matrix mod a prime, which can be interrupted. Its result must pickle."""
-    quick = matrix.size <= _QUICK_ENTRIES
+    quick = matrix.size <= speedup * _QUICK_ENTRIES
     return flint_job(activity, lambda: work(_as_matrix(matrix, prime)), quick=quick)
 
 
@@ -141,10 +146,16 @@ def null_vector(matrix: Array, prime: int) -> tuple[int, Array]:
         return len(basis), digits_of(basis[0] if basis else 0, 2, n).astype(np.int64)
 
     def first_solution(over_field: "nmod_mat") -> tuple[int, Array]:
-        basis, nullity = over_field.nullspace()
-        return nullity, np.array([int(basis[row, 0]) for row in range(n)])
+        # In place, since FLINT's `nullspace` would make two more matrices of this size.
+        reduced, pivots = over_field.rref(inplace=True)
+        vector = np.zeros(n, np.int64)
+        if pivots < n:
+            free = next(column for column in range(n) if not reduced[column, column])
+            vector[:free] = [int(-reduced[row, free]) for row in range(free)]
+            vector[free] = 1
+        return n - pivots, vector
 
-    return in_flint("Reducing the matrix", first_solution, matrix, prime)
+    return in_flint("Reducing the matrix", first_solution, matrix, prime, _REDUCTION_SPEEDUP)
 
 
 class BitSystem:
