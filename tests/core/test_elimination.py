@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from strategies import SEEDS
 
 from revca._core import elimination
-from revca._core.linear.system import banded_order
 from revca._core.model.arrays import cell_type
 
 PRIMES = st.sampled_from([2, 2, 3, 251, 32771, 2**31 - 1])
@@ -44,7 +43,7 @@ def test_many_matrices_are_tested_at_once(rng, prime, size):
 def test_systems_with_zero_divisors_a_column_a_call(monkeypatch, states, folded):
     monkeypatch.setattr(elimination, "STEPS_PER_CALL", 1)
     rng, rows = np.random.default_rng(states), all_rows(states, 4)
-    order = banded_order(4, is_ring=folded)
+    order = elimination.banded_order(4, is_ring=folded)
     for _ in range(10):
         matrix = rng.integers(states, size=(4, 4)) * (rng.random((4, 4)) < 0.6)
         images, places = rows @ matrix.T % states, np.nonzero(matrix)

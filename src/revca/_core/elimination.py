@@ -48,7 +48,7 @@ class Echelon(NamedTuple):
 
 
 def echelon(matrix: Array, prime: int) -> Echelon:
-    """Gauss-Jordan elimination, which touches only the rows that need it. Mod 2 they are packed."""
+    """The reduced form mod a prime, by Gauss-Jordan elimination. Mod 2 the rows are packed."""
     width = matrix.shape[1]
     rows: Array = np.packbits(matrix, axis=1) if prime == 2 else matrix.astype(np.int64)
     pivots: list[int] = []
@@ -105,6 +105,7 @@ def are_regular(matrices: Array, prime: int) -> Array:
         if prime == 2:
             rest ^= leads & pivot[1:]
         else:
+            # Scaling the rows by the pivot saves dividing by it.
             rest = rest * pivot[0] - leads * pivot[1:]
             # NumPy vectorises // but not %.
             rest -= rest // prime * prime
@@ -147,7 +148,7 @@ def null_vector(matrix: Array, prime: int) -> tuple[int, Array]:
 
     def first_solution(over_field: "nmod_mat") -> tuple[int, Array]:
         # In place, since FLINT's `nullspace` would make two more matrices of this size.
-        reduced, pivots = over_field.rref(inplace=True)
+        reduced, pivots = over_field.rref(inplace=True)  # type: ignore[call-arg]
         vector = np.zeros(n, np.int64)
         if pivots < n:
             free = next(column for column in range(n) if not reduced[column, column])
@@ -159,11 +160,10 @@ def null_vector(matrix: Array, prime: int) -> tuple[int, Array]:
 
 
 class BitSystem:
-    """Gaussian elimination mod 2 on Python's integers, which needs no compiling.
+    """The equations matrix @ x = side mod 2, in at most n**2 operations on Python's integers.
 
-    A vector has an image in its high n bits, and in its low n a row with that image.
-
-    It takes at most n**2 operations on vectors.
+    A vector has an image in its high n bits, and in its low n a row with that image. On small or
+    sparse matrices this is two to five times as quick as `echelon`.
     """
 
     def __init__(self, matrix: Array, sides: Array) -> None:
@@ -186,7 +186,7 @@ class BitSystem:
         self.multiplicity = 1 << len(self.kernel)
 
     def solutions(self, side: int) -> Iterator[Array]:
-        """In the order of a Gray code. For a side of zeros, zero comes first."""
+        """Every solution, in the order of a Gray code. For a side of zeros, zero comes first."""
         row = self._rests[side]
         for number in range(self.multiplicity if self.solvable[side] else 0):
             if number:
@@ -207,9 +207,9 @@ def _as_integers(rows: Array) -> list[int]:
 
 
 class SmithSystem:
-    """The equations matrix @ x = side, on Python's integers. It takes n**3 steps.
+    """The equations matrix @ x = side mod a power of two of any size, in n**3 steps.
 
-    Operations on rows and columns leave a power of two on the diagonal, and zeros elsewhere.
+    Operations on rows and columns leave Smith's normal form: powers of two on the diagonal.
     """
 
     def __init__(self, matrix: Array, sides: Array, modulus: int) -> None:
@@ -218,6 +218,7 @@ class SmithSystem:
         self._basis = basis = np.eye(n, dtype=object)
         for at in range(n):
             report("Reducing the matrix", at, n)
+            # The entry whose lowest set bit is lowest divides all others. Zero counts as `modulus`.
             rest = work[at:, at:n] | modulus
             row, column = at + np.array(np.unravel_index((rest & -rest).argmin(), rest.shape))
             work[[at, row]] = work[[row, at]]
@@ -306,6 +307,13 @@ class HowellSystem:
                     break
             else:
                 return
+
+
+def banded_order(n: int, *, is_ring: bool, lanes: int = 1) -> Array:
+    """Where each cell goes, so that neighbours are close: by columns, with a ring folded."""
+    sites = np.arange(n)
+    columns = np.minimum(2 * sites, 2 * (n - sites) - 1) if is_ring else sites
+    return np.add.outer(np.arange(lanes), lanes * columns).ravel()
 
 
 @kernel

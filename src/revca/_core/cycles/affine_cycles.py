@@ -5,6 +5,7 @@ for each order that x has modulo an irreducible factor. In the part of order k e
 that of zero, has a length k * p**j. The whole map's cycles are the product of the parts' cycles.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property
 from math import lcm, prod
@@ -52,11 +53,10 @@ class AffineCycles:
 
     @property
     def could_be_maximal(self) -> bool:
-        """For a map with a large factor: whether its rows can all lie in one field."""
-        (factor, _), *others = self._local[0].factors
-        return (
-            not others and factor.degree() == self.n and self._local[0].prime == self.affine.states
-        )
+        """Whether the rows form one field, as a map with a large factor needs to be maximal."""
+        local = self._local[0]
+        (factor, _), *others = local.factors
+        return not others and factor.degree() == self.n and local.prime == self.affine.states
 
     @cached_property
     def parts(self) -> list[Lengths]:
@@ -64,11 +64,11 @@ class AffineCycles:
 
     @property
     def longest(self) -> int:
-        """Within a part, each length divides the next."""
+        """The length of the longest cycle. Within a part, each length divides the next."""
         return lcm(*map(max, self.parts))
 
     def lengths(self) -> Lengths | None:
-        """None if there are too many."""
+        """How many cycles have each length, or None if there are too many lengths."""
         return side_by_side(self.parts)
 
     def polynomials(self) -> dict[int, list[int]]:
@@ -85,7 +85,7 @@ class AffineCycles:
         return {states: flint_job("Finding a matrix's polynomial", coefficients, quick=quick)}
 
     def of_row(self, row: Array) -> tuple[int, int]:
-        """Its transient and its period."""
+        """A row's transient and period."""
         powers, period = Powers(self.affine, reused=True), self.longest
         # The part that dies out has done so after this many steps.
         high = self.n * self.affine.states.bit_length()
@@ -97,11 +97,8 @@ class AffineCycles:
         for prime in {prime for local in self._local for prime in local.primes()}:
             while period % prime == 0 and repeats(high, period // prime):
                 period //= prime
-        low = 0
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if repeats(middle, period) else (middle + 1, high)
-        return low, period
+        transient = bisect_left(range(high), True, key=lambda after: repeats(after, period))
+        return transient, period
 
 
 class _Local:
@@ -109,9 +106,8 @@ class _Local:
 
     def __init__(self, affine: Affine, prime: int, modulus: int) -> None:
         self.prime, self.modulus, self.n = prime, modulus, len(affine.matrix)
-        whole = (
-            np.column_stack([affine.matrix, affine.constant]).astype(sum_type(modulus)) % modulus
-        )
+        whole = np.column_stack([affine.matrix, affine.constant]).astype(sum_type(modulus))
+        whole %= modulus
         self._affine = Affine(modulus, whole[:, :-1], whole[:, -1])
         self._linear = self._affine._replace(constant=0 * whole[:, -1])
         report("Finding the characteristic polynomial")
@@ -125,7 +121,7 @@ class _Local:
         return self._zeros(self._linear)
 
     def primes(self) -> set[int]:
-        """Those that can divide the length of a cycle."""
+        """The primes that can divide the length of a cycle."""
         return {self.prime}.union(*(order_primes(f) for f, _ in self.factors if f[0]))
 
     def parts(self) -> Iterator[Lengths]:
@@ -154,7 +150,10 @@ class _Local:
         return found
 
     def _by_degrees(self, group: list[tuple[nmod_poly, int]]) -> list[int] | None:
-        """As `_returned`, over a field, if each factor has one Jordan block or only plain ones."""
+        """The fixed rows of each power, over a field, if the Jordan blocks are plain to see.
+
+        They are when each factor has one block, or only blocks of length 1.
+        """
         if self.modulus != self.prime:
             return None
         # The degree and the length of each block.
@@ -189,7 +188,7 @@ class _Local:
             current = power(current, self.prime)
 
     def _zeros(self, affine: Affine) -> int:
-        """How many rows it sends to zero."""
+        """How many rows a map sends to zero."""
         report("Counting fixed rows")
         if self.modulus == self.prime > 2:
             independent = rank(affine.matrix, self.prime)

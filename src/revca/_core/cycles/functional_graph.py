@@ -39,7 +39,7 @@ def shape_of(images: Array) -> GraphShape:
     for start, stop in spans("Peeling the trees", rows if most > 1 else 0, _ROWS_PER_CALL):
         # One piece may set off the removal of all the rows before it.
         _peel.sized(4 * stop)(images, degrees, start, stop)
-    marks = -(-rows // _SPACING)
+    marks = len(range(0, rows, _SPACING))
     following, steps = np.zeros(marks, images.dtype), np.zeros(marks, np.int64)
     for start, stop in spans("Walking the long cycles", marks, _ROWS_PER_CALL // _SPACING):
         _between_marks.sized(4 * _SPACING * (stop - start))(
@@ -62,6 +62,7 @@ def _degrees(images: Array) -> Array:
 
 
 def _lengths(images: Array, degrees: Array, weights: Array) -> Counter[int]:
+    """How many of the cycles that are left have each length. They are removed."""
     found: Counter[int] = Counter()
     for start, stop in spans("Walking the short cycles", len(images), _ROWS_PER_CALL):
         lengths = _walk.sized(2 * (stop - start))(images, degrees, weights, start, stop)
@@ -74,6 +75,7 @@ def _peel(images: Array, degrees: Array, start: int, stop: int) -> None:
     """Remove each row from `start` to `stop` that has no preimage left, and any earlier one.
 
     images[row] is the next row, and degrees[row] counts its preimages that are still left.
+    Adding a truth value to a count keeps a lane or drops it, with no branch to mispredict.
     """
     lanes, count, row = np.empty(_LANES, np.int64), 0, start
     left = np.empty(_LANES, np.int64)

@@ -1,13 +1,12 @@
 """Astronomically many steps of an affine map, by repeated squaring."""
 
-from collections.abc import Iterator
 from functools import reduce
 from operator import add, mul
 
 import numpy as np
 from flint import nmod_poly
 
-from revca._core.linear.matrices import product
+from revca._core.linear.matrices import product, squares
 from revca._core.model.arrays import Array, cell_type, sum_type
 from revca._core.model.digits import digits_of
 from revca._core.model.stage import Affine
@@ -17,12 +16,7 @@ from revca._runtime.progress import report
 
 def power(affine: Affine, exponent: int) -> Affine:
     """The map applied `exponent` times, which is at least once."""
-    result, bits = affine, f"{exponent:b}"[1:]
-    for place, bit in enumerate(bits):
-        report("Raising the map to a power", place, len(bits))
-        result = _after(result, result)
-        result = _after(affine, result) if bit == "1" else result
-    return result
+    return reduce(_then, squares("Raising the map to a power", affine, exponent, _then))
 
 
 class Powers:
@@ -32,19 +26,20 @@ class Powers:
         self._squares, self._reused = [affine], reused
 
     def apply(self, rows: Array, steps: int) -> Array:
-        """`rows` is [row, cell]."""
+        """The rows, [row, cell], after so many steps."""
         square = self._squares[0]
-        for place, bit in enumerate(_bits(steps)):
+        for place, bit in enumerate(digits_of(steps, 2, steps.bit_length())):
             report("Squaring the map", place, steps.bit_length())
-            square = self._squares[place] if place < len(self._squares) else _after(square, square)
+            square = self._squares[place] if place < len(self._squares) else _then(square, square)
             if self._reused and place == len(self._squares):
                 require_memory(place * square.matrix.nbytes, "the map's powers")
                 self._squares.append(square)
-            rows = _applied(square, rows) if bit else rows
+            if bit:
+                rows = _applied(square, rows)
         return rows
 
 
-def _after(second: Affine, first: Affine) -> Affine:
+def _then(first: Affine, second: Affine) -> Affine:
     matrix = product(second.matrix, first.matrix, first.states)
     return Affine(first.states, matrix, _applied(second, first.constant[None])[0])
 
@@ -68,13 +63,13 @@ def on_a_ring(responses: Array, states: int, rows: Array, steps: int) -> Array:
 
     def image(linear: list[list[nmod_poly]], state: list[nmod_poly]) -> list[nmod_poly]:
         sums = [reduce(add, map(mul, state, column)) for column in zip(*linear, strict=True)]
+        # Mod x**n - 1, the terms from x**n on wrap round.
         return [total.truncate(n) + total.right_shift(n) for total in sums]
 
-    square = [
-        polynomials((each - responses[-1].astype(np.int64)) % states) for each in responses[:-1]
-    ]
-    constant, later = polynomials(responses[-1]), list(map(polynomials, rows))
-    for place, bit in enumerate(_bits(steps)):
+    differences = (responses[:-1] - responses[-1].astype(np.int64)) % states
+    square, constant = list(map(polynomials, differences)), polynomials(responses[-1])
+    later = list(map(polynomials, rows))
+    for place, bit in enumerate(digits_of(steps, 2, steps.bit_length())):
         report("Squaring the rule", place, steps.bit_length())
         if bit:
             later = [list(map(add, image(square, row), constant)) for row in later]
@@ -85,8 +80,3 @@ def on_a_ring(responses: Array, states: int, rows: Array, steps: int) -> Array:
         for polynomial, lane in zip(row, cells, strict=True):
             lane[: len(polynomial)] = list(map(int, polynomial.coeffs()))
     return result.reshape(rows.shape)
-
-
-def _bits(number: int) -> Iterator[int]:
-    """The binary digits of a number, lowest first."""
-    return map(int, digits_of(number, 2, number.bit_length()))

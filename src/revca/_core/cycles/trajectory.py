@@ -32,10 +32,8 @@ class Trajectory:
             report("Stepping", self._taken, self._most if warm else None, at_most=self._at_most)
             if warm and self._program:
                 gates, outputs = self._program
-                cells, goal = (
-                    row.astype(np.int64),
-                    np.full(len(row), -1) if until is None else until,
-                )
+                cells = row.astype(np.int64)
+                goal = np.full(len(row), -1) if until is None else until
                 count = min(steps - taken, STEPS_PER_CALL // 4 // len(gates) + 1)
                 count = _run.sized(STEPS_PER_CALL)(
                     gates, outputs, self._stage.states, cells, goal.astype(np.int64), count

@@ -13,7 +13,8 @@ import numpy as np
 from flint import nmod_poly
 
 from revca._core.elimination import echelon, null_space, nullity
-from revca._core.linear.matrices import negated, power_times, product, regular_powers, total
+from revca._core.linear import matrices
+from revca._core.linear.matrices import negated, product, total
 from revca._core.linear.polynomials import (
     determinant,
     polynomial_of,
@@ -51,14 +52,9 @@ class Relation(NamedTuple):
         return Relation(both.rows[fixed:, window:], self.prime, hidden)
 
     def before(self, last: "Relation", times: int) -> "Relation":
-        """So many of these walks, and then `last`."""
-        square, bits = self, f"{times:b}"[::-1]
-        for place, bit in enumerate(bits):
-            report("Joining walks", place, len(bits))
-            if place:
-                square = square.then(square)
-            if bit == "1":
-                last = square.then(last)
+        """The relation of `times` such walks end to end, followed by `last`."""
+        for square in matrices.squares("Joining walks", self, times, Relation.then):
+            last = square.then(last)
         return last
 
     def closed_walks(self) -> int:
@@ -77,7 +73,7 @@ class Transfer(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """A row steps to zero when its first window is starts @ u, and last @ T**t + first kills it."""
+    """The edges' demands on a walk from starts @ u: (last @ T**t @ starts + first) @ u = 0."""
 
     starts: Array
     last: Array
@@ -121,7 +117,7 @@ class BlockBand:
         if transfer is None or steps < transfer.delay:
             return self._step.before(self._rim, steps).closed_walks()
         starts, last, first, hidden = self._ends
-        windows = power_times(transfer.matrix, steps - transfer.delay, starts, self.prime)
+        windows = matrices.power_times(transfer.matrix, steps - transfer.delay, starts, self.prime)
         conditions = total(product(last, windows, self.prime), first, self.prime)
         return hidden + nullity(conditions, self.prime)
 
@@ -141,7 +137,7 @@ class BlockBand:
         return from_repeating(self.terms(steady - 1 + preperiod + period), period)
 
     def terms(self, count: int) -> str:
-        """For n = 1 to `count`, 1 where it is reversible."""
+        """A digit for each n up to `count`: 1 where the rule is reversible."""
         if self.boundary.is_ring:
             degrees = (shared_degree(self._determinant, n) for n in range(1, count + 1))
             return "".join("0" if degree else "1" for degree in degrees)
@@ -171,7 +167,7 @@ class BlockBand:
 
     @cached_property
     def _step(self) -> Relation:
-        """The next window is this one moved along, and the output between them is zero."""
+        """The relation of one step: the window moves along, and the output is zero."""
         lanes, window = self.lanes, self.lanes * self.width
         require_memory(window**2 * (24 if self.prime == 2 else 200), "the linear rule's windows")
         equations = np.zeros((window, 2 * window), self.blocks.dtype)
@@ -184,14 +180,14 @@ class BlockBand:
 
     @cached_property
     def _rim(self) -> Relation:
-        """From the last window to the first: the outputs that read beyond an edge are zero."""
+        """The relation from the last window to the first: the outputs at the edges are zero."""
         n = 2 * self.width
         outer = self._outputs(n, np.r_[: self.left, self.left + self.width : n])
         return Relation(np.roll(outer, self.lanes * self.width, axis=1), self.prime)
 
     @cached_property
     def _transfer(self) -> Transfer | None:
-        """None if the determinant is zero, so that no window fixes the next."""
+        """The map from each window to the next, or None if the determinant is zero."""
         window = self.lanes * self.width
         equations = np.roll(self._step.equations, window, axis=1)
         constraints, delay = equations[:0, :window], 0
@@ -226,7 +222,7 @@ class BlockBand:
 
     @cached_property
     def _determinant(self) -> nmod_poly:
-        """That of the rule as a matrix of polynomials, but for a unit and a power of x."""
+        """The determinant of the rule's matrix of polynomials, up to a unit and a power of x."""
         if self.width > self.lanes:
             return without_x(determinant(self.blocks, self.prime))
         if self._transfer is None:
@@ -234,7 +230,7 @@ class BlockBand:
         return without_x(polynomial_of(self._transfer.matrix, self.prime, minimal=False))
 
     def _repetition(self, transfer: Transfer) -> tuple[int, int]:
-        """With edges: a preperiod and a period of the terms that follow the transfer matrix."""
+        """A preperiod and a period of the terms that follow the transfer matrix, with edges."""
         starts, last, _, hidden = self._ends
         if hidden or len(last) < starts.shape[1]:
             return 0, 1
@@ -242,14 +238,14 @@ class BlockBand:
         invertible = without_x(polynomial)
         preperiod = polynomial.degree() - invertible.degree()
         # A one-sided rule keeps to the windows that it starts with, whatever its polynomial.
-        windows = power_times(transfer.matrix, preperiod, starts, self.prime)
+        windows = matrices.power_times(transfer.matrix, preperiod, starts, self.prime)
         later = product(transfer.matrix, windows, self.prime)
         if np.array_equal(echelon(windows.T, self.prime).rows, echelon(later.T, self.prime).rows):
             return preperiod, 1
         return preperiod, projective_order(invertible)
 
     def _steady_terms(self, count: int) -> str:
-        """With edges: the first terms that follow the transfer matrix."""
+        """The first `count` terms that follow the transfer matrix, with edges."""
         if not count:
             return ""
         assert self._transfer
@@ -261,5 +257,5 @@ class BlockBand:
         if not size:
             return "1" * count
         require_memory(8 * count, "the linear rule's terms")
-        terms = regular_powers(last, self._transfer.matrix, starts, count, self.prime)
+        terms = matrices.regular_powers(last, self._transfer.matrix, starts, count, self.prime)
         return format_digits(terms, 2)

@@ -23,7 +23,7 @@ from revca._runtime.limits import exceeded, limit, require_memory
 from revca._runtime.progress import report
 from revca._runtime.waiting import flint_job
 
-# Up to this degree, its matrices are built and reduced in a fraction of a second.
+# Up to this degree, a rule's matrices are built and reduced in a fraction of a second.
 _QUICK_DEGREE = 200
 
 
@@ -51,15 +51,11 @@ class Band(NamedTuple):
 
     @property
     def steady(self) -> int:
-        """From this n on, no cell beyond an edge is a copy of the cell at the far edge."""
+        """An n from which no cell beyond an edge is a copy of the cell at the far edge."""
         return self.left + 2
 
     def is_reversible(self, n: int) -> bool:
         """Decide one n, by O(log n) products of polynomials and one determinant."""
-        if not self.polynomial:
-            return False
-        if self.boundary.kind == "fixed" and self.right <= 0:
-            return self.right == 0
         # No cell reads the last one.
         if n >= self.steady and self.right < 0:
             return False
@@ -74,36 +70,30 @@ class Band(NamedTuple):
             return min(unread, n)
         if n < self.steady + unread:
             return n - rank(self._matrix(n), self.prime)
-        require_memory(64 * self.polynomial.degree() ** 2, "the linear rule's matrix")
-        shift = x_to_the(n - self.steady, self.polynomial)
-        conditions = self._conditions()
-        conditions[self.left :] = [row * shift % self.polynomial for row in conditions[self.left :]]
         degree = self.polynomial.degree()
-        found = flint_job(
-            "Finding a matrix's rank",
-            lambda: self._as_matrix(conditions).rank(),
-            quick=degree <= _QUICK_DEGREE,
-        )
+        require_memory(64 * degree**2, "the linear rule's matrix")
+        shift = x_to_the(n - self.steady, self.polynomial)
+        rows = self._conditions()
+        rows[self.left :] = [row * shift % self.polynomial for row in rows[self.left :]]
+        activity, quick = "Finding a matrix's rank", degree <= _QUICK_DEGREE
+        found = flint_job(activity, lambda: self._as_matrix(rows).rank(), quick=quick)
         return unread + degree - found
 
-    def period_bound(self) -> int:
-        """A multiple of the period from `steady` on: scaling a condition changes nothing."""
-        return projective_order(self.polynomial) if self.right > 0 else 1
-
     def sequence(self) -> ReversibilitySequence:
-        """Every n, by a determinant of `right` rows for each up to `period_bound`."""
+        """The verdict at every n, by a determinant of `right` rows for each n of one period."""
         if not self.polynomial:
             return from_cycle("", "0")
-        period = self.period_bound()
+        # Scaling a condition changes nothing, so x need only come back to a constant.
+        period = projective_order(self.polynomial) if self.right > 0 else 1
         if period > limit("max_period"):
             raise exceeded("max_period", f"the period divides {abbreviate(period)}")
-        terms = []
+        terms = ""
         for n in range(1, self.steady):
             report("Settling the short rows", n, self.steady)
-            terms.append("1" if self.is_reversible(n) else "0")
+            terms += "1" if self.is_reversible(n) else "0"
         if self.right <= 0:
-            return from_cycle("".join(terms), "1" if self.is_reversible(self.steady) else "0")
-        return from_cycle("".join(terms), self._cycle(period))
+            return from_cycle(terms, "1" if self.is_reversible(self.steady) else "0")
+        return from_cycle(terms, self._cycle(period))
 
     def _matrix(self, n: int) -> Array:
         if n > 2 * limit("max_degree"):
@@ -117,9 +107,9 @@ class Band(NamedTuple):
         return matrix[:, :n]
 
     def _conditions(self) -> list[nmod_poly]:
-        """One for each cell beyond an edge at n = steady, from left to right.
+        """The functionals that must vanish at n = steady, one for each cell beyond an edge.
 
-        Such a cell is zero, or equal to the cell that it copies.
+        Such a cell is zero, or equal to the cell that it copies. The left edge's come first.
         """
         n = self.steady + max(-self.right, 0)
         sources = self.boundary.sources(n, self.left, self.right).tolist()

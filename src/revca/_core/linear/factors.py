@@ -16,7 +16,7 @@ from revca._runtime.limits import Trial
 
 
 def factors(rule: Cellular) -> Iterator[tuple[int, list[int], int, int | None]]:
-    """Each as its prime, coefficients, multiplicity and order, which is None past a limit.
+    """Each irreducible factor's prime, coefficients, multiplicity and order (None past a limit).
 
     The polynomial of several lanes is the determinant of their matrix.
     """

@@ -1,12 +1,17 @@
 """Sums, products and powers of matrices mod a number, in NumPy. Nothing here needs compiling."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from math import isqrt
+from typing import TypeVar
 
 import numpy as np
 
 from revca._core.elimination import are_regular
 from revca._core.model.arrays import Array, cell_type
 from revca._runtime.progress import report, spans
+
+_T = TypeVar("_T")
 
 # From this many columns, a product mod 2 is quicker on packed bits than in floating point.
 _FEWEST_PACKED_COLUMNS = 512
@@ -33,6 +38,7 @@ def product(one: Array, other: Array, modulus: int) -> Array:
     if cell_type(modulus) is object:
         return np.array(one.dot(other) % modulus)
     if len(other) * (modulus - 1) * (largest := int(one.max(initial=0))) >= 1 << 53:
+        # The sums would be too long for a double, so `one` is split into two digits.
         base = isqrt(largest) + 1
         high, low = (product(digit, other, modulus) for digit in np.divmod(one, base))
         return np.array((high.astype(np.int64) * base + low) % modulus, cell_type(modulus))
@@ -48,15 +54,23 @@ def product(one: Array, other: Array, modulus: int) -> Array:
     return result
 
 
-def power_times(matrix: Array, exponent: int, columns: Array, modulus: int) -> Array:
-    """matrix**exponent @ columns, by repeated squaring."""
+def squares(
+    activity: str, base: _T, exponent: int, multiply: Callable[[_T, _T], _T]
+) -> Iterator[_T]:
+    """The repeated squares of `base` whose product is base**exponent."""
     bits = f"{exponent:b}"[::-1]
     for place, bit in enumerate(bits):
-        report("Squaring a matrix", place, len(bits))
+        report(activity, place, len(bits))
         if place:
-            matrix = product(matrix, matrix, modulus)
+            base = multiply(base, base)
         if bit == "1":
-            columns = product(matrix, columns, modulus)
+            yield base
+
+
+def power_times(matrix: Array, exponent: int, columns: Array, modulus: int) -> Array:
+    """matrix**exponent @ columns, by repeated squaring."""
+    for square in squares("Squaring a matrix", matrix, exponent, partial(product, modulus=modulus)):
+        columns = product(square, columns, modulus)
     return columns
 
 

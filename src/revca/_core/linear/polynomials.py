@@ -61,7 +61,7 @@ def reduced(local: AffineMap, prime: int) -> tuple[nmod_poly, int]:
 
 
 def without_x(polynomial: nmod_poly) -> nmod_poly:
-    """Divided by the highest power of x that divides it."""
+    """The polynomial divided by the highest power of x that divides it."""
     lowest = next((power for power, value in enumerate(polynomial.coeffs()) if value), 0)
     return polynomial.right_shift(lowest)
 
@@ -76,7 +76,7 @@ def polynomial_of(matrix: Array, prime: int, *, minimal: bool) -> nmod_poly:
 
 
 def determinant(blocks: Array, prime: int) -> nmod_poly:
-    """That of the sum of blocks[j] * x**j, up to its sign, by Bareiss's elimination."""
+    """The determinant of the sum of blocks[j] * x**j, up to its sign, by Bareiss's method."""
     rows = [[nmod_poly(entry, prime) for entry in row] for row in blocks.T.tolist()]
     previous = nmod_poly([1], prime)
     while rows:
@@ -97,12 +97,12 @@ def determinant(blocks: Array, prime: int) -> nmod_poly:
 
 
 def shared_degree(polynomial: nmod_poly, n: int) -> int:
-    """The degree of its greatest common divisor with x**n - 1."""
+    """The degree of the greatest common divisor of a polynomial and x**n - 1."""
     return polynomial.gcd(x_to_the(n, polynomial) - 1).degree() if polynomial else n
 
 
 def ring_sequence(polynomial: nmod_poly) -> ReversibilitySequence:
-    """The n at which it is coprime to x**n - 1: those that the order of no factor divides."""
+    """The n at which a polynomial is coprime to x**n - 1: those that no factor's order divides."""
     if not polynomial(1):
         return from_finite("")
     orders = [irreducible_order(factor) for factor, _ in factors_of(polynomial)]
@@ -116,7 +116,8 @@ def x_to_the(exponent: int, modulus: nmod_poly) -> nmod_poly:
         return x.pow_mod(exponent, modulus)
     # A piece at a time, so that an exponent of a million digits can be interrupted.
     power = x.pow_mod(0, modulus)
-    raw = exponent.to_bytes(-(-exponent.bit_length() // 256) * 32, "big")
+    pieces = (exponent.bit_length() + 255) // 256
+    raw = exponent.to_bytes(32 * pieces, "big")
     for start in range(0, len(raw), 32):
         report("Raising to the power n", start, len(raw))
         piece = int.from_bytes(raw[start : start + 32], "big")
@@ -147,6 +148,7 @@ def irreducible_order(factor: nmod_poly) -> int:
     found = prime**degree - 1
     for part in _parts(prime, degree):
         report("Finding the order of x")
+        # Try the order without any of this part's primes first, which saves factoring it.
         rest = found
         while (common := gcd(rest, part)) > 1:
             rest //= common
@@ -162,9 +164,8 @@ def irreducible_order(factor: nmod_poly) -> int:
 def order_primes(factor: nmod_poly) -> set[int]:
     """The prime factors of `irreducible_order`."""
     order = irreducible_order(factor)
-    needed = [
-        part for part in _parts(int(factor.modulus()), factor.degree()) if gcd(part, order) > 1
-    ]
+    parts = _parts(int(factor.modulus()), factor.degree())
+    needed = [part for part in parts if gcd(part, order) > 1]
     primes = (_prime_factors(part, limit("max_factor_bits")) for part in needed)
     return {prime for group in primes for prime in group if order % prime == 0}
 

@@ -1,7 +1,8 @@
 """Answers for a linear or affine rule over Z_s, on one lane or on several.
 
 Such a rule is reversible exactly when it is so modulo each prime that divides s. On a ring, n
-fails exactly when the rule's polynomial shares a factor with x**n - 1.
+fails exactly when the rule's polynomial shares a factor with x**n - 1. The tests on the infinite
+line are those of Ito, Osato and Nasu (1983).
 """
 
 from collections.abc import Iterator
@@ -12,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 from flint import nmod_poly
 
+from revca._core.elimination import HowellSystem, banded_order
 from revca._core.linear.block_band import BlockBand
 from revca._core.linear.edges import Band
 from revca._core.linear.polynomials import primes_of, reduced, ring_sequence, shared_degree
-from revca._core.linear.system import system_of
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
 from revca._core.model.local_maps import AffineMap
 from revca._core.model.sequence import ReversibilitySequence, from_finite, intersection
 from revca._runtime.errors import LimitError
-from revca._runtime.limits import Trial
+from revca._runtime.limits import Trial, require_memory
 
 
 class Circulant(NamedTuple):
@@ -76,7 +77,7 @@ def sequence(rule: Cellular) -> ReversibilitySequence:
 
 
 def terms(rule: Cellular, count: int) -> str:
-    """For n = 1 to `count`, 1 where it is reversible. It needs no period."""
+    """A digit for each n up to `count`: 1 where the rule is reversible. No period is needed."""
     if rule.lanes == 1:
         return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
     each = [BlockBand.of(rule, prime).terms(count) for prime in primes_of(rule.states)]
@@ -89,15 +90,15 @@ def is_reversible(rule: Cellular, n: int) -> bool:
 
 
 def collision(rule: Cellular, n: int) -> Array:
-    """For an irreversible n: two rows with one image."""
-    system = system_of(rule, np.zeros((1, rule.lanes * n), np.int64))
+    """Two rows with one image, at an irreversible n."""
+    system = _system_of(rule, np.zeros((1, rule.lanes * n), np.int64))
     return np.array(list(islice(system.solutions(0), 2)))
 
 
 def garden_of_eden(rule: Cellular, image: Array) -> Array:
-    """For an irreversible n. Every image obeys a relation, which one changed cell breaks."""
+    """A row with no preimage: every image obeys a relation, which one changed cell breaks."""
     zeros = np.zeros((1, len(image)), np.int64)
-    _, relation = islice(system_of(rule, zeros, transposed=True).solutions(0), 2)
+    _, relation = islice(_system_of(rule, zeros, transposed=True).solutions(0), 2)
     orphan, cell = image.copy(), np.flatnonzero(relation)[0]
     orphan[cell] = (int(orphan[cell]) + 1) % rule.states
     return orphan
@@ -106,7 +107,7 @@ def garden_of_eden(rule: Cellular, image: Array) -> Array:
 def preimages(rule: Cellular, targets: Array) -> list[tuple[int, Iterator[Array]]]:
     """For each row of `targets`, how many rows step to it, and those rows."""
     offset = rule.step(np.zeros_like(targets[0])).astype(np.int64)
-    system = system_of(rule, (targets - offset) % rule.states)
+    system = _system_of(rule, (targets - offset) % rule.states)
     count = system.multiplicity
     return [
         (count if solvable else 0, system.solutions(side))
@@ -115,12 +116,12 @@ def preimages(rule: Cellular, targets: Array) -> list[tuple[int, Iterator[Array]
 
 
 def is_surjective(local: AffineMap) -> bool:
-    """On the infinite line: no prime of s may divide every weight (Ito, Osato and Nasu 1983)."""
+    """Whether a map is onto on the line: no prime divides s and all weights."""
     return gcd(local.states, *local.coefficients) == 1
 
 
 def is_injective(local: AffineMap) -> bool:
-    """On the infinite line: mod each prime, it reads just one cell (Ito, Osato and Nasu 1983)."""
+    """Whether a map is one-to-one on the line: mod each prime of s, it reads just one cell."""
     return all(
         sum(value % prime != 0 for value in local.coefficients) == 1
         for prime in primes_of(local.states)
@@ -128,7 +129,7 @@ def is_injective(local: AffineMap) -> bool:
 
 
 def ring_inverse(rule: Automaton, n: int) -> tuple[dict[int, int], int]:
-    """For a reversible n: the inverse's coefficients by offset mod n, and its constant."""
+    """The inverse on a reversible ring, as its coefficients by offset mod n and its constant."""
     targets = np.zeros((2, n), np.int64)
     targets[1, 0] = 1
     base, response = (next(rows).astype(np.int64) for _, rows in preimages(rule, targets))
@@ -138,7 +139,7 @@ def ring_inverse(rule: Automaton, n: int) -> tuple[dict[int, int], int]:
 
 
 def line_inverse(rule: Automaton) -> tuple[dict[int, int], int]:
-    """For an injective rule: the inverse's coefficients by offset, and its constant.
+    """The inverse of an injective rule, as its coefficients by offset and its constant.
 
     Modulo p**k the rule is a shift times (1 + a multiple of p), whose inverse is a geometric
     series of k terms. A ring that is wide enough to hold it has the same inverse.
@@ -147,3 +148,24 @@ def line_inverse(rule: Automaton) -> tuple[dict[int, int], int]:
     coefficients, constant = ring_inverse(rule, 2 * reach + 1)
     centred = {(offset + reach) % (2 * reach + 1) - reach: c for offset, c in coefficients.items()}
     return centred, constant
+
+
+def _system_of(rule: Cellular, sides: Array, *, transposed: bool = False) -> HowellSystem:
+    """The banded equations of a rule's linear part, or of its transpose."""
+    n = sides.shape[1] // rule.lanes
+    terms = [
+        (lane, *divmod(place, rule.size), weight)
+        for lane, local in enumerate(rule.maps)
+        for place, weight in (local.affine.weights.items() if local.affine else ())
+    ]
+    require_memory(64 * n * (len(terms) + 1), "the linear system")
+    written, read, places, weights = np.array(terms, np.int64).reshape(-1, 4).T
+    sites = np.arange(n)[:, None]
+    sources = rule.boundary.sources(n, rule.left, rule.right)[sites + places]
+    inside = sources < n
+    rows, columns = (written * n + sites)[inside], (read * n + sources)[inside]
+    if transposed:
+        rows, columns = columns, rows
+    entries = rows, columns, np.broadcast_to(weights, inside.shape)[inside]
+    order = banded_order(n, is_ring=rule.boundary.is_ring, lanes=rule.lanes)
+    return HowellSystem(rule.states, entries, sides, order)

@@ -24,8 +24,11 @@ _INPUTS_PER_SUM = 1.5
 class Clauses:
     """A formula in conjunctive normal form. A literal is a variable's number, or minus that."""
 
-    def __init__(self, states: int) -> None:
-        self.states = states
+    def __init__(self, gates: Gates) -> None:
+        """An empty formula, if there is room for two copies of these gates."""
+        clauses = 2 * len(gates.gates) * (gates.states**2 * 3 // 2 + 1)
+        require_memory(clauses * _BYTES_PER_CLAUSE, "the SAT solver's formula")
+        self.states = gates.states
         self.clauses = [[TRUE]]
         self.variables = TRUE
 
@@ -42,12 +45,8 @@ class Clauses:
         self.clauses += [literals, *([-a, -b] for a, b in combinations(literals, 2))]
         return literals
 
-    def require_room(self, gates: Gates) -> None:
-        clauses = 2 * len(gates.gates) * (self.states**2 * 3 // 2 + 1)
-        require_memory(clauses * _BYTES_PER_CLAUSE, "the SAT solver's formula")
-
     def equal(self, one: Value, other: Value) -> None:
-        """Each has exactly one state, so implication one way is enough."""
+        """Tie two wires together. Each has one state, so implication one way is enough."""
         self.clauses += [[-a, b] for a, b in zip(one, other, strict=True)]
 
     def equal_outputs(self, gates: Gates, one: Sequence[Value], other: Sequence[Value]) -> None:
@@ -76,7 +75,7 @@ class Clauses:
     def outputs(self, gates: Gates, inputs: Sequence[Value], wires: list[int]) -> list[Value]:
         """Some wires of a new copy of the gates that reads these inputs."""
         values: dict[int, Value] = {}
-        join = self._bits if self.states == 2 else self._states
+        join = self._binary_gate if self.states == 2 else self._general_gate
         for wire in gates.needed(wires):
             operation, a, b, c = gates.gates[wire]
             if operation == CONSTANT:
@@ -96,9 +95,9 @@ class Clauses:
             return _ZERO
         if _ZERO[1] in (one[1], other[1]):
             return other if one[1] == _ZERO[1] else one
-        return self._bits(ADD, one, other)
+        return self._binary_gate(ADD, one, other)
 
-    def _bits(self, operation: int, one: Value, other: Value) -> Value:
+    def _binary_gate(self, operation: int, one: Value, other: Value) -> Value:
         a, b = one[1], other[1]
         if a == TRUE and operation == ADD:
             return b, -b
@@ -109,7 +108,7 @@ class Clauses:
             self.clauses += [-a, -b, -c], [a, b, -c], [a, -b, c], [-a, b, c]
         return -c, c
 
-    def _states(self, operation: int, one: Value, other: Value) -> Value:
+    def _general_gate(self, operation: int, one: Value, other: Value) -> Value:
         result = self.unknown()
         for (x, a), (y, b) in product(enumerate(one), enumerate(other)):
             if -TRUE not in (a, b):

@@ -19,10 +19,8 @@ def diamond_length(local: LocalMap) -> int | None:
     width, differing = local.size - 1, 1
     while differing <= 2 * local.size:
         middle = range(width, width + differing)
-        if (
-            sat.collision(open_row(canonical(local), width + differing), differing=middle)
-            is not None
-        ):
+        row = open_row(canonical(local), width + differing)
+        if sat.collision(row, differing=middle) is not None:
             return 2 * width + differing
         differing *= 4
     return None

@@ -41,17 +41,17 @@ def is_bijection(found: Array) -> bool:
 
 
 def collision(found: Array, states: int, n: int) -> Array:
-    """From the `images` of an irreversible n: two rows with one image."""
+    """Two rows with one image, given the `images` of an irreversible n."""
     image = np.argmax(np.bincount(found) > 1)
     return words_as_cells(np.flatnonzero(found == image)[:2], states, n)
 
 
 def garden_of_eden(found: Array, states: int, n: int) -> Array:
-    """From the `images` of an irreversible n: the first row that is not among them."""
+    """The first row that is missing from the `images` of an irreversible n."""
     return words_as_cells(np.argmin(np.bincount(found, minlength=len(found))), states, n)
 
 
 def preimages(found: Array, states: int, target: Array) -> tuple[int, Iterator[Array]]:
-    """From the `images`: how many rows step to `target`, and those in order."""
+    """How many rows step to `target`, and those rows in order, given the `images`."""
     words = np.flatnonzero(found == cells_as_words(target, states))
     return len(words), (words_as_cells(word, states, len(target)) for word in words)

@@ -24,7 +24,7 @@ _LARGEST_TABLE = 1 << 10
 
 
 def all_images(stage: Stage, bytes_each: int = 24) -> Array:
-    """As `enumeration.images`, in 32 bits where they fit. The caller needs `bytes_each` a row."""
+    """Each row's image as a number, in 32 bits if it fits. The caller needs `bytes_each` a row."""
     n = stage.cells
     enumeration.require_enumerable(stage.states, n, bytes_each)
     if stage.states > 2 or not 6 <= n <= 32 or any(map(_is_looked_up, stage.local_maps)):
@@ -35,6 +35,7 @@ def all_images(stage: Stage, bytes_each: int = 24) -> Array:
     bits = max(min(n, _BLOCK_BITS, (8 * _MOST_BYTES // len(wires)).bit_length()), 6)
     require_memory(len(wires) << bits - 3, "stepping every configuration")
     rows = np.arange(1 << bits)
+    # Within a block the low cells run through all values, and the high cells are constant.
     lowest = [
         np.packbits(rows >> bit & 1, bitorder="little").view(np.uint64) for bit in range(bits)
     ]
@@ -70,7 +71,7 @@ def _is_looked_up(local: LocalMap) -> bool:
 
 
 def _run(gates: Gates, wires: list[int], inputs: list[Any]) -> list[Any]:
-    """The outputs. A value is [word] with a bit a row, or a single word if all rows agree."""
+    """The gates' outputs. A value is [word] with a bit a row, or one word if all rows agree."""
     values: dict[int, Any] = {}
     for wire in wires:
         operation, a, b, c = gates.gates[wire]

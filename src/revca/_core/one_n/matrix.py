@@ -4,8 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from revca._core.elimination import BitSystem, HowellSystem, SmithSystem, null_vector
-from revca._core.linear.system import banded_order
+from revca._core.elimination import BitSystem, HowellSystem, SmithSystem, banded_order, null_vector
 from revca._core.model.arrays import Array, cell_type, sum_type
 from revca._core.model.residues import prime_powers
 from revca._core.model.stage import Affine
@@ -23,7 +22,7 @@ class Kernel(NamedTuple):
 
 
 def kernel(affine: Affine) -> Kernel:
-    """It takes n**3 steps at worst."""
+    """An affine map's nullity and a collision, in n**3 steps at worst."""
     for prime in prime_powers(affine.states):
         nullity, lost = null_vector(affine.matrix, prime)
         if nullity:
@@ -38,7 +37,7 @@ def collision(affine: Affine) -> Array | None:
 
 
 def garden_of_eden(affine: Affine) -> Array:
-    """If it is no bijection, every image obeys a relation, which one changed cell breaks."""
+    """A row with no preimage: every image obeys a relation, which one changed cell breaks."""
     relations = (null_vector(affine.matrix.T, prime) for prime in prime_powers(affine.states))
     cell = np.flatnonzero(next(found for nullity, found in relations if nullity))[-1]
     orphan = affine.constant.copy()
@@ -57,8 +56,8 @@ def solve(affine: Affine, targets: Array) -> Solutions:
     report("Setting up the equations")
     rows, columns = np.nonzero(affine.matrix)
     values = affine.matrix[rows, columns].astype(np.int64)
-    corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
-    order = banded_order(len(affine.matrix), is_ring=corners)
+    has_corners = bool((np.abs(rows - columns) > len(affine.matrix) // 2).any())
+    order = banded_order(len(affine.matrix), is_ring=has_corners)
     return HowellSystem(affine.states, (rows, columns, values), sides, order)
 
 

@@ -37,9 +37,8 @@ class Miter(NamedTuple):
     def of(
         gates: Gates, differing: Collection[int] | None = None, among: Iterable[int] | None = None
     ) -> "Miter":
-        """Only the inputs in `differing` may differ, and one of those `among` them must."""
-        formula = Clauses(gates.states)
-        formula.require_room(gates)
+        """The miter in which only `differing` inputs may differ, and one `among` them must."""
+        formula = Clauses(gates)
         one = [formula.unknown() for _ in gates.inputs]
         free = range(len(one)) if differing is None else differing
         other = [formula.unknown() if cell in free else value for cell, value in enumerate(one)]
@@ -54,7 +53,7 @@ class Miter(NamedTuple):
 
     @staticmethod
     def of_stage(stage: Stage) -> "Miter":
-        """Rows that can be rotated may as well differ in the first cell of some lane."""
+        """A stage's miter. Rows that rotate may as well differ in the first cell of some lane."""
         firsts = [lane.start for lane in stage.layout.slices]
         return Miter.of(stage.gates, among=firsts if stage.rotates else None)
 
@@ -88,7 +87,7 @@ def too_many_conflicts() -> LimitError:
 
 
 def gates_per_cell(stage: Stage) -> float:
-    """A guess that costs no more than a look at the stage's local maps."""
+    """A guess at the gates that one cell takes, from a look at the stage's local maps."""
     each = 4.0
     for local in stage.local_maps[:8]:
         reads = max(len(local.places), 1)
@@ -98,13 +97,11 @@ def gates_per_cell(stage: Stage) -> float:
 
 def preimages(gates: Gates, target: Array) -> Iterator[Array]:
     """Each input with these outputs, found in turn and then ruled out."""
-    formula = Clauses(gates.states)
-    formula.require_room(gates)
+    formula = Clauses(gates)
     row = [formula.unknown() for _ in gates.inputs]
     outputs = formula.outputs(gates, row, gates.outputs)
-    formula.clauses += [
-        [value[state]] for value, state in zip(outputs, target.tolist(), strict=True)
-    ]
+    for value, state in zip(outputs, target.tolist(), strict=True):
+        formula.clauses.append([value[state]])
     solver = _Solver(formula)
     while (found := solver.solve(row)) is not None:
         yield found

@@ -60,6 +60,7 @@ def _differences(values: Array, masks: Array) -> int:
             high *= 2
         counts[:] = 0
         for half in range(len(values) // 2):
+            # Open a gap for a 0 at the bit `high`.
             x = np.uint64(half + (half & -high))
             counts[np.uint64(values[x] ^ values[x ^ np.uint64(mask)])] += 2
         for output in range(len(counts)):
@@ -74,11 +75,11 @@ def _all_differences(values: Array, masks: Array) -> int:
 
 
 def _walsh(values: Array, masks: Array) -> int:
+    """The largest magnitude in the Walsh spectra of the components that `masks` pick."""
     size = len(values)
     # [x, component]: with the components side by side, every butterfly is a long row.
-    signs = 1 - 2 * (np.bitwise_count(values[:, None] & masks.astype(values.dtype)) & 1).view(
-        np.int8
-    )
+    parities = np.bitwise_count(values[:, None] & masks.astype(values.dtype)) & 1
+    signs = 1 - 2 * parities.view(np.int8)
     for level in range(size.bit_length() - 1):
         # Level k's values reach 2**(k + 1).
         kind = np.int8 if level < 6 else np.int16 if level < 14 else np.int32
