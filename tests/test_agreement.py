@@ -5,8 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from by_definition import assert_witnessed
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import (
     BOUNDARIES,
     SEEDS,
@@ -21,8 +20,7 @@ from strategies import (
 
 import revca
 from revca import Rule
-from revca._core.pairgraph import proofs as pairgraph
-from revca._core.pairgraph import ring, short_rows
+from revca._core.pairgraph import proofs as pairgraph, ring, short_rows
 from revca._runtime.kernel import forced
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import revca
 from revca import InputError, LimitError, Rule
-from revca._core import elimination as matrix
+from revca._core import elimination
 from revca._core.cycles import affine_cycles
 from revca._core.linear import edges, engine
 from revca._runtime import waiting
@@ -19,8 +19,8 @@ BAND = Rule.parse("linear:1,1,1", 3)
 @pytest.mark.parametrize(
     ("module", "threshold", "ask"),
     [
-        (matrix, "_QUICK_ENTRIES", lambda: revca.check(Rule.parse("y0=x0+x1; y1=0*x1", 3))),
-        (matrix, "_QUICK_ENTRIES", lambda: revca.cycles(BAND, 6)),
+        (elimination, "_QUICK_ENTRIES", lambda: revca.check(Rule.parse("y0=x0+x1; y1=0*x1", 3))),
+        (elimination, "_QUICK_ENTRIES", lambda: revca.cycles(BAND, 6)),
         (affine_cycles, "_QUICK_ROW_BITS", lambda: revca.cycles(Rule.parse("linear:1,2", 6), 3)),
         (edges, "_QUICK_DEGREE", lambda: revca.check(BAND, 10**18 + 1, "null")),
         (edges, "_QUICK_DEGREE", lambda: revca.sequence(BAND, "null")),

@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from grids import LIGHTS_OUT, all_grids, grid_rules, nullities, step_by_numpy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import SEEDS
 
 import revca

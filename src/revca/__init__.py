@@ -21,8 +21,9 @@ else:
         if name in _MAIN_JOB:
             globals()[name] = getattr(importlib.import_module(_MAIN_JOB[name]), name)
         elif name == "__all__" or not name.startswith("_"):
-            api = importlib.import_module("revca._api")
-            globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
+            api = vars(importlib.import_module("revca._api"))
+            public = {key: api[key] for key in sorted(api) if not key.startswith("_")}
+            globals().update(public, __all__=list(public))
         if name not in globals():
             raise AttributeError(f"module 'revca' has no attribute {name!r}")
         return globals()[name]

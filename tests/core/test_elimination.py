@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from by_definition import all_rows
 from flint import nmod_mat
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import SEEDS
 
 from revca._core import elimination

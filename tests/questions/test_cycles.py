@@ -8,8 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from by_definition import images_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import (
     SEEDS,
     XORSHIFT,

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from by_definition import all_rows, in_python, stage_for
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from strategies import (
     SEEDS,
     SIGMA,

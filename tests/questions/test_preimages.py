@@ -5,8 +5,7 @@ from itertools import islice, product
 import numpy as np
 import pytest
 from by_definition import automaton_of, stage_for
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import BOUNDARIES, SEEDS, enumerable, hybrids, linear_rules, on_a_boundary, rules
 
 import revca

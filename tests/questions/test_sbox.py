@@ -2,8 +2,7 @@
 
 import numpy as np
 from by_definition import images_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import hybrids, on_a_boundary, rules
 
 import revca

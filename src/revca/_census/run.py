@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from revca._census import folder as folders
-from revca._census import gate
+from revca._census import folder as folders, gate
 from revca._census.cluster import cluster_pool
 from revca._census.result import Census
 from revca._census.search import sources

@@ -112,8 +112,8 @@ def reading_line(rule: Rule) -> str:
     reading = reading_of(rule)
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
-    if reading.code:
-        text, shape = reading.code.heading, reading.code.description()
+    if reading.title:
+        text, shape = reading.title
     elif reading.is_word:
         text, shape = " ".join(text.split()), "the highest bit is the leftmost cell"
     elif isinstance(reading.stage, Grid):

@@ -119,6 +119,7 @@ class Source:
         is_sized = not language.has_used_n
         stage = Words(routine.program) if is_sized else _AnyWidth(routine.program, self)
         notation = f"{language.title} {'function' if self.entry else 'fragment'}"
+        heading = (self.entry.name or "with no name") if self.entry else " ".join(self.text.split())
         return Reading(
             stage,
             1,
@@ -132,16 +133,10 @@ class Source:
             names=tuple(site.name for site in routine.words),
             hints=self.hints,
             code=self,
+            title=(heading, self._description()),
         )
 
-    @property
-    def heading(self) -> str:
-        """The function's name, or else the statements."""
-        if self.entry:
-            return self.entry.name or "with no name"
-        return " ".join(self.text.split())
-
-    def description(self) -> str:
+    def _description(self) -> str:
         """What the state is, and where it goes."""
         routine = self.at(None)
         widths = [node.width for node in routine.program.inputs]
@@ -164,11 +159,8 @@ class Source:
 class _AnyWidth(Words):
     """Code whose program depends on n. Its own program only stands in, until n is known."""
 
+    needs_n = True
     source: Source = field(repr=False)
-
-    @property
-    def needs_n(self) -> bool:
-        return True
 
     def at(self, n: int) -> Words:  # type: ignore[override]
         return Words(self.source.routine(n).program, n=n)

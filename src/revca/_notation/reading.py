@@ -1,21 +1,12 @@
 """What every reader returns."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from revca._core.model.automaton import Automaton
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError, quoted
-
-
-class Code(Protocol):
-    """A rule that was read as a programming language, as an answer's first line shows it."""
-
-    @property
-    def heading(self) -> str: ...
-
-    def description(self) -> str: ...
 
 
 class Hints(NamedTuple):
@@ -75,8 +66,10 @@ class Reading(NamedTuple):
     """The n that applies if none is given, where others are possible."""
     hints: Hints = Hints()
     """What it takes to read its text back."""
-    code: Code | None = None
-    """The code, if it was read by the rules of a programming language."""
+    code: object = None
+    """The parsed code, if it was read by the rules of a programming language."""
+    title: tuple[str, str] | None = None
+    """What the opening line gives in place of its text and of its shape."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":

@@ -1,6 +1,7 @@
 """Writes rules as text that parses back."""
 
 from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,29 @@ from revca._core.model.formula_map import ADD, MULTIPLY, FormulaMap, Instruction
 from revca._core.model.local_maps import AffineMap, LocalMap, MovedMap, TableMap, TotalisticMap
 from revca._core.model.normal_form import formulas
 from revca._core.model.stage import Equations
-from revca._notation.pieces import ATOM, OR, POWER, PRODUCT, SIGN, SUM, Piece
 from revca._runtime.limits import limit
 
+OR, SUM, PRODUCT, SIGN, POWER, ATOM = range(6)
 _SIGNS = {"or": (" | ", OR), "add": (" + ", SUM), "subtract": (" - ", SUM)}
+
+
+class Piece(NamedTuple):
+    """Text as nested tuples, which join in linear time, and how tightly it binds."""
+
+    parts: Any
+    rank: int
+
+    def within(self, rank: int) -> Any:
+        return self.parts if self.rank >= rank else ("(", self.parts, ")")
+
+    def text(self) -> str:
+        pending, texts = [self.parts], []
+        while pending:
+            if isinstance(part := pending.pop(), str):
+                texts.append(part)
+            else:
+                pending += reversed(part)
+        return "".join(texts)
 
 
 def boolean_formula(table: Array, offset: int) -> str | None:

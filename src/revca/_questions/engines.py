@@ -18,7 +18,7 @@ _ENGINES = (
     "revca._words.engines.inverses:Updates",
     "revca._words.engines.inverses:PartsInReverse",
     "revca._words.engines.by_lanes:ByLanes",
-    "revca._words.engines.by_words:Modular",
+    "revca._words.engines.modular:Modular",
     "revca._core.reductions.columns:ByColumns",
     "revca._core.reductions.short_register:ByShortRegister",
     "revca._core.one_n.matrix_engine:Matrix",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from revca._core.linear.engine import has_affine_lanes
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
@@ -24,7 +25,7 @@ from revca._runtime.errors import InputError, LimitError, RevcaError
 from revca._runtime.extras import as_html
 from revca._runtime.limits import Trial, limit
 from revca._runtime.progress import timed
-from revca._words.engines.by_words import Modular
+from revca._words.engines.modular import Modular
 from revca._words.lowering.word_automata import as_automaton
 from revca._words.model.words import Words
 
@@ -207,7 +208,7 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
         return replace(found, _families=(in_top_bits(typed, _collision(PLANNER, typed, 1)),))
     if not stage.window:
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
-    if isinstance(stage, Cellular) and not _is_linear(stage):
+    if isinstance(stage, Cellular) and not has_affine_lanes(stage):
         method = _WALKING.get(found.sequence.method or "", "auto")
     rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
     with Trial() as trial:
@@ -259,18 +260,12 @@ def _factors(stage: Stage) -> Iterator[Factor]:
     from revca._core.linear.factors import factors
 
     for part in stage.parts or [stage]:
-        if not _is_linear(part):
+        if not isinstance(part, Cellular) or not has_affine_lanes(part):
             continue
-        assert isinstance(part, Cellular)
         with Trial():
             if PLANNER.sequence(part).kind != "strictly-reversible":
                 for prime, coefficients, repeats, order in list(factors(part)):
                     yield Factor(prime, polynomial_text(coefficients), repeats, order)
-
-
-def _is_linear(stage: Stage) -> bool:
-    """Whether each lane has one affine map for all its cells."""
-    return isinstance(stage, Cellular) and len(stage.maps) == stage.lanes and stage.is_affine
 
 
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,8 @@ from revca._runtime.errors import NotReversibleError
 from revca._runtime.limits import Trial, require_memory
 from revca._runtime.progress import report, timed
 
+_Written = TypeVar("_Written", str, int)
+
 _NONE = " has no predecessor: it is a Garden of Eden"
 _SECONDS_PER_STEP, _SECONDS_PER_CELL = 2e-5, 2e-8
 
@@ -31,21 +33,12 @@ _SECONDS_PER_STEP, _SECONDS_PER_CELL = 2e-5, 2e-8
 @overload
 def step(  # type: ignore[overload-overlap]
     rule: RuleLike,
-    configuration: str,
+    configuration: _Written,
     steps: int = ...,
     boundary: str | None = ...,
     *,
     n: int | None = ...,
-) -> str: ...
-@overload
-def step(
-    rule: RuleLike,
-    configuration: int,
-    steps: int = ...,
-    boundary: str | None = ...,
-    *,
-    n: int | None = ...,
-) -> int: ...
+) -> _Written: ...
 @overload
 def step(
     rule: RuleLike,

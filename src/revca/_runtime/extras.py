@@ -21,6 +21,16 @@ def import_extra(module: str, *, extra: str, purpose: str) -> ModuleType:
         ) from error
 
 
+class LazyModule:
+    """A module that is slow to load, and is imported when it is first used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, member: str) -> object:
+        return getattr(importlib.import_module(self._name), member)
+
+
 @singledispatch
 def as_html(answer: object) -> str | None:
     """An answer's page for Jupyter. The modules that draw register one for each kind of answer."""

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from grids import LIGHTS_OUT, linear_lanes, nullities
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import revca
 from revca import Rule
@@ -21,7 +20,7 @@ def by_rank(stage, n):
 def test_nullity_is_that_of_the_whole_matrix(stage, n):
     found = [rules.modulo(stage, prime).nullity(n) for prime in prime_powers(stage.states)]
     assert found == by_rank(stage, n)
-    assert rules.is_reversible(stage, n) == (not any(found))
+    assert (rules.loss(stage, n) is None) == (not any(found))
 
 
 @settings(max_examples=120)
@@ -35,7 +34,7 @@ def test_terms_and_sequences_agree_with_ranks(monkeypatch, stage, batch):
         assert whole.terms(18) == expected
         assert PLANNER.sequence(lower(stage)) == whole
         for n in (whole.preperiod + whole.period + 1, 10**6 + 3, 2**20 - 1):
-            assert (n in whole) == rules.is_reversible(stage, n)
+            assert (n in whole) == (rules.loss(stage, n) is None)
 
 
 @settings(max_examples=60)
@@ -45,7 +44,7 @@ def test_the_banded_system_gives_witnesses_and_preimages(stage, n):
     row = np.random.default_rng(n).integers(stage.states, size=stage.cells)
     ((count, found),) = rules.preimages(stage, stage.step(row)[None])
     assert np.array_equal(stage.step(next(found)), stage.step(row))
-    assert (count == 1) == rules.is_reversible(stage, n)
+    assert (count == 1) == (rules.loss(stage, n) is None)
     if count > 1:
         one, other = rules.collision(stage, n)
         assert (one != other).any()

@@ -6,8 +6,7 @@ import pytest
 from by_definition import stage_for, terms_of
 from flint import nmod_poly
 from grids import nullities
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from strategies import BOUNDARIES, linear_rules, on_a_boundary
 
 import revca

@@ -1,7 +1,6 @@
 import numpy as np
 from flint import nmod_mat
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import SEEDS
 
 from revca._core.linear import matrices

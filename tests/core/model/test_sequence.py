@@ -4,8 +4,7 @@ import pickle
 from math import lcm
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import revca
 from revca import ReversibilitySequence

@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pytest
 from by_definition import stage_for
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pysat.formula import CNF
 from pysat.solvers import Glucose4
 from strategies import SIGMA, SPARSE, hybrids, on_a_boundary, rules

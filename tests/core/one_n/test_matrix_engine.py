@@ -1,8 +1,7 @@
 """Affine stages by their matrices."""
 
 from by_definition import assert_witnessed
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from strategies import affine_hybrids, enumerable, on_a_boundary
 
 import revca

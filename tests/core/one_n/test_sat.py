@@ -2,8 +2,7 @@
 
 import pytest
 from by_definition import assert_collides, is_bijection, stage_for
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import BOUNDARIES, SEEDS
 
 import revca

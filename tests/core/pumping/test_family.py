@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from by_definition import stage_for
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from revca._core.model.stage import EVERY_N
 from revca._core.pumping.family import (

@@ -6,8 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 from by_definition import assert_witnessed, stage_for
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from strategies import (
     BOUNDARIES,
     SEEDS,

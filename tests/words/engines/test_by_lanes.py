@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from grids import nullities
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from strategies import SEEDS
 
 import revca

@@ -18,9 +18,9 @@ from revca._core.reductions.parts import ByParts
 from revca._questions.engines import PLANNER
 from revca._words.engines.bits import Groups, Sampling, Triangular
 from revca._words.engines.branches import ByBranches
-from revca._words.engines.by_words import Modular
 from revca._words.engines.independent import Independent
 from revca._words.engines.inverses import LinearCode, PartsInReverse, Updates
+from revca._words.engines.modular import Modular
 from revca._words.engines.word_engine import inverse_blocks
 from revca._words.lowering.programs import lower_words
 from revca._words.methods.blocks import with_loops

@@ -4,8 +4,7 @@ import json
 
 import pytest
 from by_definition import in_python
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from strategies import SIGMA, TEMPERING, XORSHIFT, chichi, programs
 
 import revca

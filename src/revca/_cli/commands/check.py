@@ -5,17 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from revca._cli import options
+from revca._cli import options, text
 from revca._cli.terminal import say, say_json
-from revca._cli.text import (
-    counted_cells,
-    describe_rule,
-    heading,
-    labelled,
-    laid_out,
-    strong,
-    wrapped,
-)
 from revca._core.model.digits import abbreviate
 from revca._notation.configuration import parse_row
 from revca._questions.arguments import boundary_name
@@ -56,8 +47,8 @@ def command(
     answer = "reversible" if verdict else "irreversible"
     if verdict.nullity:
         answer += f", with nullity {abbreviate(verdict.nullity)}"
-    title = strong(f"{heading(boundary, counted_cells(rule, verdict.n))}: {answer}")
-    say(*describe_rule(rule), "", title, *_evidence(rule, verdict, keys.get("hex")))
+    title = text.strong(f"{text.heading(boundary, text.counted_cells(rule, verdict.n))}: {answer}")
+    say(*text.describe_rule(rule), "", title, *_evidence(rule, verdict, keys.get("hex")))
     if dimacs:
         say(f"Wrote {dimacs}, which is satisfiable exactly if the rule is irreversible.")
 
@@ -82,6 +73,10 @@ def _evidence(rule: Rule, verdict: Verdict, in_hex: dict[str, Any] | None) -> li
     rows = {"  collision       ": one, "             and  ": other, "  both step to    ": image}
     if orphan:
         rows["  Garden of Eden  "] = orphan
-    lines = [line for label, row in rows.items() for line in labelled(label, laid_out(rule, row))]
-    note = [] if orphan else wrapped(verdict.note or "")
+    lines = [
+        line
+        for label, row in rows.items()
+        for line in text.labelled(label, text.laid_out(rule, row))
+    ]
+    note = [] if orphan else text.wrapped(verdict.note or "")
     return [*lines, *note, f"Replay them with `revca step` and `revca preimages`{flag}."]

@@ -5,22 +5,11 @@ from typing import Annotated
 
 import typer
 
-from revca._cli import options
+from revca._cli import options, text
 from revca._cli.file_arguments import read_argument
 from revca._cli.output_files import output_format
 from revca._cli.pictures.saving import PLOT_FORMATS, draw_cycles
 from revca._cli.terminal import say, say_json
-from revca._cli.text import (
-    aligned,
-    counted,
-    counted_cells,
-    describe_rule,
-    heading,
-    picture_title,
-    shortened,
-    strong,
-    wrapped,
-)
 from revca._core.model.cycle_structure import Cycles
 from revca._core.model.digits import abbreviate
 from revca._core.model.stage import Stage
@@ -66,8 +55,13 @@ def command(
             )
         _, row, form = configuration_of(rule, boundary, read_argument(configuration), n)
         orbit = cycles(rule, None, boundary, configuration=form.array.returned(row))
-        keys, where = orbit.as_dict(), heading(boundary, f"from {shortened(form.write(row))}")
-        lines = [strong(f"{where}: transient {orbit.transient}, period {abbreviate(orbit.period)}")]
+        keys, where = (
+            orbit.as_dict(),
+            text.heading(boundary, f"from {text.shortened(form.write(row))}"),
+        )
+        lines = [
+            text.strong(f"{where}: transient {orbit.transient}, period {abbreviate(orbit.period)}")
+        ]
     else:
         if output:
             output_format(output, PLOT_FORMATS)
@@ -76,13 +70,13 @@ def command(
         if found.jump is not None:
             lines += _jump_lines(found.jump, str(jump).strip(), stage_at(rule, boundary, n))
         if output:
-            title = f"{picture_title(rule, boundary)}, {counted_cells(rule, found.n)}"
+            title = f"{text.picture_title(rule, boundary)}, {text.counted_cells(rule, found.n)}"
             draw_cycles(found, output, title)
             lines.append(f"Wrote {output}")
     if as_json:
         say_json({"rule": rule.as_dict(), "boundary": boundary, **keys})
     else:
-        say(*describe_rule(rule), "", *lines)
+        say(*text.describe_rule(rule), "", *lines)
 
 
 def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
@@ -96,15 +90,19 @@ def _describe(found: Cycles, rule: Rule, boundary: str | None) -> list[str]:
     rows = [[name, "not found" if x is None else abbreviate(x)] for name, x in figures.items()]
     if found.polynomial:
         rows.append(["characteristic polynomial", found.polynomial])
-    lines = [strong(f"{heading(boundary, counted_cells(rule, found.n))}: {', '.join(verdicts)}")]
-    lines += aligned(rows)
+    lines = [
+        text.strong(
+            f"{text.heading(boundary, text.counted_cells(rule, found.n))}: {', '.join(verdicts)}"
+        )
+    ]
+    lines += text.aligned(rows)
     if lengths := found.cycles:
         listed = [list(map(abbreviate, pair)) for pair in lengths.items()]
         if len(listed) > _MOST_ROWS:
-            gap = ["...", f"({counted(len(listed) - _MOST_ROWS, 'more length')}; see --json)"]
+            gap = ["...", f"({text.counted(len(listed) - _MOST_ROWS, 'more length')}; see --json)"]
             listed[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [gap]
-        lines += ["", *aligned([["length", "cycles"], *listed])]
-    return lines + wrapped(f"Note: {found.note}" if found.note else "")
+        lines += ["", *text.aligned([["length", "cycles"], *listed])]
+    return lines + text.wrapped(f"Note: {found.note}" if found.note else "")
 
 
 def _jump_lines(polynomial: int, steps: str, stage: Stage) -> list[str]:
@@ -113,4 +111,4 @@ def _jump_lines(polynomial: int, steps: str, stage: Stage) -> list[str]:
     words = [polynomial >> low & (1 << width) - 1 for low in range(0, stage.cells, width)]
     listed = ", ".join(f"0x{word:0{-(-width // 4)}x}" for word in words)
     rows = [["polynomial", hex(polynomial)], [f"{width}-bit words, lowest first", listed]]
-    return ["", strong(f"Jump of {steps} steps"), *aligned(rows)]
+    return ["", text.strong(f"Jump of {steps} steps"), *text.aligned(rows)]

@@ -5,19 +5,9 @@ from typing import Annotated
 
 import typer
 
-from revca._cli import options
+from revca._cli import options, text
 from revca._cli.file_arguments import read_argument
 from revca._cli.terminal import say, say_json
-from revca._cli.text import (
-    counted_cells,
-    describe_rule,
-    heading,
-    in_hex,
-    labelled,
-    laid_out,
-    shortened,
-    strong,
-)
 from revca._core.model.digits import abbreviate, format_decimal, whole_number
 from revca._questions.arguments import configuration_of
 from revca._questions.preimages import DEFAULT_LISTED, preimages
@@ -48,12 +38,18 @@ def command(
     answer = "1 preimage" if found.count == 1 else f"{format_decimal(found.count)} preimages"
     if found.is_garden_of_eden:
         answer += ": it is a Garden of Eden"
-    where = heading(found.boundary) or counted_cells(rule, stage.n)
-    say(*describe_rule(rule), "", strong(f"{where}: {shortened(form.write(row))} has {answer}"))
+    where = text.heading(found.boundary) or text.counted_cells(rule, stage.n)
+    say(
+        *text.describe_rule(rule),
+        "",
+        text.strong(f"{where}: {text.shortened(form.write(row))} has {answer}"),
+    )
     for earlier in islice(found, min(limit, found.count, 2**62)):
-        lines = laid_out(rule, form.write(earlier.ravel()) + in_hex(rule, form, earlier.ravel()))
+        lines = text.laid_out(
+            rule, form.write(earlier.ravel()) + text.in_hex(rule, form, earlier.ravel())
+        )
         if len(lines) > 1:
             say("")
-        say(*labelled("  ", lines))
+        say(*text.labelled("  ", lines))
     if found.count > limit:
         say(f"  ... and {abbreviate(found.count - limit)} more; --limit lists more")

@@ -5,21 +5,11 @@ from typing import Annotated
 
 import typer
 
-from revca._cli import options
+from revca._cli import options, text
 from revca._cli.file_arguments import read_argument
 from revca._cli.output_files import output_format
 from revca._cli.pictures.saving import PLOT_FORMATS, draw_history
 from revca._cli.terminal import say, say_json
-from revca._cli.text import (
-    counted,
-    counted_cells,
-    describe_rule,
-    heading,
-    in_hex,
-    laid_out,
-    picture_title,
-    strong,
-)
 from revca._questions.arguments import boundary_name, configuration_of
 from revca._questions.step import history, step
 from revca._rule.rule import Rule, reading_of
@@ -54,7 +44,7 @@ def command(
     if output:
         output_format(output, PLOT_FORMATS)
         rows = history(rule, start, count, boundary, n=stage.n)
-        title = picture_title(rule, boundary)
+        title = text.picture_title(rule, boundary)
         # A grid's rows, and several words, are drawn end to end.
         is_joined = reading_of(rule).rows or reading_of(rule).is_word
         shown = rows.reshape(len(rows), -1) if is_joined else rows
@@ -74,13 +64,13 @@ def command(
             }
         )
         return
-    moved = f"{counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
+    moved = f"{text.counted(abs(count), 'step')} {'back' if count < 0 else 'on'}"
     # Only a word's width cannot always be seen from the row as it is written.
-    width = [counted_cells(rule, stage.n)] if reading_of(rule).is_word else []
+    width = [text.counted_cells(rule, stage.n)] if reading_of(rule).is_word else []
     say(
-        *describe_rule(rule),
+        *text.describe_rule(rule),
         "",
         *([f"Wrote {output}"] if output else []),
-        strong(f"{heading(boundary, *width, moved)}:{in_hex(rule, form, end)}"),
-        *laid_out(rule, form.write(end)),
+        text.strong(f"{text.heading(boundary, *width, moved)}:{text.in_hex(rule, form, end)}"),
+        *text.laid_out(rule, form.write(end)),
     )

@@ -104,10 +104,10 @@ class BlockBand:
                 blocks[place % size, lane, place // size] = weight % prime
         return BlockBand(blocks, rule.left, rule.boundary, prime)
 
-    def is_reversible(self, n: int) -> bool:
+    def quick_verdict(self, n: int) -> bool | None:
         if self.boundary.is_ring and self.width > self.lanes:
             return not shared_degree(self._determinant, n)
-        return self.nullity(n) == 0
+        return None
 
     def nullity(self, n: int) -> int:
         """The dimension of the rows that step to zero, in O(log n) operations on matrices."""

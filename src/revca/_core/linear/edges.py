@@ -54,12 +54,9 @@ class Band(NamedTuple):
         """An n from which no cell beyond an edge is a copy of the cell at the far edge."""
         return self.left + 2
 
-    def is_reversible(self, n: int) -> bool:
-        """Decide one n, by O(log n) products of polynomials and one determinant."""
-        # No cell reads the last one.
-        if n >= self.steady and self.right < 0:
-            return False
-        return self.nullity(n) == 0
+    def quick_verdict(self, n: int) -> bool | None:
+        """False where no cell reads the last one."""
+        return False if n >= self.steady and self.right < 0 else None
 
     def nullity(self, n: int) -> int:
         """The dimension of the rows that step to zero."""
@@ -90,9 +87,9 @@ class Band(NamedTuple):
         terms = ""
         for n in range(1, self.steady):
             report("Settling the short rows", n, self.steady)
-            terms += "1" if self.is_reversible(n) else "0"
+            terms += "0" if self.nullity(n) else "1"
         if self.right <= 0:
-            return from_cycle(terms, "1" if self.is_reversible(self.steady) else "0")
+            return from_cycle(terms, "0" if self.right < 0 or self.nullity(self.steady) else "1")
         return from_cycle(terms, self._cycle(period))
 
     def _matrix(self, n: int) -> Array:

@@ -1,7 +1,9 @@
 """Affine automata, by the algebra of polynomials. FLINT is loaded only when an offer is taken."""
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import starmap
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +12,14 @@ from revca._core.model.automaton import Cellular
 from revca._core.model.sequence import ReversibilitySequence
 from revca._core.offers import KERNEL_SECONDS, Decision, Fibres, LazyFibre, Offer
 from revca._core.planner import Engine, PreimageSearch
+from revca._runtime.extras import LazyModule
 from revca._runtime.progress import expect
 from revca._runtime.waiting import flint_job
+
+if TYPE_CHECKING:
+    from revca._core.linear import rules
+else:
+    rules = LazyModule("revca._core.linear.rules")
 
 _SECONDS_PER_BAND_STEP = 2e-9
 # A banded system of fewer steps needs no compiled kernel.
@@ -28,80 +36,36 @@ class Linear(Engine[Cellular]):
     def sequence(self, stage: Cellular) -> Offer[ReversibilitySequence] | None:
         if not has_affine_lanes(stage):
             return None
-
-        def run() -> ReversibilitySequence:
-            from revca._core.linear import rules
-
-            return rules.sequence(stage)
-
-        return Offer(0, run, final=True)
+        return Offer(0, lambda: rules.sequence(stage), final=True)
 
     def terms(self, stage: Cellular, count: int) -> Offer[str] | None:
-        if not has_affine_lanes(stage):
-            return None
-
-        def run() -> str:
-            from revca._core.linear import rules
-
-            return rules.terms(stage, count)
-
-        return Offer(0, run)
+        return Offer(0, lambda: rules.terms(stage, count)) if has_affine_lanes(stage) else None
 
     def decide(self, stage: Cellular) -> Offer[Decision] | None:
-        if not has_affine_lanes(stage):
-            return None
-
         def run() -> Decision:
-            from revca._core.linear import rules
-            from revca._core.linear.polynomials import primes_of
-            from revca._core.one_n import matrix
-            from revca._core.one_n.matrix_engine import elimination_seconds
+            if (nullity := rules.loss(stage, stage.n)) is None:
+                return Decision(None)
+            return Decision(partial(_collision, stage), nullity=nullity)
 
-            def collision() -> Array:
-                if _band_seconds(stage) < elimination_seconds(stage):
-                    return rules.collision(stage, stage.n)
-                return np.array(matrix.collision(stage.affine))
-
-            for prime in primes_of(stage.states):
-                part = rules.modulo(stage, prime)
-                if not part.is_reversible(stage.n):
-                    return Decision(collision, nullity=partial(part.nullity, stage.n))
-            return Decision(None)
-
-        return Offer(_window_seconds(stage), run)
+        return Offer(_window_seconds(stage), run) if has_affine_lanes(stage) else None
 
     def nullity(self, stage: Cellular) -> Offer[int] | None:
         if not has_affine_lanes(stage):
             return None
-
-        def run() -> int:
-            from revca._core.linear import rules
-
-            return rules.modulo(stage, stage.states).nullity(stage.n)
-
-        return Offer(_window_seconds(stage), run)
+        return Offer(
+            _window_seconds(stage), lambda: rules.modulo(stage, stage.states).nullity(stage.n)
+        )
 
     def garden_of_eden(self, stage: Cellular, image: Array) -> Offer[Array] | None:
         if not has_affine_lanes(stage):
             return None
-
-        def run() -> Array:
-            from revca._core.linear import rules
-
-            return rules.garden_of_eden(stage, image)
-
-        return Offer(_band_seconds(stage), run)
+        return Offer(_band_seconds(stage), lambda: rules.garden_of_eden(stage, image))
 
     def fibres(self, stage: Cellular) -> Offer[Fibres] | None:
-        if not has_affine_lanes(stage):
-            return None
+        def fibres(targets: Array) -> Iterator[LazyFibre]:
+            return starmap(LazyFibre.of, rules.preimages(stage, targets))
 
-        def run() -> Fibres:
-            from revca._core.linear import rules
-
-            return lambda targets: starmap(LazyFibre.of, rules.preimages(stage, targets))
-
-        return Offer(_band_seconds(stage), run)
+        return Offer(_band_seconds(stage), lambda: fibres) if has_affine_lanes(stage) else None
 
     def power(self, stage: Cellular, rows: Array, steps: int) -> Offer[Array] | None:
         if not (stage.rotates and stage.is_affine):
@@ -135,6 +99,15 @@ def has_affine_lanes(stage: Cellular) -> bool:
     if len(stage.maps) == 1:
         return stage.maps[0].affine is not None
     return len(stage.maps) == stage.lanes and all(local.affine for local in stage.maps)
+
+
+def _collision(rule: Cellular) -> Array:
+    """Two rows with one image, from the band or from the whole matrix."""
+    from revca._core.one_n import matrix, matrix_engine
+
+    if _band_seconds(rule) < matrix_engine.elimination_seconds(rule):
+        return rules.collision(rule, rule.n)
+    return np.array(matrix.collision(rule.affine))
 
 
 def _window_seconds(rule: Cellular) -> float:

@@ -5,7 +5,8 @@ fails exactly when the rule's polynomial shares a factor with x**n - 1. The test
 line are those of Ito, Osato and Nasu (1983).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import islice
 from math import gcd
 from typing import NamedTuple
@@ -33,8 +34,9 @@ class Circulant(NamedTuple):
     def nullity(self, n: int) -> int:
         return shared_degree(self.polynomial, n)
 
-    def is_reversible(self, n: int) -> bool:
-        return self.nullity(n) == 0
+    def quick_verdict(self, n: int) -> bool | None:
+        """Whether n is reversible, where that is far cheaper than the nullity."""
+        return None
 
     def sequence(self) -> ReversibilitySequence:
         return ring_sequence(self.polynomial)
@@ -79,14 +81,22 @@ def sequence(rule: Cellular) -> ReversibilitySequence:
 def terms(rule: Cellular, count: int) -> str:
     """A digit for each n up to `count`: 1 where the rule is reversible. No period is needed."""
     if rule.lanes == 1:
-        return "".join("1" if is_reversible(rule, n) else "0" for n in range(1, count + 1))
+        return "".join("0" if loss(rule, n) else "1" for n in range(1, count + 1))
     each = [BlockBand.of(rule, prime).terms(count) for prime in primes_of(rule.states)]
     return "".join(map(min, zip(*each, strict=True)))
 
 
-def is_reversible(rule: Cellular, n: int) -> bool:
-    """Decide one n, in O(log n) products for each prime and with no factoring."""
-    return all(modulo(rule, prime).is_reversible(n) for prime in primes_of(rule.states))
+def loss(rule: Cellular, n: int) -> Callable[[], int] | None:
+    """None if n is reversible, and else a way to the nullity mod a prime at which it is not.
+
+    It takes O(log n) products for each prime, and no factoring.
+    """
+    for prime in primes_of(rule.states):
+        part = modulo(rule, prime)
+        nullity, verdict = cache(partial(part.nullity, n)), part.quick_verdict(n)
+        if verdict is False or (verdict is None and nullity()):
+            return nullity
+    return None
 
 
 def collision(rule: Cellular, n: int) -> Array:

@@ -14,10 +14,10 @@ import numpy as np
 from revca._core.model.algebra import Algebra, Value
 from revca._core.model.arrays import Array, cell_type, frozen
 from revca._core.model.boundary import RING, Boundary
-from revca._core.model.gates import gates_per_cell
+from revca._core.model.gates import gates_of_map
 from revca._core.model.local_maps import Cells, LocalMap
-from revca._core.model.normal_form import canonical
-from revca._core.model.stage import Stage
+from revca._core.model.normal_form import with_fewest_gates
+from revca._core.model.stage import Affine, Stage
 from revca._runtime.limits import require_memory
 from revca._runtime.progress import report, reported
 
@@ -31,6 +31,8 @@ _MOST_GATES_INSPECTED = 100_000
 class Cellular(Stage):
     """Local maps that read neighbourhoods of one size, with `left` cells left of their own."""
 
+    is_cellular = True
+
     maps: tuple[LocalMap, ...]
     left: int
     boundary: Boundary = RING
@@ -38,10 +40,6 @@ class Cellular(Stage):
     @property
     @abstractmethod
     def size(self) -> int: ...
-
-    @property
-    def states(self) -> int:
-        return self.maps[0].states
 
     @property
     def right(self) -> int:
@@ -55,10 +53,6 @@ class Cellular(Stage):
     def window(self) -> int:
         return self.size
 
-    @property
-    def is_cellular(self) -> bool:
-        return True
-
     @cached_property
     def is_affine(self) -> bool:
         if all(local.affine for local in self.maps):
@@ -69,7 +63,7 @@ class Cellular(Stage):
 
     @property
     def gate_count(self) -> int:
-        return self.cells * max(gates_per_cell(canonical(local)) for local in self.maps[:16])
+        return self.cells * max(gates_of_map(with_fewest_gates(local)) for local in self.maps[:16])
 
     def within(self, boundary: Boundary) -> Self:
         return self if boundary == self.boundary else replace(self, boundary=boundary)
@@ -126,6 +120,22 @@ class Automaton(Cellular):
     def rotates(self) -> bool:
         return self.is_uniform and self.boundary.is_ring
 
+    @cached_property
+    def affine(self) -> Affine:
+        """A hybrid's matrix is read off its weights, which is far quicker than stepping."""
+        maps, n = [local.affine for local in self.maps if local.affine], self.n
+        if self.is_uniform or len(maps) < len(self.maps):
+            return super().affine
+        require_memory(n * n * (4 if self.states == 2 else 64), "the map's matrix")
+        sources = self.boundary.sources(n, self.left, self.right).tolist()
+        # The last two columns take the weights of the constants beyond the edges.
+        matrix = np.zeros((n, n + 2), cell_type(self.states))
+        for site, which in enumerate(np.resize(self.pattern, n).tolist()):
+            for place, weight in maps[which].weights.items():
+                entry = site, sources[site + place]
+                matrix[entry] = (matrix.item(entry) + weight) % self.states
+        return Affine(self.states, matrix[:, :n], self.step(np.zeros(n, matrix.dtype)))
+
     def within(self, boundary: Boundary) -> "Automaton":
         if boundary == self.boundary:
             return self
@@ -146,7 +156,7 @@ class Automaton(Cellular):
         return result
 
     def compute(self, algebra: Algebra[Value], cells: Sequence[Value]) -> list[Value]:
-        row, maps = self._extended(algebra, cells), list(map(canonical, self.maps))
+        row, maps = self._extended(algebra, cells), list(map(with_fewest_gates, self.maps))
         return [
             maps[which].compute(algebra, lambda place: row[site + place])  # noqa: B023
             for site, which in enumerate(np.resize(self.pattern, self.n).tolist())
@@ -197,7 +207,7 @@ class Lanes(Cellular):
         size = self.size
         return [
             local.compute(algebra, lambda place: rows[place // size][site + place % size])  # noqa: B023
-            for local in map(canonical, reported("Building the circuit", self.maps))
+            for local in map(with_fewest_gates, reported("Building the circuit", self.maps))
             for site in range(self.n)
         ]
 

@@ -10,9 +10,9 @@ from revca._core.model.algebra import Algebra, Value
 from revca._core.model.arrays import Array
 from revca._core.model.digits import abbreviate
 from revca._core.model.formula_map import FormulaMap, Instruction
-from revca._core.model.gates import gates_per_cell
+from revca._core.model.gates import gates_of_map
 from revca._core.model.local_maps import LocalMap
-from revca._core.model.normal_form import canonical
+from revca._core.model.normal_form import with_fewest_gates
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError
 from revca._runtime.limits import require_memory
@@ -24,19 +24,12 @@ _BYTES_PER_EQUATION = 1000
 class Feedback(Stage):
     """A shift register: the cells move one place left, and the last takes `formula` of them."""
 
+    needs_n = True
     formula: FormulaMap
-
-    @property
-    def states(self) -> int:
-        return self.formula.states
 
     @property
     def local_maps(self) -> tuple[LocalMap, ...]:
         return (self.formula,)
-
-    @property
-    def needs_n(self) -> bool:
-        return True
 
     @cached_property
     def is_affine(self) -> bool:
@@ -44,7 +37,7 @@ class Feedback(Stage):
 
     @property
     def gate_count(self) -> int:
-        return self.n + gates_per_cell(canonical(self.formula))
+        return self.n + gates_of_map(with_fewest_gates(self.formula))
 
     def at(self, n: int) -> "Feedback":
         if n < self.formula.size:
@@ -60,7 +53,7 @@ class Feedback(Stage):
         return result
 
     def compute(self, algebra: Algebra[Value], cells: Sequence[Value]) -> list[Value]:
-        return [*cells[1:], canonical(self.formula).compute(algebra, cells.__getitem__)]
+        return [*cells[1:], with_fewest_gates(self.formula).compute(algebra, cells.__getitem__)]
 
     def undone(self) -> list[FormulaMap]:
         """With two states, the equations that undo a bijection: its formula is x0 plus the rest."""

@@ -119,7 +119,7 @@ def open_row(local: LocalMap, outputs: int) -> Gates:
     return gates
 
 
-def gates_per_cell(local: LocalMap) -> int:
+def gates_of_map(local: LocalMap) -> int:
     gates = Gates(local.states, len(local.places))
     wires = dict(zip(local.places, gates.inputs, strict=True))
     local.compute(gates, lambda place: wires.get(place, 0))

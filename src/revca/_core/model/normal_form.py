@@ -11,7 +11,7 @@ import numpy as np
 from revca._core.model.arrays import Array, cell_type, moebius
 from revca._core.model.digits import words_as_cells
 from revca._core.model.formula_map import ADD, MULTIPLY, NOT, FormulaMap, Instruction, joined
-from revca._core.model.gates import gates_per_cell
+from revca._core.model.gates import gates_of_map
 from revca._core.model.local_maps import MOST_COMPACT_ENTRIES, LocalMap, MovedMap, TableMap
 from revca._core.model.residues import is_prime
 from revca._runtime.progress import report
@@ -28,7 +28,7 @@ _LONGEST_CANONICAL_FORMULA = 2000
 _MOST_DIAGRAM_STATES = 4
 
 
-def canonical(local: LocalMap) -> LocalMap:
+def with_fewest_gates(local: LocalMap) -> LocalMap:
     """The same map with few gates. Where it has a small table, they depend on that alone."""
     if affine := local.affine:
         return affine
@@ -46,7 +46,7 @@ def _fewest_gates(states: int, size: int, outputs: bytes) -> LocalMap:
     table = np.frombuffer(outputs, cell_type(states))
     programs = formulas(table, states, size, _LONGEST_CANONICAL_FORMULA)
     maps = [*(FormulaMap(states, size, each) for each in programs), TableMap(states, size, table)]
-    return min(maps, key=gates_per_cell)
+    return min(maps, key=gates_of_map)
 
 
 def formulas(table: Array, states: int, size: int, longest: int) -> Iterator[list[Instruction]]:

@@ -14,7 +14,7 @@ from revca._core.model.arrays import Array, cell_type
 from revca._core.model.boundary import Boundary
 from revca._core.model.gates import BYTES_PER_GATE, Gates
 from revca._core.model.local_maps import LocalMap
-from revca._core.model.normal_form import canonical
+from revca._core.model.normal_form import with_fewest_gates
 from revca._runtime.limits import Trial, require_memory
 from revca._runtime.progress import spans
 
@@ -62,8 +62,8 @@ class Stage:
     """Simpler stages that do the same when they run in turn, if lowering found any."""
 
     @property
-    @abstractmethod
-    def states(self) -> int: ...
+    def states(self) -> int:
+        return self.local_maps[0].states
 
     @abstractmethod
     def step(self, cells: Array) -> Array:
@@ -120,9 +120,9 @@ class Stage:
         return bool(self.parts) and all(part.rotates for part in self.parts)
 
     @property
-    def window(self) -> int | None:
-        """How many adjacent cells hold all that any output reads, if that is alike at every n."""
-        return None
+    def window(self) -> int:
+        """How many adjacent cells hold all that any output reads, at every n. 0 if none do."""
+        return 0
 
     @property
     def inverse(self) -> "Stage | None":
@@ -165,6 +165,7 @@ class Stage:
 class Equations(Stage):
     """Cell i becomes maps[i] of the whole row."""
 
+    needs_n = True
     maps: tuple[LocalMap, ...]
     rows: int = 1
     """For a grid, whose cells are numbered along each row in turn."""
@@ -174,16 +175,8 @@ class Equations(Stage):
         return self.rows
 
     @property
-    def states(self) -> int:
-        return self.maps[0].states
-
-    @property
     def local_maps(self) -> tuple[LocalMap, ...]:
         return self.maps
-
-    @property
-    def needs_n(self) -> bool:
-        return True
 
     @cached_property
     def is_affine(self) -> bool:
@@ -200,4 +193,4 @@ class Equations(Stage):
         return result
 
     def compute(self, algebra: Algebra[Value], cells: Sequence[Value]) -> list[Value]:
-        return [canonical(local).compute(algebra, cells.__getitem__) for local in self.maps]
+        return [with_fewest_gates(local).compute(algebra, cells.__getitem__) for local in self.maps]

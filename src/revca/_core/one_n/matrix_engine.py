@@ -39,12 +39,7 @@ class Matrix(Engine[Stage]):
         return _by_elimination(stage, lambda: matrix.garden_of_eden(stage.affine))
 
     def fibres(self, stage: Stage) -> Offer[Fibres] | None:
-        def fibres(solve: Callable[[Array], matrix.Solutions], targets: Array) -> Iterator[Fibre]:
-            found = solve(targets)
-            for side, solvable in enumerate(found.solvable.tolist()):
-                yield LazyFibre.of(found.multiplicity if solvable else 0, found.solutions(side))
-
-        return _by_elimination(stage, lambda: partial(fibres, partial(matrix.solve, stage.affine)))
+        return _by_elimination(stage, lambda: partial(affine_fibres, stage.affine))
 
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
         if not stage.is_affine:
@@ -69,6 +64,12 @@ def elimination_seconds(stage: Stage) -> float:
 
 def _by_elimination(stage: Stage, run: Callable[[], _T]) -> Offer[_T] | None:
     return Offer(elimination_seconds(stage), run) if stage.is_affine else None
+
+
+def affine_fibres(affine: Affine, targets: Array) -> Iterator[Fibre]:
+    found = matrix.solve(affine, targets)
+    for side, solvable in enumerate(found.solvable.tolist()):
+        yield LazyFibre.of(found.multiplicity if solvable else 0, found.solutions(side))
 
 
 def affine_power(affine: Affine, rows: Array, steps: int) -> Array:

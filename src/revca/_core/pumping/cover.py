@@ -22,7 +22,6 @@ from revca._core.pumping.family import (
     hold_all,
     is_ring,
     last_failure,
-    window_of,
     without_redundant,
 )
 from revca._core.pumping.search import Search
@@ -105,7 +104,7 @@ class Cover:
         return False  # The trial ran out.
 
     def _from_walk(self, residue: int, modulus: int) -> Family:
-        least = self._sequence.preperiod + 4 * window_of(self._stage) + modulus
+        least = self._sequence.preperiod + 4 * self._stage.window + modulus
         while True:
             n = _first_in_class(least, residue, modulus)
             _require_room(n)

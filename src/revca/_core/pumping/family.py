@@ -68,12 +68,6 @@ class Family(NamedTuple):
         return self._replace(head=np.concatenate([self.head, np.tile(self.loop, k)], axis=-1))
 
 
-def window_of(stage: Stage) -> int:
-    """The window of a stage that has one. Pumping takes no other."""
-    assert stage.window
-    return stage.window
-
-
 def block_of(stage: Stage) -> int:
     """The length of a hybrid's pattern, or 1. The length of a loop is a multiple."""
     return len(stage.pattern) if isinstance(stage, Automaton) else 1
@@ -85,7 +79,7 @@ def is_ring(stage: Stage) -> bool:
 
 def enough_copies(stage: Stage, step: int) -> int:
     """The k whose collision proves that of every larger k."""
-    return ceil(window_of(stage) / step) + 1
+    return ceil(stage.window / step) + 1
 
 
 def collides(stage: Stage, rows: Array) -> bool:
@@ -134,7 +128,7 @@ def cut(stage: Stage, rows: Array) -> Family | None:
     """The family of a collision, [row, cell], in which a pair of windows recurs."""
     rows = rows.reshape(2, stage.lanes, -1)
     columns = np.ascontiguousarray(rows.reshape(-1, rows.shape[-1]).T)
-    window, block = window_of(stage), block_of(stage)
+    window, block = stage.window, block_of(stage)
     latest: dict[tuple[int, bytes], int] = {}
     recurrences = []
     for place in range(len(columns) - window + 1):

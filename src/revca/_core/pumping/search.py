@@ -18,7 +18,6 @@ from revca._core.pumping.family import (
     from_collision,
     is_ring,
     replayed,
-    window_of,
 )
 from revca._core.pumping.solver import DECIDING, Outline, Solver
 from revca._runtime.limits import limit
@@ -87,7 +86,7 @@ class Search:
     def loops(self) -> Iterator[tuple[int, bool]]:
         """The lengths that a loop may have, and whether its rows differ, most promising first."""
         block = block_of(self.stage)
-        longest = window_of(self.stage) + _MOST_EXTRA_BLOCKS * block
+        longest = self.stage.window + _MOST_EXTRA_BLOCKS * block
         equal_before = _SHORT_LOOP + 1 if self.stage.rotates else block
         for step in range(block, longest + 1, block):
             if step == equal_before:
@@ -115,7 +114,7 @@ class Search:
             divides = family.step > 0 and step % family.step == 0
             if divides and (residue - family.start) % family.step == 0:
                 return family
-        window = window_of(stage)
+        window = stage.window
         # Few n below a window are in any family, and on a ring the primes among them are left.
         self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
         # There is room for the rows to differ at any of a hybrid's rules.

@@ -14,9 +14,9 @@ from revca._runtime.limits import Trial
 from revca._runtime.progress import report
 from revca._words.engines.word_engine import WordEngine, inverse_blocks
 from revca._words.lowering.programs import lower_words
-from revca._words.methods import linear_code, triangular, updates
+from revca._words.methods import linear_code, triangular
 from revca._words.methods.blocks import embedded, in_one_layout
-from revca._words.model.program import Block, unrolled
+from revca._words.model.program import Block, Builder, Program, unrolled
 from revca._words.model.words import Words
 
 _SECONDS_TO_UNDO = 0.02
@@ -28,7 +28,7 @@ class Updates(WordEngine, Construction):
 
     def undo(self, stage: Stage) -> Words | None:
         assert isinstance(stage, Words)
-        program = None if stage.parts else updates.inverse(stage.sized)
+        program = None if stage.parts else _opposite_update(stage.sized)
         return Words(program, n=stage.n) if program else None
 
     def inverse(self, words: Words) -> Offer[list[Block]] | None:
@@ -90,3 +90,43 @@ class LinearCode(WordEngine):
         return Offer(
             elimination_seconds(words), lambda: list(map(Block, linear_code.inverse(words)))
         )
+
+
+def _opposite_update(program: Program) -> Program | None:
+    """The opposite update, at any width. None if the program is no single update."""
+    builder = Builder(program.input_widths)
+    lanes, outputs = builder.inputs, list(program.outputs)
+    if program.input_widths != program.output_widths:
+        return None
+    if sorted(outputs) == lanes:
+        return builder.program([outputs.index(lane) for lane in lanes])
+    lane, *others = (lane for lane in lanes if outputs[lane] != lane)
+    node = program.nodes[outputs[lane]]
+    readings = sum(each.operands.count(lane) for each in program.nodes)
+    if others or readings != 1 or lane not in node.operands:
+        return None
+    word, is_first = lane, node.operands[0] == lane
+    # The other operand, if there is one, is worked out from words that do not change.
+    rest = builder.call(Program(program.nodes, node.operands), lanes)
+    rest.remove(word)
+    match node.operation:
+        case "not" | "reverse" | "xor":
+            undone = builder.put(node.on([word, *rest]))
+        case "rotate":
+            undone = builder.add("rotate", word, value=-node.value)
+        case "add":
+            undone = builder.add("subtract", word, *rest)
+        case "subtract":
+            undone = (
+                builder.add("add", word, *rest)
+                if is_first
+                else builder.add("subtract", *rest, word)
+            )
+        case "rotate_by" if is_first and node.width.bit_count() == 1:
+            back = builder.add(
+                "subtract", builder.number(0, node.width), builder.resize(rest[0], node.width)
+            )
+            undone = builder.add("rotate_by", word, back)
+        case _:
+            return None
+    return builder.program([undone if each == lane else each for each in lanes])

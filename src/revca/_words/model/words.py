@@ -34,12 +34,9 @@ class Words(Stage):
     """
 
     on_words = True
+    states = 2
 
     program: Program
-
-    @property
-    def states(self) -> int:
-        return 2
 
     @property
     def lanes(self) -> int:
@@ -75,9 +72,9 @@ class Words(Stage):
         return any(node.width or node.operation in ("constant", "reverse") for node in nodes)
 
     @cached_property
-    def window(self) -> int | None:
+    def window(self) -> int:
         if not self.program.is_local or self.needs_n:
-            return None
+            return 0
 
         def farthest(node: Node, operands: list[int]) -> int:
             # A shift and its opposite do not cancel near an edge.

@@ -14,6 +14,7 @@ from revca._runtime.errors import InputError, quoted
 from revca._words.model.program import Builder, Program, extract, in_turn
 from revca._words.model.words import Words
 from revca._words.text.assignments import Assignment, arity
+from revca._words.text.dialect import Text
 from revca._words.text.word_text import word_text
 from revca._words.text.wrapping import Operand, Wrapping
 
@@ -55,7 +56,7 @@ def _untyped(found: list[Assignment], hints: Hints) -> Reading:
     names = _state(found, hints)
     builder = Builder([0] * len(names))
     wrapping = Wrapping(builder)
-    values = {name: wrapping.variable(name, lane) for lane, name in enumerate(names)}
+    values = {name: Operand(lane, None, Text(name)) for lane, name in enumerate(names)}
     current, texts = names[0], []
     # The register after each statement, for as long as each reads only the one before.
     chain: list[int] | None = [0] if len(names) == 1 else None
@@ -66,7 +67,7 @@ def _untyped(found: list[Assignment], hints: Hints) -> Reading:
         texts.append(f"{each.name or current} = {value.text.text}")
         if each.name or len(names) == 1:
             current = each.name or current
-            values[current] = wrapping.assigned(current, value)
+            values[current] = value._replace(text=Text(current))
         else:
             texts.pop()
         if chain is not None:

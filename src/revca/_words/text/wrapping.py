@@ -36,12 +36,6 @@ class Wrapping:
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
 
-    def variable(self, name: str, register: int) -> Operand:
-        return Operand(register, None, Text(name))
-
-    def assigned(self, name: str, value: Operand) -> Operand:
-        return Operand(value.register, value.number, Text(name))
-
     def register(self, operand: Operand) -> int:
         """As bits. A number must then fit the word."""
         if operand.register is not None:
