@@ -117,7 +117,7 @@ def test_it_means_what_its_writer_meant(text, meaning):
         ("x >>>= 3", "Java"),
         ("rotl32(x, 1) ^ rotl64(x, 1)", "one width"),
         ("table:0x1e", "for hex"),
-        ("x0 > x1", "only == and != compare"),
+        ("x0 => x1", "Implies"),
         ("x0 + x1 = x2", "only a name"),
         ("x0 ^ = x1", "only a name"),
         ("x0^(x1) = x2", "only a name"),
@@ -125,7 +125,7 @@ def test_it_means_what_its_writer_meant(text, meaning):
         ("y = x0 = x1", "assigns once"),
         ("y ^= x1", "updates one cell"),
         ("y[i] &= x[i]", "name differs"),
-        ("x1 ^= x0", "from this cell or from index 0"),
+        ("y_{i+1} = x_i", "from this cell or from index 0"),
         ("y_{i+1} = x_i + x_{i+2}", "from this cell or from index 0"),
         ("x0 & x1 == x2", r"'x0\*\(x1 \+ x2 \+ 1\)'.*Python.*'x0\*x1 \+ x2 \+ 1'"),
         ("x0 != x1 != x2", "in a row"),
@@ -137,7 +137,7 @@ def test_it_means_what_its_writer_meant(text, meaning):
         ("a0 + b1", "position 6.*name differs"),
         ("A[i] + a[i+1]", "name differs"),
         ("x_i + x_j", "letter differs"),
-        ("x[i] ^ x[0]", "kind of index"),
+        ("x[k] ^ x[0]", "k has no value"),
         ("s[(i+1)%5] ^ s[(i+2)%7]", "modulus differs"),
         ("x_i^t + x_i^{t-1}", "second-order"),
         ("x[i]^k", "time or a value"),
@@ -258,7 +258,7 @@ def python_table(tokens):
     # Python's ~ is off by 2, which == would notice. Juxtaposition is a product.
     text = re.sub(r"(?<=[0-9)]) (?=[x(~])", " * ", text).replace("&&", "and").replace("||", "or")
     text = re.sub(r"^(?:\w+ )*\w+ (?:\( [^=]*\) )?:? ?= ", "", text.replace("y * ", "y "))
-    text = re.sub(r"^x0 ([-+*^&|])= (.*)", r"x0 \1 (\2)", text)
+    text = re.sub(r"^(x[0-9]) ([-+*^&|])= (.*)", r"\1 \2 (\3)", text)
     try:
         code = compile(text, "<rule>", "eval")
         return [
@@ -291,7 +291,9 @@ def test_damaged_text_is_refused_or_means_what_python_computes(valid, insert, pl
     if {"+", "-"} & set(tokens) and "&" in tokens:
         return
     rows = np.array(list(product((0, 1), repeat=3)))
-    assert revca.step(rule, rows)[:, 0].tolist() == python_table(tokens), tokens
+    assigned = re.match(r"(?:\w+ )*x([0-9]) [-+*^&|:]? ?= ", " ".join(tokens))
+    cell = int(assigned[1]) if assigned else 0
+    assert revca.step(rule, rows)[:, cell].tolist() == python_table(tokens), tokens
 
 
 WIDE = [

@@ -97,6 +97,10 @@ Function = Annotated[
 State = Annotated[
     str | None, typer.Option(metavar="A,B", help="The words that make the state, in order.")
 ]
+Values = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="The value of a letter, macro or parameter."),
+]
 
 
 def read_rule(
@@ -110,12 +114,29 @@ def read_rule(
     lang: Lang = None,
     function: Function = None,
     state: State = None,
+    values: Values = None,
 ) -> Rule:
     """The rule that the RULE argument and its flags describe, at the first of any heights."""
     height = None if rows is None else read_heights(rows)[0]
     text, lang = read_rule_text(rule, lang)
     parse = partial(Rule.parse, text, states, size, left, rows=height, row_boundary=row_boundary)
-    return parse(lang=lang, function=function, state=state)
+    return parse(lang=lang, function=function, state=state, set=read_values(values or []))
+
+
+def read_values(given: list[str]) -> dict[str, int]:
+    """
+    >>> read_values(["k=2**3", "mask = 0xff"])
+    {'k': 8, 'mask': 255}
+    """
+    values: dict[str, int] = {}
+    for each in given:
+        name, _, value = (part.strip() for part in each.partition("="))
+        name = re.sub(r"^\\|[{}]", "", name)
+        if not value or name in values:
+            raise InputError(f"--set takes each name once, as in k=3, not {quoted(each)}")
+        is_prefixed = re.fullmatch(r"(?i)-?0(?:x[0-9a-f]+|b[01]+)", value)
+        values[name] = int(value, 0) if is_prefixed else parse_count(value, f"--set {name}")
+    return values
 
 
 def read_heights(text: str) -> range:

@@ -60,8 +60,13 @@ def aligned(rows: list[list[str]]) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+def states_text(states: int) -> str:
+    """The states and their arithmetic, which with two goes without saying."""
+    return "2 states" if states == 2 else f"{states} states (mod {states})"
+
+
 def shape_text(states: int, size: int, left: int) -> str:
-    return f"{states} states, size {size} ({left} left, {size - 1 - left} right)"
+    return f"{states_text(states)}, size {size} ({left} left, {size - 1 - left} right)"
 
 
 def picture_title(rule: Rule, boundary: str | None) -> str:
@@ -113,19 +118,19 @@ def reading_line(rule: Rule) -> str:
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
     if reading.title:
-        text, shape = reading.title
+        text, shape = reading.title[0], reading.title[1] or shape
     elif reading.is_word:
         text, shape = " ".join(text.split()), "the highest bit is the leftmost cell"
     elif isinstance(reading.stage, Grid):
-        shape = f"{rule.states} states, x[down,right]"
+        shape = f"{states_text(rule.states)}, x[down,right]"
         if reading.rows:
             shape += f", {counted(reading.rows, 'row')}"
         if edges := reading.stage.row_boundary:
             shape += f", {edges} above and below"
     elif reading.rows:
-        shape = f"{rule.states} states, x[row,column] from the top left"
+        shape = f"{states_text(rule.states)}, x[row,column] from the top left"
     elif not reading.boundary:
-        shape = f"{rule.states} states, cell 0 leftmost"
+        shape = f"{states_text(rule.states)}, cell 0 leftmost"
     elif reading.parts:
         assert isinstance(reading.stage, Automaton)
         pattern = reading.stage.pattern

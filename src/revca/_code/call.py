@@ -1,6 +1,7 @@
 """Calls the function with unknown words, and notes the variables that outlast the call."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from revca._code.entry import Entry, assigned, entries
 from revca._code.languages.base import Language
@@ -8,12 +9,17 @@ from revca._code.loader import Loader
 from revca._code.sites import Origin, Site, freeze, sites
 from revca._code.tree import CodeError, Definition, Module, Parameter, Tree
 from revca._code.values import (
+    Array,
     Cell,
     Class,
     Function,
     Group,
+    Int,
     Key,
+    PointerTo,
+    ReferenceTo,
     Scope,
+    Type,
     Unknown,
     Value,
     Word,
@@ -144,20 +150,43 @@ class Call:
         arguments, named = list[Cell](), dict[str, Cell]()
         for parameter in definition.parameters[skipped:]:
             name = parameter.pattern.parts[0]
-            if not parameter.default:
+            if isinstance(name, str) and name in self.language.values:
+                self.language.values_used.add(name)
+                named[name] = self._given(name, parameter, scope)
+            elif not parameter.default and not named:
                 arguments.append(self._argument(parameter, scope))
-            elif name in (self.state or ()):
+            elif not parameter.default or name in (self.state or ()):
                 named[name] = self._argument(parameter, scope)
             else:
                 self.language.assume(f"{name} has its default value.")
         return arguments, named
 
-    def _argument(self, parameter: Parameter, scope: Scope) -> Cell:
-        walker, pattern = self.walker, parameter.pattern
-        walker.line = pattern.line
+    def _type_of(self, parameter: Parameter, scope: Scope) -> Type:
+        walker = self.walker
+        walker.line = parameter.pattern.line
         outer, walker.scope = walker.scope, scope
         kind = walker.parameter_type(parameter.type)
         walker.scope = outer
+        return kind
+
+    def _given(self, name: str, parameter: Parameter, scope: Scope) -> Cell:
+        """The argument that --set gives."""
+        value, kind = self.language.values[name], self._type_of(parameter, scope)
+        if isinstance(kind, ReferenceTo):
+            kind = kind.of
+        if kind is None:
+            kind = self.language.untyped_number()
+        if not isinstance(kind, Int):
+            raise CodeError(f"--set gives an integer, and {name} is none")
+        if kind.bits and not -(1 << kind.bits - 1) <= value < 1 << kind.bits:
+            raise CodeError(f"--set gives {name} a value that does not fit its {kind.bits} bits")
+        return Cell(self.language.fitted(value, kind), kind if kind.bits else None)
+
+    def _argument(self, parameter: Parameter, scope: Scope) -> Cell:
+        walker, pattern = self.walker, parameter.pattern
+        kind = self._type_of(parameter, scope)
+        if self.language.row_length and not any(root.origin == "argument" for root in self.roots):
+            kind = _with_length(kind, self.language.row_length)
         cell = Cell(walker.unknown(kind))
         if isinstance(cell.value, Unknown):
             cell.type = cell.value.type
@@ -216,6 +245,15 @@ def _variables(scope: Scope, origin: Origin, prefix: str) -> Iterator[Site]:
         if not name.startswith(type_key("")):
             site = root_site(name, prefix + name, origin, cell)
             yield site._replace(path=(origin, prefix, name))
+
+
+def _with_length(kind: Type, length: int) -> Type:
+    """The type of an array of this length, unless it has a length of its own."""
+    if isinstance(kind, PointerTo | ReferenceTo) and isinstance(kind.of, Array):
+        return replace(kind, of=_with_length(kind.of, length))
+    if isinstance(kind, Array | PointerTo):
+        return replace(kind, length=kind.length or length)
+    return kind or Array(None, length)
 
 
 def _returns_function(definition: Definition) -> bool:

@@ -8,7 +8,6 @@ from revca._code.languages.base import Language
 from revca._code.terms import Term
 from revca._code.tree import CodeError, Tree
 from revca._code.values import (
-    READ_ONLY,
     Cell,
     Group,
     Int,
@@ -106,10 +105,7 @@ class Statements(Expressions):
         if target.kind not in self._places:
             self.evaluate(target)
             raise CodeError("this cannot be assigned to")
-        cell = self.place(target)
-        if cell.initial is READ_ONLY:
-            raise CodeError("which element is assigned to depends on the state, and must be fixed")
-        return cell
+        return self.place(target)
 
     def on_update(self, target: Tree, sign: str, gives_old: bool) -> Value:
         """++ or --."""

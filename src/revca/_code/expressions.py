@@ -15,7 +15,6 @@ from revca._code.memory import Memory
 from revca._code.terms import Integer, Term
 from revca._code.tree import CodeError, Tree
 from revca._code.values import (
-    READ_ONLY,
     Array,
     Cell,
     Class,
@@ -194,7 +193,7 @@ class Expressions(Memory):
             array = array.target
         group = self.group(array)
         if isinstance(key, Term):
-            return Cell(self._or_opaque(self.chosen, group, key), initial=READ_ONLY)
+            return Cell(self._or_opaque(self.chosen, group, key), is_chosen=True)
         if key < 0 and self.language.name == "python":
             key += len(self.elements(group))
         is_growing = self.language.name == "javascript" and not (group.type or group.is_open)

@@ -7,7 +7,6 @@ from revca._code.languages.base import Language
 from revca._code.terms import Integer, Term
 from revca._code.tree import CodeError
 from revca._code.values import (
-    READ_ONLY,
     Array,
     Cell,
     Class,
@@ -266,6 +265,8 @@ class Memory:
         """Assign to a cell, and return what it then holds."""
         if self.jump.value is not None:
             raise CodeError("a return, break or continue inside an expression is not understood")
+        if cell.is_chosen:
+            raise CodeError("which element is assigned to depends on the state, and must be fixed")
         old, kind = cell.value, cell.type
         if isinstance(cell.initial, Opaque):
             # It would be part of the state.
@@ -351,8 +352,7 @@ class Memory:
 
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
         sources = [] if self.language.copies else [*one.cells.values(), *other.cells.values()]
-        is_outer = any(cell.initial and cell.initial is not READ_ONLY for cell in sources)
-        if one.cells.keys() != other.cells.keys() or is_outer:
+        if one.cells.keys() != other.cells.keys() or one.is_open or other.is_open:
             raise CodeError("which array this is depends on the state")
         self.charge(len(one.cells))
         cells = {
@@ -361,7 +361,7 @@ class Memory:
         }
         # The result is a copy, where the language has a reference. That holds until one changes.
         for cell in (*sources, *cells.values()) if sources else ():
-            cell.initial = READ_ONLY
+            cell.is_chosen = True
         return Group(cells, one.type, one.brackets)
 
 

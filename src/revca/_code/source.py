@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
+from revca._code.cell_functions import NotOfCellsError, local_rule, row_equations
 from revca._code.entry import Entry, choose, entries
 from revca._code.fragment import read_fragment
 from revca._code.languages import language_named
@@ -14,7 +15,11 @@ from revca._code.languages.base import Language
 from revca._code.routine import Routine, read_function
 from revca._code.syntax.typed_words import module_of
 from revca._code.tree import CodeError, Module
+from revca._core.lowering.automata import fingerprint
+from revca._core.model.local_maps import TableMap
+from revca._core.model.shape import Shape
 from revca._notation.reading import Hints, Reading
+from revca._notation.spelling import shaped_text
 from revca._runtime.errors import InputError, LimitError
 from revca._runtime.limits import exceeded, limit
 from revca._words.model.words import Words
@@ -42,7 +47,8 @@ class Source:
         self.entry: Entry | None = None
         self._routines: dict[int | None, Routine] = {}
         _require_small(text)
-        parser = self.language(None)
+        parser = self._parser = self.language(None)
+        parser.values = dict(hints.values)
         with self._refusals():
             # The last of some bare statements may lack its semicolon.
             end = "" if has_function or lang == "python" or text.endswith(";") else "\n;"
@@ -51,7 +57,7 @@ class Source:
                 self.entry = choose(self.module.statements, hints.function)
             elif not self.module.statements:
                 raise InputError("the code has no statements")
-        self.notes = list(parser.notes)
+        self.notes: list[str] = []
 
     def at(self, n: int | None) -> Routine:
         if n not in self._routines:
@@ -82,6 +88,7 @@ class Source:
             raise
 
     def _read(self, language: Language) -> Routine:
+        language.given(self._parser)
         try:
             if self.entry:
                 routine = read_function(self.module, self.entry, language, self.hints.state)
@@ -112,14 +119,68 @@ class Source:
                 "fixed. Split it into more statements"
             ) from None
 
-    def reading(self) -> Reading:
+    def reading(self, shape: Shape) -> Reading:
+        """A map of words; or for a function that is none, or that -s says is none, one of cells."""
+        # An answer gives the shape of a map of words as size 1.
+        asks_for_cells = self.entry and shape.states and shape.size != 1
+        found = self._as_row(shape.states) if shape.states and asks_for_cells else None
+        try:
+            found = found or self._as_words()
+        except InputError as error:
+            found = self._as_local_rule(shape, error)
+        for name in sorted(self._parser.values.keys() - self._parser.values_used):
+            raise InputError(
+                f"--set gives {name} a value, but the code has no such macro or parameter"
+            )
+        given = ", ".join(f"{name} = {value}" for name, value in self.hints.values)
+        return found.remarking(f"Here {given}.") if given else found
+
+    def _as_row(self, states: int) -> Reading | None:
+        assert self.entry
+        with self._refusals():
+            try:
+                stage = row_equations(
+                    self.module, self.entry, self._parser, states, self.hints.state
+                )
+            except CodeError as error:
+                # A map of words has two states too.
+                if isinstance(error, NotOfCellsError) or states == 2:
+                    return None
+                raise
+        notation = f"{self.language.title} function on {stage.n:,} cells"
+        reading = Reading(stage, stage.n, 0, notation, self.text, boundary=None, cells=stage.n)
+        return reading._replace(hints=self.hints, title=(self._heading, ""), remark=self._notes())
+
+    def _as_local_rule(self, shape: Shape, refusal: InputError) -> Reading:
+        """`refusal` says why it is no map of words, and stands unless cells are clearly meant."""
+        if not self.entry or self.hints.state:
+            raise refusal
+        with self._refusals():
+            try:
+                local, left = local_rule(self.module, self.entry, self._parser, shape)
+            except CodeError as error:
+                if isinstance(error, NotOfCellsError) or not any(shape):
+                    raise _with_advice(refusal, error) from None
+                raise
+        text = None if isinstance(local, TableMap) or local.size < 8 else shaped_text(local, left)
+        reading = Reading.uniform(local, left, f"{self.language.title} function of cells", text)
+        return reading._replace(title=(self._heading, ""), remark=self._notes())
+
+    def _notes(self, *others: str) -> str:
+        return " ".join(dict.fromkeys([*self.notes, *self._parser.notes, *others]))
+
+    @property
+    def _heading(self) -> str:
+        """The function's name, or else the statements."""
+        return (self.entry.name or "with no name") if self.entry else " ".join(self.text.split())
+
+    def _as_words(self) -> Reading:
         routine = self.at(None)
         widest = max(node.width for node in routine.program.inputs)
         language = routine.language
         is_sized = not language.has_used_n
         stage = Words(routine.program) if is_sized else _AnyWidth(routine.program, self)
         notation = f"{language.title} {'function' if self.entry else 'fragment'}"
-        heading = (self.entry.name or "with no name") if self.entry else " ".join(self.text.split())
         return Reading(
             stage,
             1,
@@ -129,11 +190,11 @@ class Source:
             boundary=None,
             cells=widest if is_sized else None,
             usual_cells=(_default_n(routine) or 32) if language.name == "javascript" else None,
-            remark=" ".join(dict.fromkeys([*self.notes, *language.notes])),
+            remark=self._notes(*language.notes),
             names=tuple(site.name for site in routine.words),
             hints=self.hints,
             code=self,
-            title=(heading, self._description()),
+            title=(self._heading, self._description()),
         )
 
     def _description(self) -> str:
@@ -166,6 +227,22 @@ class _AnyWidth(Words):
         return Words(self.source.routine(n).program, n=n)
 
 
+def _with_advice(refusal: InputError, as_cells: CodeError) -> InputError:
+    """The refusal of a function as a map of words, with what would make it a rule on cells."""
+    advice = ""
+    if re.search(r"length of this array is not known|number of turns of this loop", str(refusal)):
+        advice = (
+            ". A step of a row of any length is not read: paste the function of cells that it "
+            "applies, as in lambda l, c, r: l ^ r, or in Python give it to revca.Rule.from_step"
+        )
+    elif "a rule maps its state to itself" in str(refusal) and not isinstance(
+        as_cells, NotOfCellsError
+    ):
+        advice = f". It is no function of cells either: {as_cells}"
+    refusal.args = (f"{refusal}{advice}",)
+    return refusal
+
+
 def _default_n(routine: Routine) -> int | None:
     """The n of a routine that was read without one, if that is its language's default."""
     is_default = routine.language.name == "javascript" and not routine.language.stand_in
@@ -189,12 +266,16 @@ def _require_small(text: str) -> None:
         raise exceeded("max_nesting", f"the code nests brackets {deepest:,} deep")
 
 
-def read_code(text: str, languages: Sequence[str], hints: Hints, *, has_function: bool) -> Reading:
+def read_code(
+    text: str, languages: Sequence[str], shape: Shape, hints: Hints, *, has_function: bool = False
+) -> Reading:
     """The code in the first of these languages, provided that any other that fits agrees."""
     outcomes: list[Reading | InputError] = []
     for lang in languages:
         try:
-            outcomes.append(Source(cleaned(text), lang, hints, has_function=has_function).reading())
+            outcomes.append(
+                Source(cleaned(text), lang, hints, has_function=has_function).reading(shape)
+            )
         except InputError as error:
             outcomes.append(error)
     first, last = outcomes[0], outcomes[-1]
@@ -202,20 +283,24 @@ def read_code(text: str, languages: Sequence[str], hints: Hints, *, has_function
         if isinstance(first, InputError):
             raise first
         return first
-    assert isinstance(last.stage, Words)
-    if isinstance(first, InputError) or getattr(first.stage, "program", None) != last.stage.program:
+    if isinstance(first, InputError) or _meaning(first) != _meaning(last):
         in_c = f" (as C: {first})" if isinstance(first, InputError) else ""
         raise InputError(
             f"C and Java read this differently{in_c}; say which with --lang c or --lang java"
         )
-    return first._replace(remark=f"{first.remark} Java reads it the same.")
+    return first._replace(remark=f"{first.remark} Java reads it the same.".lstrip())
+
+
+def _meaning(reading: Reading) -> object:
+    stage = reading.stage
+    return stage.program if isinstance(stage, Words) else list(map(fingerprint, stage.local_maps))
 
 
 def read_typed_words(found: list[Assignment], hints: Hints) -> Reading:
     """A word formula that has C's types or casts."""
     source = Source(found[0].span.source.typed, "c", hints, module=module_of(found))
     source.notes.append("Types and promotion are C's. Signed overflow wraps, and long has 64 bits.")
-    return source.reading()._replace(notation="word formula")
+    return source.reading(Shape(None, None, None))._replace(notation="word formula")
 
 
 def without_directives(text: str) -> str:

@@ -7,7 +7,7 @@ operation. A constant is a plain int. `registers.py` turns terms into a program 
 import operator
 from collections.abc import Sequence
 from itertools import count
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from revca._code.tree import CodeError
 
@@ -26,6 +26,8 @@ _ON_CONSTANTS = {
 _TOO_WIDE = (
     f"a number here may have over {MOST_BITS:,} bits, which is a fixed limit; mask it sooner"
 )
+# A number with at most this many values is divided by a table.
+_MOST_DIVIDENDS = 1 << 12
 _serials = count()
 
 
@@ -212,7 +214,15 @@ def divide(sign: str, term: Integer, divisor: Integer, *, floors: bool) -> Integ
         quotient = -(-term // divisor) if towards_zero else term // divisor
         return term - quotient * divisor if sign == "%" else quotient
     if not isinstance(divisor, int) or divisor < 0 or divisor.bit_count() > 1:
-        raise CodeError("division and remainder are understood only by a power of two")
+        low, high = bounds(term)
+        if isinstance(divisor, int) and high - low < _MOST_DIVIDENDS:
+            results = [divide(sign, each, divisor, floors=floors) for each in range(low, high + 1)]
+            index = combine("subtract", term, low) if low else term
+            return lookup(cast(list[int], results), cast(Term, index))
+        raise CodeError(
+            "division and remainder are understood only by a power of two, or of a number "
+            "with few values"
+        )
     if not floors and bounds(term)[0] < 0:
         above = divide(sign, term, divisor, floors=True)
         below = divide(sign, combine("subtract", 0, term), divisor, floors=True)

@@ -8,8 +8,6 @@ from revca._code.tree import CodeError, Definition, Tree
 from revca._notation.lists import natural_order
 
 Key: TypeAlias = int | str
-READ_ONLY = "read only"
-"""As a cell's `initial`, it marks one of several that the state chooses between."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +79,8 @@ class Cell:
     type: "Type" = None
     initial: "Value" = None
     """What it held before the call, if it outlasts the call."""
+    is_chosen: bool = False
+    """Whether it is one of several that the state chooses between, and so must not change."""
 
 
 @dataclass(eq=False)

@@ -11,11 +11,13 @@ from revca._core.model.formula_map import ADD, MULTIPLY, NOT, OR, FormulaMap, In
 from revca._core.model.shape import DEFAULT_STATES, Shape
 from revca._notation.as_code import differs_as_code
 from revca._notation.cells import Cell, Index
+from revca._notation.counts import EVERY_OPERATOR, counting_program, has_counts, rankings
 from revca._notation.span import Span
 from revca._notation.spelling import cell_text, program_text
 from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import EXAMPLE, Token
 from revca._runtime.errors import InputError, quoted
+from revca._runtime.limits import power_exceeds
 
 _PAPER = ranking("mod", "| || or", "+ - ^ xor ⊕", "& && and", "== !=", "* %")
 _C = ranking("mod", "|| or", "xor ⊕", "&& and", "|", "^", "&", "== !=", "+ -", "* %")
@@ -36,7 +38,7 @@ _STEPS: dict[str, tuple[list[Instruction], list[Instruction]]] = {
     "keep": ([], []),
 }
 _ANY_STATES = {"cell", "number", "power", "+", "⊕", "-", "*", "negate", "keep", "%", "mod"}
-_MOST_COMPARED_CELLS = 16
+_MOST_COMPARED_ROWS = 1 << 16
 
 
 class Arithmetic(NamedTuple):
@@ -51,24 +53,43 @@ def read_arithmetic(
 ) -> Arithmetic:
     """The formula. A closing `mod 3` sets the states, and `name` writes a cell in a message."""
     if stray := next((token for token in tokens if token.kind == "name"), None):
+        letter = stray.text.lstrip("\\")
         raise span.error(
             stray.at,
             f"{quoted(stray.text)} has no index, and is no operator; cells are written x0, x1, "
-            f"x[-1] or a_{{i+1}}, or p, q, r. {EXAMPLE}",
+            f"x[-1] or a_{{i+1}}, or p, q, r. If it is a number, give --set {letter[:20]}=VALUE. "
+            + EXAMPLE,
         )
-    (label, first, ranks), *others = _readings(tokens)
-    ordered = postfix(span, first, ranks)
-    states = _states(span, ordered, states)
-    program = _program(span, ordered, states)
+    products = list(_with_coefficients(tokens))
+    states = _states(span, products, states)
+    if states > 2 and any(token.kind == "cell" and "_" in token.text for token in tokens):
+        tokens, products = list(_with_powers(tokens)), list(_with_powers(products))
+    counts = has_counts(products, states)
+    if counts:
+        readings = [(label, products, ranks) for label, ranks in rankings(span, products)]
+        readings += [
+            (label, each, readings[0][2]) for label, each in _other_spellings(tokens, products)
+        ]
+    else:
+        readings = [(label, products, ranks) for label, ranks in _rankings(tokens)]
+        readings += [(label, each, _PAPER) for label, each in _other_spellings(tokens, products)]
+
+    def program_of(each: list[Token], ranks: Mapping[str, int]) -> list[Instruction]:
+        ordered = postfix(span, each, ranks)
+        _refuse_chains(span, ordered)
+        return (counting_program if counts else _program)(span, ordered, states)
+
+    (label, first, ranks), *others = readings
+    program = program_of(first, ranks)
     for other_label, other, ranks in others:
-        rival = _program(span, postfix(span, other, ranks), states)
-        if not _same_function(program, rival):
+        rival = program_of(other, ranks)
+        if not _same_function(program, rival, states):
             raise InputError(
                 f"{quoted(span.text)} is ambiguous. {label} it is "
                 f"{quoted(program_text(program, 0, name), 120)}, and {other_label} it is "
                 f"{quoted(program_text(rival, 0, name), 120)}; write the one that you mean"
             )
-    if states == 2 and differs_as_code(span, first, program):
+    if states == 2 and not counts and differs_as_code(span, first, program):
         warnings.warn(
             f"{quoted(span.text)} was read as {quoted(program_text(program), 120)}, on bits: NOT "
             "binds first, then AND, then + and XOR. Python or C would give other values; if you "
@@ -78,22 +99,28 @@ def read_arithmetic(
     return Arithmetic(program, states, [token for token in first if token.kind == "cell"])
 
 
-def _readings(tokens: list[Token]) -> Iterator[tuple[str, list[Token], Mapping[str, int]]]:
-    """The documented reading, and then each other that somebody could mean."""
-    kinds, products = _rivalled(tokens), list(_with_coefficients(tokens))
-    yield "In a paper", products, _PAPER
+def _rankings(tokens: list[Token]) -> Iterator[tuple[str, Mapping[str, int]]]:
+    """The documented ranking of the operators, and then each other that somebody could mean."""
+    kinds = _rivalled(tokens)
+    yield "In a paper", _PAPER
     if kinds & {"==", "!=", "&&"}:
-        yield "in C", products, _C
+        yield "in C", _C
     if kinds & {"==", "!="}:
-        yield "in Python", products, _PYTHON
+        yield "in Python", _PYTHON
+
+
+def _other_spellings(
+    tokens: list[Token], products: list[Token]
+) -> Iterator[tuple[str, list[Token]]]:
+    """The other tokens that somebody could mean by the same characters."""
     has_coefficients = any(
         a.kind == "number" and b.kind == "cell" and b.at == a.at + len(a.text)
         for a, b in pairwise(tokens)
     )
     if len(products) != len(tokens) and not has_coefficients:
-        yield "with 0x as hex", tokens, _PAPER
+        yield "with 0x as hex", tokens
     if len(powers := list(_with_powers(products))) != len(products):
-        yield "with ^ as a power", powers, _PAPER
+        yield "with ^ as a power", powers
 
 
 def _rivalled(tokens: list[Token]) -> set[str]:
@@ -123,28 +150,42 @@ def _with_coefficients(tokens: list[Token]) -> Iterator[Token]:
 
 
 def _with_powers(tokens: list[Token]) -> Iterator[Token]:
-    """x0^2 as a square, since nobody takes the exclusive or with 2."""
+    """The tokens with x0^2 as a square, since nobody takes the exclusive or with 2."""
     taken = False
     for token, after in zip(tokens, [*tokens[1:], None], strict=False):
         if taken:
             taken = False
         elif token.text == "^" and after and after.kind == "number" and after.value > 1:
-            yield Token("power", token.at, token.text, min(after.value, 2))
+            yield Token("power", token.at, token.text, after.value)
             taken = True
         else:
             yield token
 
 
-def _states(span: Span, ordered: list[Token], given: int | None) -> int:
-    if ordered[-1].kind not in ("mod", "%") or ordered[-2].kind != "number":
+def _states(span: Span, tokens: list[Token], given: int | None) -> int:
+    """The modulus of the whole formula, if it has one."""
+    if not any(token.kind in ("mod", "%") for token in tokens):
         return given or DEFAULT_STATES
-    states: int = ordered[-2].value
+    *_, modulus, last = postfix(span, tokens, EVERY_OPERATOR)
+    if last.kind not in ("mod", "%") or modulus.kind != "number":
+        return given or DEFAULT_STATES
+    states: int = modulus.value
     if states < 2:
-        raise span.error(ordered[-2].at, "the modulus is the number of states, so at least 2")
+        raise span.error(modulus.at, "the modulus is the number of states, so at least 2")
     Shape.checked(states, None, None)
     if given not in (None, states):
         raise InputError(f"the formula is mod {states}, which contradicts -s {given}")
     return states
+
+
+def _refuse_chains(span: Span, ordered: list[Token]) -> None:
+    for token in ordered:
+        if token.value == "chained":
+            raise span.error(
+                token.at,
+                "comparisons in a row are ambiguous: write (a == b) == c as C reads them, "
+                "or (a == b) & (b == c) as Python does",
+            )
 
 
 def _program(span: Span, ordered: list[Token], states: int) -> list[Instruction]:
@@ -158,17 +199,12 @@ def _program(span: Span, ordered: list[Token], states: int) -> list[Instruction]
                 if token.text == "^"
                 else f"it is logic, which needs two states; with {states} use +, -, * and **",
             )
-        if token.value == "chained":
-            raise span.error(
-                token.at,
-                "comparisons in a row are ambiguous: write (a == b) == c as C reads them, "
-                "or (a == b) & (b == c) as Python does",
-            )
         if kind in ("mod", "%"):
             if before.kind != "number" or before.value != states:
                 raise span.error(
                     token.at,
-                    "a modulus is a number, and applies to the whole formula, as in (x0 + x1) % 3",
+                    "a modulus is a number, and applies to the whole formula, as in (x0 + x1) % 3; "
+                    "--set gives a letter a value",
                 )
             program.pop()
         elif kind == "cell":
@@ -211,17 +247,17 @@ def _require_bits(span: Span, ordered: list[Token]) -> None:
             raise span.error(
                 token.at,
                 "it is ambiguous whether this takes whole numbers or parities. For parities "
-                "write ^ in place of +; to count cells, use totalistic: or a table",
+                "write ^ in place of +; to count cells, write sum(a, b)",
             )
         bounds.append((low, high) if max(-low, high) < 1 << 30 else (-(1 << 30), 1 << 30))
 
 
-def _same_function(one: list[Instruction], other: list[Instruction]) -> bool:
-    """For two states. False also where there are too many cells to tell."""
+def _same_function(one: list[Instruction], other: list[Instruction], states: int) -> bool:
+    """Whether two programs agree. False also where there are too many cells to tell."""
     if program_text(one) == program_text(other):
         return True
     offsets = sorted({value for operation, value in one + other if operation == "cell"})
-    if len(offsets) > _MOST_COMPARED_CELLS:
+    if power_exceeds(states, len(offsets), _MOST_COMPARED_ROWS):
         return False
-    first, second = (FormulaMap(2, 1, program).tabulate(offsets) for program in (one, other))
+    first, second = (FormulaMap(states, 1, program).tabulate(offsets) for program in (one, other))
     return np.array_equal(first, second)

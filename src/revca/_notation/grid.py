@@ -12,7 +12,8 @@ from revca._core.model.stage import Equations
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell, GridCell, Index
 from revca._notation.equations import read_system
-from revca._notation.formula import ASSIGNMENTS, updated_cell
+from revca._notation.formula import update, updated_cell
+from revca._notation.life import LIFE_REMARK, life_formula
 from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._notation.spelling import program_text
@@ -30,13 +31,16 @@ def read_grid(text: str, shape: Shape, rows: int | None, row_boundary: str | Non
     rows = whole_number(rows, "the number of rows (--rows)", 1)
     if rows > LARGEST_SIZE:
         raise InputError(f"a grid has at most {LARGEST_SIZE:,} rows; this limit is fixed")
-    found = statements(Span.of(text))
+    life = life_formula(text, shape.states)
+    found = statements(Span.of(life or text))
     if not found or not found[0].body.text:
         raise InputError(f"the rule is empty; give a formula {_EXAMPLE}")
     if len(found) > 1:
         return _read_equations(found, shape.states, rows)
     reading = _read_formula(found[0], shape.states, rows, row_boundary)
     shape.settle("the grid rule", reading.size, reading.left)
+    if life:
+        return reading._replace(notation="Life-like rule", text=text.strip(), remark=LIFE_REMARK)
     return reading
 
 
@@ -93,8 +97,8 @@ def _read_formula(
     program, states, _ = read_arithmetic(body, numbered, states, partial(_cell_text, offsets))
     if operator:
         assert target
-        cells.insert(0, (target, updated_cell(target, operator, states, grid=True)))
-        program = [("cell", 0), *program, ASSIGNMENTS[operator]]
+        cells.insert(0, (target, updated_cell(target, operator, grid=True)))
+        program = [("cell", 0), *program, update(target, operator, states)]
     _require_one_grid(cells)
     if target:
         _require_own_cell(target, cells[0][1].value)

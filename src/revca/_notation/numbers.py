@@ -13,7 +13,8 @@ from revca._core.model.digits import (
     parse_decimal,
 )
 from revca._core.model.local_maps import TableMap, TotalisticMap
-from revca._core.model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape
+from revca._core.model.shape import DEFAULT_SIZE, DEFAULT_STATES, Shape, check_size
+from revca._notation.life import looks_like_life
 from revca._notation.reading import Reading
 from revca._notation.span import Span
 from revca._runtime.errors import InputError, quoted
@@ -43,6 +44,14 @@ def read_number(number: int, shape: Shape) -> Reading:
 
 def read_code(span: Span, shape: Shape) -> Reading:
     return read_number(parse_number(span.text), shape)
+
+
+def read_mcell(radius: str, code: str, shape: Shape) -> Reading:
+    """MCell's R1,W96: a radius, and a Wolfram number in hex."""
+    if shape.states not in (None, 2):
+        raise InputError(f"MCell's code has two states, which contradicts -s {shape.states}")
+    reading = read_number(int(code, 16), Shape(2, check_size(2 * int(radius) + 1), None))
+    return reading._replace(notation="Wolfram number in MCell's hex")
 
 
 def read_totalistic(span: Span, shape: Shape) -> Reading:
@@ -78,10 +87,9 @@ def refuse_lookalikes(text: str) -> None:
             f"{quoted(text)} is ambiguous. For a Wolfram number write code:{prefix}{digits}{size}, "
             f"and for a vector of 90s and 150s, 90/150:{bits}'{sized[2]}{digits}"
         )
-    if re.fullmatch(r"B[0-9]*+[a-z-]*+\s*/\s*S[0-9a-z-]*+|S[0-9]*+\s*/\s*B[0-9]*", text, re.I):
+    if "/" in text and looks_like_life(text):
         raise InputError(
-            f"{quoted(text)} is a Life-like rule in birth and survival notation, which revca does "
-            "not read. Write a rule on a grid as a formula in x[row,column], with --rows"
+            f"{quoted(text)} is a Life-like rule, on a grid; give the grid's height with --rows"
         )
     if re.fullmatch(r"-\s*[0-9]+|[0-9]*\.[0-9]+", text):
         raise InputError(f"a Wolfram number is a whole number from 0, not {quoted(text)}")

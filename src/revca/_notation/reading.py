@@ -1,24 +1,30 @@
 """What every reader returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from revca._core.model.automaton import Automaton
+from revca._core.model.digits import whole_number
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError, quoted
 
 
 class Hints(NamedTuple):
-    """What the user has said about some code. None stands for what was not given."""
+    """What the user has said beside the text. None stands for what was not given."""
 
     lang: str | None = None
     function: str | None = None
     state: tuple[str, ...] | None = None
+    values: tuple[tuple[str, int], ...] = ()
+    """The value of each letter, macro or parameter that --set names."""
 
     @staticmethod
     def checked(
-        lang: str | None, function: str | None, state: str | Iterable[str] | None
+        lang: str | None,
+        function: str | None,
+        state: str | Iterable[str] | None,
+        values: Mapping[str, int] | None,
     ) -> "Hints":
         names = None
         if state is not None:
@@ -26,13 +32,25 @@ class Hints(NamedTuple):
             names = tuple(listed.replace(",", " ").split())
             if not names or len(set(names)) < len(names):
                 raise InputError(f"--state takes different names, as in a,b, not {quoted(listed)}")
-        return Hints(lang, function, names)
+        for name in values or ():
+            if not (isinstance(name, str) and name.isidentifier()):
+                raise InputError(f"--set takes a name such as k or a_1, not {quoted(name)}")
+        pairs = [
+            (name, whole_number(x, f"the value of {name}")) for name, x in (values or {}).items()
+        ]
+        return Hints(lang, function, names, tuple(pairs))
 
     def as_dict(self) -> dict[str, Any]:
         """Those that were given, as `Rule.parse` takes them."""
         if not any(self):
             return {}
-        given = self._asdict() | {"state": self.state and ",".join(self.state)}
+        state = ",".join(self.state or ())
+        given = {
+            "lang": self.lang,
+            "function": self.function,
+            "state": state,
+            "set": dict(self.values),
+        }
         return {key: value for key, value in given.items() if value}
 
 
@@ -69,11 +87,14 @@ class Reading(NamedTuple):
     code: object = None
     """The parsed code, if it was read by the rules of a programming language."""
     title: tuple[str, str] | None = None
-    """What the opening line gives in place of its text and of its shape."""
+    """What the opening line gives in place of its text, and of its shape unless that is empty."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":
         return Reading(Automaton((local,), left), local.size, left, notation, text, local)
+
+    def remarking(self, remark: str) -> "Reading":
+        return self._replace(remark=f"{remark} {self.remark}".strip())
 
     @property
     def local(self) -> LocalMap:

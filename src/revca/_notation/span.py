@@ -17,13 +17,23 @@ _LATEX = {
         "veebar": "⊻",
         "neg lnot overline bar sim": "¬",
         "ne neq": "≠",
+        "le leq": "≤",
+        "ge geq": "≥",
+        "lt": "<",
+        "gt": ">",
+        "min": " min",
+        "max": " max",
+        "langle": "⟨",
+        "rangle": "⟩",
+        "star bigstar ast": "*",
+        "limits nolimits": "",
         "ll": "<<",
         "gg": ">>",
         "lll": "⋘",
         "ggg": "⋙",
         "mod bmod pmod": " mod ",
         "gets leftarrow coloneqq equiv": "←",
-        "left right big bigl bigr quad qquad , ; : ! ( ) [ ]": " ",
+        "left right big bigl bigr quad qquad displaystyle , ; : ! ( ) [ ]": " ",
         "\\": "\n",
         "{": "{",
         "}": "}",
@@ -34,6 +44,7 @@ _LATEX = {
 }
 _SYMBOLS = dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("≔≡", "←") | {"≪": "<<", "≫": ">>"}
 _SYMBOLS |= dict.fromkeys("′’", "'") | dict.fromkeys("\u200b\ufeff", " ")
+_SYMBOLS |= dict.fromkeys("★☆⋆", "*")
 _SUBSCRIPTS, _SUPERSCRIPTS = "₀-₉₊₋₍₎ᵢⱼₖₙₜ", "⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿᵗ"
 _SPECIAL = re.compile(
     rf"""(?P<comment>/\*.*?(?:\*/|\Z)|(?:^|(?<=;))[ \t]*+//[^\n\r]*)

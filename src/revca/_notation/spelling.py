@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from revca._core.model.arrays import Array, moebius
+from revca._core.model.counting import COMPARISONS, COUNTING
 from revca._core.model.digits import format_decimal, format_digits, number_of
 from revca._core.model.formula_map import ADD, MULTIPLY, FormulaMap, Instruction, joined
 from revca._core.model.local_maps import AffineMap, LocalMap, MovedMap, TableMap, TotalisticMap
@@ -63,7 +64,7 @@ def cell_text(offset: int) -> str:
 def program_text(
     program: Iterable[Instruction], left: int = 0, name: Callable[[int], str] = cell_text
 ) -> str:
-    """The normal form of a formula: cells x[offset], and +, -, *, ** and | alone.
+    """The normal form of a formula: cells x[offset], and +, -, *, ** and |, with any counts.
 
     >>> program_text([("cell", 0), ("cell", 1), ("not", 0), ("multiply", 0)], left=1)
     'x[-1]*(x0+1)'
@@ -73,6 +74,8 @@ def program_text(
         if operation in ("cell", "number"):
             text = name(argument - left) if operation == "cell" else format_decimal(argument)
             piece = Piece(text, ATOM)
+        elif operation in COUNTING:
+            piece = _counted(operation, argument, stack)
         elif operation == "power":
             piece = Piece((stack.pop().within(ATOM), f"**{argument}"), POWER)
         elif operation == "negate":
@@ -86,6 +89,20 @@ def program_text(
             piece = Piece((first.within(rank), sign, second.within(rank + (sign == " - "))), rank)
         stack.append(piece)
     return stack.pop().text()
+
+
+def _counted(operation: str, argument: int, stack: list[Piece]) -> Piece:
+    """An operation on whole numbers, which takes its operands off the stack."""
+    count = {"modulo": 1, "compare": 2, "choose": 3}.get(operation, argument)
+    first, *rest = reversed([stack.pop() for _ in range(count)])
+    if operation == "modulo":
+        return Piece(("(", first.within(ATOM), f" % {argument})"), ATOM)
+    if operation == "compare":
+        return Piece(("(", first.parts, f" {COMPARISONS[argument]} ", rest[0].parts, ")"), ATOM)
+    if operation == "choose":
+        return Piece(("(", first.parts, " if ", rest[0].parts, " else ", rest[1].parts, ")"), ATOM)
+    name = "sum" if operation == "count" else operation
+    return Piece((name, "(", first.parts, *((", ", each.parts) for each in rest), ")"), ATOM)
 
 
 def _as_factor(piece: Piece) -> Piece:

@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from revca._notation.span import Span
-from revca._notation.tokens import EXAMPLE, MOVES, Token
+from revca._notation.tokens import COUNTERS, EXAMPLE, MOVES, Token
 from revca._runtime.limits import exceeded, limit
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "?": ":"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "?": ":", "if": "else"}
 _PREFIXES = {"~": "~", "!": "!", "-": "negate", "+": "keep", "⊕": "keep", "moved": "moved"}
 _PREFIXES["cast"] = "cast"
 # The fewest and the most arguments of each operator that can be called, as in Xor[p, q, r].
 _ARGUMENTS = {
     **dict.fromkeys(("or", "xor", "and", "|", "^", "&", "nand", "nor", "xnor"), (2, None)),
     **dict.fromkeys(("mod", "implies", *MOVES), (2, 2)),
+    **dict.fromkeys(COUNTERS, (1, None)),
 }
 _COMPARISONS = {"==", "!=", "<", ">", "<=", ">="}
 _TIGHTEST = 100
@@ -44,7 +45,7 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
     expecting = True
     for token in tokens:
         kind, group = token.kind, groups[-1]
-        if not expecting and kind in ("cell", "name", "(", "~", "!", "moved"):
+        if not expecting and kind in ("cell", "name", "(", "~", "!", "moved", *COUNTERS):
             assert previous
             if len(groups) == 1 and "\n" in span.text[previous.at : token.at]:
                 raise span.error(
@@ -55,6 +56,9 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
         if function and kind != "(":
             raise span.error(function.at, "it needs a value on each side, or arguments in brackets")
         if kind == "(":
+            if token.text != "(" and previous is group.opener and group.function:
+                # sum([a, b]) is read as sum(sum(a, b)).
+                function = group.function if group.function.kind in COUNTERS else None
             groups.append(_Group(token, function, []))
             function = None
             if len(groups) - 1 > limit("max_nesting"):
@@ -85,14 +89,14 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
             group.arguments, expecting = group.arguments + 1, True
         elif kind == ")":
             _close(span, groups.pop(), token, output)
-        elif kind == "?":
-            # What stands before the colon is as good as bracketed, and the rest binds rightwards.
-            _push(group, None, ranks[kind] + 1, output)
+        elif kind in ("?", "if"):
+            # The middle operand is as good as bracketed, and the last binds rightwards.
+            _push(group, None, ranks["?"] + 1, output)
             groups.append(_Group(token, None, []))
             expecting = True
-        elif kind == ":":
-            if not group.opener or group.opener.kind != "?":
-                raise span.error(token.at, "it has no ? before it")
+        elif kind in (":", "else"):
+            if not group.opener or group.opener.kind not in ("?", "if"):
+                raise span.error(token.at, f"it has no {'?' if kind == ':' else 'if'} before it")
             _close(span, groups.pop(), token, output)
             groups[-1].waiting.append((ranks["?"], group.opener._replace(value=3)))
             expecting = True
@@ -106,7 +110,7 @@ def postfix(span: Span, tokens: list[Token], ranks: Mapping[str, int]) -> list[T
         previous = token
     if opener := groups[-1].opener:
         raise span.error(
-            opener.at, f"the text ends too soon; close this with {_CLOSERS[opener.text]}"
+            opener.at, f"the text ends too soon; close this with {_CLOSERS[opener.text.lower()]}"
         )
     if expecting:
         raise span.error(len(span.text), "the text ends too soon; a cell or a number should follow")
@@ -128,7 +132,7 @@ def _push(group: _Group, operator: Token | None, rank: int, output: list[Token])
 def _close(span: Span, group: _Group, closer: Token, output: list[Token]) -> None:
     if not group.opener:
         raise span.error(closer.at, "no bracket is open; remove it, or add its partner")
-    if closer.text != (wanted := _CLOSERS[group.opener.text]):
+    if closer.text.lower() != (wanted := _CLOSERS[group.opener.text.lower()]):
         raise span.error(closer.at, f"the open bracket needs {wanted}")
     _push(group, None, 0, output)
     if function := group.function:

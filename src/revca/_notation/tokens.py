@@ -14,6 +14,7 @@ from revca._notation.cells import (
     scan_grid_cell,
 )
 from revca._notation.span import Span
+from revca._runtime.errors import InputError
 from revca._runtime.limits import exceeded, limit
 
 # Each operator's other spellings. Those that languages rank differently are kept apart.
@@ -32,6 +33,10 @@ _SPELLINGS = {
     "*": "· ⋅ ∙ • × ∗",
     "==": "",
     "!=": "≠",
+    "<": "",
+    ">": "",
+    "<=": "≤",
+    ">=": "≥",
     "%": "",
     "mod": "",
     "~": "¬ ∼ not",
@@ -54,21 +59,19 @@ GRID_ADVICE = "For a grid, give its height with --rows (in Python, Rule.parse(..
 REFUSED = {
     ">>>": "'>>>' is ambiguous: it is a shift in Java and a rotation in papers. Write rotr(x,k) "
     "for the rotation, and for the shift give --lang java or --lang javascript",
-    "<=": "'<=' is a comparison, or an assignment in a hardware language. "
-    "Assign with =; only == and != compare",
-    **dict.fromkeys(
-        ("<", ">", ">=", "=>", "≤", "≥"),
-        "only == and != compare cells; with two states, for a < b write ~a & b",
-    ),
-    "**": "** takes a whole number, as in x0**2",
+    "=>": "for an implication write Implies[a, b], and to compare write >=",
+    "**": "** takes a whole number, as in x0**2; --set gives a letter one",
     "/": "there is no division. A // comment needs a ; before it, and a vector is 90/150:0101",
-    "?": "cells have no conditional; if c is 0 or 1, for c ? a : b write (c)*(a) + (1-(c))*(b). "
+    "?": "for c ? a : b on cells write a if c else b, or if c is 0 or 1, (c)*(a) + (1-(c))*(b). "
     "If these are words, name them with --state",
     ":": "a colon follows the name of a notation, as in table:0110, or the ? of a conditional",
     "=": "= cannot stand inside brackets; to compare, write ==",
 }
 # Only words have these.
-_ON_WORDS = ("<", ">", "<=", ">=", "/", "?", ":")
+_ON_WORDS = ("/", "?", ":")
+# Only cells have these.
+COUNTERS = ("sum", "min", "max")
+KEYWORDS = (*KINDS, *COUNTERS, "if", "else")
 TYPE = (
     r"(?:(?:std::)?(?i:u?int(?:_least)?(?:8|16|32|64|128)(?:_t)?|[usi](?:8|16|32|64|128))"
     r"|s?size_t|u?intptr_t|uint|ulong|ushort|uchar|BYTE|D?WORD|UINT|__u?int128_t"
@@ -129,9 +132,9 @@ def declaration(span: Span) -> re.Match[str] | None:
 
 
 def without_word_operators(span: Span) -> Span:
-    """With sums for its casts and comparisons, so that its variables can be told from cells."""
+    """With sums for its casts and choices, so that its variables can be told from cells."""
     text = _CAST.sub(lambda cast: "+" * len(cast[0]), span.text)
-    return span._replace(text=re.sub(r"[<>]=|[<>/?:]", lambda sign: "+" * len(sign[0]), text))
+    return span._replace(text=re.sub(r"[/?:]", "+", text))
 
 
 def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
@@ -169,6 +172,8 @@ def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
             tokens.append(Token("power", start, typed, int(digits)))
         elif word:
             at = _add_word_name(tokens, text, start)
+        elif kind := _keyword(text, start, typed):
+            tokens.append(Token(kind, start, typed))
         elif grid:
             at = _add_grid_name(tokens, span, start, typed)
         else:
@@ -188,13 +193,37 @@ def _with_one_time(span: Span, tokens: list[Token]) -> list[Token]:
     return [t._replace(value=t.value.swapped()) if t.at in starts else t for t in tokens]
 
 
+def _keyword(text: str, start: int, name: str) -> str | None:
+    """The operator that these letters spell among cells. A row may be called sum or max."""
+    end, name = start + len(name), name.lower()
+    if name in COUNTERS:
+        is_called = re.match(r" ?[(\[](?! ?[ijkn]\b|[-0-9]++\])", text[end : end + 30])
+        return name if is_called else None
+    return name if name in ("if", "else") else KINDS.get(name)
+
+
+def no_value(span: Span, at: int, letter: str) -> InputError:
+    return span.error(at, f"{letter} has no value; give it one with --set {letter}=VALUE")
+
+
+def _require_one_letter(span: Span, at: int) -> None:
+    """Refuse an index at text[at], such as {i+k}, that has a letter beside its own."""
+    index = re.match(r"_[{(][^{}()]*+|\[[^][]*+", span.text[at : at + 200])
+    letters = (
+        set(re.findall(rf"(?<![\w\\]){LETTERS}(?!\w)|(?<=[0-9]){LETTERS}\b", index[0][1:]))
+        if index
+        else set()
+    )
+    if index and "%" not in index[0] and (others := sorted(letters - {*"ijt", *POSITIONS})):
+        raise no_value(span, at, others[0])
+
+
 def _add_grid_name(tokens: list[Token], span: Span, start: int, name: str) -> int:
-    end = start + len(name)
-    if kind := KINDS.get(name.lower()):
-        tokens.append(Token(kind, start, name))
-        return end
-    end = _name_end(span.text, start, end)
+    end = _name_end(span.text, start, start + len(name))
     if not (found := scan_grid_cell(span.text, span.text[start:end], end)):
+        _require_one_letter(span, end)
+        if end == start + 1 and not re.match(r"[\w\[]", span.text[end : end + 1]):
+            raise no_value(span, start, name)
         raise span.error(
             start,
             "with --rows, each cell has a row and then a column, as in x[-1,0], x[i][j+1] or "
@@ -227,9 +256,6 @@ def _add_word_name(tokens: list[Token], text: str, start: int) -> int:
 def _add_cell_name(tokens: list[Token], span: Span, start: int, name: str) -> int:
     """Add the tokens that the letters at `start` open, and return where they end."""
     text, end = span.text, start + len(name)
-    if kind := KINDS.get(name.lower()):
-        tokens.append(Token(kind, start, name))
-        return end
     if short := _SHORT_CELL.match(text, start):
         if sign := re.match(r"[+-][0-9]+", text[short.end() : short.end() + 20]):
             raise span.error(
@@ -252,6 +278,7 @@ def _add_cell_name(tokens: list[Token], span: Span, start: int, name: str) -> in
             tokens.append(_positional(piece[0], piece.start()))
         return start + together.end()
     if not found:
+        _require_one_letter(span, end)
         tokens.append(_positional(name, start) if positional else Token("name", start, name))
         return end
     cell, end = found

@@ -9,6 +9,7 @@ from revca._core.model.shape import Shape, check_size
 from revca._notation.numbers import read_number, totalistic_map
 from revca._notation.reading import Reading
 from revca._notation.span import Span
+from revca._notation.statements import groups, items
 from revca._runtime.errors import InputError, quoted
 from revca._runtime.limits import require_table
 
@@ -24,6 +25,19 @@ _MOST_UNASKED_STATES = 16
 
 def is_wolfram_list(text: str) -> bool:
     return bool(re.match(r"\{\s*+[0-9]++\s*+,", text))
+
+
+def rule_in_call(text: str) -> str | None:
+    """The first argument of CellularAutomaton[...], which may stand inside ArrayPlot[...]."""
+    call = re.match(r"\s*+(?:\w*Plot\s*+\[\s*+)?CellularAutomaton\s*+(?=\[)", text)
+    if not call:
+        return None
+    stop = next((stop for _, stop in groups(text[call.end() :])), None)
+    if stop is None or text.count("CellularAutomaton") > 1:
+        raise InputError("give one whole call, as in CellularAutomaton[30, init, 10]")
+    rule = items(text[call.end() + 1 : call.end() + stop - 1])[0].strip()
+    # There, a bare number is always an elementary rule.
+    return f"{{{rule.strip('{} ')}, 2, 1}}" if re.fullmatch(r"\{?\s*[0-9]+\s*\}?", rule) else rule
 
 
 def read_wolfram(span: Span, shape: Shape) -> Reading:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from revca._code import detection
 from revca._core.model.automaton import Lanes
-from revca._core.model.digits import format_decimal, number_of
+from revca._core.model.digits import abbreviate, format_decimal, number_of
 from revca._core.model.local_maps import AffineMap, DifferenceMap, MovedMap
 from revca._core.model.shape import Shape, exact_log
 from revca._notation import numbers, tables
@@ -20,7 +20,7 @@ from revca._notation.lists import BRACKETS, list_items
 from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement, items, statements
-from revca._notation.wolfram import is_wolfram_list, read_wolfram
+from revca._notation.wolfram import is_wolfram_list, read_wolfram, rule_in_call
 from revca._runtime.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -37,13 +37,31 @@ def read_rule(text: str, shape: Shape, hints: Hints) -> Reading:
     """Read a rule in any notation, in time about linear in the text."""
     if text.isascii() and text.isdigit() and not any(hints):
         return tables.read_bare(text, shape)
-    reading = _read_code(text, shape, hints) or _read_bare(text, shape, hints)
+    if "CellularAutomaton" in text and (rule := rule_in_call(text)):
+        return read_rule(rule, shape, hints).remarking(
+            "Only the call's first argument is the rule."
+        )
+    reading = _read_code(text, shape, hints)
+    if reading is None:
+        bare = hints._replace(values=())
+        reading = with_values(text, hints, lambda written: _read_bare(written, shape, bare))
     if reading.is_word and shape.states not in (None, 2):
         raise InputError(
             f"a {reading.notation} has two states, which contradicts -s {shape.states}"
         )
     shape.settle(f"the {reading.notation}", reading.size, reading.left)
     return reading
+
+
+def with_values(text: str, hints: Hints, read: Callable[[str], Reading]) -> Reading:
+    """The reading of a text once its letters, and any sums over a letter, are written out."""
+    if not hints.values and text.isascii() and "\\" not in text:
+        return read(text)
+    from revca._notation.letters import written_out
+
+    reading = read(written_out(text, dict(hints.values)))
+    given = ", ".join(f"{name} = {abbreviate(value)}" for name, value in hints.values)
+    return reading.remarking(f"Here {given}.") if given else reading
 
 
 def _read_code(text: str, shape: Shape, hints: Hints) -> Reading | None:
@@ -59,18 +77,34 @@ def _read_code(text: str, shape: Shape, hints: Hints) -> Reading | None:
     from revca._code.source import read_code
 
     languages = [language] if language else with_function
-    return read_code(text, languages, hints, has_function=bool(with_function))
+    if with_function:
+        return read_code(text, languages, shape, hints, has_function=True)
+    bare = hints._replace(values=())
+    return with_values(text, hints, lambda written: read_code(written, languages, shape, bare))
 
 
 def _formula_in_def(text: str, shape: Shape) -> Reading | None:
     """`def f(p, q, r): return ...` names a formula over cells, or one that Python could not run."""
-    if not re.match(r"\s*def \w+ ?\([\w ,]*\) ?:\s*return\b[^\n]*\s*$", text):
+    match = re.match(r"\s*def \w+ ?\( *(\w*)([\w ,]*)\) ?:\s*return\b([^\n]*)\s*$", text)
+    if not match:
         return None
+    first, others, body = match.groups()
+    is_indexed = first and re.search(rf"\b{first}\[[0-9]+\]", body)
+    # CellPyLib's rule(n, c, t) counts its neighbourhood from the left.
+    if re.search(rf"\b(?:sum|min|max)\({first}\)", body) or (is_indexed and others.count(",") == 2):
+        return None
+    found = None
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         if _read(Span.of(text), shape).is_word and not _UNDEFINED_MOVE.search(text):
             return None
-        return _read(Span.of(text), shape)
-    return None
+        found = _read(Span.of(text), shape)
+    if found and is_indexed and not found.is_word:
+        warnings.warn(
+            f"{first}[0] was read as the cell itself. If it is the leftmost cell of a "
+            "neighbourhood, give --lang python, and the size with -m",
+            stacklevel=2,
+        )
+    return found
 
 
 def _read_bare(text: str, shape: Shape, hints: Hints) -> Reading:
@@ -82,7 +116,7 @@ def _read_bare(text: str, shape: Shape, hints: Hints) -> Reading:
             raise
     from revca._code.source import read_code
 
-    return read_code(text, [language], hints, has_function=False)
+    return read_code(text, [language], shape, hints)
 
 
 def _read_plain(text: str, shape: Shape, hints: Hints) -> Reading:
@@ -106,6 +140,8 @@ def read_part(text: str, shape: Shape) -> Reading:
 def _read(span: Span, shape: Shape) -> Reading:
     if span.text[:1] in ("<", "⟨", "〈") and span.text[-1] in ">⟩〉":
         span = span.cut(1, -1)
+    if mcell := re.fullmatch(r"R([0-9]{1,6}), ?W([0-9A-F]++)", span.text, re.I):
+        return numbers.read_mcell(mcell[1], mcell[2], shape)
     prefix = _PREFIX.match(span.text)
     if prefix and _reader_of(prefix):
         return _read_value(span.cut(0, len(span.text.removesuffix(";"))), shape)
@@ -149,6 +185,7 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
     # Most rules are numbers, which need none of these.
     from revca._notation.equations import read_equations
     from revca._notation.formula import read_formula
+    from revca._notation.heads import with_cells_for_names
     from revca._notation.tokens import tokenise
 
     first = found[0]
@@ -162,11 +199,13 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
             known[key] = tokenise(span, word=False)
         return known[key]
 
+    if len(found) == 1 and first.target and (renamed := with_cells_for_names(first)):
+        return _read(Span.of(renamed), shape)
     if _are_on_words(found, tokens_of):
         return _read_words(found, Hints())
     if len(found) > 1:
         return read_equations(found, shape.states)
-    return read_formula(first, tokens_of(first.body), shape.states)
+    return read_formula(first, tokens_of(first.body), shape)
 
 
 def _read_words(found: list[Statement], hints: Hints) -> Reading:

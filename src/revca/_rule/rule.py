@@ -1,8 +1,8 @@
 """The public face of a rule, and the functions by which the rest of revca sees behind it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -21,7 +21,7 @@ from revca._notation.hybrid import hybrid_text, read_hybrid
 from revca._notation.numbers import read_number
 from revca._notation.reading import Hints, Reading
 from revca._notation.spelling import shaped_text
-from revca._rule.reader import NOT_CODE, read_part, read_rule
+from revca._rule.reader import NOT_CODE, read_part, read_rule, with_values
 from revca._runtime.errors import InputError, LimitError, quoted
 from revca._runtime.limits import require_memory, require_table
 
@@ -57,6 +57,7 @@ class Rule:
         lang: str | None = None,
         function: str | None = None,
         state: str | Iterable[str] | None = None,
+        set: Mapping[str, int] | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
@@ -69,6 +70,7 @@ class Rule:
 
         The text may be a whole function. `lang` is "c", "python", "javascript", "java" or "rust",
         `function` chooses among several, and `state` names the words of the state, in order.
+        `set` gives values to letters in a formula, or to a function's macros and parameters.
 
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
@@ -77,15 +79,16 @@ class Rule:
         True
         """
         shape = Shape.checked(states, size, left)
-        hints = Hints.checked(None if lang is None else language_called(lang), function, state)
-        if any(hints) and (rows is not None or not isinstance(text, str)):
+        hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
+        if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
         if rows is not None or row_boundary is not None:
             from revca._notation.grid import read_grid
 
-            return rule_of(read_grid(str(text), shape, rows, row_boundary))
-        if isinstance(text, str):
-            return rule_of(read_rule(text, shape, hints))
+            read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
+            return rule_of(with_values(str(text), hints, read))
+        if isinstance(text, str) or set:
+            return rule_of(read_rule(str(text), shape, hints))
         return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
 
     @staticmethod

@@ -5,7 +5,7 @@ from typing import ClassVar, TypeAlias
 
 from revca._code import terms
 from revca._code.bounds import Prover
-from revca._code.terms import Integer
+from revca._code.terms import Integer, Term
 from revca._code.tree import CodeError, Module
 from revca._code.values import BOOL, Int, Type, Value, Word
 
@@ -17,6 +17,8 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 INT = Int(32, True, "int")
 FLOAT = "floating-point numbers are not understood"
 
+# The width of a cell that has no type.
+_CELL_BITS = 32
 _OPERATIONS = {"+": "add", "-": "subtract", "*": "multiply", "&": "and", "|": "or", "^": "xor"}
 
 
@@ -52,6 +54,24 @@ class Language:
         self.notes: dict[str, None] = {}
         self.has_used_n = False
         self.prover = Prover()
+        self.values: Mapping[str, int] = {}
+        """What --set gives to macros and parameters."""
+        self.values_used: set[str] = set()
+        self.states: int | None = None
+        """Set where each word of the state is a cell with this many states."""
+        self.row_length: int | None = None
+        """Set where the first parameter is an array, with this length unless it has its own."""
+
+    def on_cells(self, states: int, row_length: int | None = None) -> "Language":
+        """A new reading, in which the inputs are cells."""
+        other = type(self)(_CELL_BITS).given(self)
+        other.states, other.row_length = states, row_length
+        return other
+
+    def given(self, other: "Language") -> "Language":
+        """This reading, with the values that another was given."""
+        self.values, self.values_used = other.values, other.values_used
+        return self
 
     def parse(self, text: str) -> Module:
         raise NotImplementedError
@@ -72,10 +92,18 @@ class Language:
         """The type of a word that has not been given one."""
         raise NotImplementedError
 
+    def untyped_number(self) -> Int:
+        """The type of a number that is passed to a parameter with none."""
+        return self.counter
+
     def input(self, kind: Int | None) -> Word:
         """A new word of the state."""
         kind = kind or self.plain_type()
-        return Word(terms.word(kind.bits, kind.signed), kind)
+        if not self.states:
+            return Word(terms.word(kind.bits, kind.signed), kind)
+        if terms.span(kind.bits, kind.signed)[1] < self.states - 1:
+            raise CodeError(f"a {kind.name} cannot hold {self.states} states")
+        return Word(Term("input", (), 0, self.states - 1, kind.bits), kind)
 
     def require_fit(self, word: Word, bits: int, what: str, *, is_kept: bool) -> None:
         """Refuse a result that is too large for its word. A type leaves no such result."""

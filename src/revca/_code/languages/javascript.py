@@ -166,6 +166,9 @@ class JavaScript(Language):
             raise CodeError(_MIXED)
         return Int(self.width(), self._signed, self._kind.name)
 
+    def untyped_number(self) -> Int:
+        return self._kind
+
     def input(self, kind: Int | None) -> Word:
         word = super().input(kind)
         return Word(word.term, _kind_of(word.type))

@@ -29,7 +29,8 @@ def inverse_code(original: Reading, blocks: Sequence[Block], n: int) -> Written 
         # An inverse that does not need a word would otherwise leave it out.
         has_several = len(routine.words) > 1 and routine.keeps_state
         state = original.names if has_several else source.hints.state
-        return Written(function.code, function.with_context, Hints(lang, function.name, state))
+        hints = Hints(lang, function.name, state, source.hints.values)
+        return Written(function.code, function.with_context, hints)
     is_signed = any(site.type and site.type.signed for site in routine.words)
     has_one_width = all(node.width == n for block in blocks for node in block.body.nodes)
     if original.notation == "word formula" and has_one_width and not is_signed:

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
+from operator import call
 from typing import Literal, TypeAlias
 
-from revca._core.model.algebra import Algebra, Value
-from revca._core.model.local_maps import LocalMap
+import numpy as np
 
-# "cell" and "number" push a value; the next three change the top one; the rest join two.
-Operation = Literal["cell", "number", "power", "not", "negate", "add", "subtract", "multiply", "or"]
+from revca._core.model import counting
+from revca._core.model.algebra import Algebra, Value
+from revca._core.model.arrays import Array
+from revca._core.model.local_maps import Cells, LocalMap
+
+# "cell" and "number" push a value; the next three change the top one; the next four join two.
+Arithmetic = Literal[
+    "cell", "number", "power", "not", "negate", "add", "subtract", "multiply", "or"
+]
+Operation = Arithmetic | Literal["count", "min", "max", "compare", "choose", "modulo"]
 Instruction: TypeAlias = tuple[Operation, int]
 ADD: Instruction = ("add", 0)
 MULTIPLY: Instruction = ("multiply", 0)
@@ -18,19 +26,27 @@ NOT: Instruction = ("not", 0)
 
 
 class FormulaMap(LocalMap):
-    """A local map as a formula mod the number of states. Logic occurs only with two."""
-
-    shares_values = False
+    """A local map as a formula: mod the number of states, or in whole numbers if it `counts`."""
 
     def __init__(self, states: int, size: int, program: Sequence[Instruction]) -> None:
         super().__init__(states, size)
         self.program = tuple(program)
+        self.counts = any(operation in counting.COUNTING for operation, _ in self.program)
+        self.shares_values = self.counts
 
     @cached_property
     def places(self) -> list[int]:
         return sorted({place for operation, place in self.program if operation == "cell"})
 
+    def evaluate(self, cells: Cells) -> Array:
+        if not self.counts:
+            return super().evaluate(cells)
+        whole = counting.run(self.program, lambda place: cells(place).astype(np.int64), call)
+        return np.broadcast_to(whole % self.states, cells(0).shape)
+
     def compute(self, algebra: Algebra[Value], cell: Callable[[int], Value]) -> Value:
+        if self.counts:
+            return counting.on_symbols(self.program, self.states, algebra, cell)
         number, add, multiply = algebra.constant, algebra.add, algebra.multiply
         stack: list[Value] = []
         for operation, argument in self.program:
