@@ -66,6 +66,7 @@ def test_a_wide_neighbourhood_needs_a_table_only_of_the_cells_that_are_read():
         ("def f(n, c, t):\n    return (n[0] + t) % 2", {"size": 3}, "depends on t"),
         ("lambda a, b, c: a ^ c", {"size": 5}, "contradicts -m"),
         ("bool f(bool a, bool b) { return a; }", {"states": 3}, "cannot hold 3 states"),
+        ("lambda x: x[0][0] ^ x[1][2]", {}, "maps 2 words"),
         ("lambda v, key: v ^ key", {}, "key seems to be no cell"),
         ("lambda a, b: a ^ b", {"set": {"k": 1}}, "no such macro or parameter"),
         ("int k; int f(int a, int b) { k = a; return b; }", {"states": 3}, "maps 64 bits"),

@@ -50,7 +50,7 @@ def local_rule(
     cells = [site for site in found if site.origin == "argument"]
     if call.language.row_length:
         cells = [site for site in cells if site.path[:2] == cells[0].path[:2]]
-    if len(cells) < 2:
+    if len(cells) < 2 or not all(re.fullmatch(r"\w+(?:\[[0-9]+\])?", s.name) for s in cells):
         raise NotOfCellsError("a function of cells takes several")
     if not any(shape) and (
         keys := [s.name for s in cells if re.search("(?i)key|seed|salt", s.name)]

@@ -53,6 +53,8 @@ def read_arithmetic(
 ) -> Arithmetic:
     """The formula. A closing `mod 3` sets the states, and `name` writes a cell in a message."""
     if stray := next((token for token in tokens if token.kind == "name"), None):
+        if "dots" in stray.text:
+            raise span.error(stray.at, r"write the terms out, or as \sum_{j=A}^{B} or \prod")
         letter = stray.text.lstrip("\\")
         raise span.error(
             stray.at,

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from revca._core.model.shape import Shape
+from revca._core.model.shape import Shape, check_size
 from revca._notation.cells import POSITIONS, Cell
 from revca._notation.span import Span
 from revca._notation.statements import Statement
 from revca._notation.tokens import Token, moves_bits, tokenise
 from revca._runtime.errors import InputError
 
-_HEAD = r"(?<=[\w}]) ?[(\[]([-+\w\s,{}\[\]^]*?)[)\]]\s*(?::?=|←|:\s*return)\s*$"
+_HEAD = r"(?<=[\w}]) ?[(\[]([-+\w\s,{}\[\]^.\\]*?)[)\]]\s*(?::?=|←|:\s*return)\s*$"
 
 
 class Frame(NamedTuple):
@@ -25,7 +25,7 @@ class Frame(NamedTuple):
 
 
 def _arguments(statement: Statement) -> list[str]:
-    """Those of a head such as f(x1,x2,x3), just before the formula."""
+    """The arguments of a head such as f(x1,x2,x3), just before the formula."""
     before = statement.body.source.plain[: statement.body.start][-1000:]
     head = re.search(_HEAD, before)
     return [item.strip().removesuffix("_") for item in head[1].split(",")] if head else []
@@ -52,8 +52,8 @@ def with_cells_for_names(statement: Statement) -> str | None:
 
 
 def assigned_cell(statement: Statement) -> Cell | None:
-    """The cell that the formula is assigned to, as in x_2^{t+1} or y'_i."""
-    if target := statement.target:
+    """The cell that a plain = assigns to, as in x_2^{t+1} or y'_i."""
+    if (target := statement.target) and not statement.operator:
         return _one_cell(target._replace(text=target.text.replace("'", "")))
     return None
 
@@ -68,10 +68,7 @@ def frame_of(statement: Statement, cells: Sequence[tuple[Span, Token]], shape: S
     """The offsets of the cells that a formula reads, and of any others that its head lists."""
     first: Cell = cells[0][1].value
     read = indices_of(cells)
-    head = [_one_cell(Span.of(argument)) for argument in _arguments(statement)]
-    listed = [cell.place.offset for cell in head if cell and _is_alike(cell, first)]
-    if len(set(listed)) < len(head):
-        listed = []
+    listed = _listed(_arguments(statement), first)
     target = assigned_cell(statement)
     if target and first.name and _is_alike(target, first):
         own = target.place.offset
@@ -97,6 +94,26 @@ def frame_of(statement: Statement, cells: Sequence[tuple[Span, Token]], shape: S
     left = listed.index(0) if 0 in listed else shape.settle("the head", len(listed))
     remark = f"The head lists the neighbourhood, and its argument {left + 1} is the cell itself."
     return Frame({index: place - left for place, index in enumerate(listed)}, remark)
+
+
+def _listed(arguments: list[str], first: Cell) -> list[int]:
+    """The indices of a head's cells, with any dots filled in. Empty unless all are like `first`."""
+    listed: list[int] = []
+    after_dots = False
+    for argument in arguments:
+        if re.fullmatch(r"\.\.\.?|\\[lc]?dots[a-z]?", argument):
+            after_dots = True
+            continue
+        cell = _one_cell(Span.of(argument))
+        if not cell or not _is_alike(cell, first) or cell.place.offset in listed:
+            return []
+        if after_dots and listed:
+            step = 1 if listed[-1] < cell.place.offset else -1
+            check_size(abs(cell.place.offset - listed[-1]))
+            listed += range(listed[-1] + step, cell.place.offset, step)
+        listed.append(cell.place.offset)
+        after_dots = False
+    return listed
 
 
 def _is_numbered(cell: Cell) -> bool:

@@ -154,7 +154,9 @@ def written_out(text: str, values: Mapping[str, int]) -> str:
         return text
     _require_short(len(text))
     letters, plain = Letters(), Span.of(text).text
-    expanded = letters.expanded(plain, {name: format_decimal(x) for name, x in values.items()})
+    numbers = {name: format_decimal(value) for name, value in values.items()}
+    # The second pass is for a_j, which a sum has turned into a_1.
+    expanded = letters.substituted(letters.expanded(plain, numbers), numbers)
     for name in values.keys() - letters.used:
         # It may stand only in a sum with no terms.
         if not re.search(rf"{_BIG}.*(?<!{LETTERS}){re.escape(name)}", plain, re.S):

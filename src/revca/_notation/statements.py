@@ -17,7 +17,7 @@ _NAME = re.compile(
 _NOT_A_NAME = re.compile(r"\b(?:and|or|xor|not|mod)\b|\bx_?[0-9]++.*?x_?[0-9]", re.I | re.S)
 _CONTROL = re.compile(r"\b(?:if|else|elif|unless|while|when|case|switch)\b|^(?:for|do)(?:each)?\b")
 _VARIABLE = re.compile(r"[^\W\d][\w.>\[\]-]*")
-_CALL = re.compile(r"(?![xX]\()\\?[^\W\d][\w{}]*\([-+\w\s,{}\[\]^]*\)")
+_CALL = re.compile(r"(?![xX]\()\\?[^\W\d][\w{}]*\([-+\w\s,{}\[\]^.\\]*\)")
 _ONCE = "a statement assigns once; put ; between two, or compare by =="
 _LONGEST_NAME = 1000
 

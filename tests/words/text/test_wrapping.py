@@ -134,8 +134,8 @@ def test_advice_once_followed_is_right(run):
     assert Rule.parse("(x0)*(x1) + (1-(x0))*(x2)") == Rule.from_function(
         lambda c, a, b: a if c else b, left=0
     )
-    assert "for a < b write ~a & b" in run("sequence", "x0 < x1").err
-    assert Rule.parse("~x0 & x1").table.tolist() == [0, 1, 0, 0]
+    assert "put the comparison in brackets" in run("sequence", "x0 <= x1").err
+    assert Rule.parse("(x0 <= x1)").table.tolist() == [1, 1, 0, 1]
     assert "--lang java" in run("check", "x ^= x >>> 3").err
     assert revca.step(Rule.parse("x ^= x >>> 3", lang="java"), "0x80000000") == "0x90000000"
     assert "as in x = ..." in run("check", "x + (x << 3)").err
