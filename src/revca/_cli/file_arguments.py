@@ -36,7 +36,16 @@ def read_rule_text(argument: str, lang: str | None) -> tuple[str, str | None]:
     fitting = function_languages(text, lang or shown)
     if lang or fitting or (shown and _needs_a_language(text)):
         return text, lang or (None if fitting == [shown] else shown)
-    return text if has_directives(text) else _without_comments(code, name), None
+    if has_directives(text):
+        return text, None
+    return _table_indent(code) + _without_comments(code, name), None
+
+
+def _table_indent(lines: list[str]) -> str:
+    """The first line's indent, if it may be a table's: it shows what the outputs stand under."""
+    kept = [line for line in lines if line.strip() and not line.strip().startswith("#")]
+    found = re.fullmatch(r"( ++)[\w :]++", kept[0].replace("\xa0", " ")) if kept[1:] else None
+    return found[1] if found else ""
 
 
 def _names_a_file(argument: str) -> bool:

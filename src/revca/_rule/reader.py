@@ -20,6 +20,7 @@ from revca._notation.lists import BRACKETS, list_items
 from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement, items, statements
+from revca._notation.transitions import read_transitions
 from revca._notation.wolfram import is_wolfram_list, read_wolfram
 from revca._runtime.errors import InputError, quoted
 
@@ -37,6 +38,8 @@ def read_rule(text: str, shape: Shape, hints: Hints) -> Reading:
     """Read a rule in any notation, in time about linear in the text."""
     if text.isascii() and text.isdigit() and not any(hints):
         return tables.read_bare(text, shape)
+    if not any(hints) and (table := read_transitions(text, shape)):
+        return table
     reading = _read_code(text, shape, hints) or _read_bare(text, shape, hints)
     if reading.is_word and shape.states not in (None, 2):
         raise InputError(

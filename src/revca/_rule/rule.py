@@ -136,6 +136,26 @@ class Rule:
         return Rule.from_table(outputs, states, size, left)
 
     @staticmethod
+    def from_step(step: Callable[[list[int]], ArrayLike], states: int = DEFAULT_STATES) -> "Rule":
+        """The local rule of a function from a row to the next row, found by calling it.
+
+        The result is tried on random rows of several lengths. That is evidence and no proof, and
+        a warning says so, and which boundary fits the function's edges.
+
+        Raises InputError if no local rule fits.
+
+        >>> import warnings
+        >>> def advance(row):
+        ...     return [row[i - 1] ^ row[i] for i in range(len(row))]
+        >>> with warnings.catch_warnings(action="ignore"):
+        ...     Rule.from_step(advance) == Rule.parse("x[-1] + x0")
+        True
+        """
+        from revca._rule.probing import reading_of_step
+
+        return rule_of(reading_of_step(step, states))
+
+    @staticmethod
     def hybrid(
         rules: "Iterable[Rule | str | int]",
         states: int | None = None,
