@@ -32,6 +32,7 @@ LAYOUTS = {
     "mapsto": each(r"${k} \mapsto {o}$"),
     "csv": f"left,center,right,next\n{CSV}",
     "bare csv": CSV,
+    "floats": each("{0}.0,{1}.0,{2}.0,{o}.000e+00"),
     "semicolons": "a;b;c;f(a,b,c)\r\n" + each("{0};{1};{2};{o}", "\r\n"),
     "markdown": "| Pattern | New |\n|:-:|---|\n" + each("| `{k}` | **{o}** |"),
     "latex": "\\begin{tabular}{|ccc|c|}\\hline\n$x_{i-1}$ & $x_i$ & $x_{i+1}$ & $x_i^{t+1}$ \\\\\n"
@@ -87,6 +88,9 @@ XOR = [(cells, str(cells.count("1") % 2)) for cells in TOPS]
         (each("{k} {o} {o}"), "second output"),
         ("0 0 0 1\n1 0 1 0\n2 1 0 0\n3 1 1 1", "an index"),
         (f"right,center,left,next\n{CSV}", "left to right"),
+        (f"right,center,left,next\nbit,bit,bit,bit\n{CSV}", "left to right"),
+        (CSV.replace("0,1,1,1", "NaN,1,1,1"), "has 'NaN'"),
+        ("0** -> 1\n1** -> 0", r"'\*'"),
         (f"x2,x1,x0,y\n{CSV}", "left to right"),
         ("out,a,b,c\n" + each("{0},{1},{2},{o}", pairs=XOR), "then the output"),
         (each("{o} {0} {1} {2}", pairs=XOR), "first or last"),

@@ -30,9 +30,11 @@ _OUTPUTS_ALONE = r"\s*+\d{40}|(?:\d )++\d?\s*+\Z"
 _OTHER_NOTATION = (
     r"(?:^|[=,<⟨(\[{])\s?(?:table|code|lowest.first|landscape|linear|totalistic|feedback|hybrid"
     r"|90/150)\s*+:|\b(?:return|lambda|yield)\b|\b(?:def|fn|function) \w+\(|<<|>>"
+    r"|(?<!=)[=!<>]=\s*+[\w(]"
 )
 _MARKUP = (
-    (r"\\(?:begin|end)\{\w+\*?\}(?:\[[!\w]*\]|\{[|lcr ]*\})?|\\cline\{[\d-]*\}|[$`]|\*\*", ""),
+    (r"\\(?:begin|end)\{\w+\*?\}(?:\[[!\w]*\]|\{[|lcr ]*\})?|\\cline\{[\d-]*\}|[$`]", ""),
+    (r"(?<![\w*])\*\*(\w[\w ]*+)\*\*(?![\w*])", r"\1"),
     (r"\\(?:hline|toprule|midrule|bottomrule|centering|q?quad|[,; ])|[↓↧]", " "),
     (r"\\(?:text|math)[a-z]*\{([^{}]*)\}", r"\1"),
     (r"\\\\|(?<=[])}]) ?, ?(?=[\[({])", "\n"),
@@ -40,6 +42,7 @@ _MARKUP = (
     (r"(?m)^[-+|:= \t─-╿]++$|^sep=.$|^\s?%.*", ""),
     (r"\A\s*+(?:[a-zA-Z_]\w*+ ){0,3}[a-zA-Z_]\w*+ ?(?:=|->)\s*+(?=[\[({<])", ""),
     (r"<\||\|>", " "),
+    (r"(?<=\d)\.0++(?:[eE]\+?0++)?\b(?!\.)", ""),
 )
 _CALL = r"(?<![\w\\])(\\?[^\W\d]\w*+)(?:\(([\d, ]++)\)|(?<=\bf)\[([\d, ]++)\]) *+(?:->|=)"
 _INDEX = r"[_^]?(?:\{[-+\w ]*+\}|\[[-+\w ,]*+\]|\([-+\w ,{}]*+\))|[_^]\w|[-+]\d++|['′]"
@@ -48,6 +51,7 @@ _ARROWS = ("->", ":", "=")
 _OUTPUT = r"(?i)(?:out|next|new|result)|[fy](?![a-z])|.*(?:t ?\+ ?1|['′]$)"
 _SIDES = ("left l west w p", "center centre middle self c q", "right r east e")
 _RUN_TOGETHER = ("lcr", "rcl", "pqr", "rqp", "cba")
+_MOST_LABELS = 64
 _ADVICE = "For the outputs alone, write table: before them"
 
 Pairs = list[tuple[list[str], str]]
@@ -61,7 +65,7 @@ class _Sheet(NamedTuple):
     lines: list[str]
     """Those lines."""
     header: list[str]
-    """The words of the last line above them."""
+    """The words of the last line above them, or of the last that names cells."""
     labels: list[str]
     """The words that open the rows."""
     strays: list[str]
@@ -138,7 +142,7 @@ def _sheet(text: str, states: int | None) -> _Sheet:
             row.pop()
         if "=" in words or (not row and sheet.rows and words and words != sheet.header):
             sheet.strays.append(line.strip())
-        elif not row and words:
+        elif not row and words and (_names_cells(words) or not _names_cells(sheet.header)):
             sheet.header[:] = words
         if row:
             sheet.strays.extend(t for t in row if t.strip(digits) and t not in _ARROWS)
@@ -211,7 +215,8 @@ def _one_above_another(top: list[str], bottom: list[str]) -> Pairs:
 
 
 def _only_table(sheet: _Sheet, shape: Shape, is_bare: bool) -> TableMap:
-    if sheet.strays or (sheet.labels and _has_arrows(sheet)):
+    is_lone = len(sheet.labels) == 1 and len(sheet.rows) > len(sheet.rows[-1]) > 1
+    if sheet.strays or (sheet.labels and _has_arrows(sheet)) or is_lone:
         raise InputError(
             f"the table has {quoted((sheet.strays or sheet.labels)[0])}, which is neither a "
             "neighbourhood nor an output; write out every entry, and nothing else"
@@ -335,9 +340,9 @@ def _is_damaged(sheet: _Sheet, shape: Shape, is_bare: bool) -> bool:
     """Whether what is no whole table was meant as one, and not in another notation."""
     tokens = [token for row in sheet.rows for token in row]
     if _has_arrows(sheet):
-        # A choice such as c ? 1 : 0 has colons too.
+        # Formulas have colons and equals signs too, as in c ? 1 : 0.
         arrows = sum(token in _ARROWS for token in tokens)
-        return arrows > max(1, len(sheet.labels)) and "?" not in sheet.strays
+        return arrows > max(1, len(sheet.labels)) and not {"?", "+", "^"} & set(sheet.strays)
     if is_bare and _fills(sheet, shape):
         return False
     if len(sheet.strays) > len(sheet.rows):
@@ -351,7 +356,9 @@ def _is_damaged(sheet: _Sheet, shape: Shape, is_bare: bool) -> bool:
     for columns in (slice(1, -1), slice(0, -2), slice(1, None)):
         if _counts([row[columns] for row in sheet.rows]):
             return True
-    coverage = max(map(_coverage, _layouts(sheet)), default=0)
+    # A word in place of one cell, such as NaN, looks like a label.
+    layouts = _layouts(sheet._replace(labels=[]) if len(sheet.labels) == 1 else sheet)
+    coverage = max(map(_coverage, layouts), default=0)
     if is_bare and exact_log(len(tokens), shape.states or max(_state(max(tokens)), 1) + 1):
         return coverage >= 7 / 8 and len(sheet.rows) > 2 and len(set(map(len, sheet.rows))) == 1
     return coverage > 0.5 and len(sheet.rows) > 1
@@ -366,6 +373,10 @@ def _offset(label: str) -> int | None:
     if found := re.fullmatch(r"[a-zA-Z][ijkn]([-+]\d{1,6})?|[a-zA-Z]([-+]?\d{1,6})", plain):
         return int(found[1] or found[2] or 0) if label.lower() not in ("in", "on", "an") else None
     return None
+
+
+def _names_cells(words: list[str]) -> bool:
+    return sum(_offset(word) is not None for word in words[:_MOST_LABELS]) > 1
 
 
 def _labelled_left(sheet: _Sheet, size: int) -> int | None:
