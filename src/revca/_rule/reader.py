@@ -20,6 +20,7 @@ from revca._notation.lists import BRACKETS, list_items
 from revca._notation.reading import Hints, Reading
 from revca._notation.span import Span
 from revca._notation.statements import Statement, items, statements
+from revca._notation.transitions import read_transitions
 from revca._notation.wolfram import is_wolfram_list, read_wolfram, rule_in_call
 from revca._runtime.errors import InputError, quoted
 
@@ -41,6 +42,8 @@ def read_rule(text: str, shape: Shape, hints: Hints) -> Reading:
         return read_rule(rule, shape, hints).remarking(
             "Only the call's first argument is the rule."
         )
+    if not any(hints) and (table := read_transitions(text, shape)):
+        return table
     reading = _read_code(text, shape, hints)
     if reading is None:
         bare = hints._replace(values=())
