@@ -19,6 +19,7 @@ FOLDERS = [
     "_words",
     "_code",
     "_rule",
+    "_proofs",
     "_questions",
     "_census",
     "_batch",

@@ -64,7 +64,7 @@ def test_public_names_are_kept():
         MissingExtraError NotReversibleError Orbit Preimages Properties RevcaError
         ReversibilitySequence Rule SBox Verdict
         batch census check cycles draw draw_history explain history inverse is_reversible
-        limits preimages properties sbox sequence step terms
+        limits preimages properties prove sbox sequence step terms
     """
     assert sorted(revca.__all__) == names.split()
     assert all(getattr(revca, name).__name__ == name for name in revca.__all__)

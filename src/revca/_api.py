@@ -16,6 +16,7 @@ from revca._questions.explain import Explanation as Explanation, explain as expl
 from revca._questions.inverse import Inverse as Inverse, inverse as inverse
 from revca._questions.preimages import Preimages as Preimages, preimages as preimages
 from revca._questions.properties import Properties as Properties, properties as properties
+from revca._questions.prove import prove as prove
 from revca._questions.sbox import SBox as SBox, sbox as sbox
 from revca._questions.sequence import sequence as sequence, terms as terms
 from revca._questions.step import history as history, step as step

@@ -16,6 +16,7 @@ COMMANDS = (
     "check",
     "properties",
     "explain",
+    "prove",
     "step",
     "preimages",
     "inverse",

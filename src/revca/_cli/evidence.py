@@ -3,9 +3,10 @@
 import numpy as np
 
 from revca._cli.text import shortened
+from revca._core.differences.bound import DIFFERS, Bound, Lemma
 from revca._core.model.digits import abbreviate, format_digits
 from revca._core.pumping.family import Family
-from revca._questions.explain import Explanation
+from revca._questions.explain import Explanation, bound_of
 
 LONGEST_SHOWN_PART = 200
 
@@ -85,8 +86,49 @@ def factor_table(found: Explanation) -> list[list[str]]:
 
 def reversible_text(found: Explanation) -> str:
     """How the n with no collision were proved to have none."""
+    if bounded := bound_of(found):
+        return _bound_text(*bounded, found.boundary == "periodic")
     method = found.sequence.method or ""
     proof = _PROOFS.get(method, f"The {method} method proves that there is no other collision.")
     if found.sequence.kind == "strictly-reversible":
         return proof.replace(" other", "")
     return proof
+
+
+def _bound_text(bound: Bound, stride: int, is_ring: bool) -> str:
+    """Why two rows with one image cannot differ, by what a SAT solver showed of a window."""
+    opening = "Call a cell at which two rows with one image differ a difference."
+    if not bound.lemmas:
+        text = (
+            f"{opening} The outputs within {bound.margin * stride:,} cells of a cell decide it, so "
+            "the rule is injective"
+        )
+        edges = (
+            ", and differences lie only near an edge. In a long row each edge is then a question "
+            "of its own, with one answer for every n. The short rows were decided one by one."
+        )
+        return text + ("." if is_ring else edges)
+    sentences = [_lemma_text(lemma, stride) for lemma in bound.lemmas]
+    moduli = " or ".join(map(str, bound.moduli))
+    length = "n" if stride == 1 else f"the length of a strand of cells {stride} apart"
+    unless = f"Unless {moduli} divides {length}, a ring" if moduli else "A ring"
+    closing = (
+        f"{unless} would then have to show {'these' if len(sentences) > 1 else 'this'} at cells "
+        "where no two rows can, and so it has no difference."
+    )
+    return " ".join(
+        [opening, "Then " + "; where that never occurs, ".join(sentences) + ".", closing]
+    )
+
+
+def _lemma_text(lemma: Lemma, stride: int) -> str:
+    step, reach = abs(lemma.step) * stride, abs(lemma.reach) * stride
+    cells = f"{step} cells" if step == reach else f"a multiple of {step} cells, at most {reach},"
+    where = f"{cells} to its {'right' if lemma.step > 0 else 'left'}"
+    if lemma.pattern == DIFFERS:
+        return f"a difference forces another {where}"
+    shown = [
+        f"{offset * stride}" + (" ({} against {})".format(*states) if states else "")
+        for offset, states in sorted(lemma.pattern, key=lambda each: each.offset)
+    ]
+    return f"a set of differences at the offsets {', '.join(shown)} forces another such set {where}"

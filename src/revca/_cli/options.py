@@ -21,7 +21,14 @@ from revca._runtime.progress import timed
 _MOST_DIGITS = 1_000_000
 _RULE_LIMITS = ("max_memory", "max_table", "max_formula", "max_nesting", "max_unrolled")
 # What the default method can run into.
-ONE_N_LIMITS = ("max_nodes", "max_conflicts", "max_configurations", "max_period", "max_degree")
+ONE_N_LIMITS = (
+    "max_nodes",
+    "max_conflicts",
+    "max_differences",
+    "max_configurations",
+    "max_period",
+    "max_degree",
+)
 ENGINE_LIMITS = (*ONE_N_LIMITS, "max_factor_bits", "max_pumping")
 UNDOING_LIMITS = ("max_nodes", "max_conflicts", "max_solutions", "max_configurations")
 

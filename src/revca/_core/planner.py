@@ -24,7 +24,17 @@ _S = TypeVar("_S", bound=Stage)
 
 # What `--method` can ask for.
 METHODS = frozenset(
-    ["auto", "symbolic", "pumping", "pair-graph", "linear", "two-graphs", "sat", "enumerate"]
+    [
+        "auto",
+        "symbolic",
+        "pumping",
+        "differences",
+        "pair-graph",
+        "linear",
+        "two-graphs",
+        "sat",
+        "enumerate",
+    ]
 )
 # What is spent on something that would only be nice to know.
 BRIEF_SECONDS = 1.0

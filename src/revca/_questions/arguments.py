@@ -11,7 +11,15 @@ from revca._questions.engines import PLANNER
 from revca._rule.rule import Rule, reading_of
 from revca._runtime.errors import InputError, quoted
 
-SEQUENCE_METHODS = ("symbolic", "pumping", "pair-graph", "linear", "two-graphs", "enumerate")
+SEQUENCE_METHODS = (
+    "symbolic",
+    "pumping",
+    "differences",
+    "pair-graph",
+    "linear",
+    "two-graphs",
+    "enumerate",
+)
 ONE_N_METHODS = ("symbolic", "sat", "pair-graph", "linear", "enumerate")
 
 
@@ -78,6 +86,11 @@ def unsuited(method: str, rule: Rule) -> InputError:
         return InputError(
             "the linear method needs one linear or affine rule for all cells, or at one n a map "
             "that is affine as a whole; leave out --method"
+        )
+    if method == "differences":
+        return InputError(
+            "the differences method needs one non-linear rule for all cells, and a bound on the "
+            "differences of colliding rows, which it did not find; leave out --method"
         )
     notation = reading_of(rule).notation
     return InputError(f"the {method} method cannot take a {notation}; leave out --method")

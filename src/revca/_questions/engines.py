@@ -35,6 +35,8 @@ _ENGINES = (
     "revca._core.one_n.sat_engine:Sat",
     "revca._core.one_n.sat_engine:OneSided",
     "revca._core.pumping.engine:Pumping",
+    "revca._core.differences.engine:Injective",
+    "revca._core.differences.engine:Differences",
     "revca._words.engines.bits:Sampling",
     "revca._core.cycles.engine:CycleFinding",
     "revca._core.twographs.engine:TwoGraphs",

@@ -1,10 +1,13 @@
 """Why is the sequence what it is? Its collisions and the paper's derivation, as a value."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from revca._core.differences.bound import Bound
+from revca._core.differences.study import study
 from revca._core.linear.engine import has_affine_lanes
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
@@ -13,6 +16,7 @@ from revca._core.model.cycle_structure import polynomial_text
 from revca._core.model.digits import format_digits
 from revca._core.model.sequence import ReversibilitySequence, proved_by
 from revca._core.model.stage import Stage
+from revca._core.offers import InconclusiveError
 from revca._core.planner import Planner
 from revca._core.pumping.cover import Cover
 from revca._core.pumping.family import Family, in_top_bits
@@ -64,6 +68,8 @@ class Explanation:
     """Or the reason that there are none."""
     _families: tuple[Family, ...] | None = field(default=None, compare=False)
     _factors: tuple[Factor, ...] = ()
+    _bound: tuple[Bound, int] | None = field(default=None, compare=False)
+    """What the method of differences showed, and the stride of the cells that it speaks of."""
 
     @property
     def collisions(self) -> list[dict[str, list[str]]] | None:
@@ -176,6 +182,10 @@ def workings_of(found: Explanation) -> "Workings":
     return found._workings
 
 
+def bound_of(found: Explanation) -> tuple[Bound, int] | None:
+    return found._bound
+
+
 def families_of(found: Explanation) -> tuple[Family, ...] | None:
     return found._families
 
@@ -201,19 +211,29 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
     """
     rule = as_rule(rule)
     found, typed = _with_any_graphs(rule, boundary), stage_of(rule, boundary)
+    stage = lower(typed)
+    if found.sequence.method == "differences" and isinstance(stage, Automaton):
+        each, stride = stage.strands[:2] if stage.strands else (stage, 1)
+        with Trial(), suppress(InconclusiveError):
+            found = replace(found, _bound=(study(each).bound, stride))
     if found.sequence.kind == "strictly-reversible":
         return replace(found, _families=())
-    stage, method = lower(typed), "auto"
     if isinstance(typed, Words) and Modular(PLANNER).sequence(typed):
         return replace(found, _families=(in_top_bits(typed, _collision(PLANNER, typed, 1)),))
     if not stage.window:
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
-    if isinstance(stage, Cellular) and not has_affine_lanes(stage):
-        method = _WALKING.get(found.sequence.method or "", "auto")
-    rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
     with Trial() as trial:
-        return replace(found, _families=tuple(Cover(stage, found.sequence, *rows_by).families()))
+        return replace(found, _families=tuple(families_for(typed, found.sequence)))
     return replace(_noted(found, trial.refusal), _factors=tuple(dict.fromkeys(_factors(stage))))
+
+
+def families_for(typed: Stage, proved: ReversibilitySequence) -> list[Family]:
+    """Collisions that hold every irreversible n of a stage that has a `window`."""
+    stage, method = lower(typed), "auto"
+    if isinstance(stage, Cellular) and not has_affine_lanes(stage):
+        method = _WALKING.get(proved.method or "", "auto")
+    rows_by = (partial(_collision, PLANNER.using(each), typed) for each in ("auto", method))
+    return Cover(stage, proved, *rows_by).families()
 
 
 def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:

@@ -47,8 +47,8 @@ def sequence(
         rule: A `Rule`, its text or a Wolfram number.
         boundary: "periodic", "null", "fixed:A,B", "reflective" or "mirror". None means periodic,
             or null for a 90/150 vector. A word formula takes none.
-        method: "auto", "symbolic", "pumping", "pair-graph", "linear" or "two-graphs". The
-            result's `method` names the one that answered.
+        method: "auto", "symbolic", "pumping", "differences", "pair-graph", "linear" or
+            "two-graphs". The result's `method` names the one that answered.
 
     Raises:
         InputError: If an argument is bad, or the rule is no automaton: equations, or a word formula

@@ -7,7 +7,7 @@ from revca._questions.properties import properties
 from revca._rule.rule import Rule
 
 
-@options.with_limits("max_nodes", "max_conflicts", "max_orphan_steps")
+@options.with_limits("max_nodes", "max_conflicts", "max_differences", "max_orphan_steps")
 def command(rule: Rule, as_json: options.Json = False) -> None:
     """Test a rule on the infinite line: surjective, injective, linear, permutive.
 

@@ -38,7 +38,7 @@ def command(
     method: Annotated[
         str,
         typer.Option(
-            help="auto, symbolic, pumping, pair-graph, linear, two-graphs, "
+            help="auto, symbolic, pumping, differences, pair-graph, linear, two-graphs, "
             "or enumerate (terms only)."
         ),
     ] = "auto",

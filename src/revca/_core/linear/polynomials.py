@@ -170,6 +170,12 @@ def order_primes(factor: nmod_poly) -> set[int]:
     return {prime for group in primes for prime in group if order % prime == 0}
 
 
+def proved_primes(number: int) -> set[int]:
+    """The prime factors of a large number, within `max_factor_bits` once its small ones are out."""
+    parts = (int(part) for part, _ in fmpz(number).factor_smooth(32))
+    return {prime for part in parts for prime in _prime_factors(part, limit("max_factor_bits"))}
+
+
 @lru_cache(maxsize=1024)
 def _parts(prime: int, degree: int) -> tuple[int, ...]:
     """Factors of p**degree - 1. Its cyclotomic parts are far easier to factor than the whole."""

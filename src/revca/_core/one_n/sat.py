@@ -5,7 +5,8 @@ No bound is known on the time that it takes, so it stops at a number of conflict
 
 import sys
 import threading
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -59,12 +60,12 @@ class Miter(NamedTuple):
 
     def collision(self) -> Array | None:
         """Two inputs with the same outputs, or None if there are none."""
-        found = _Solver(self.formula).solve([*self.one, *self.other])
+        found = Solver(self.formula).solve([*self.one, *self.other])
         return None if found is None else found.reshape(2, -1)
 
     def attempt(self, conflicts: int) -> "Attempt":
         """What the solver finds within so many conflicts."""
-        solver = _Solver(self.formula)
+        solver = Solver(self.formula)
         verdict = solver.verdict(conflicts)
         rows = solver.states([*self.one, *self.other]).reshape(2, -1) if verdict else None
         return Attempt(verdict is not None, rows, solver.conflicts)
@@ -102,7 +103,7 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
     outputs = formula.outputs(gates, row, gates.outputs)
     for value, state in zip(outputs, target.tolist(), strict=True):
         formula.clauses.append([value[state]])
-    solver = _Solver(formula)
+    solver = Solver(formula)
     while (found := solver.solve(row)) is not None:
         yield found
         solver.add([-value[state] for value, state in zip(row, found.tolist(), strict=True)])
@@ -120,7 +121,7 @@ def count_preimages(gates: Gates, target: Array) -> int:
     return count
 
 
-class _Solver:
+class Solver:
     """CaDiCaL, loaded with a formula. PySAT frees it once no thread is using it."""
 
     def __init__(self, formula: Clauses) -> None:
@@ -146,8 +147,9 @@ class _Solver:
             raise too_many_conflicts()
         return self.states(wanted) if verdict else None
 
-    def verdict(self, most: int) -> bool | None:
-        """Whether there is a solution, or None if that takes over `most` conflicts in all."""
+    def verdict(self, most: int, assumed: Sequence[int] = ()) -> bool | None:
+        """Whether a solution has these literals, or None past `most` conflicts in all."""
+        solve = partial(self._solver.solve_limited, assumed)
         verdict: bool | None = None
         while verdict is None and (met := self.conflicts) < most:
             # A count that starts at 1 tells the clock that this is a new question.
@@ -155,14 +157,23 @@ class _Solver:
             self._solver.conf_budget(min(self._slice, most - met))
             if threading.current_thread() is threading.main_thread():
                 # There PySAT would take over Ctrl-C, and jump out of the solver.
-                verdict = interruptible(_ASKING, self._solver.solve_limited, daemon=False)
+                verdict = interruptible(_ASKING, solve, daemon=False)
             else:
-                verdict = self._solver.solve_limited()
+                verdict = solve()
         return verdict
+
+    def model(self) -> list[int]:
+        """The solution that was just found: entry v - 1 is v or -v."""
+        found: list[int] = self._solver.get_model()
+        return found
+
+    def core(self) -> set[int]:
+        """Those of the literals just assumed that were enough to rule out a solution."""
+        return set(self._solver.get_core() or ())
 
     def states(self, wanted: list[Value]) -> Array:
         """The states of these values in the solution that was just found."""
-        true = set(self._solver.get_model())
+        true = set(self.model())
         # A variable that is in no clause may be missing from the model, and can be false.
         holds = [x in true or (x < 0 and -x not in true) for x in chain.from_iterable(wanted)]
         states = np.reshape(holds, (-1, self._states)).argmax(axis=1)

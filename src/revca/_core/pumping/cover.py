@@ -98,7 +98,7 @@ class Cover:
             return True
         if stage.is_affine and isinstance(stage, Cellular):
             return False
-        is_only_way = self._sequence.method == "pumping"
+        is_only_way = self._sequence.method in ("pumping", "differences")
         with Trial(max_pumping=limit("max_pumping") if is_only_way else _BRIEF_CONFLICTS):
             return search.pump(residue, modulus) is not None
         return False  # The trial ran out.

@@ -33,11 +33,16 @@ class Pumping(Engine[Cellular]):
                 raise exceeded("max_conflicts", problem, advice)
             return from_finite(search.terms(start))
 
-        each = _SECONDS_ON_A_RING if stage.rotates else _SECONDS_WITH_EDGES
-        gates = min(stage.size, _WIDEST_PRICED) ** 2 * stage.lanes * gates_per_cell(stage)
-        seconds = _LEAST_SECONDS + gates * stage.states**2 * each
-        if stage.is_affine:
-            seconds += _AFFINE_SECONDS
-        if isinstance(stage, Automaton) and suits_a_table(stage):
-            seconds += 2 * KERNEL_SECONDS
-        return Offer(seconds, run, _RATES)
+        return Offer(pumping_seconds(stage), run, _RATES)
+
+
+def pumping_seconds(stage: Cellular) -> float:
+    """A guess at the time that pumping takes."""
+    each = _SECONDS_ON_A_RING if stage.rotates else _SECONDS_WITH_EDGES
+    gates = min(stage.size, _WIDEST_PRICED) ** 2 * stage.lanes * gates_per_cell(stage)
+    seconds = _LEAST_SECONDS + gates * stage.states**2 * each
+    if stage.is_affine:
+        seconds += _AFFINE_SECONDS
+    if isinstance(stage, Automaton) and suits_a_table(stage):
+        seconds += 2 * KERNEL_SECONDS
+    return seconds

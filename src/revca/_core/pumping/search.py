@@ -4,13 +4,14 @@ For a loop of d cells, each residue mod d needs one family. The search tries sho
 rows first, and then more loops, longer rows and more conflicts.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import ceil
 from typing import NamedTuple
 
 from revca._core.model.automaton import Cellular
 from revca._core.model.stage import Stage
+from revca._core.pumping.budget import Budget
 from revca._core.pumping.family import (
     Family,
     block_of,
@@ -46,9 +47,9 @@ _MOST_EXTRA_BLOCKS = 16
 class Search:
     """The families of one cellular stage that have been found so far."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, budget: Budget | None = None) -> None:
         self.stage = stage
-        self.solver = Solver(stage)
+        self.solver = Solver(stage, budget)
         self.families: list[Family] = []
         self._loops: dict[int, bool] = {}
 
@@ -67,21 +68,25 @@ class Search:
                     return max(starts)
         return None
 
-    def terms(self, count: int) -> str:
-        """The terms for n = 1 to `count`. The solver gets each n that no family holds."""
-        reversible, low = set(), 1
+    def terms(self, count: int, moduli: Sequence[int] = (1,)) -> str:
+        """The terms for n = 1 to `count`, where only multiples of these moduli can be 0.
+
+        The solver gets each of those that no family holds.
+        """
+        doubtful = {n for modulus in moduli for n in range(modulus, count + 1, modulus)}
+        low = 1
         while low <= count:
             # None of these divides another, so none can spare the solver another.
-            sizes = range(low, min(2 * low, count + 1))
+            sizes = [n for n in range(low, min(2 * low, count + 1)) if n in doubtful]
             left = [n for n in sizes if not any(family.holds(n) for family in self.families)]
             for n, rows in zip(left, self.solver.collisions(left), strict=True):
                 report(DECIDING, n**2, count**2)
                 if rows is None:
-                    reversible.add(n)
+                    doubtful.remove(n)
                 elif (family := from_collision(self.stage, rows)).step:
                     self.families.append(family)
             low *= 2
-        return "".join("1" if n in reversible else "0" for n in range(1, count + 1))
+        return "".join("0" if n in doubtful else "1" for n in range(1, count + 1))
 
     def loops(self) -> Iterator[tuple[int, bool]]:
         """The lengths that a loop may have, and whether its rows differ, most promising first."""
@@ -116,7 +121,7 @@ class Search:
                 return family
         window = stage.window
         # Few n below a window are in any family, and on a ring the primes among them are left.
-        self.solver.require_budget(window**2 // (window.bit_length() if stage.rotates else 2))
+        self.solver.budget.require_cells(window**2 // (window.bit_length() if stage.rotates else 2))
         # There is room for the rows to differ at any of a hybrid's rules.
         cells = effort.windows * window + block_of(stage) - 1
         cells += (residue - cells) % step

@@ -17,18 +17,11 @@ from revca._core.model.stage import Stage
 from revca._core.one_n import enumeration, sat
 from revca._core.one_n.images import all_images
 from revca._core.one_n.sat import Attempt, Miter
+from revca._core.pumping.budget import Budget
 from revca._core.pumping.family import Family
-from revca._runtime.errors import LimitError
-from revca._runtime.limits import exceeded, limit, power_exceeds, require_memory
+from revca._runtime.limits import limit, power_exceeds, require_memory
 from revca._runtime.waiting import map_in_processes
 
-# Writing a formula is charged as the conflicts that would take as long: so many for each gate
-# and pair of states, and so many to start the solver.
-_CONFLICTS_PER_GATE = 0.125
-_CONFLICTS_PER_QUESTION = 30
-_SHAPELESS_FACTOR = 6
-# A conflict in a large formula counts once more for each so much that writing it was charged.
-_WRITING_PER_WEIGHT = 1000
 # Enumeration takes over a short row once the solver has met this many conflicts.
 _CONFLICTS_BEFORE_ENUMERATING = 4000
 _MOST_ENUMERATED = 1 << 22
@@ -54,14 +47,10 @@ class Outline(NamedTuple):
 class Solver:
     """Looks for collisions of one cellular stage, and counts the conflicts against the limit."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, budget: Budget | None = None) -> None:
         self.stage = stage
         self._answers = _answers.setdefault(stage, {})
-        self._spent = 0
-        gates = stage.lanes * sum(map(sat.gates_per_cell, stage.parts or [stage]))
-        if any(local.is_shapeless for local in stage.local_maps[:8]):
-            gates *= _SHAPELESS_FACTOR
-        self._conflicts_per_cell = gates * stage.states**2 * _CONFLICTS_PER_GATE
+        self.budget = budget or Budget(stage, "max_pumping")
 
     def family(self, outline: Outline, conflicts: int) -> Family | None:
         """A family with this outline, if one is found within so many conflicts; not replayed."""
@@ -82,8 +71,8 @@ class Solver:
 
     def collisions(self, sizes: Sequence[int]) -> Iterator[Array | None]:
         """For each n, a collision, or None if it is proved that there is none."""
-        self._spend(sum(map(self._writing_cost, sizes)))
-        most = {n: self._affordable(n, limit("max_conflicts")) for n in sizes}
+        self.budget.spend(sum(map(self.budget.writing_cost, sizes)))
+        most = {n: self.budget.affordable(n, limit("max_conflicts")) for n in sizes}
         unknown = [n for n in sizes if not self._is_settled(n, most[n])]
         attempts = map_in_processes(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
         with closing(attempts):
@@ -94,16 +83,11 @@ class Solver:
                     raise sat.too_many_conflicts()
                 yield self._answers[n].rows
 
-    def require_budget(self, cells: int) -> None:
-        """Refuse at once if formulas with so many cells between them would pass the limit."""
-        if self._writing_cost(cells) > limit("max_pumping"):
-            raise _too_many_conflicts()
-
     def _ask(
         self, key: Hashable, cells: int, conflicts: int, miter: Callable[[], Miter]
     ) -> Array | None:
-        self._spend(self._writing_cost(cells))
-        most = self._affordable(cells, min(conflicts, limit("max_conflicts")))
+        self.budget.spend(self.budget.writing_cost(cells))
+        most = self.budget.affordable(cells, min(conflicts, limit("max_conflicts")))
         if not self._is_settled(key, most):
             self._answers[key] = miter().attempt(most)
         return self._answers[key].rows if self._charged(key, cells, most) else None
@@ -116,28 +100,8 @@ class Solver:
     def _charged(self, key: Hashable, cells: int, most: int) -> bool:
         """Spend what a question took, and say whether that decided it."""
         known = self._answers[key]
-        self._spend(min(known.conflicts, most) * self._conflict_cost(cells))
+        self.budget.spend(min(known.conflicts, most) * self.budget.conflict_cost(cells))
         return known.is_decided and known.conflicts < most
-
-    def _affordable(self, cells: int, conflicts: int) -> int:
-        """The conflicts that a question gets: so many, or just enough to pass the limit."""
-        unspent = limit("max_pumping") - self._spent
-        return min(conflicts, unspent // self._conflict_cost(cells) + 1)
-
-    def _writing_cost(self, cells: int) -> int:
-        return _CONFLICTS_PER_QUESTION + int(cells * self._conflicts_per_cell)
-
-    def _conflict_cost(self, cells: int) -> int:
-        return 1 + self._writing_cost(cells) // _WRITING_PER_WEIGHT
-
-    def _spend(self, conflicts: int) -> None:
-        self._spent += conflicts
-        if self._spent > limit("max_pumping"):
-            raise _too_many_conflicts()
-
-
-def _too_many_conflicts() -> LimitError:
-    return exceeded("max_pumping", "pumping needs too many conflicts")
 
 
 def _decide(stage: Stage, most: int) -> Attempt:

@@ -9,6 +9,7 @@ from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import Inverse
 from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_ring, on_the_line
 from revca._questions.inverse.grids import on_a_torus
+from revca._questions.inverse.powers import as_a_power
 from revca._questions.inverse.words import at_every_width, by_stages
 from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
 from revca._runtime.errors import NotReversibleError
@@ -21,7 +22,8 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     """The rule that undoes `rule`. It is read back and checked before it is returned.
 
     One rule for all cells on a ring gives one such rule: the narrowest for the infinite line if
-    there is one, and else one for `n` cells. A function or statements on words give code of the
+    there is one, and else one for `n` cells. An involution is its own inverse, at any size.
+    A function or statements on words give code of the
     same kind, with the stages undone in reverse order. Anything else gives equations. The arguments
     are those of `check`.
 
@@ -46,7 +48,7 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     on_ring = typed if isinstance(typed, Automaton) and typed.rotates else None
     if n is not None or not on_ring or reading_of(rule).cells:
         n = cells_of(rule, n)
-    if on_ring and (found := on_the_line(on_ring, n)):
+    if on_ring and (found := as_a_power(rule, on_ring) or on_the_line(on_ring, n)):
         return found
     assert n is not None
     typed = typed.at(n)

@@ -1,0 +1,1 @@
+"""The parts of a proof script. They prefer plainness to speed."""
