@@ -58,8 +58,10 @@ def cause(rule):
     """Why the method of differences gave no bound."""
     try:
         revca.sequence(rule, method="differences")
-    except revca.LimitError as refusal:
-        return "past --max-differences" if "--max-differences" in str(refusal) else "no bound"
+    except revca.LimitError:
+        return "the search passes a limit"
+    except revca.InputError:
+        return "no lemma rules the differences out"
     return "the search needs more than its share of the time"
 
 

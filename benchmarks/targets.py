@@ -2,10 +2,10 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, symbolic, pumping, differences, proofs, planner, processes,
-words, cycles, functions, linear, lanes, backwards, census, families, batch and scaling. The group
-`whole`, which runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when named, as
-do `whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
+The groups are start, narrow, wide, symbolic, pumping, differences, proofs, counts, planner,
+processes, words, cycles, functions, linear, lanes, backwards, census, families, batch and scaling.
+The group `whole`, which runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when
+named, as do `whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
 """
 
 import os
@@ -31,6 +31,7 @@ from common import (
     under,
     warm,
 )
+from counts import counts
 from differences import differences, proofs
 from families import families
 from functions import functions
@@ -231,6 +232,7 @@ GROUPS = {
     "pumping": pumping,
     "differences": differences,
     "proofs": proofs,
+    "counts": counts,
     "planner": planner,
     "processes": processes,
     "words": words,

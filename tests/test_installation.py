@@ -60,10 +60,10 @@ def test_installed_where_nothing_can_be_written(tmp_path, origin):
 def test_public_names_are_kept():
     """Programs rely on these. Add to the list; never take from it."""
     names = """
-        BatchRow Census Cycles Explanation Expression InputError Inverse LimitError
+        BatchRow Census Count Cycles Explanation Expression InputError Inverse LimitError
         MissingExtraError NotReversibleError Orbit Preimages Properties RevcaError
         ReversibilitySequence Rule SBox Verdict
-        batch census check cycles draw draw_history explain history inverse is_reversible
+        batch census check count cycles draw draw_history explain history inverse is_reversible
         limits preimages properties prove sbox sequence step terms
     """
     assert sorted(revca.__all__) == names.split()

@@ -11,6 +11,7 @@ from revca._questions.check import (
     check as check,
     is_reversible as is_reversible,
 )
+from revca._questions.count import Count as Count, count as count
 from revca._questions.cycles import cycles as cycles
 from revca._questions.explain import Explanation as Explanation, explain as explain
 from revca._questions.inverse import Inverse as Inverse, inverse as inverse

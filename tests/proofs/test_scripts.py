@@ -5,12 +5,14 @@ import subprocess
 import sys
 
 import pytest
+from by_definition import stage_for
 from hypothesis import given, settings
 from strategies import BOUNDARIES, OUT_OF_REACH, SMALL, SPARSE, chi, linear_rules, on_a_boundary
 from table1 import PRINTED
 
 import revca
 from revca import LimitError, Rule
+from revca._proofs import arguments, script as scripts
 
 INVOLUTION = "x0 + x[-13]*(x[-10]+1)*x[-6]*(x[-3]+1)*x[3]*x[13]"
 NARROW_INVOLUTION = "x0 + x[-5]*(x[-4]+1)*(x[-1]+1)*x1*x4"
@@ -171,13 +173,15 @@ def test_a_false_lemma_cannot_prove_a_false_claim():
 
 
 def test_the_users_text_is_only_data():
-    text = 'def f(a, b, c):\n    """\\""" \'\'\' é"""\n    return a ^ (b | c)  # """\nimport os\n'
-    names = run_here(revca.prove(Rule.parse(text, 2)))
-    assert names["TYPED"].strip() == text.strip()
+    text = '90 """ \\ \' é\nimport os'
+    found = revca.sequence(90)
+    proof = arguments.argument(stage_for("x[-1] + x1", 0), found, list)
+    names = run_here(scripts.script(text, found, proof))
+    assert names["TYPED"] == text
     assert "os" not in names
 
 
-@pytest.mark.parametrize("rule", ["30,45", "x ^= x << 3"])
+@pytest.mark.parametrize("rule", ["30,45", "150R"])
 def test_where_no_proof_is_known_the_status_is_3(rule, run, tmp_path):
     assert run("prove", rule, "-o", tmp_path / "proof.py").status == 3
     assert not list(tmp_path.iterdir())

@@ -17,6 +17,7 @@ COMMANDS = (
     "properties",
     "explain",
     "prove",
+    "count",
     "step",
     "preimages",
     "inverse",

@@ -123,8 +123,11 @@ def _bound_text(bound: Bound, stride: int, is_ring: bool) -> str:
 
 def _lemma_text(lemma: Lemma, stride: int) -> str:
     step, reach = abs(lemma.step) * stride, abs(lemma.reach) * stride
-    cells = f"{step} cells" if step == reach else f"a multiple of {step} cells, at most {reach},"
-    where = f"{cells} to its {'right' if lemma.step > 0 else 'left'}"
+    *nearer, farthest = map(str, range(step, reach + 1, step))
+    if len(nearer) > 2:
+        nearer[2:] = ["..."]
+    distances = f"{', '.join(nearer)} or {farthest}" if nearer else farthest
+    where = f"{distances} cells to its {'right' if lemma.step > 0 else 'left'}"
     if lemma.pattern == DIFFERS:
         return f"a difference forces another {where}"
     shown = [

@@ -47,6 +47,8 @@ LIMITS = {
     "max_degree": Limit(1024, "Degree of a polynomial: a linear rule's span, or n for its cycles"),
     "max_factor_bits": Limit(210, "Bits in the hardest number factored for a linear rule"),
     "max_vertices": Limit(250_000, "Vertices in the paper's reversibility graph"),
+    "max_recurrence": Limit(5000, "The order that a recurrence of counts may have"),
+    "max_digits": Limit(300_000, "Digits in the number of rows that are counted"),
     "max_circuits": Limit(10_000, "Circuits, or paths, listed in the paper's method"),
     "max_orphan_steps": Limit(1 << 37, "Steps spent looking for a shortest orphan"),
 }

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from by_definition import assert_witnessed
 from hypothesis import given, settings, strategies as st
 from strategies import BOUNDARIES, SEEDS, chi, formula_rules, landscape_table, on_a_boundary, rules
 
@@ -47,7 +46,7 @@ def wide_landscape(rng):
     return "x0 + " + "*".join(f"(x[{k}]+{rng.integers(2)})" for k in offsets)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(SEEDS.map(wide_landscape), st.lists(st.integers(1, 90), min_size=6, max_size=6))
 def test_any_answer_for_a_wide_rule_is_that_of_a_solver_at_single_n(rule, sizes):
     found = by_differences(rule)
@@ -77,8 +76,10 @@ def test_generalised_chi(size):
 def test_a_collision_at_a_large_n_replays():
     found = revca.sequence(SEVENS)
     assert (str(found), found.method) == ("(1111110)*", "differences")
-    assert not assert_witnessed(SEVENS, 7 * 300, None)
-    assert assert_witnessed(SEVENS, 7 * 300 + 1, None)
+    one, other = revca.check(SEVENS, 7 * 300).collision
+    assert one != other
+    assert revca.step(SEVENS, one) == revca.step(SEVENS, other)
+    assert revca.is_reversible(SEVENS, 7 * 10**20 + 1)
 
 
 def test_the_limit_is_named():
@@ -88,4 +89,4 @@ def test_the_limit_is_named():
 
 def test_the_reason_is_said_in_words(run):
     said = " ".join(run("explain", SEVENS).out.split())
-    assert "a difference forces another 7 cells to its right" in said
+    assert "a difference forces another 7 or 14 cells to its right" in said

@@ -10,6 +10,7 @@ from revca._cli.output_files import output_format
 from revca._core.model.arrays import Array, as_states
 from revca._core.model.cycle_structure import Cycles
 from revca._core.model.shape import MOST_STATES
+from revca._questions.count import Count, shares_of
 from revca._questions.explain import Explanation
 from revca._runtime.atomic import replacing
 from revca._runtime.errors import InputError, LimitError, quoted
@@ -28,17 +29,17 @@ def _notebook_view(explanation: Explanation) -> str:
 
 
 def draw(
-    explanation: Explanation | Cycles,
+    explanation: Explanation | Cycles | Count,
     path: str | PathLike[str],
     *,
     labels: str = "content",
     graph: str = "both",
 ) -> None:
-    """Save a picture of what `explain` or `cycles` returned.
+    """Save a picture of what `explain`, `cycles` or `count` returned.
 
     Args:
         path: For an explanation, .svg, .png, .pdf, .dot or .graphml saves the graphs, and .html
-            the whole derivation. Cycles are plotted as .png, .svg or .pdf.
+            the whole derivation. Cycles and counts are plotted as .png, .svg or .pdf.
         labels: "content" or "depth", for the vertices.
         graph: "both", "reversibility" or "circuit".
 
@@ -51,6 +52,9 @@ def draw(
     """
     if isinstance(explanation, Cycles):
         draw_cycles(explanation, path, f"Cycles on {explanation.n:,} cells")
+        return
+    if isinstance(explanation, Count):
+        draw_shares(explanation, path, "Gardens of Eden")
         return
     from revca._cli.pictures import figures, page, render
 
@@ -118,6 +122,17 @@ def draw_cycles(found: Cycles, path: str | PathLike[str], title: str) -> None:
     if found.cycles is None:
         raise LimitError(f"there are no lengths to plot: {found.note}")
     data = cycle_plot.plot(found.cycles, title, kind)
+    with replacing(Path(path)) as file:
+        file.write(data)
+
+
+def draw_shares(found: Count, path: str | PathLike[str], title: str) -> None:
+    from revca._cli.pictures import share_plot
+
+    kind = output_format(Path(path), PLOT_FORMATS)
+    if not found.gardens:
+        raise InputError("there are no terms to plot")
+    data = share_plot.plot(shares_of(found), title, kind)
     with replacing(Path(path)) as file:
         file.write(data)
 

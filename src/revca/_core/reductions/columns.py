@@ -63,11 +63,12 @@ def _offer(stage: Lanes, run: Callable[[Stage], _T]) -> Offer[_T] | None:
         stride = gcd(*(column - stage.left for column in read)) or 1
         cells = stage.lanes * ((stage.size - 1) // stride + 1)
         seconds = pair_graph_seconds(stage.states, cells, stage.boundary)
-    return Offer(seconds, lambda: run(_on_one_lane(stage, read)))
+    return Offer(seconds, lambda: run(on_one_lane(stage)))
 
 
-def _on_one_lane(stage: Lanes, read: list[int]) -> Stage:
+def on_one_lane(stage: Lanes) -> Stage:
     """The automaton on columns, in which the first lane is the highest digit."""
+    read = columns_read(stage.maps, stage.size) or [stage.left]
     states, lanes = stage.states**stage.lanes, stage.lanes
     require_table(stage.states, lanes * len(read))
     places = [lane * stage.size + column for column in read for lane in range(lanes)]

@@ -13,7 +13,7 @@ import numpy as np
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton
 from revca._core.model.digits import format_digits, words_as_cells
-from revca._core.model.local_maps import with_unused_cells
+from revca._core.model.local_maps import LocalMap, with_unused_cells
 from revca._core.twographs.subsets import Subsets
 from revca._runtime.limits import exceeded, limit, require_memory, require_table
 from revca._runtime.progress import report
@@ -70,8 +70,7 @@ class ReversibilityGraph:
 
 def build(rule: Automaton) -> ReversibilityGraph:
     """The graph, breadth first. W windows can give 2**W vertices, and on a ring 2**(W**2)."""
-    margin = _margin(rule)
-    width = rule.size - 1 if margin is None else 2 * margin
+    width = window_width(rule)
     windows = rule.states ** min(width, _HOPELESS_WIDTH)
     set_bytes = windows * ((windows + 7) // 8) if rule.boundary.is_ring else windows
     each = set_bytes + _BYTES_PER_VERTEX + _BYTES_PER_EDGE * rule.states
@@ -89,8 +88,8 @@ def build(rule: Automaton) -> ReversibilityGraph:
 
     # On a ring, each step pairs new windows until the first has been passed.
     require_room(width + 1 if rule.boundary.is_ring else 1)
-    root, end, end_of_one_cell = _ends(rule, width)
-    subsets = Subsets(_widened(rule), rule.states)
+    root, end, end_of_one_cell = end_sets(rule)
+    subsets = Subsets(widened(rule, rule.local), rule.states)
     # Two mirrors do not tie a single cell to its neighbours, so depth 1 has its own end set.
     last_tag = 0 if end_of_one_cell is None else 2
     sets, tags, depths, successors = [root.tobytes()], [0], [0], []
@@ -120,17 +119,23 @@ def _margin(rule: Automaton) -> int | None:
     return max(rule.left, rule.right) + (rule.boundary.kind == "mirror")
 
 
-def _widened(rule: Automaton) -> Array:
-    """The table, with unused cells added to fill any margin."""
+def window_width(rule: Automaton) -> int:
+    margin = _margin(rule)
+    return rule.size - 1 if margin is None else 2 * margin
+
+
+def widened(rule: Automaton, local: LocalMap) -> Array:
+    """One of its tables, with unused cells added to fill any margin."""
     states, margin = rule.states, _margin(rule)
     if margin is None:
-        return rule.local.table
+        return local.table
     require_table(states, 2 * margin + 1)
-    return with_unused_cells(rule.local.table, states, margin - rule.left, margin - rule.right)
+    return with_unused_cells(local.table, states, margin - rule.left, margin - rule.right)
 
 
-def _ends(rule: Automaton, width: int) -> tuple[Array, Array, Array | None]:
+def end_sets(rule: Automaton) -> tuple[Array, Array, Array | None]:
     """The root, the end set, and the end set for one cell if that differs."""
+    width = window_width(rule)
     windows = rule.states**width
     if rule.boundary.is_ring:
         require_memory(windows**2 * (2 + rule.states), "the reversibility graph", _ADVICE)

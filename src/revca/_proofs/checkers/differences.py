@@ -22,6 +22,7 @@ def check_differences(
     automaton: Automaton, margin: int, lemmas: Sequence[Lemma], moduli: Sequence[int]
 ) -> None:
     """Prove that no ring collides, unless n is a multiple of one of the moduli."""
+    require(automaton.boundary == "periodic", "the cells form a ring")
     formula, cells = Formula(automaton.states), 2 * margin + 1
     one, other = formula.two_rows(automaton, cells, range(automaton.left, cells - automaton.right))
     differs = list(map(formula.differs, one, other))
@@ -59,4 +60,4 @@ def check_differences(
         for i in range(-min(offsets), cells - max(offsets)):
             formula.solver.append_formula([[-shows(pattern, i)], [-shows(swapped, i)]])
     require(not formula.solver.solve([differs[margin]]), "no cell is left that can differ")
-    print(f"By {len(lemmas)} lemmas, rings collide only at multiples of {list(moduli)}.")
+    print(f"By the lemmas, rings collide only at multiples of {list(moduli)}.")

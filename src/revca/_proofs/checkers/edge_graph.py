@@ -8,11 +8,12 @@ outputs at the right edge agree. Each frontier fixes the next, so once one repea
 
 from itertools import product
 
-from revca._proofs.checkers.claim import Terms, repeating, require_claim
+from revca._proofs.checkers.claim import Terms, repeating, require, require_claim
 from revca._proofs.checkers.rows import Automaton
 
 
 def check_edges(automaton: Automaton, claim: Terms) -> None:
+    require(automaton.boundary != "periodic", "the row has edges")
     s, left, right = automaton.states, automaton.left, automaton.right
     # A window holds all but one cell of a neighbourhood, and all that a mirror shows.
     width = max(left + right, left + 1, right + 1)

@@ -36,7 +36,7 @@ def check_families(automaton: Automaton, families: Sequence[Family], claim: Term
     for n in range(1, last + 1):
         require(claim.is_reversible(n) or n in small, f"n = {n} is irreversible")
     require(contains(held, claim.zeros), "the large n that are claimed irreversible are so")
-    print(f"Replayed {len(families)} families of collisions. They hold every irreversible n.")
+    print("Replayed the families of collisions. They hold every irreversible n.")
 
 
 def check_multiples(moduli: Sequence[int], claim: Terms, collides: Callable[[int], bool]) -> None:

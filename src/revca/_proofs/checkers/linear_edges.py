@@ -9,7 +9,7 @@ Each space fixes the next, so once one repeats, the terms do.
 
 from collections.abc import Mapping, Sequence
 
-from revca._proofs.checkers.claim import Terms, repeating, require_claim
+from revca._proofs.checkers.claim import Terms, repeating, require, require_claim
 from revca._proofs.checkers.primes import prime_factors
 from revca._proofs.checkers.rows import Automaton
 
@@ -75,6 +75,7 @@ def check_linear_edges(
     def rule(x: dict[int, int]) -> int:
         return sum(weight * x[offset] for offset, weight in weights.items())
 
+    require(boundary != "periodic", "the row has edges")
     # Constants, in the rule or beyond the edges, add the same to every image.
     linear = Automaton(states, [0, *weights], rule, boundary, (0, 0))
     require_claim(claim, *(terms_modulo(linear, p) for p in prime_factors(states)))

@@ -35,9 +35,8 @@ def steady_if_one_sided(automaton: Automaton) -> int:
 
 def check_long_rows(automaton: Automaton, steady: int, claim: Terms) -> None:
     """The reversible n, given that a collision at any n >= steady gives one at n = steady."""
+    require(automaton.boundary != "periodic", "the row has edges")
     require(not collides(automaton, steady), f"n = {steady} is reversible")
     for n in filter(claim.is_reversible, range(1, steady)):
         require(not collides(automaton, n), f"n = {n} is reversible")
-    print(
-        f"No two rows collide at n = {steady}, and so at no larger n; nor at the smaller n claimed."
-    )
+    print(f"No two rows collide at n = {steady} or beyond, nor at the smaller n claimed.")

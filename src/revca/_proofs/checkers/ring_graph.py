@@ -9,7 +9,7 @@ one strongly connected component, and its length is a multiple of that component
 from itertools import product
 from math import gcd
 
-from revca._proofs.checkers.claim import Terms
+from revca._proofs.checkers.claim import Terms, require
 from revca._proofs.checkers.families import check_multiples
 from revca._proofs.checkers.rows import Automaton
 
@@ -65,6 +65,7 @@ def period(successors: list[list[int]], members: set[int]) -> int:
 
 
 def check_rings(automaton: Automaton, claim: Terms) -> None:
+    require(automaton.boundary == "periodic", "the cells form a ring")
     successors, w = pair_graph(automaton)
     unequal = [each for each in components(successors) if any(v // w != v % w for v in each)]
     cyclic = [(each, p) for each in unequal if (p := period(successors, each))]

@@ -1,0 +1,1 @@
+"""Counting: how many rows have no preimage, for every n. Start at `gardens.py`."""
