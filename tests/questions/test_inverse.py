@@ -217,3 +217,17 @@ def test_rounds_are_undone_in_a_loop_of_opposite_updates():
         "s[0] -= s[1];",
         "s[0] = (s[0] << 7) | (s[0] >> 9);",
     ]
+
+
+def test_a_wide_involution_is_its_own_inverse_as_it_was_typed():
+    rule = Rule.parse("x0 + (x[-101]+1)*(x[-74]+1)*x[27]*x[74]*(x[101]+1)*(x[128]+1)")
+    found = revca.inverse(rule)
+    assert (found.rule.text, found.width, found.offset, found.degree) == (rule.text, 230, -101, 6)
+    assert_undoes(found, rule, (1, 7, 300))
+
+
+def test_a_wide_rule_of_small_order_is_undone_by_its_power():
+    # A cell doubles if two others are not 0. That never changes which are, so the order is 4.
+    rule = Rule.parse("x0 + x0*(x[-9]**4)*(x11**4) mod 5")
+    found = revca.inverse(rule)
+    assert_undoes(found, rule, (1, 5, 20, 64))
