@@ -2,10 +2,9 @@
 
     python benchmarks/targets.py [GROUP ...]
 
-The groups are start, narrow, wide, symbolic, pumping, differences, proofs, counts, planner,
-processes, words, cycles, functions, linear, lanes, backwards, census, families, batch and scaling.
-The group `whole`, which runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when
-named, as do `whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
+GROUPS, at the end of this file, names the groups. The group `whole`, which runs all 2**32 rules of
+size 5 on a ring and takes minutes, runs only when named, as do `whole-null` and `whole-reflective`.
+The exit status is 1 if a target is missed.
 """
 
 import os
@@ -70,6 +69,23 @@ def start():
             measured = f"{ratios} `import numpy` ({duration(baseline)})"
             work = f"`revca sequence` of {name} in a new install, first run and median"
             yield work, "4 times", measured, max(pairs[0][0], typical) <= 4 * baseline
+
+
+def first_runs():
+    questions = (
+        ["census", "-m", "4"],
+        ["sequence", "x[0,0] + (x[1,1]+1)*x[2,2]", "--rows", "3"],
+        ["census", "-s", "3", "-m", "2"],
+    )
+    run = partial(subprocess.run, check=True, capture_output=True)
+    for arguments in questions:
+        baseline = median(timed(run, [sys.executable, "-c", "import numpy"])[0] for _ in range(5))
+        with tempfile.TemporaryDirectory() as empty:
+            command = [sys.executable, "-m", "revca", *arguments]
+            seconds = timed(run, command, env=os.environ | {"NUMBA_CACHE_DIR": empty})[0]
+        measured = f"{seconds / baseline:.1f} times `import numpy` ({duration(baseline)})"
+        work = f"`revca {' '.join(arguments)}` with an empty cache"
+        yield work, "35 times", measured, seconds <= 35 * baseline
 
 
 def two_graphs(rule, boundary):
@@ -226,6 +242,7 @@ def batch():
 
 GROUPS = {
     "start": start,
+    "first": first_runs,
     "narrow": narrow,
     "wide": wide,
     "symbolic": symbolic,
@@ -251,7 +268,7 @@ SLOW_GROUPS = {"whole": whole} | {f"whole-{b}": partial(whole, b) for b in ("nul
 if __name__ == "__main__":
     known = GROUPS | SLOW_GROUPS
     if not set(sys.argv[1:]) <= known.keys():
-        sys.exit(__doc__)
+        sys.exit(f"The groups are {', '.join(known)}.")
     print("| Work | Target | Measured |\n|---|---|---|")
     missed = False
     for group in sys.argv[1:] or GROUPS:

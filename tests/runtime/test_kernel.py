@@ -1,5 +1,8 @@
 """Which form of a kernel runs."""
 
+import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import revca
@@ -24,3 +27,10 @@ def test_one_thread_s_deferral_changes_no_answer_in_another():
     expected = revca.terms("30,45,105", 10, method="enumerate")
     with forced(compiled=False), deferred_compilation(), ThreadPoolExecutor(1) as pool:
         assert pool.submit(revca.sequence, "30,45,105").result().terms(10) == expected
+
+
+def test_modest_work_compiles_nothing_that_is_not_in_the_cache(tmp_path):
+    program = "import revca, sys; print(revca.census(3, 2).total, 'numba' in sys.modules)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert printed.split() == ["19683", "False"]

@@ -1,18 +1,21 @@
 """Hot loops that run as plain Python on small inputs and under Numba on the rest.
 
 Importing Numba takes longer than answering for a small rule, and compiling takes seconds, so
-both wait until the work is worth it. From then on every kernel runs compiled, from a disk cache.
+both wait until the work is worth it, and longer for a kernel that is not yet in the disk cache.
+From then on every kernel runs compiled.
 
 Kernel source must mean the same in both worlds. Wrap array elements in `int` before arithmetic,
 since NumPy scalars keep their narrow type. Compiled, `int` gives 64 signed bits, so results must
 fit in those. Keep bit sets in `np.uint64` throughout, and never pass a full one to `int`.
 """
 
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from revca._runtime.limits import setting
@@ -30,6 +33,8 @@ STEPS_PER_CALL = 1 << 26
 _FEWEST_THREADED_STEPS = 1 << 21
 _MOST_PLAIN_STEPS = 30_000
 _MOST_PLAIN_SECONDS = 0.15
+_MOST_UNCACHED_STEPS = 1 << 20
+_MOST_UNCACHED_SECONDS = 2.5
 _MOST_DEFERRED_STEPS = 2_000_000
 _MOST_DEFERRED_SECONDS = 1.5
 
@@ -73,12 +78,8 @@ class Kernel(Generic[_P, _R]):
         if _policy.forced is False:
             return self._plain
         if not is_compiling():
-            most_steps, most_seconds = _MOST_PLAIN_STEPS, _MOST_PLAIN_SECONDS
-            if _policy.deferrals:
-                most_steps = steps if self._vectorised else _MOST_DEFERRED_STEPS
-                most_seconds = _MOST_DEFERRED_SECONDS
-            if steps <= most_steps and _policy.plain_seconds <= most_seconds:
-                return self._timed
+            if self._suits_python(steps):
+                return partial(self._timed, steps)
             _policy.compiling = True
         if steps > 2 * STEPS_PER_CALL:
             return partial(self._in_thread, "Working")
@@ -86,6 +87,27 @@ class Kernel(Generic[_P, _R]):
         if not self._warm and setting("timeout"):
             return partial(self._in_thread, COMPILING)
         return self.compiled
+
+    def _suits_python(self, steps: int) -> bool:
+        spent = _policy.plain_seconds
+        if steps <= _MOST_PLAIN_STEPS and spent <= _MOST_PLAIN_SECONDS:
+            return True
+        is_short = self._vectorised or steps <= _MOST_DEFERRED_STEPS
+        if _policy.deferrals and is_short and spent <= _MOST_DEFERRED_SECONDS:
+            return True
+        is_short = steps <= _MOST_UNCACHED_STEPS
+        return is_short and spent <= _MOST_UNCACHED_SECONDS and self._is_uncached
+
+    @cached_property
+    def _is_uncached(self) -> bool:
+        """A guess from the names of Numba's files, since asking it would mean importing it."""
+        source = Path(self._function.__code__.co_filename)
+        index = f"{source.stem}.{self._function.__qualname__}-*.nbi"
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            return not any(Path(chosen).glob(f"*/{index}"))
+        # Where the package cannot be written to, the cache is in some folder of the user's.
+        is_beside = os.access(source.parent, os.W_OK)
+        return is_beside and not any(source.parent.glob(f"__pycache__/{index}"))
 
     @property
     def compiled(self) -> Callable[_P, _R]:
@@ -109,7 +131,10 @@ class Kernel(Generic[_P, _R]):
     def _plain(self) -> Callable[_P, _R]:
         return self._vectorised if _policy.deferrals and self._vectorised else self._function
 
-    def _timed(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+    def _timed(self, steps: int, /, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        # A caller may keep this form for many calls.
+        if not self._suits_python(steps):
+            return self.sized(steps)(*args, **kwargs)
         started = time.thread_time()
         result = self._plain(*args, **kwargs)
         _policy.plain_seconds += time.thread_time() - started
