@@ -11,6 +11,7 @@ from common import duration, timed, under, warm
 import revca
 
 ODD_RINGS = {"states": 2, "size": 6, "reversible_at": range(1, 14, 2)}
+CONSERVING = ("-s", "4", "-m", "3", "--family", "number-conserving")
 
 
 def census_row(work, target, total, **arguments):
@@ -20,9 +21,9 @@ def census_row(work, target, total, **arguments):
     return seconds, (work, duration(target), duration(seconds), seconds <= target)
 
 
-def quadratic_mod_3(total, *flags):
+def as_process(work, target, total, *flags):
     """The row of a whole process that has nothing compiled."""
-    command = [sys.executable, "-m", "revca", "census", "-s", "3", "-m", "4", "--degree", "2"]
+    command = [sys.executable, "-m", "revca", "census"]
     with tempfile.TemporaryDirectory() as cache:
         seconds, printed = timed(
             subprocess.check_output,
@@ -30,13 +31,18 @@ def quadratic_mod_3(total, *flags):
             env=os.environ | {"NUMBA_CACHE_DIR": cache},
         )
     assert json.loads(printed)["total"] == total
+    return under(f"{work}, as a process, compiling included", seconds, target)
+
+
+def quadratic_mod_3(total, *flags):
     work = " ".join(["quadratic rules mod 3 of size 4", *flags])
-    return under(f"{work}, as a process, compiling included", seconds, 20)
+    return as_process(work, 20, total, "-s", "3", "-m", "4", "--degree", "2", *flags)
 
 
 def families():
     yield quadratic_mod_3(3**15 - 3**5)
     yield quadratic_mod_3(432, "--reversible-at", "6")
+    yield as_process("number-conserving rules of 4 states and size 3", 30, 89_588, *CONSERVING)
     # Small censuses of each kind load the compiled kernels.
     warm(revca.census, 2, 5, only="injective")
     warm(revca.census, 2, 8, family="landscape")

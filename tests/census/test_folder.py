@@ -37,6 +37,8 @@ STOPPED = {
     "census-version-2/sample": {"size": 5, "degree": 3, **DRAWS},
     "census-version-3/polynomials": {"states": 5, "size": 2, "degree": 3, "reversible_at": 1},
     "census-version-3/sample": {"states": 3, "size": 3, "degree": 2, **DRAWS},
+    "census-version-4/family": {"states": 3, "family": "number-conserving", "listing": "rules"},
+    "census-version-4/sample": {"size": 6, "family": "number-conserving", **DRAWS},
 }
 
 
@@ -122,7 +124,7 @@ def test_a_folder_that_is_not_this_census_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").unlink()
     whole, manifest = revca.census(2, 3, folder=tmp_path), tmp_path / "_manifest.json"
     refused("another census.*size 3, not 4", size=4)
-    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 4'))
+    manifest.write_text(manifest.read_text().replace('"version": 1', '"version": 5'))
     refused("later revca")
     manifest.write_text("{")
     refused("damaged")
@@ -165,6 +167,7 @@ def test_a_folder_begun_with_a_slower_search_meets_the_gate(tmp_path, monkeypatc
         ({"exact_size": True}, 2),
         ({"degree": 1}, 2),
         ({"degree": 1, "states": 3}, 3),
+        ({"family": "number-conserving"}, 4),
     ],
     ids=str,
 )

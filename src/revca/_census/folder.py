@@ -24,7 +24,7 @@ from revca._runtime.extras import import_extra
 from revca._runtime.waiting import interruptible
 
 FORMAT = "revca-census"
-VERSION = 3
+VERSION = 4
 # Readers of Parquet folders skip names that start with an underscore or a dot.
 MANIFEST = "_manifest.json"
 _DIGEST_KEY, _BUILD_KEY = b"revca.sha256", b"revca.build"
@@ -108,6 +108,8 @@ class Folder:
     def _version(self, plan: Plan) -> int:
         """The lowest that describes the census, so that an older revca resumes all that it can."""
         job = self._job
+        if job.family == "number-conserving":
+            return 4
         if job.degree is not None and job.states > 2:
             return 3
         later = self._stored_job.keys() & _LATER_FIELDS or job.listing == "conjugacy"

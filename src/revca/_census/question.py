@@ -57,7 +57,8 @@ def census(
         period_above_one: Keep those whose sequence has a period above 1.
         exact_size: Keep those that depend on both end cells.
         degree: Cover only the polynomials of exactly this degree. `states` must be prime.
-        family: "landscape" covers only the rules of one pattern, starred at `left`.
+        family: "landscape" covers only the rules of one pattern, starred at `left`, and
+            "number-conserving" only those that keep the sum of the states on a ring.
         listing: Also list the "rules", or one for each of the symmetry "classes", or one for
             each "conjugacy" class under renaming states and reflection.
         numbers: Cover only this range of Wolfram numbers.
@@ -132,10 +133,14 @@ def _check(job: Job) -> None:
                 f"the range {abbreviate(start)}:{abbreviate(stop)} must run upwards, from 0 or "
                 f"more to at most {job.states}**{job.entries}; its end is not included"
             )
-    every_table = job.is_whole and job.degree is None
+    every_table = job.is_whole and job.degree is None and not job.family
     for most, applies, what in (
         (_MOST_STATES, True, "a census"),
-        (_MOST_STATES_WHOLE, every_table, "a census without --degree, --sample or --range"),
+        (
+            _MOST_STATES_WHOLE,
+            every_table,
+            "a census without --degree, --family, --sample or --range",
+        ),
         (MOST_RENAMED_STATES, job.nonlinear, "--nonlinear"),
         (MOST_RENAMED_STATES, job.listing == "conjugacy", "--list conjugacy"),
     ):
@@ -146,7 +151,7 @@ def _check(job: Job) -> None:
 def _check_family(job: Job) -> None:
     if job.family not in (None, *FAMILIES):
         raise InputError(f"--family is {' or '.join(FAMILIES)}, not {quoted(job.family)}")
-    if job.family and job.states != 2:
+    if job.family == "landscape" and job.states != 2:
         raise InputError(f"--family landscape is for two states, which contradicts -s {job.states}")
     if job.degree is None:
         return
@@ -161,7 +166,7 @@ def _check_family(job: Job) -> None:
             f"a rule of size {job.size} has degree at most {highest}, not "
             f"{abbreviate(job.degree)}; lower --degree or raise -m"
         )
-    if job.sample and job.family and not 0 < job.degree < max(job.size, 2):
+    if job.sample and job.family == "landscape" and not 0 < job.degree < max(job.size, 2):
         raise InputError(
             f"no landscape of size {job.size} has degree {job.degree}, so none can be drawn"
         )

@@ -1,17 +1,20 @@
 """What is true of the rule on the infinite line?"""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
 from math import gcd
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from revca._core.differences.order import is_involution
 from revca._core.lowering.automata import lower_automaton
 from revca._core.model.automaton import Automaton
 from revca._core.model.digits import format_digits
 from revca._core.model.local_maps import AffineMap, LocalMap
 from revca._core.one_n import diamonds
 from revca._core.symbolic import line
+from revca._core.symbolic.conservation import is_number_conserving
 from revca._questions.engines import PLANNER
 from revca._rule.rule import RuleLike, as_rule, uniform_automaton
 from revca._runtime.limits import Trial, power_exceeds
@@ -19,6 +22,8 @@ from revca._runtime.progress import timed
 
 # Rings with at most this many rows are tried for a collision before the whole sequence is.
 _MOST_ROWS_TRIED = 1 << 12
+
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,17 @@ class Properties:
     orphan: str | None
     """A shortest word with no preimage. None if the rule is surjective, or if `note` says why."""
     note: str | None = None
+    """The limits that left something undecided, and so None."""
+    involution: bool | None = None
+    """Two steps bring every row back."""
+    number_conserving: bool | None = None
+    """A step keeps the integer sum of the states on every ring."""
+    span: tuple[int, ...] | None = None
+    """The lowest and the highest offset that the output depends on. Empty for a constant rule."""
 
     def as_dict(self) -> dict[str, Any]:
         """The keys that `revca properties --json` gives."""
-        return asdict(self)
+        return asdict(self) | {"span": None if self.span is None else list(self.span)}
 
 
 @timed
@@ -56,15 +68,57 @@ def properties(rule: RuleLike) -> Properties:
     >>> found = properties(110)
     >>> found.surjective, found.orphan
     (False, '01010')
+    >>> found = properties("landscape:0*10")
+    >>> found.involution, found.number_conserving, found.span
+    (True, False, (-1, 2))
     """
     typed = uniform_automaton(as_rule(rule), "properties")
-    if affine := typed.local.affine:
-        return _of_affine(affine)
     automaton = lower_automaton(typed)
+    notes = []
+
+    def decided(name: str, question: Callable[[Automaton], _Answer]) -> _Answer | None:
+        with Trial() as trial:
+            return question(automaton)
+        notes.append(f"{name} is undecided: {trial.refusal}")
+        return None
+
+    involution = decided("involution", is_involution)
+    affine = typed.local.affine
+    found = _of_affine(affine) if affine else _of_non_affine(typed, automaton, bool(involution))
+    if not found.injective:
+        # That settles it, whatever limit it reached.
+        involution = False
+        notes.clear()
+    return replace(
+        found,
+        involution=involution,
+        number_conserving=decided("number conservation", is_number_conserving),
+        span=decided("the span", _span),
+        note=" ".join(filter(None, [found.note, *notes])) or None,
+    )
+
+
+def _span(automaton: Automaton) -> tuple[int, ...]:
+    local = automaton.local
+
+    def matters(place: int) -> bool:
+        # Lowering leaves such maps no idle places.
+        return bool(local.affine or local.compact) or diamonds.depends_on(local, place)
+
+    lowest = next(filter(matters, local.places), None)
+    if lowest is None:
+        return ()
+    highest = next(filter(matters, reversed(local.places)))
+    return lowest - automaton.left, highest - automaton.left
+
+
+def _of_non_affine(typed: Automaton, automaton: Automaton, has_inverse: bool) -> Properties:
+    """The properties up to `note`. `automaton` is `typed`, lowered."""
     local = automaton.local
     first, last = _is_permutive(local, 0), _is_permutive(local, -1)
-    balanced = first or last or _is_balanced(local)
-    surjective = first or last or (balanced and PLANNER.is_surjective(automaton))
+    plainly_onto = first or last or has_inverse
+    balanced = plainly_onto or _is_balanced(local)
+    surjective = plainly_onto or (balanced and PLANNER.is_surjective(automaton))
     orphan = None
     with Trial() as trial:
         if not surjective:
@@ -73,7 +127,7 @@ def properties(rule: RuleLike) -> Properties:
     return Properties(
         balanced=balanced,
         surjective=surjective,
-        injective=surjective and _is_injective(automaton),
+        injective=has_inverse or (surjective and _is_injective(automaton)),
         linear=False,
         affine=False,
         left_permutive=first and automaton.left - local.places[0] == typed.left,

@@ -9,10 +9,12 @@ from math import comb, gcd, log
 import numpy as np
 
 from revca._census.search import symmetry
+from revca._census.search.conserving import Currents
 from revca._census.search.job import Job
 from revca._core.model import normal_form
 from revca._core.model.arrays import Array
 from revca._core.model.digits import digits_of, table_text, words_as_cells
+from revca._core.symbolic.conservation import are_conserving
 
 # Tables are made in blocks of about this many entries.
 BLOCK_ENTRIES = 1 << 21
@@ -239,11 +241,43 @@ class Landscapes(Family):
         return masks, first & masks
 
 
+class NumberConserving(Family):
+    """The rules that keep the sum of the states on every ring, whatever their degree."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        # Too large a family is refused here, before a folder is made. A range needs no numbering.
+        if not job.numbers:
+            self._currents = Currents(job.states, job.size)
+
+    @property
+    def count(self) -> int:
+        return self._currents.count
+
+    def at(self, numbers: Iterable[int]) -> Array:
+        return self._currents.tables(numbers)
+
+    def contains(self, tables: Array) -> Array:
+        return are_conserving(tables, self.job.states, self.job.size)
+
+    def conjugations(self) -> symmetry.SymmetryGroup:
+        # Of the renamings, only x -> s - 1 - x keeps every such rule in the family.
+        # It and the identity are those that give neighbouring states neighbouring names.
+        moves, names, _ = super().conjugations()
+        kept = (abs(np.diff(names.astype(np.int64))) == 1).all(axis=1)
+        return symmetry.SymmetryGroup(moves[kept], names[kept])
+
+    def symmetries(self) -> symmetry.SymmetryGroup:
+        return self.conjugations()
+
+
 @lru_cache(maxsize=4)
 def family_of(job: Job) -> Family:
     """The rules that the job's `family` and `degree` leave."""
     if job.family == "landscape":
         return Landscapes(job)
+    if job.family == "number-conserving":
+        return NumberConserving(job)
     return AllTables(job) if job.degree is None else OfDegree(job, job.degree)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from revca._census.search import symmetry, table_search
 from revca._census.search.classify import classify, is_compiled
+from revca._census.search.families import OfDegree
 from revca._census.search.job import Job
 from revca._census.search.sources import Source
 from revca._core.model.arrays import Array
@@ -40,6 +41,8 @@ def keep(source: Source, tables: Array, weights: Array) -> Kept:
 
     if not source.in_family:
         tables, weights = _rows(source.family.contains(tables), tables, weights)
+    if job.family == "number-conserving" and job.degree is not None:
+        tables, weights = _rows(OfDegree(job, job.degree).contains(tables), tables, weights)
     if job.exact_size:
         tables, weights = _rows(reads_both_ends(tables, job.states), tables, weights)
     # Only a surjective rule is injective or reversible infinitely often. Testing that first saves

@@ -7,7 +7,7 @@ from revca._core.model.boundary import Boundary
 
 ONLY = ("all", "infinite", "surjective", "injective")
 LISTINGS = ("rules", "classes", "conjugacy")
-FAMILIES = ("landscape",)
+FAMILIES = ("landscape", "number-conserving")
 
 # The first digits that a search fills in, or the start and stop of some numbers or draws.
 Shard: TypeAlias = tuple[int, ...]

@@ -306,6 +306,9 @@ class _FromFamily(_Span):
             quotient = job.edge.is_ring and job.only != "surjective"
             # Fitted to sizes 7 to 14. Without the quotient, the pair graph grows fourfold.
             return 1e-4 + 5e-8 * job.entries if quotient else 5e-4 + 2e-10 * job.entries**2
+        if job.family == "number-conserving":
+            # Fitted to tables of 64 to 144 entries.
+            return 4e-9 * job.entries**2
         if job.degree is not None and 32 <= job.entries <= LARGEST_COMPILED_TABLE:
             # Fitted to low degrees, whose rules often lack a short diamond.
             return 2 * _PER_TABLE * (job.entries / 32) ** 3

@@ -16,7 +16,7 @@ from revca._runtime.errors import InputError, quoted
 _FILTERS, _PART, _RUNNING = "Filters", "Part of a space", "Running"
 
 
-@options.with_limits("max_period")
+@options.with_limits("max_period", "max_nodes")
 def command(
     states: options.States = None,
     size: options.Size = None,
@@ -63,7 +63,9 @@ def command(
     family: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="landscape: one pattern, starred at -l.", rich_help_panel=_PART
+            metavar="NAME",
+            help="landscape (starred at -l) or number-conserving.",
+            rich_help_panel=_PART,
         ),
     ] = None,
     numbers: Annotated[
@@ -130,7 +132,8 @@ def command(
         say_json(found.as_dict())
         return
     conditions = {
-        "landscapes": family,
+        "landscapes": family == "landscape",
+        "number-conserving": family == "number-conserving",
         f"degree {degree}": degree is not None,
         f"numbers {numbers}": numbers,
         f"a sample of {sample} with seed {seed}": sample,

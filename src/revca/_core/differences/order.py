@@ -4,12 +4,17 @@ from functools import cache
 
 import numpy as np
 
+from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton
+from revca._core.model.digits import words_as_cells
 from revca._core.model.gates import Gates, gates_of_map
 from revca._core.model.normal_form import with_fewest_gates
 from revca._core.one_n import sat
+from revca._runtime.limits import power_exceeds
 
 _CELLS_TRIED = 4096
+# The SAT solver is slow with many states, and stepping with more cases than this.
+_MOST_CASES = 1 << 18
 
 
 def has_order(automaton: Automaton, steps: int) -> bool:
@@ -35,10 +40,26 @@ def has_order(automaton: Automaton, steps: int) -> bool:
             return gates.inputs[place]
         return local.compute(gates, lambda at: cell(time - 1, place + at))
 
-    before = gates.multiply(gates.constant(states - 1), gates.inputs[steps * automaton.left])
-    change = gates.add(cell(steps, 0), before)
-    gates.outputs = [gates.choose(change, [0, *[1] * (states - 1)])]
-    return next(sat.preimages(gates, np.ones(1, np.uint8)), None) is None
+    return not sat.can_differ(gates, cell(steps, 0), gates.inputs[steps * automaton.left])
+
+
+def is_involution(automaton: Automaton) -> bool:
+    """Whether two steps are the identity. Where they read few cells, every case is stepped."""
+    local, states, middle = automaton.local, automaton.states, 2 * automaton.left
+    if local.affine or power_exceeds(states, len(local.places), _MOST_CASES):
+        return has_order(automaton, 2)
+    read = {middle, *(first + second for first in local.places for second in local.places)}
+    if power_exceeds(states, len(read), _MOST_CASES):
+        return has_order(automaton, 2)
+    cases = words_as_cells(np.arange(states ** len(read)), states, len(read))
+    cells = dict(zip(read, cases.T, strict=True))
+
+    @cache
+    def stepped(place: int) -> Array:
+        # Any cell can stand for one that does not matter.
+        return local.evaluate(lambda at: cells.get(place + at, cells[middle]))
+
+    return np.array_equal(local.evaluate(stepped), cells[middle])
 
 
 def gates_for_order(automaton: Automaton, steps: int) -> int:

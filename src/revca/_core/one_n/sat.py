@@ -109,6 +109,13 @@ def preimages(gates: Gates, target: Array) -> Iterator[Array]:
         solver.add([-value[state] for value, state in zip(row, found.tolist(), strict=True)])
 
 
+def can_differ(gates: Gates, one: int, other: int) -> bool:
+    """Whether some input gives two wires different states. It replaces the gates' outputs."""
+    change = gates.add(one, gates.multiply(gates.constant(gates.states - 1), other))
+    gates.outputs = [gates.choose(change, [0, *[1] * (gates.states - 1)])]
+    return next(preimages(gates, np.ones(1, np.uint8)), None) is not None
+
+
 def count_preimages(gates: Gates, target: Array) -> int:
     """The number of preimages, up to --max-solutions. Each takes a call of the solver."""
     most = limit("max_solutions")
