@@ -63,7 +63,7 @@ def properties(rule: RuleLike) -> Properties:
 
     Raises:
         InputError: If the rule is malformed, or is not one first-order rule for all cells.
-        LimitError: If no method decides them within the `limits`.
+        LimitError: If no method decides surjectivity or injectivity within the `limits`.
 
     >>> found = properties(110)
     >>> found.surjective, found.orphan
