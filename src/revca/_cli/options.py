@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial, wraps
 from typing import Annotated, Any
 
@@ -106,7 +106,12 @@ State = Annotated[
 ]
 Values = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="The value of a letter, macro or parameter."),
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="The value of a letter, macro or parameter. "
+        "In sequence, check and properties, A:B runs over A to B-1.",
+    ),
 ]
 
 
@@ -135,15 +140,31 @@ def read_values(given: list[str]) -> dict[str, int]:
     >>> read_values(["k=2**3", "mask = 0xff"])
     {'k': 8, 'mask': 255}
     """
-    values: dict[str, int] = {}
+    return {name: values[0] for name, values in read_ranges(given).items()}
+
+
+def read_ranges(given: list[str]) -> dict[str, range]:
+    """
+    >>> read_ranges(["k=2:6", "a=-1"])
+    {'k': range(2, 6), 'a': range(-1, 0)}
+    """
+    values: dict[str, range] = {}
     for each in given:
         name, _, value = (part.strip() for part in each.partition("="))
         name = re.sub(r"^\\|[{}]", "", name)
         if not value or name in values:
             raise InputError(f"--set takes each name once, as in k=3, not {quoted(each)}")
-        is_prefixed = re.fullmatch(r"(?i)-?0(?:x[0-9a-f]+|b[01]+)", value)
-        values[name] = int(value, 0) if is_prefixed else parse_count(value, f"--set {name}")
+        first, is_range, stop = value.partition(":")
+        start = _read_value(first, name)
+        values[name] = range(start, _read_value(stop, name) if is_range else start + 1)
+        if not values[name]:
+            raise InputError(f"--set k=A:B runs over A to B-1, so {quoted(each)} has no values")
     return values
+
+
+def _read_value(text: str, name: str) -> int:
+    is_prefixed = re.fullmatch(r"(?i)-?0(?:x[0-9a-f]+|b[01]+)", text.strip())
+    return int(text, 0) if is_prefixed else parse_count(text, f"--set {name}")
 
 
 def read_heights(text: str) -> range:
@@ -184,13 +205,13 @@ def parse_count(text: str, name: str) -> int:
 
 
 def with_limits(
-    *names: str, timed_whole: bool = True
+    *names: str, timed_whole: bool = True, columns: Sequence[str] = ()
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command progress, --radius, --timeout, --force, and a flag for each limit.
 
     Those are the limits on reading a rule, and `names`. A first parameter `rule` stands for the
     argument and the flags of `read_rule`. Unless it is `timed_whole`, the timeout is for each
-    question that it asks.
+    question that it asks. With `columns`, which are keys of its JSON, --set takes ranges too.
     """
     chosen = (*_RULE_LIMITS, *names)
 
@@ -211,6 +232,17 @@ def with_limits(
                 arguments["rule"] = read_rule(**{name: arguments[name] for name in reading})
             function(**{name: arguments[name] for name in own})
 
+        def run_each(arguments: dict[str, Any]) -> None:
+            values = arguments.get("values") or []
+            if not any(":" in each for each in values):
+                read_and_run(arguments)
+            elif columns:
+                from revca._cli.family import answer_family
+
+                answer_family(read_and_run, arguments, read_ranges(values), columns)
+            else:
+                raise InputError("this command takes one value in --set, and no range; see --help")
+
         @wraps(function)
         def run(**arguments: Any) -> None:
             arguments["size"] = _size(arguments["size"], arguments["radius"])
@@ -218,9 +250,9 @@ def with_limits(
             with limits(**{name: x for name, x in given.items() if x is not None}), in_a_terminal():
                 if timed_whole:
                     with watchdog(setting("timeout")):
-                        timed(read_and_run)(arguments)
+                        timed(run_each)(arguments)
                 else:
-                    read_and_run(arguments)
+                    run_each(arguments)
 
         run.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
         run.__annotations__ = {name: each.annotation for name, each in parameters.items()}

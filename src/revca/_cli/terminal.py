@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import typer
@@ -15,6 +16,7 @@ from revca._core.model.digits import format_decimal
 from revca._runtime.progress import announcing, listening
 
 _line = ProgressLine()
+_collected: ContextVar[list[Any] | None] = ContextVar("revca_json", default=None)
 
 
 @contextmanager
@@ -45,7 +47,21 @@ def say(*lines: str, error: bool = False) -> None:
     typer.echo("\n".join(lines), err=error, color=False if os.environ.get("NO_COLOR") else None)
 
 
+@contextmanager
+def collecting_json() -> Iterator[list[Any]]:
+    """A list that takes the objects which `say_json` would print inside the block."""
+    objects: list[Any] = []
+    token = _collected.set(objects)
+    try:
+        yield objects
+    finally:
+        _collected.reset(token)
+
+
 def say_json(value: Any) -> None:
+    if (objects := _collected.get()) is not None:
+        objects += value if isinstance(value, list) else [value]
+        return
     if not isinstance(value, dict):
         say(json.dumps(value))
         return

@@ -117,7 +117,11 @@ def reading_line(rule: Rule) -> str:
     reading = reading_of(rule)
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
-    if reading.title:
+    if reading.operands:
+        text = " ∘ ".join(_operand_text(each) for each in reversed(reading.operands))
+        notation = "composition (the last rule runs first)"
+        shape = states_text(rule.states)
+    elif reading.title:
         text, shape = reading.title[0], reading.title[1] or shape
     elif reading.is_word:
         text, shape = " ".join(text.split()), "the highest bit is the leftmost cell"
@@ -151,8 +155,13 @@ def reading_line(rule: Rule) -> str:
     return f"Rule {shortened(text, room)}, read as a {notation}: {shape}"
 
 
+def _operand_text(reading: Reading) -> str:
+    text = reading.title[0] if reading.title else " ".join(_normal_form(reading).split())
+    return f"({text})" if " " in text else text
+
+
 def _normal_form(reading: Reading) -> str:
-    local = reading.local
+    local = reading.shown
     if isinstance(local, FormulaMap) and reading.notation == "formula":
         return program_text(local.program, reading.left)
     return rule_of(reading).text
@@ -162,6 +171,8 @@ def describe_rule(rule: Rule) -> list[str]:
     """The lines that open every answer: how the rule was read."""
     reading = reading_of(rule)
     lines = [reading_line(rule)]
+    for number, operand in enumerate(reading.operands, 1):
+        lines += labelled(f"  {number}. ", describe_rule(rule_of(operand)))
     if local := reading.shown:
         if not power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
             lines += _table_lines(local, rule.left)

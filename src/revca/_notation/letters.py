@@ -164,6 +164,12 @@ def written_out(text: str, values: Mapping[str, int]) -> str:
     return text if expanded == plain else expanded
 
 
+def unused_letter(error: Exception) -> str:
+    """The name of --set that a formula or code was refused for lacking, if that was the error."""
+    found = re.search(r"--set gives (\w+) a value, but the \w+ has no such", str(error))
+    return found[1] if found else ""
+
+
 def _is_number(values: Mapping[str, str], letter: str) -> bool:
     return values.get(letter, "").isdigit()
 

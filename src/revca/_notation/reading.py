@@ -88,6 +88,8 @@ class Reading(NamedTuple):
     """The parsed code, if it was read by the rules of a programming language."""
     title: tuple[str, str] | None = None
     """What the opening line gives in place of its text, and of its shape unless that is empty."""
+    operands: "tuple[Reading, ...]" = ()
+    """For a composition, its rules in the order in which they run."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":
@@ -101,6 +103,13 @@ class Reading(NamedTuple):
         """The map of a rule that has one for all cells."""
         assert self.shown
         return self.shown
+
+    @property
+    def is_for_one_size(self) -> bool:
+        """A hybrid implies its n, but is repeated to fill any other."""
+        if self.operands:
+            return any(each.is_for_one_size for each in self.operands)
+        return self.cells is not None and not self.parts
 
     @property
     def is_word(self) -> bool:

@@ -46,13 +46,14 @@ def cells_of(rule: Rule, n: int | None) -> int:
         what = "bits" if reading.is_word else "cells"
         raise InputError(f"give the number of {what} with -n (in a batch, a column n)")
     n = whole_number(reading.cells if n is None else n, "the number of cells", 1)
-    if _is_for_one_size(rule) and n != reading.cells:
+    if reading.is_for_one_size and n != reading.cells:
         unit = "bits" if reading.code else "cells"
         raise InputError(
             f"the {reading.notation} is for {reading.cells:,} {unit}, "
             f"which contradicts n = {abbreviate(n)}"
         )
-    require_whole_vector(reading, n)
+    for each in reading.operands or [reading]:
+        require_whole_vector(each, n)
     return n
 
 
@@ -61,7 +62,7 @@ def configuration_of(
 ) -> tuple[Stage, Array, Form]:
     """The stage that steps a configuration, its cells, and the form that it came in."""
     reading, widths = reading_of(rule), None
-    if n is not None or _is_for_one_size(rule) or reading.usual_cells:
+    if n is not None or reading.is_for_one_size or reading.usual_cells:
         stage = stage_at(rule, boundary, n)
         n, widths = stage.n, stage.layout.widths
     lanes = reading.stage.lanes
@@ -105,8 +106,3 @@ def _boundary_of(rule: Rule, given: str | None) -> Boundary:
         )
     name = reading.boundary if given is None else given
     return RING if name is None else Boundary.parse(name, rule.states)
-
-
-def _is_for_one_size(rule: Rule) -> bool:
-    """A hybrid implies its n, but is repeated to fill any other."""
-    return reading_of(rule).cells is not None and not reading_of(rule).parts

@@ -12,6 +12,7 @@ from revca._core.linear.engine import has_affine_lanes
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.composition import Composition, joined
 from revca._core.model.cycle_structure import polynomial_text
 from revca._core.model.digits import format_digits
 from revca._core.model.sequence import ReversibilitySequence, proved_by
@@ -249,8 +250,10 @@ def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:
 
 
 def _with_any_graphs(rule: Rule, boundary: str | None) -> Explanation:
-    typed = stage_of(rule, boundary)
-    is_automaton = not isinstance(typed, Words) or as_automaton(typed.program)
+    typed = joined(stage_of(rule, boundary))
+    is_automaton = isinstance(typed, Automaton) or (
+        isinstance(typed, Words) and as_automaton(typed.program)
+    )
     reason: RevcaError = InputError(
         "the paper's two graphs need one first-order rule for all cells, with one boundary."
     )
@@ -291,7 +294,12 @@ def _factors(stage: Stage) -> Iterator[Factor]:
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:
     """Unlowered, since the graphs show the neighbourhood as it was typed."""
     uniform, stage = uniform_automaton(rule, "the two-graphs method"), stage_of(rule, boundary)
-    edged = as_automaton(stage.program) if isinstance(stage, Words) else stage
+    edged = as_automaton(stage.program) if isinstance(stage, Words) else joined(stage)
+    if isinstance(edged, Composition):
+        raise InputError(
+            "the two-graphs method needs one cellular automaton, which a composition makes only of "
+            "rules on cells and on a ring; leave out --method"
+        )
     if not isinstance(edged, Cellular):
         raise InputError(
             "the two-graphs method needs one cellular automaton, and the word formula's shifts "

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from revca._core.lowering import lower
 from revca._core.model.automaton import Automaton
+from revca._core.model.composition import joined
 from revca._core.model.sequence import ReversibilitySequence
 from revca._proofs.arguments import argument, no_proof
 from revca._proofs.script import script
@@ -39,7 +40,7 @@ def proof(
     rule: Rule, boundary: str | None, output: str | PathLike[str] | None
 ) -> tuple[ReversibilitySequence, str]:
     """The sequence, and its script."""
-    typed = stage_of(rule, boundary)
+    typed = joined(stage_of(rule, boundary))
     if typed.needs_n:
         # This refuses it, and says why.
         sequence(rule, boundary)

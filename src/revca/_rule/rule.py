@@ -13,6 +13,7 @@ from revca._code.detection import language_called
 from revca._core.lowering.automata import fingerprint
 from revca._core.model.arrays import Array, as_states
 from revca._core.model.automaton import Automaton
+from revca._core.model.composition import composed
 from revca._core.model.digits import number_of, table_text, whole_number
 from revca._core.model.grid import Grid
 from revca._core.model.local_maps import LocalMap, MovedMap, TableMap
@@ -82,13 +83,14 @@ class Rule:
         hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
         if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
-        if rows is not None or row_boundary is not None:
-            from revca._notation.grid import read_grid
+        is_grid = rows is not None or row_boundary is not None
+        read = partial(_read_grid, rows, row_boundary) if is_grid else read_rule
+        if isinstance(text, str) and any(sign in text for sign in ("∘", "\\circ", "after")):
+            from revca._rule.composition import read_composition
 
-            read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
-            return rule_of(with_values(str(text), hints, read))
-        if isinstance(text, str) or set:
-            return rule_of(read_rule(str(text), shape, hints))
+            return rule_of(read_composition(text, shape, hints, read))
+        if isinstance(text, str) or set or is_grid:
+            return rule_of(read(str(text), shape, hints))
         return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
 
     @staticmethod
@@ -237,7 +239,8 @@ class Rule:
 
     @property
     def _grid_keys(self) -> dict[str, Any]:
-        stage, rows = self._reading.stage, self._reading.rows
+        first, *_ = self._reading.operands or [self._reading]
+        stage, rows = first.stage, first.rows
         if isinstance(stage, Grid) and stage.row_boundary:
             return {"rows": rows, "row_boundary": str(stage.row_boundary)}
         return {"rows": rows} if rows else {}
@@ -262,6 +265,15 @@ class Rule:
 RuleLike: TypeAlias = Rule | str | int
 
 
+def _read_grid(
+    rows: int | None, row_boundary: str | None, text: str, shape: Shape, hints: Hints
+) -> Reading:
+    from revca._notation.grid import read_grid
+
+    read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
+    return with_values(text, hints, read)
+
+
 def as_rule(rule: RuleLike) -> Rule:
     """What every question accepts: a Rule, its text or a Wolfram number."""
     if isinstance(rule, list | tuple | np.ndarray):
@@ -283,6 +295,9 @@ def reading_of(rule: Rule) -> Reading:
 def as_uniform(rule: Rule) -> Automaton | None:
     """The one local map that it applies along the infinite line, in the rule's own shape."""
     stage = rule._reading.stage
+    if operands := rule._reading.operands:
+        automata = [found for each in operands if (found := as_uniform(rule_of(each)))]
+        return composed(automata) if len(automata) == len(operands) else None
     if stage.on_words:
         from revca._words.lowering.word_automata import without_edges
 
@@ -302,6 +317,8 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
     """As `as_uniform`, with an error that names `asker` and says why there is none."""
     if found := as_uniform(rule):
         return found
+    for operand in rule._reading.operands:
+        uniform_automaton(rule_of(operand), asker)
     notation, reason = rule._reading.notation, "; give one rule for all cells"
     if rule._reading.stage.inverse:
         reason = (

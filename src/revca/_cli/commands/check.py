@@ -14,9 +14,10 @@ from revca._questions.check import LONGEST_WITNESS, Verdict, check
 from revca._rule.rule import Rule, reading_of
 
 _WITNESSES = ("collision", "image", "garden_of_eden")
+_COLUMNS = ("boundary", "n", "reversible", "nullity", "collision", "garden_of_eden")
 
 
-@options.with_limits(*options.ONE_N_LIMITS)
+@options.with_limits(*options.ONE_N_LIMITS, columns=_COLUMNS)
 def command(
     rule: Rule,
     cells: options.Cells = None,

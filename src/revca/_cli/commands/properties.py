@@ -1,13 +1,19 @@
 """revca properties"""
 
+from dataclasses import fields
+
 from revca._cli import options
 from revca._cli.terminal import say, say_json
 from revca._cli.text import aligned, describe_rule, strong, wrapped
-from revca._questions.properties import properties
+from revca._questions.properties import Properties, properties
 from revca._rule.rule import Rule
 
+_COLUMNS = [field.name for field in fields(Properties)]
 
-@options.with_limits("max_nodes", "max_conflicts", "max_differences", "max_orphan_steps")
+
+@options.with_limits(
+    "max_nodes", "max_conflicts", "max_differences", "max_orphan_steps", columns=_COLUMNS
+)
 def command(rule: Rule, as_json: options.Json = False) -> None:
     """Test a rule on the infinite line: surjective, injective, linear, permutive.
 

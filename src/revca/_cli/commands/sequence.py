@@ -17,9 +17,10 @@ from revca._rule.rule import Rule, reading_of
 from revca._runtime.errors import InputError, LimitError
 
 _ALL = ("periodic", "null", "reflective")
+_COLUMNS = ("rows", "boundary", "n", "reversible", "terms", "summary")
 
 
-@options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits")
+@options.with_limits(*options.ENGINE_LIMITS, "max_vertices", "max_circuits", columns=_COLUMNS)
 def command(
     rule: Rule,
     cells: options.Cells = None,

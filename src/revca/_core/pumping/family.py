@@ -13,6 +13,7 @@ import numpy as np
 
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.composition import Composition
 from revca._core.model.stage import Stage
 from revca._runtime.progress import report
 
@@ -70,10 +71,14 @@ class Family(NamedTuple):
 
 def block_of(stage: Stage) -> int:
     """The length of a hybrid's pattern, or 1. The length of a loop is a multiple."""
+    if isinstance(stage, Composition):
+        return lcm(*map(block_of, stage.stages))
     return len(stage.pattern) if isinstance(stage, Automaton) else 1
 
 
 def is_ring(stage: Stage) -> bool:
+    if isinstance(stage, Composition):
+        return all(map(is_ring, stage.parts or stage.stages))
     return stage.boundary.is_ring if isinstance(stage, Cellular) else stage.rotates
 
 

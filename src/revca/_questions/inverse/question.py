@@ -2,6 +2,7 @@
 
 from revca._core.lowering import lower
 from revca._core.model.automaton import Automaton
+from revca._core.model.composition import joined
 from revca._core.model.digits import abbreviate
 from revca._core.model.grid import Grid
 from revca._questions.arguments import cells_of, stage_of
@@ -40,7 +41,7 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     'x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30)'
     """
     rule = as_rule(rule)
-    typed = stage_of(rule, boundary)
+    typed = joined(stage_of(rule, boundary))
     if typed.inverse:
         uniform_automaton(rule, "inverse")
     if isinstance(typed, Words) and n is None and (found := at_every_width(rule, typed)):
