@@ -1,4 +1,4 @@
-"""The targets for the necklace search and for families of rules, as a group of targets.py."""
+"""The targets for the necklace search and for families of rules, as groups of targets.py."""
 
 import json
 import os
@@ -32,6 +32,20 @@ def quadratic_mod_3(total, *flags):
     assert json.loads(printed)["total"] == total
     work = " ".join(["quadratic rules mod 3 of size 4", *flags])
     return under(f"{work}, as a process, compiling included", seconds, 20)
+
+
+def ranges():
+    chi = r"x_i + x_{i+k} \prod_{j=1}^{k-1} (x_{i+j} + 1)"
+    command = [sys.executable, "-m", "revca", "sequence", chi, "--set", "k=2:65", "--json"]
+    before = os.times()
+    seconds, printed = timed(subprocess.check_output, command)
+    after = os.times()
+    assert [each["moduli"] for each in json.loads(printed)] == [[k] for k in range(2, 65)]
+    user = after.children_user - before.children_user
+    system = after.children_system - before.children_system
+    measured = f"{duration(seconds)}; {duration(user + system)} of CPU"
+    work = "generalised chi for k = 2 to 64 as one `--set`, as a process"
+    yield work, duration(5), measured, seconds <= 5
 
 
 def families():

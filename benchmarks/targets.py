@@ -3,9 +3,9 @@
     python benchmarks/targets.py [GROUP ...]
 
 The groups are start, narrow, wide, symbolic, pumping, differences, proofs, planner, processes,
-words, cycles, functions, linear, lanes, backwards, census, families, batch and scaling. The group
-`whole`, which runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when named, as
-do `whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
+words, cycles, functions, linear, lanes, backwards, census, families, ranges, batch and scaling.
+The group `whole`, which runs all 2**32 rules of size 5 on a ring and takes minutes, runs only when
+named, as do `whole-null` and `whole-reflective`. The exit status is 1 if a target is missed.
 """
 
 import os
@@ -32,7 +32,7 @@ from common import (
     warm,
 )
 from differences import differences, proofs
-from families import families
+from families import families, ranges
 from functions import functions
 from generators import cycles, words
 from lanes import lanes
@@ -241,6 +241,7 @@ GROUPS = {
     "backwards": backwards,
     "census": census,
     "families": families,
+    "ranges": ranges,
     "batch": batch,
     "scaling": scaling,
 }

@@ -118,8 +118,8 @@ def reading_line(rule: Rule) -> str:
     text, notation = rule.text, reading.notation
     shape = shape_text(rule.states, rule.size, rule.left)
     if reading.operands:
-        text = " ∘ ".join(_operand_text(each) for each in reversed(reading.operands))
-        notation = "composition (the last rule runs first)"
+        text = " ∘ ".join(_bracketed(each) for each in reversed(reading.operands))
+        notation = "composition (from right to left)"
         shape = states_text(rule.states)
     elif reading.title:
         text, shape = reading.title[0], reading.title[1] or shape
@@ -155,7 +155,7 @@ def reading_line(rule: Rule) -> str:
     return f"Rule {shortened(text, room)}, read as a {notation}: {shape}"
 
 
-def _operand_text(reading: Reading) -> str:
+def _bracketed(reading: Reading) -> str:
     text = reading.title[0] if reading.title else " ".join(_normal_form(reading).split())
     return f"({text})" if " " in text else text
 
@@ -172,7 +172,9 @@ def describe_rule(rule: Rule) -> list[str]:
     reading = reading_of(rule)
     lines = [reading_line(rule)]
     for number, operand in enumerate(reading.operands, 1):
-        lines += labelled(f"  {number}. ", describe_rule(rule_of(operand)))
+        lines += labelled(
+            f"  {number}. ", describe_rule(rule_of(operand._replace(rows=reading.rows)))
+        )
     if local := reading.shown:
         if not power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
             lines += _table_lines(local, rule.left)

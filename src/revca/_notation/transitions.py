@@ -30,7 +30,7 @@ _OUTPUTS_ALONE = r"\s*+\d{40}|(?:\d )++\d?\s*+\Z"
 _OTHER_NOTATION = (
     r"(?:^|[=,<⟨(\[{])\s?(?:table|code|lowest.first|landscape|linear|totalistic|feedback|hybrid"
     r"|90/150)\s*+:|\b(?:return|lambda|yield)\b|\b(?:def|fn|function) \w+\(|<<|>>"
-    r"|(?<!=)[=!<>]=\s*+[\w(]|\A[^\n]*\d[\])}]? ++after ++[^\n]*+\Z"
+    r"|(?<!=)[=!<>]=\s*+[\w(]|\A[\d ,]++(?:after [\d ,]++)++\Z"
 )
 _MARKUP = (
     (r"\\(?:begin|end)\{\w+\*?\}(?:\[[!\w]*\]|\{[|lcr ]*\})?|\\cline\{[\d-]*\}|[$`]", ""),

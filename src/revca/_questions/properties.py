@@ -13,7 +13,7 @@ from revca._core.model.local_maps import AffineMap, LocalMap
 from revca._core.one_n import diamonds
 from revca._core.symbolic import line
 from revca._questions.engines import PLANNER
-from revca._rule.rule import RuleLike, as_rule, uniform_automaton
+from revca._rule.rule import RuleLike, as_rule, reading_of, rule_of, uniform_automaton
 from revca._runtime.limits import Trial, power_exceeds
 from revca._runtime.progress import timed
 
@@ -57,14 +57,22 @@ def properties(rule: RuleLike) -> Properties:
     >>> found.surjective, found.orphan
     (False, '01010')
     """
-    typed = uniform_automaton(as_rule(rule), "properties")
+    rule = as_rule(rule)
+    typed = uniform_automaton(rule, "properties")
     if affine := typed.local.affine:
         return _of_affine(affine)
     automaton = lower_automaton(typed)
     local = automaton.local
     first, last = _is_permutive(local, 0), _is_permutive(local, -1)
-    balanced = first or last or _is_balanced(local)
-    surjective = first or last or (balanced and PLANNER.is_surjective(automaton))
+    # A composition is onto, or one to one, exactly when each of its rules is.
+    if operands := [properties(rule_of(each)) for each in reading_of(rule).operands]:
+        surjective = all(each.surjective for each in operands)
+        injective = all(each.injective for each in operands)
+        balanced = surjective or _is_balanced(local)
+    else:
+        balanced = first or last or _is_balanced(local)
+        surjective = first or last or (balanced and PLANNER.is_surjective(automaton))
+        injective = surjective and _is_injective(automaton)
     orphan = None
     with Trial() as trial:
         if not surjective:
@@ -73,7 +81,7 @@ def properties(rule: RuleLike) -> Properties:
     return Properties(
         balanced=balanced,
         surjective=surjective,
-        injective=surjective and _is_injective(automaton),
+        injective=injective,
         linear=False,
         affine=False,
         left_permutive=first and automaton.left - local.places[0] == typed.left,

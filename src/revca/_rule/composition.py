@@ -20,7 +20,8 @@ Reader: TypeAlias = Callable[[str, Shape, Hints], Reading]
 _MOST_BRACKETS = 50
 # What hides a sign, the signs, and brackets. Beside an operator, "after" is a name.
 _PIECES = re.compile(
-    r"(?P<comment>/\*.*?(?:\*/|\Z)|//[^\n]*|#(?![0-9])[^\n]*|\"\"\".*?\"\"\"|'''.*?'''|\"[^\"\n]*\")"
+    r"(?P<comment>/\*.*?(?:\*/|\Z)|//[^\n]*|#(?![0-9])[^\n]*)"
+    r"|(?P<string>\"{3}.*?\"{3}|'{3}.*?'{3}|\"[^\"\n]*\"|(?<![\w\]})])'[^'\n]*'|=\s*+`[^`]*`)"
     r"|(?P<name>[=^&|+,]\s*+after\b|\bafter\s*+(?:[;,^&|+*]|[-<>]*=))"
     r"|(?P<sign>∘|\\circ(?![a-z])|(?<![^\s)])after(?![^\s(]))|(?P<open>[(\[{])|(?P<close>[)\]}])",
     re.S,
@@ -90,6 +91,8 @@ def _composition(texts: list[str], shape: Shape, hints: Hints, read: Reader) -> 
     boundaries = {rule.boundary for rule in rules if not rule.is_word}
     # Code is kept as it was typed, and so needs its values again.
     kept = {name: x for rule in rules for name, x in rule.hints.values}
+    shaped = [operand_text(rule) for rule in reversed(rules)]
+    has_comment = any("//" in text or "#" in text for text in shaped)
     # No text gives a second-order rule's shape, so a run of them keeps the shape that they share.
     widening = rules[:1] if rules[0].notation == "second-order rule" else rules
     return Reading(
@@ -97,7 +100,7 @@ def _composition(texts: list[str], shape: Shape, hints: Hints, read: Reader) -> 
         check_size(1 + sum(rule.size - 1 for rule in widening)),
         sum(rule.left for rule in widening),
         "composition",
-        " ∘ ".join(map(_shaped, reversed(rules))),
+        ("\n∘ " if has_comment else " ∘ ").join(shaped),
         boundary=next((name for name in ("null", "periodic") if name in boundaries), None),
         cells=cells,
         rows=rules[0].rows,
@@ -144,11 +147,11 @@ def _stage(rules: list[Reading], cells: int | None) -> Stage:
     return Words(in_turn([each.at(cells).sized if cells else each.program for each in words]))
 
 
-def _shaped(rule: Reading) -> str:
+def operand_text(rule: Reading) -> str:
     """A rule's text, in a notation that needs no size or left beside it."""
     if not isinstance(rule.stage, Automaton) or rule.notation in ("formula", "landscape"):
         return rule.text or ""
     if rule.parts:
-        texts = list(map(_shaped, rule.parts))
+        texts = list(map(operand_text, rule.parts))
         return rule.text or ",".join([texts[index] for index in rule.stage.pattern.tolist()])
     return shaped_text(rule.local, rule.left)

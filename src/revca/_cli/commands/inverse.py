@@ -29,7 +29,7 @@ def command(
         say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
         return
     facts = [] if found.degree is None else [f"degree {found.degree}"]
-    if reading_of(found.rule).shown:
+    if reading_of(found.rule).shown or reading_of(found.rule).operands:
         where = "" if n is None else f" on a ring of {counted(n, 'cell')}"
         last = found.offset + found.width - 1
         facts = [f"width {found.width}", f"offsets {found.offset} to {last}", *facts]

@@ -5,6 +5,7 @@ from revca._core.model.automaton import Automaton
 from revca._core.model.composition import joined
 from revca._core.model.digits import abbreviate
 from revca._core.model.grid import Grid
+from revca._core.model.stage import Stage
 from revca._questions.arguments import cells_of, stage_of
 from revca._questions.engines import PLANNER
 from revca._questions.inverse.answer import Inverse
@@ -12,8 +13,10 @@ from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_
 from revca._questions.inverse.grids import on_a_torus
 from revca._questions.inverse.powers import as_a_power
 from revca._questions.inverse.words import at_every_width, by_stages
-from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
+from revca._rule.composition import operand_text
+from revca._rule.rule import Rule, RuleLike, as_rule, reading_of, rule_of, uniform_automaton
 from revca._runtime.errors import NotReversibleError
+from revca._runtime.limits import Trial
 from revca._runtime.progress import timed
 from revca._words.model.words import Words
 
@@ -42,7 +45,23 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     """
     rule = as_rule(rule)
     typed = joined(stage_of(rule, boundary))
-    if typed.inverse:
+    if not (reading_of(rule).operands and isinstance(typed, Automaton)):
+        return _of_the_whole(rule, typed, n)
+    with Trial():
+        return _of_the_whole(rule, typed, n)
+    return _of_each_rule(rule, n)
+
+
+def _of_each_rule(rule: Rule, n: int | None) -> Inverse:
+    """For a composition on a ring, its rules' inverses in the other order."""
+    undos = [inverse(rule_of(each), n, "periodic").rule for each in reading_of(rule).operands]
+    undo = Rule.parse(" ∘ ".join(operand_text(reading_of(each)) for each in undos), rule.states)
+    places = uniform_automaton(undo, "inverse").local.places
+    return Inverse(undo, places[-1] - places[0] + 1, places[0] - undo.left, undo.text)
+
+
+def _of_the_whole(rule: Rule, typed: Stage, n: int | None) -> Inverse:
+    if typed.inverse or any(each.stage.inverse for each in reading_of(rule).operands):
         uniform_automaton(rule, "inverse")
     if isinstance(typed, Words) and n is None and (found := at_every_width(rule, typed)):
         return found
