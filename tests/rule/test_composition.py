@@ -99,6 +99,7 @@ def test_known_answers():
             ["uint8_t f(uint8_t x) { return x * 3; }", "x ^ (x >> 1)"],
         ),
         ("uint8_t f(uint8_t x) { return x * 3; } after 45", ["x * 3", "45"]),
+        ("45 after uint8_t f(uint8_t x) { return x * 3; }", ["45", "x * 3"]),
     ],
 )
 def test_spellings(text, texts):

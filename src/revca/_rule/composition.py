@@ -67,14 +67,18 @@ def _operands(text: str, nesting: int = 0) -> list[str]:
 
 
 def _may_be_one_rule(text: str, texts: list[str]) -> bool:
-    """The word "after" may head a table's column, or be a name. Between functions it is neither."""
+    """Whether "after" may be a name, or head a table's column."""
+    # The reader of code would skip a rule that stands beside a whole function.
     if function_languages(texts[0]) and texts[0].endswith("}"):
+        return False
+    if function_languages(texts[-1]) and re.fullmatch(r".*(?:\b\w?\d+|[)\]}])", texts[0]):
         return False
     signs = {piece[0] for piece in _PIECES.finditer(text) if piece.lastgroup == "sign"}
     return signs == {"after"}
 
 
 def _composition(texts: list[str], shape: Shape, hints: Hints, read: Reader) -> Reading:
+    """The rules are typed from the last to run to the first."""
     if "" in texts:
         raise InputError("a composition has a rule on each side of ∘ or `after`, as in 30 ∘ 45")
     known = {text: _operand(text, shape, hints, read) for text in dict.fromkeys(texts)}
@@ -84,10 +88,7 @@ def _composition(texts: list[str], shape: Shape, hints: Hints, read: Reader) -> 
     rules = [known[text][0] for text in reversed(texts)]
     _common({rule.stage.states for rule in rules}, "number of states")
     _common({rule.stage.lanes for rule in rules}, "number of rows or words")
-    cells = _common({rule.cells for rule in rules if rule.is_for_one_size}, "number of cells")
-    lengths = {rule.cells for rule in rules if rule.cells}
-    if cells is None and len(lengths) == 1:
-        (cells,) = lengths
+    cells = _implied_cells(rules)
     boundaries = {rule.boundary for rule in rules if not rule.is_word}
     # Code is kept as it was typed, and so needs its values again.
     kept = {name: x for rule in rules for name, x in rule.hints.values}
@@ -124,11 +125,19 @@ def _operand(text: str, shape: Shape, hints: Hints, read: Reader) -> tuple[Readi
             del values[name]
 
 
+def _implied_cells(rules: list[Reading]) -> int | None:
+    """The n of the rules that are made for one size, or else the length that all hybrids have."""
+    if sizes := {rule.cells for rule in rules if rule.is_for_one_size}:
+        return _common(sizes, "number of cells")
+    lengths = {rule.cells for rule in rules if rule.cells}
+    return lengths.pop() if len(lengths) == 1 else None
+
+
 def _common(found: set[int | None], what: str) -> int | None:
     if len(found) > 1:
         listed = " and ".join(map(str, sorted(filter(None, found))))
         raise InputError(f"the rules of a composition need the same {what}, but have {listed}")
-    return next(iter(found), None)
+    return found.pop()
 
 
 def _stage(rules: list[Reading], cells: int | None) -> Stage:
@@ -154,4 +163,7 @@ def operand_text(rule: Reading) -> str:
     if rule.parts:
         texts = list(map(operand_text, rule.parts))
         return rule.text or ",".join([texts[index] for index in rule.stage.pattern.tolist()])
-    return shaped_text(rule.local, rule.left)
+    text = shaped_text(rule.local, rule.left)
+    # A radius is shorter than the offsets that it stands for.
+    offsets = ", ".join(f"{{{offset}}}" for offset in range(-rule.left, rule.left + 1))
+    return text.replace(f"{{{offsets}}}", str(rule.left))
