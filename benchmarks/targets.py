@@ -32,7 +32,7 @@ from common import (
 )
 from counts import counts
 from differences import differences, proofs
-from families import families
+from families import families, ranges
 from functions import functions
 from generators import cycles, words
 from lanes import lanes
@@ -260,6 +260,7 @@ GROUPS = {
     "backwards": backwards,
     "census": census,
     "families": families,
+    "ranges": ranges,
     "batch": batch,
     "scaling": scaling,
 }

@@ -16,7 +16,7 @@ from revca._core.one_n import diamonds
 from revca._core.symbolic import line
 from revca._core.symbolic.conservation import is_number_conserving
 from revca._questions.engines import PLANNER
-from revca._rule.rule import RuleLike, as_rule, uniform_automaton
+from revca._rule.rule import Rule, RuleLike, as_rule, reading_of, rule_of, uniform_automaton
 from revca._runtime.limits import Trial, power_exceeds
 from revca._runtime.progress import timed
 
@@ -72,7 +72,8 @@ def properties(rule: RuleLike) -> Properties:
     >>> found.involution, found.number_conserving, found.span
     (True, False, (-1, 2))
     """
-    typed = uniform_automaton(as_rule(rule), "properties")
+    rule = as_rule(rule)
+    typed = uniform_automaton(rule, "properties")
     automaton = lower_automaton(typed)
     notes = []
 
@@ -83,8 +84,10 @@ def properties(rule: RuleLike) -> Properties:
         return None
 
     involution = decided("involution", is_involution)
-    affine = typed.local.affine
-    found = _of_affine(affine) if affine else _of_non_affine(typed, automaton, bool(involution))
+    if affine := typed.local.affine:
+        found = _of_affine(affine)
+    else:
+        found = _of_non_affine(rule, typed, automaton, has_inverse=bool(involution))
     if not found.injective:
         # That settles it, whatever limit it reached.
         involution = False
@@ -112,13 +115,23 @@ def _span(automaton: Automaton) -> tuple[int, ...]:
     return lowest - automaton.left, highest - automaton.left
 
 
-def _of_non_affine(typed: Automaton, automaton: Automaton, has_inverse: bool) -> Properties:
+def _of_non_affine(
+    rule: Rule, typed: Automaton, automaton: Automaton, *, has_inverse: bool
+) -> Properties:
     """The properties up to `note`. `automaton` is `typed`, lowered."""
     local = automaton.local
     first, last = _is_permutive(local, 0), _is_permutive(local, -1)
-    plainly_onto = first or last or has_inverse
-    balanced = plainly_onto or _is_balanced(local)
-    surjective = plainly_onto or (balanced and PLANNER.is_surjective(automaton))
+    if has_inverse:
+        balanced = surjective = injective = True
+    elif operands := [properties(rule_of(each)) for each in reading_of(rule).operands]:
+        # A composition is onto, or one to one, exactly when each of its rules is.
+        surjective = all(each.surjective for each in operands)
+        injective = all(each.injective for each in operands)
+        balanced = surjective or _is_balanced(local)
+    else:
+        balanced = first or last or _is_balanced(local)
+        surjective = first or last or (balanced and PLANNER.is_surjective(automaton))
+        injective = surjective and _is_injective(automaton)
     orphan = None
     with Trial() as trial:
         if not surjective:
@@ -127,7 +140,7 @@ def _of_non_affine(typed: Automaton, automaton: Automaton, has_inverse: bool) ->
     return Properties(
         balanced=balanced,
         surjective=surjective,
-        injective=has_inverse or (surjective and _is_injective(automaton)),
+        injective=injective,
         linear=False,
         affine=False,
         left_permutive=first and automaton.left - local.places[0] == typed.left,

@@ -18,7 +18,13 @@ _MOST_SHOWN_WEIGHTS = 60
 
 
 @options.with_limits(
-    "max_vertices", "max_recurrence", "max_digits", "max_nodes", "max_configurations", "max_degree"
+    "max_vertices",
+    "max_recurrence",
+    "max_digits",
+    "max_nodes",
+    "max_configurations",
+    "max_degree",
+    columns=("gardens", "polynomial", "entropy", "gardens_of_eden"),
 )
 def command(
     rule: Rule,

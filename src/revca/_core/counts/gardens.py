@@ -19,6 +19,7 @@ from revca._core.linear.polynomials import (
 from revca._core.lowering import lower
 from revca._core.model.automaton import Automaton, Lanes
 from revca._core.model.boundary import RING
+from revca._core.model.composition import joined
 from revca._core.model.stage import Stage
 from revca._core.offers import InconclusiveError
 from revca._core.one_n.diamonds import is_permutive
@@ -97,7 +98,7 @@ class Gardens:
 
     @cached_property
     def _automaton(self) -> Automaton:
-        stage = lower(self._typed)
+        stage = lower(joined(self._typed))
         if isinstance(stage, Lanes):
             stage = on_one_lane(stage)
         if not isinstance(stage, Automaton):
