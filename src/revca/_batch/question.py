@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from os import PathLike, fspath
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from revca._batch.fields import field_keys, with_field
 from revca._batch.lookalikes import require_no_lookalike
 from revca._batch.records import Record, Table, require_clear
 from revca._batch.table import read_table
@@ -96,7 +97,7 @@ class Defaults(NamedTuple):
     def checked(self) -> "Defaults":
         if self.boundary is not None:
             Boundary.parse(self.boundary, MOST_STATES)
-        return Defaults(*Shape.checked(self.states, self.size, self.left), self.boundary)
+        return Defaults(*Shape.checked(self.states, self.size, self.left)[:3], self.boundary)
 
 
 class _Given(NamedTuple):
@@ -116,6 +117,8 @@ def batch(
     boundary: str | None = None,
     *,
     encoding: str | None = None,
+    field: bool = False,
+    modulus: str | int | None = None,
 ) -> Iterator[BatchRow]:
     r"""Answer each row of a file in turn, without holding the file in memory.
 
@@ -123,8 +126,9 @@ def batch(
         path: A file, or "-" for standard input. It has a rule a line, or is CSV, TSV or JSON
             Lines with a `rule` column and any of `states`, `size`, `left` and `boundary`. A rule
             on words also heeds `n`, `lang`, `function` and `state`, and one on a grid `n`, `rows`
-            and `row_boundary`.
-        states, size, left: For rows that leave them out, as in `Rule.parse`.
+            and `row_boundary`. A column `field` that holds "GF(4)" or "true" is heeded, with
+            `modulus`.
+        states, size, left, field, modulus: For rows that leave them out, as in `Rule.parse`.
         boundary: For rows that leave it out: "periodic", "null", "fixed:A,B", "reflective" or
             "mirror". With None, such a row has its rule's default.
         encoding: A code page such as "cp1251". UTF-8, UTF-16 and UTF-32 need none.
@@ -151,7 +155,7 @@ def batch(
     3 (101)* 0
     4 None 2
     """
-    rows = _rows(path, Defaults(states, size, left, boundary), encoding)
+    rows = _rows(path, Defaults(states, size, left, boundary), encoding, field, modulus)
     return _under_limits(rows, changed_limits())
 
 
@@ -170,11 +174,15 @@ def _under_limits(
 
 
 def _rows(
-    path: str | PathLike[str], defaults: Defaults, encoding: str | None
+    path: str | PathLike[str],
+    defaults: Defaults,
+    encoding: str | None,
+    field: bool,
+    modulus: str | int | None,
 ) -> Generator[BatchRow, None, None]:
     defaults = defaults.checked()
     with opened(fspath(path), encoding) as (table, file):
-        for row in answers(table, defaults, file.remarks):
+        for row in answers(with_field(table, field, modulus), defaults, file.remarks):
             _warn(file.remarks)
             yield row
         _warn(file.remarks)
@@ -243,6 +251,9 @@ def _answer(record: Record, defaults: Defaults, terms: int) -> BatchRow:
     except RevcaError as error:
         asked = _asked(given, question)
         return BatchRow(line, text, None, None, None, str(error), exit_status(error), extra, asked)
+    if reading.field:
+        named = reading.field.as_dict()
+        extra = tuple((name, named.get(name.lower(), value)) for name, value in extra)
     if isinstance(found, Partial):
         return BatchRow(line, text, rule, boundary, None, None, 0, extra, (), found, verdict)
     return BatchRow(line, text, rule, boundary, found, None, 0, extra, (), None, verdict)
@@ -278,13 +289,14 @@ def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rul
     """Beside a rule on cells, a column such as `function` is about something else."""
     if not others:
         return Rule.parse(text, *shape)
+    parse = partial(Rule.parse, text, *shape, **field_keys(others))
     lang, function, state = (
         _column(others, name) or None for name in ("lang", "function", "state")
     )
     if _column(others, "rows"):
         edges = _column(others, "row_boundary") or None
         try:
-            return Rule.parse(text, *shape, rows=_number(others, "rows"), row_boundary=edges)
+            return parse(rows=_number(others, "rows"), row_boundary=edges)
         except InputError as error:
             with suppress(InputError):
                 return _read_rule(
@@ -292,13 +304,13 @@ def _read_rule(text: str, shape: tuple[Any, ...], others: dict[str, Any]) -> Rul
                 )
             raise error
     if not (lang or function or state):
-        return Rule.parse(text, *shape)
+        return parse()
     if not function_languages(text, lang):
         function = None
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            if not reading_of(rule := Rule.parse(text, *shape)).is_word:
+            if not reading_of(rule := parse()).is_word:
                 return rule
-    return Rule.parse(text, *shape, lang=lang, function=function, state=state)
+    return parse(lang=lang, function=function, state=state)
 
 
 def _question(record: Record, given: _Given) -> tuple[Rule, str | None]:
@@ -323,7 +335,7 @@ def _given(texts: tuple[str | None, ...], defaults: Defaults) -> _Given:
     shape = tuple(_as_number(t) if t else d for t, d in zip(texts[:3], defaults[:3], strict=True))
     mistakes = (
         f"{name} must be a whole number, not {quoted(value)}"
-        for name, value in zip(Shape._fields, shape, strict=True)
+        for name, value in zip(Shape._fields[:3], shape, strict=True)
         if isinstance(value, str)
     )
     return _Given(shape, texts[3] or defaults.boundary, next(mistakes, None))

@@ -53,6 +53,13 @@ ConfigurationText = Annotated[
     ),
 ]
 States = Annotated[int | None, typer.Option("--states", "-s", help="Number of states (default 2).")]
+Field = Annotated[
+    bool, typer.Option("--field", help="The states are the field GF(s), and not the numbers mod s.")
+]
+Modulus = Annotated[
+    str | None,
+    typer.Option(metavar="POLY", help="The field's polynomial, as x^2+1 (default Conway's)."),
+]
 Size = Annotated[
     int | None, typer.Option("--size", "-m", help="Cells in the neighbourhood (default 3).")
 ]
@@ -122,11 +129,14 @@ def read_rule(
     function: Function = None,
     state: State = None,
     values: Values = None,
+    field: Field = False,
+    modulus: Modulus = None,
 ) -> Rule:
     """The rule that the RULE argument and its flags describe, at the first of any heights."""
     height = None if rows is None else read_heights(rows)[0]
     text, lang = read_rule_text(rule, lang)
     parse = partial(Rule.parse, text, states, size, left, rows=height, row_boundary=row_boundary)
+    parse = partial(parse, field=field, modulus=modulus)
     return parse(lang=lang, function=function, state=state, set=read_values(values or []))
 
 

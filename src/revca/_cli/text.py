@@ -14,6 +14,7 @@ from revca._core.model.digits import (
     table_digits,
     words_as_cells,
 )
+from revca._core.model.field_map import FieldMap
 from revca._core.model.formula_map import FormulaMap
 from revca._core.model.grid import Grid
 from revca._core.model.local_maps import AffineMap, LocalMap
@@ -60,17 +61,20 @@ def aligned(rows: list[list[str]]) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def states_text(states: int) -> str:
+def states_text(states: int, field: object = None) -> str:
     """The states and their arithmetic, which with two goes without saying."""
+    if field:
+        return f"{states} states ({field})"
     return "2 states" if states == 2 else f"{states} states (mod {states})"
 
 
-def shape_text(states: int, size: int, left: int) -> str:
-    return f"{states_text(states)}, size {size} ({left} left, {size - 1 - left} right)"
+def shape_text(states: int, size: int, left: int, field: object = None) -> str:
+    return f"{states_text(states, field)}, size {size} ({left} left, {size - 1 - left} right)"
 
 
 def picture_title(rule: Rule, boundary: str | None) -> str:
-    return f"Rule {shortened(rule.text)}" + (f", {boundary} boundary" if boundary else "")
+    over = f" over {field}" if (field := reading_of(rule).field) else ""
+    return f"Rule {shortened(rule.text)}{over}" + (f", {boundary} boundary" if boundary else "")
 
 
 def heading(boundary: str | None, *details: str) -> str:
@@ -116,21 +120,22 @@ def reading_line(rule: Rule) -> str:
     """What was understood, in a normal form."""
     reading = reading_of(rule)
     text, notation = rule.text, reading.notation
-    shape = shape_text(rule.states, rule.size, rule.left)
+    states = states_text(rule.states, reading.field)
+    shape = shape_text(rule.states, rule.size, rule.left, reading.field)
     if reading.title:
         text, shape = reading.title[0], reading.title[1] or shape
     elif reading.is_word:
         text, shape = " ".join(text.split()), "the highest bit is the leftmost cell"
     elif isinstance(reading.stage, Grid):
-        shape = f"{states_text(rule.states)}, x[down,right]"
+        shape = f"{states}, x[down,right]"
         if reading.rows:
             shape += f", {counted(reading.rows, 'row')}"
         if edges := reading.stage.row_boundary:
             shape += f", {edges} above and below"
     elif reading.rows:
-        shape = f"{states_text(rule.states)}, x[row,column] from the top left"
+        shape = f"{states}, x[row,column] from the top left"
     elif not reading.boundary:
-        shape = f"{states_text(rule.states)}, cell 0 leftmost"
+        shape = f"{states}, cell 0 leftmost"
     elif reading.parts:
         assert isinstance(reading.stage, Automaton)
         pattern = reading.stage.pattern
@@ -152,7 +157,7 @@ def reading_line(rule: Rule) -> str:
 
 
 def _normal_form(reading: Reading) -> str:
-    local = reading.local
+    local = reading.local.formula if isinstance(reading.local, FieldMap) else reading.local
     if isinstance(local, FormulaMap) and reading.notation == "formula":
         return program_text(local.program, reading.left)
     return rule_of(reading).text
@@ -163,9 +168,10 @@ def describe_rule(rule: Rule) -> list[str]:
     reading = reading_of(rule)
     lines = [reading_line(rule)]
     if local := reading.shown:
+        is_formula = isinstance(local, FormulaMap | AffineMap | FieldMap)
         if not power_exceeds(rule.states, rule.size, _LONGEST_SHOWN_TABLE):
             lines += _table_lines(local, rule.left)
-        elif not isinstance(local, FormulaMap | AffineMap) and rule.size <= _WIDEST_SHOWN_ENDS:
+        elif not is_formula and rule.size <= _WIDEST_SHOWN_ENDS:
             lines += _end_lines(local)
     return lines + wrapped(reading.remark)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from revca._core.model.formula_map import ADD, MULTIPLY, OR, FormulaMap, Instruction
+from revca._core.model.local_maps import LocalMap
 from revca._core.model.shape import Shape, check_size
 from revca._notation.arithmetic import read_arithmetic
 from revca._notation.cells import Cell, parse_index
@@ -51,7 +52,13 @@ def read_formula(statement: Statement, tokens: list[Token], shape: Shape) -> Rea
         framing,
         *_remarks(statement, tokens, [token.value for _, token in cells], is_framed=bool(framing)),
     ]
-    return Reading.uniform(local, left, "formula", text)._replace(remark=" ".join(remarks).strip())
+    shown: LocalMap = local
+    if shape.field:
+        from revca._notation.field import field_formula
+
+        has_mod = any(token.kind in ("mod", "%") for token in tokens)
+        shown = field_formula(local, shape.field, has_mod=has_mod)
+    return Reading.uniform(shown, left, "formula", text)._replace(remark=" ".join(remarks).strip())
 
 
 def _program(

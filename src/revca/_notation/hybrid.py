@@ -87,14 +87,18 @@ def hybrid_text(hybrid: Reading) -> str:
 def _as_part(reading: Reading) -> Reading:
     if not isinstance(reading.stage, Automaton) or len(reading.stage.pattern) > 1:
         raise InputError(f"a cell follows one first-order rule, not a {reading.notation}")
-    return reading.parts[0] if reading.parts else reading
+    return reading.parts[0]._replace(field=reading.field) if reading.parts else reading
 
 
 def _joined(parts: list[Reading], pattern: Array) -> Reading:
     if len({part.local.states for part in parts}) > 1:
         raise InputError("the rules of a hybrid must have the same number of states; give -s")
+    field, *others = {part.field for part in parts}
+    if others:
+        raise InputError("the rules of a hybrid must all be over one field, or none of them")
     left = max(part.left for part in parts)
     size = check_size(left + max(part.local.size - part.left for part in parts))
     maps = tuple(MovedMap.padded(part.local, left - part.left, size) for part in parts)
     automaton = Automaton(maps, left, pattern=frozen(pattern))
-    return Reading(automaton, size, left, "hybrid", parts=tuple(parts), cells=len(pattern))
+    cells = len(pattern)
+    return Reading(automaton, size, left, "hybrid", parts=tuple(parts), cells=cells, field=field)

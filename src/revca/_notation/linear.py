@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from revca._core.model.local_maps import AffineMap
+from revca._core.model.local_maps import AffineMap, LocalMap
 from revca._core.model.shape import DEFAULT_STATES, Shape
 from revca._notation.lists import list_items
 from revca._notation.reading import Reading
@@ -21,8 +21,18 @@ def read_linear(span: Span, shape: Shape) -> Reading:
             f"not {quoted(span.text)}"
         )
     left = shape.settle("the list of coefficients", len(items))
-    local = AffineMap.listed(shape.states or DEFAULT_STATES, [int(item) for item in items])
-    spelled = "linear:" + ",".join(map(str, local.coefficients))
+    local: LocalMap
+    if shape.field:
+        from revca._core.model.field_map import FieldMap
+        from revca._notation.field import element
+
+        weights = [element(int(item), shape.field) for item in items]
+        local = FieldMap.weighted(shape.field, len(weights), dict(enumerate(weights)), 0)
+    else:
+        states = shape.states or DEFAULT_STATES
+        weights = [int(item) % states for item in items]
+        local = AffineMap.listed(states, weights)
+    spelled = "linear:" + ",".join(map(str, weights))
     return Reading.uniform(local, left, "list of coefficients", spelled)
 
 

@@ -1,13 +1,16 @@
 """What every reader returns."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from revca._core.model.automaton import Automaton
 from revca._core.model.digits import whole_number
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.stage import Stage
 from revca._runtime.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from revca._core.model.field import Field
 
 
 class Hints(NamedTuple):
@@ -88,6 +91,8 @@ class Reading(NamedTuple):
     """The parsed code, if it was read by the rules of a programming language."""
     title: tuple[str, str] | None = None
     """What the opening line gives in place of its text, and of its shape unless that is empty."""
+    field: "Field | None" = None
+    """The one that --field made of its states."""
 
     @staticmethod
     def uniform(local: LocalMap, left: int, notation: str, text: str | None = None) -> "Reading":
@@ -101,6 +106,11 @@ class Reading(NamedTuple):
         """The map of a rule that has one for all cells."""
         assert self.shown
         return self.shown
+
+    @property
+    def extension(self) -> "Field | None":
+        """Its field, if that is not prime, and so has another arithmetic than that mod s."""
+        return self.field if self.field and self.field.degree > 1 else None
 
     @property
     def is_word(self) -> bool:

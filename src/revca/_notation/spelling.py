@@ -143,6 +143,10 @@ def shortest_map(table: Array, states: int, size: int) -> LocalMap:
 
 def shaped_text(local: LocalMap, left: int) -> str:
     """Any map, in a notation that gives its shape and has no comma outside brackets."""
+    from revca._core.model.field_map import FieldMap
+
+    if isinstance(local, FieldMap):
+        local = local.formula
     if isinstance(local, AffineMap):
         local = as_formula(local)
     if isinstance(local, FormulaMap):

@@ -11,7 +11,7 @@ from revca._core.one_n.matrix_engine import small_matrix
 from revca._notation.configuration import ConfigurationLike
 from revca._questions.arguments import configuration_of, stage_at
 from revca._questions.engines import PLANNER
-from revca._rule.rule import RuleLike, as_rule
+from revca._rule.rule import RuleLike, as_rule, reading_of
 from revca._runtime.errors import InputError, NotReversibleError
 from revca._runtime.progress import timed
 
@@ -74,7 +74,9 @@ def cycles(
     if configuration is None:
         stage = lower(stage_at(rule, boundary, n))
         polynomial = None if jump is None else _jump(stage, whole_number(jump, "the jump"))
-        return replace(PLANNER.cycles(stage), jump=polynomial)
+        found = replace(PLANNER.cycles(stage), jump=polynomial)
+        # The engines' characteristic polynomial is not that over the field.
+        return replace(found, polynomial=None) if reading_of(rule).extension else found
     if jump is not None:
         raise InputError(
             "a jump polynomial suits every configuration, so leave this one out; "

@@ -13,6 +13,7 @@ _ENGINES = (
     "revca._core.reductions.strands:ByStrands",
     "revca._core.reductions.components:ByComponents",
     "revca._core.linear.engine:Linear",
+    "revca._core.reductions.digits:ByDigits",
     "revca._core.pairgraph.engine:PairGraph",
     "revca._core.reductions.parts:ByParts",
     "revca._words.engines.inverses:Updates",

@@ -24,7 +24,7 @@ from revca._core.twographs.expression import Expression
 from revca._questions.arguments import boundary_name, stage_of
 from revca._questions.engines import PLANNER
 from revca._questions.sequence import sequence
-from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
+from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, reading_of, uniform_automaton
 from revca._runtime.errors import InputError, LimitError, RevcaError
 from revca._runtime.extras import as_html
 from revca._runtime.limits import Trial, limit
@@ -224,7 +224,9 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
     with Trial() as trial:
         return replace(found, _families=tuple(families_for(typed, found.sequence)))
-    return replace(_noted(found, trial.refusal), _factors=tuple(dict.fromkeys(_factors(stage))))
+    # The factors are mod a prime, and not over a larger field.
+    factors = () if reading_of(rule).extension else tuple(dict.fromkeys(_factors(stage)))
+    return replace(_noted(found, trial.refusal), _factors=factors)
 
 
 def families_for(typed: Stage, proved: ReversibilitySequence) -> list[Family]:

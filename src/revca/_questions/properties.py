@@ -1,8 +1,8 @@
 """What is true of the rule on the infinite line?"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from math import gcd
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from revca._core.model.local_maps import AffineMap, LocalMap
 from revca._core.one_n import diamonds
 from revca._core.symbolic import line
 from revca._questions.engines import PLANNER
-from revca._rule.rule import RuleLike, as_rule, uniform_automaton
+from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
 from revca._runtime.limits import Trial, power_exceeds
 from revca._runtime.progress import timed
+
+if TYPE_CHECKING:
+    from revca._core.model.field import Field
 
 # Rings with at most this many rows are tried for a collision before the whole sequence is.
 _MOST_ROWS_TRIED = 1 << 12
@@ -30,7 +33,7 @@ class Properties:
     surjective: bool
     injective: bool
     linear: bool
-    """A weighted sum of the cells, mod the number of states."""
+    """A weighted sum of the cells, mod the number of states or in the rule's field."""
     affine: bool
     """Linear, or linear plus a constant."""
     left_permutive: bool
@@ -57,7 +60,25 @@ def properties(rule: RuleLike) -> Properties:
     >>> found.surjective, found.orphan
     (False, '01010')
     """
-    typed = uniform_automaton(as_rule(rule), "properties")
+    rule = as_rule(rule)
+    typed = uniform_automaton(rule, "properties")
+    if field := reading_of(rule).extension:
+        return _over_field(typed, field)
+    return _of_automaton(typed)
+
+
+def _over_field(typed: Automaton, field: "Field") -> Properties:
+    from revca._core.model.field_map import field_weights
+
+    if not (affine := field_weights(typed.local, field)):
+        return replace(_of_automaton(typed), linear=False, affine=False)
+    weights, constant = affine
+    # In a field, as mod a prime, it matters only which weights are not 0.
+    ones = AffineMap(field.states, typed.size, dict.fromkeys(weights, 1), constant)
+    return _of_affine(ones)
+
+
+def _of_automaton(typed: Automaton) -> Properties:
     if affine := typed.local.affine:
         return _of_affine(affine)
     automaton = lower_automaton(typed)

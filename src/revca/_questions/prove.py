@@ -48,7 +48,9 @@ def proof(
         notation = reading_of(rule).notation
         raise no_proof(f"a script takes one rule for all cells of one row, and not this {notation}")
     found = sequence(rule, boundary)
-    text = script(rule.text, found, argument(automaton, found, lambda: families_for(typed, found)))
+    field = reading_of(rule).field
+    title = f"{rule.text} over {field}" if field else rule.text
+    text = script(title, found, argument(automaton, found, lambda: families_for(typed, found)))
     if output is not None:
         with replacing(Path(output)) as file:
             file.write(text.encode())

@@ -58,6 +58,8 @@ class Rule:
         function: str | None = None,
         state: str | Iterable[str] | None = None,
         set: Mapping[str, int] | None = None,
+        field: bool | str = False,
+        modulus: str | int | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
@@ -72,6 +74,9 @@ class Rule:
         `function` chooses among several, and `state` names the words of the state, in order.
         `set` gives values to letters in a formula, or to a function's macros and parameters.
 
+        `field=True` makes the states the field GF(states), and so does a name such as "GF(4)".
+        `modulus` is its polynomial, as "x^8+x^4+x^3+x+1" or 0x11B, if that is not Conway's.
+
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
 
@@ -82,14 +87,14 @@ class Rule:
         hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
         if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
-        if rows is not None or row_boundary is not None:
-            from revca._notation.grid import read_grid
+        if not field and modulus is None:
+            return rule_of(_read(text, shape, hints, rows, row_boundary))
+        from revca._notation.field import over_field, read_field
 
-            read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
-            return rule_of(with_values(str(text), hints, read))
-        if isinstance(text, str) or set:
-            return rule_of(read_rule(str(text), shape, hints))
-        return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
+        found = read_field(shape.states, field, modulus)
+        if found.states != DEFAULT_STATES:
+            shape = shape._replace(states=found.states, field=found if found.degree > 1 else None)
+        return rule_of(over_field(_read(text, shape, hints, rows, row_boundary), found))
 
     @staticmethod
     def from_table(
@@ -176,7 +181,7 @@ class Rule:
         def read(item: "Rule | str | int") -> Reading:
             if isinstance(item, str):
                 return read_part(item, shape)
-            return (item if isinstance(item, Rule) else Rule.parse(item, *shape))._reading
+            return (item if isinstance(item, Rule) else Rule.parse(item, *shape[:3]))._reading
 
         hybrid = rule_of(read_hybrid(items, read))
         if not any(isinstance(item, Rule) for item in items):
@@ -218,6 +223,8 @@ class Rule:
     def as_dict(self) -> dict[str, Any]:
         """The `rule` object of the command line's JSON."""
         keys = {"states": self.states, "size": self.size, "left": self.left, "text": self.text}
+        if self._reading.field:
+            keys |= self._reading.field.as_dict()
         if self._reading.shown:
             return keys
         return keys | self._grid_keys | self._reading.hints.as_dict()
@@ -255,7 +262,10 @@ class Rule:
                 self._reading.hints,
                 *self._grid_keys.values(),
             )
-        keys = list(map(_outputs_key, stage.maps, parts))
+        keys = [
+            _outputs_key(local, part._replace(field=self._reading.field))
+            for local, part in zip(stage.maps, parts, strict=True)
+        ]
         return self.states, self.size, self.left, tuple(keys[i] for i in stage.pattern.tolist())
 
 
@@ -270,6 +280,19 @@ def as_rule(rule: RuleLike) -> Rule:
             "use Rule.from_table (lowest neighbourhood first) or Rule.hybrid"
         )
     return rule if isinstance(rule, Rule) else Rule.parse(rule)
+
+
+def _read(
+    text: str | int, shape: Shape, hints: Hints, rows: int | None, row_boundary: str | None
+) -> Reading:
+    if rows is not None or row_boundary is not None:
+        from revca._notation.grid import read_grid
+
+        read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
+        return with_values(str(text), hints, read)
+    if isinstance(text, str) or hints.values:
+        return read_rule(str(text), shape, hints)
+    return read_number(whole_number(text, "a rule that is not text"), shape)
 
 
 def rule_of(reading: Reading) -> Rule:
@@ -330,7 +353,7 @@ def _outputs_key(local: LocalMap, part: Reading) -> object:
     try:
         return fingerprint(TableMap(local.states, local.size, local.table))
     except LimitError:
-        return shaped_text(part.local, part.left)
+        return shaped_text(part.local, part.left), part.extension
 
 
 def _fewest_states(values: Array, size: int | None) -> int:

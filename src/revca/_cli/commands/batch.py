@@ -11,6 +11,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+from revca._batch.fields import with_field
 from revca._batch.question import BatchRow, Defaults, answers, opened
 from revca._batch.records import Table
 from revca._cli import batch_output, options
@@ -44,6 +45,8 @@ def command(
     size: options.Size = None,
     left: options.Left = None,
     boundary: options.BoundaryName = None,
+    field: options.Field = False,
+    modulus: options.Modulus = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -69,8 +72,9 @@ def command(
     whole_number(terms, "--terms", 0)
     file = file if os.path.exists(file) else file.removeprefix("@")
     tally = _Tally()
-    with opened(file, encoding) as (table, source), ExitStack() as stack:
+    with opened(file, encoding) as (listed, source), ExitStack() as stack:
         _require_apart(source, output)
+        table = with_field(listed, field, modulus)
         rows = tally.watch(answers(table, defaults, source.remarks, terms), source.remarks)
         target = stack.enter_context(replacing(output)) if output else None
         if target is None:

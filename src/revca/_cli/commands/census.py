@@ -99,11 +99,18 @@ def command(
             "--force", help="Run even if it takes over an hour.", rich_help_panel=_RUNNING
         ),
     ] = False,
+    field: Annotated[bool, typer.Option("--field", hidden=True)] = False,
+    modulus: Annotated[str | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Count the rules of a whole space by sequence.
 
     Example: revca census -s 2 -m 5 --only infinite
     """
+    if field or modulus is not None:
+        raise InputError(
+            "a census goes through tables, which are the same over any field, and its --degree and "
+            "--nonlinear are mod s; leave out --field and --modulus"
+        )
     sizes = [part for given in reversible_at or [] for part in given.split(",")]
     found = census(
         DEFAULT_STATES if states is None else states,

@@ -77,4 +77,7 @@ def _spellings(found: Inverse) -> list[str]:
     ):
         del spellings["table"]
     rows = [[name, text] for name, text in spellings.items() if text]
-    return aligned([*rows, ["flags", f"-s {undo.states} -m {undo.size} -l {undo.left}"]])
+    flags = f"-s {undo.states} -m {undo.size} -l {undo.left}"
+    if modulus := undo.as_dict().get("modulus"):
+        flags += f" --field --modulus '{modulus}'"
+    return aligned([*rows, ["flags", flags]])

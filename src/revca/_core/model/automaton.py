@@ -57,6 +57,8 @@ class Cellular(Stage):
     def is_affine(self) -> bool:
         if all(local.affine for local in self.maps):
             return True
+        if self.maps[0].is_additive:
+            return False
         # On a short row a product may always have a factor beyond an edge.
         is_short = 0 < self.n < self.size and not any(local.is_shapeless for local in self.maps)
         return is_short and self.gate_count < _MOST_GATES_INSPECTED and self.gates.are_affine()

@@ -28,6 +28,8 @@ class LocalMap:
 
     shares_values = True
     """Whether `compute` may use one value twice."""
+    is_additive = False
+    """Whether it was given as affine in its cells' base-p digits, as a field's linear rules are."""
 
     def __init__(self, states: int, size: int) -> None:
         self.states = states
@@ -83,7 +85,12 @@ class LocalMap:
     def _tabulated(self) -> "TableMap | None":
         if power_exceeds(self.states, len(self.places), MOST_COMPACT_ENTRIES):
             return None
-        return TableMap(self.states, len(self.places), self.tabulate(self.places))
+        return self._same_over(self.places, self.tabulate(self.places))
+
+    def _same_over(self, places: Sequence[int], table: Array) -> "TableMap":
+        same = TableMap(self.states, len(places), table)
+        same.is_additive = self.is_additive
+        return same
 
     @cached_property
     def is_shapeless(self) -> bool:
@@ -175,7 +182,7 @@ class TableMap(LocalMap):
     def _without_unread(self) -> "TableMap":
         kept = tuple(slice(None) if place in self.places else 0 for place in range(self.size))
         table = self.table.reshape([self.states] * self.size)[kept].flatten()
-        return TableMap(self.states, len(self.places), table)
+        return self._same_over(self.places, table)
 
     def reads(self, place: int) -> bool:
         table, weight = self.table, self.states ** (self.size - 1 - place)
@@ -304,6 +311,7 @@ class MovedMap(LocalMap):
         super().__init__(inner.states, size)
         self.inner = inner
         self.moves = moves
+        self.is_additive = inner.is_additive
 
     @staticmethod
     def padded(inner: LocalMap, before: int, size: int) -> LocalMap:

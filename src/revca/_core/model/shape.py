@@ -1,9 +1,12 @@
 """A rule's states, size and left: what the user said of them, and what the text implies."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from revca._core.model.digits import abbreviate, whole_number
 from revca._runtime.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from revca._core.model.field import Field
 
 MOST_STATES = 2**31 - 1
 LARGEST_SIZE = 2**20
@@ -17,6 +20,8 @@ class Shape(NamedTuple):
     states: int | None
     size: int | None
     left: int | None
+    field: "Field | None" = None
+    """The field whose arithmetic applies, where that is not the arithmetic mod s."""
 
     @staticmethod
     def checked(states: int | None, size: int | None, left: int | None) -> "Shape":

@@ -11,7 +11,7 @@ from revca._questions.inverse.cells import affine_on_a_ring, as_equations, on_a_
 from revca._questions.inverse.grids import on_a_torus
 from revca._questions.inverse.powers import as_a_power
 from revca._questions.inverse.words import at_every_width, by_stages
-from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
+from revca._rule.rule import Rule, RuleLike, as_rule, reading_of, uniform_automaton
 from revca._runtime.errors import NotReversibleError
 from revca._runtime.progress import timed
 from revca._words.model.words import Words
@@ -40,6 +40,19 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     'x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30)'
     """
     rule = as_rule(rule)
+    if not (field := reading_of(rule).extension):
+        return _inverse(rule, n, boundary)
+    from revca._questions.inverse.fields import linear_inverse, without_arithmetic
+
+    typed = stage_of(rule, boundary)
+    if isinstance(typed, Automaton) and typed.rotates:
+        n = None if n is None else cells_of(rule, n)
+        if found := linear_inverse(typed, field, n):
+            return found
+    return without_arithmetic(_inverse(rule, n, boundary), field)
+
+
+def _inverse(rule: Rule, n: int | None, boundary: str | None) -> Inverse:
     typed = stage_of(rule, boundary)
     if typed.inverse:
         uniform_automaton(rule, "inverse")
