@@ -22,8 +22,17 @@ from revca._runtime.errors import InputError, quoted
 _EXAMPLE = "as in y0 = x0 + x1; y1 = x1"
 
 
-def read_equations(statements: list[Statement], states: int | None) -> Reading:
-    return equations_reading(read_system(statements, states, partial(tokenise, word=False)))
+def read_equations(statements: list[Statement], shape: Shape) -> Reading:
+    tokens_of = partial(tokenise, word=False)
+    maps = read_system(statements, shape.states, tokens_of)
+    reading = equations_reading(maps)
+    if not shape.field:
+        return reading
+    from revca._notation.field import field_formula
+
+    tokens = [t for each in statements if not _is_table(each.body) for t in tokens_of(each.body)]
+    maps = [field_formula(m, shape.field, tokens) if isinstance(m, FormulaMap) else m for m in maps]
+    return reading._replace(stage=Equations(tuple(maps), n=len(maps)))
 
 
 def read_system(

@@ -14,6 +14,7 @@ from revca._core.model.residues import prime_powers
 from revca._core.model.shape import DEFAULT_STATES, Shape, exact_log
 from revca._core.model.stage import Equations
 from revca._notation.reading import Reading
+from revca._notation.tokens import Token
 from revca._runtime.errors import InputError, quoted
 
 _TERM = r"([+-])(?:([0-9]{1,18})\*?)?(?:([^\W\d])(?:(?:\^|\*\*)([0-9]{1,9}))?)?"
@@ -82,8 +83,8 @@ def _written_terms(typed: str, text: str, prime: int) -> dict[int, int]:
     is_sum = len(typed) <= 1000 and re.fullmatch(f"(?:{_TERM}(?<![-+*]))+", text)
     if not is_sum or len({letter for _, _, letter, _ in found} - {""}) > 1:
         raise InputError(
-            f"--modulus takes a polynomial such as x^8+x^4+x^3+x+1, or the number whose base-{prime} "
-            f"digits are its coefficients, such as 0x11b, not {quoted(typed)}"
+            "--modulus takes a polynomial such as x^8+x^4+x^3+x+1, or the number whose "
+            f"base-{prime} digits are its coefficients, such as 0x11b, not {quoted(typed)}"
         )
     terms = Counter[int]()
     for sign, value, letter, power in found:
@@ -102,8 +103,9 @@ def element(number: int, field: Field) -> int:
     return int(field.negate(-number)) if number < 0 else number
 
 
-def field_formula(formula: FormulaMap, field: Field, *, has_mod: bool) -> FieldMap:
-    if has_mod or formula.counts:
+def field_formula(formula: FormulaMap, field: Field, tokens: list[Token]) -> FieldMap:
+    """The formula that was read from these tokens, with the field's arithmetic."""
+    if formula.counts or any(token.kind in ("mod", "%") for token in tokens):
         raise InputError(
             f"a formula over GF({field.states}) has only +, -, * and **. A mod, a count or a "
             "comparison is about whole numbers; leave it out, or leave out --field"
@@ -127,7 +129,7 @@ def over_field(reading: Reading, field: Field) -> Reading:
         is_code = part.code or part.title
         if is_code or not is_exact or not isinstance(stage, Automaton | Equations):
             raise InputError(
-                f"a {part.notation} cannot be read over GF({field.states}). --field takes a formula "
-                "over a cell's neighbours, linear:, a table or a number, or a hybrid of those"
+                f"a {part.notation} cannot be read over GF({field.states}). --field takes a "
+                "formula, linear:, a table or a number, a hybrid of those, or equations"
             )
     return reading._replace(field=field)

@@ -56,8 +56,7 @@ def read_formula(statement: Statement, tokens: list[Token], shape: Shape) -> Rea
     if shape.field:
         from revca._notation.field import field_formula
 
-        has_mod = any(token.kind in ("mod", "%") for token in tokens)
-        shown = field_formula(local, shape.field, has_mod=has_mod)
+        shown = field_formula(local, shape.field, tokens)
     return Reading.uniform(shown, left, "formula", text)._replace(remark=" ".join(remarks).strip())
 
 

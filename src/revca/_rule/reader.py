@@ -193,7 +193,7 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
 
     first = found[0]
     if len(found) > 1 and _PREFIX.match(first.body.text):
-        return read_equations(found, shape.states)
+        return read_equations(found, shape)
     # A formula is tokenised to tell what it is, and those tokens then serve to read it.
     known: dict[tuple[int, str], list[Token]] = {}
 
@@ -207,7 +207,7 @@ def _read_statements(found: list[Statement], shape: Shape) -> Reading:
     if _are_on_words(found, tokens_of):
         return _read_words(found, Hints())
     if len(found) > 1:
-        return read_equations(found, shape.states)
+        return read_equations(found, shape)
     return read_formula(first, tokens_of(first.body), shape)
 
 

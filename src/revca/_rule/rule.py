@@ -260,6 +260,7 @@ class Rule:
                 self.left,
                 text,
                 self._reading.hints,
+                self._reading.extension,
                 *self._grid_keys.values(),
             )
         keys = [

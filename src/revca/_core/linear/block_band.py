@@ -27,7 +27,9 @@ from revca._core.model.arrays import Array, cell_type
 from revca._core.model.automaton import Cellular
 from revca._core.model.boundary import Boundary
 from revca._core.model.digits import abbreviate, format_digits
+from revca._core.model.residues import prime_powers
 from revca._core.model.sequence import ReversibilitySequence, from_finite, from_repeating
+from revca._core.model.shape import MOST_STATES
 from revca._runtime.limits import exceeded, limit, require_memory
 from revca._runtime.progress import report, spans
 
@@ -239,10 +241,20 @@ class BlockBand:
         preperiod = polynomial.degree() - invertible.degree()
         # A one-sided rule keeps to the windows that it starts with, whatever its polynomial.
         windows = matrices.power_times(transfer.matrix, preperiod, starts, self.prime)
-        later = product(transfer.matrix, windows, self.prime)
-        if np.array_equal(echelon(windows.T, self.prime).rows, echelon(later.T, self.prime).rows):
+        span = echelon(windows.T, self.prime).rows
+
+        def is_period(steps: int) -> bool:
+            later = matrices.power_times(transfer.matrix, steps, windows, self.prime)
+            return np.array_equal(span, echelon(later.T, self.prime).rows)
+
+        if is_period(1):
             return preperiod, 1
-        return preperiod, projective_order(invertible)
+        # The lanes may be the digits of a field, whose scalars change no span.
+        period, scalars = projective_order(invertible), self.prime**self.lanes - 1
+        for factor in prime_powers(scalars) if scalars < MOST_STATES else ():
+            while period % factor == 0 and is_period(period // factor):
+                period //= factor
+        return preperiod, period
 
     def _steady_terms(self, count: int) -> str:
         """The first `count` terms that follow the transfer matrix, with edges."""

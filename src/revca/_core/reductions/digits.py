@@ -19,10 +19,19 @@ from revca._core.model.sequence import ReversibilitySequence
 from revca._core.model.shape import exact_log
 from revca._core.model.stage import Affine, Stage
 from revca._core.offers import Decision, Fibre, Fibres, LazyFibre, Offer
-from revca._core.one_n.matrix_engine import affine_cycles, affine_orbit, affine_power, small_matrix
+from revca._core.one_n.matrix_engine import (
+    affine_cycles,
+    affine_orbit,
+    affine_power,
+    elimination_seconds,
+    small_matrix,
+)
 from revca._core.planner import Engine, PreimageSearch
 
 _T = TypeVar("_T")
+
+# For powering on a ring.
+_SECONDS_PER_CELL = 1e-4
 
 
 class Digits:
@@ -103,13 +112,14 @@ class ByDigits(Engine[Automaton]):
         return _offer(stage, run)
 
     def power(self, stage: Automaton, rows: Array, steps: int) -> Offer[Array] | None:
-        def run(rule: Digits) -> Array:
-            if rule.offset.any():
-                return rule.join(affine_power(rule.affine, rule.split(rows), steps))
-            return rule.join(self.planner.using().power(rule.linear, rule.split(rows), steps))
-
-        # Powering is worth it only for more steps than a row has cells.
-        return _offer(stage, run) if abs(steps) > stage.n else None
+        if not _is_additive(stage):
+            return None
+        rule = Digits(stage)
+        if stage.rotates and not rule.offset.any():
+            lanes = partial(self.planner.using().power, rule.linear, rule.split(rows), steps)
+            return Offer(stage.n * _SECONDS_PER_CELL, lambda: rule.join(lanes()))
+        seconds = steps.bit_length() * elimination_seconds(rule.linear)
+        return Offer(seconds, lambda: rule.join(affine_power(rule.affine, rule.split(rows), steps)))
 
     def cycles(self, stage: Automaton) -> Offer[Cycles] | None:
         return _offer(stage, lambda rule: affine_cycles(rule.affine, stage.n))
@@ -119,6 +129,8 @@ class ByDigits(Engine[Automaton]):
 
 
 def _offer(stage: Automaton, run: Callable[[Digits], _T]) -> Offer[_T] | None:
-    if not (stage.is_uniform and stage.local.is_additive):
-        return None
-    return Offer(0, lambda: run(Digits(stage)), final=True)
+    return Offer(0, lambda: run(Digits(stage)), final=True) if _is_additive(stage) else None
+
+
+def _is_additive(stage: Automaton) -> bool:
+    return stage.is_uniform and stage.local.is_additive

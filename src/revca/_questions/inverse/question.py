@@ -45,8 +45,9 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     from revca._questions.inverse.fields import linear_inverse, without_arithmetic
 
     typed = stage_of(rule, boundary)
-    if isinstance(typed, Automaton) and typed.rotates:
-        n = None if n is None else cells_of(rule, n)
+    if isinstance(typed, Automaton) and typed.is_uniform:
+        if n is not None or not typed.rotates or reading_of(rule).cells:
+            n = cells_of(rule, n)
         if found := linear_inverse(typed, field, n):
             return found
     return without_arithmetic(_inverse(rule, n, boundary), field)
