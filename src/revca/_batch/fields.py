@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from revca._batch.records import Record, Table, key
+from revca._batch.records import Record, Table, key, unclear
 from revca._runtime.errors import InputError, quoted
 
 
@@ -20,7 +20,7 @@ def with_field(table: Table, field: bool, modulus: str | int | None) -> Table:
         own = record.extra.get(names["modulus"]) or modulus
         extra = record.extra | {names["field"]: name, names["modulus"]: own}
         if not field_keys(extra):
-            problem = InputError(f"with --field, the column field cannot hold {quoted(name)}")
+            problem = unclear(f"with --field, the column field cannot hold {quoted(name)}")
             return record._replace(problem=problem)
         return record._replace(extra=extra)
 

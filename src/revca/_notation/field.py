@@ -121,7 +121,7 @@ def over_field(reading: Reading, field: Field) -> Reading:
     stage = reading.stage
     if stage.states != field.states:
         raise InputError(f"the rule has {stage.states} states; with --field, give -s too")
-    if field.degree == 1:
+    if field.degree == 1 and not reading.is_word:
         return reading._replace(field=field)
     for part in reading.parts or [reading]:
         maps = [m.inner if isinstance(m, MovedMap) else m for m in part.stage.local_maps]

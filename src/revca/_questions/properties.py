@@ -14,7 +14,7 @@ from revca._core.one_n import diamonds
 from revca._core.symbolic import line
 from revca._questions.engines import PLANNER
 from revca._rule.rule import RuleLike, as_rule, reading_of, uniform_automaton
-from revca._runtime.limits import Trial, power_exceeds
+from revca._runtime.limits import Trial, limit, power_exceeds
 from revca._runtime.progress import timed
 
 if TYPE_CHECKING:
@@ -71,6 +71,10 @@ def _over_field(typed: Automaton, field: "Field") -> Properties:
     from revca._core.model.field_map import field_weights
 
     if not (affine := field_weights(typed.local, field)):
+        if not power_exceeds(field.states, typed.size, limit("max_table")):
+            # A field's arithmetic makes large circuits, so the table is the quicker way.
+            table = typed.local.same_over(range(typed.size), typed.local.table)
+            typed = Automaton((table,), typed.left)
         return replace(_of_automaton(typed), linear=False, affine=False)
     weights, constant = affine
     # In a field, as mod a prime, it matters only which weights are not 0.

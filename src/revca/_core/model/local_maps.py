@@ -85,9 +85,10 @@ class LocalMap:
     def _tabulated(self) -> "TableMap | None":
         if power_exceeds(self.states, len(self.places), MOST_COMPACT_ENTRIES):
             return None
-        return self._same_over(self.places, self.tabulate(self.places))
+        return self.same_over(self.places, self.tabulate(self.places))
 
-    def _same_over(self, places: Sequence[int], table: Array) -> "TableMap":
+    def same_over(self, places: Sequence[int], table: Array) -> "TableMap":
+        """The same map, given its table over these places."""
         same = TableMap(self.states, len(places), table)
         same.is_additive = self.is_additive
         return same
@@ -182,7 +183,7 @@ class TableMap(LocalMap):
     def _without_unread(self) -> "TableMap":
         kept = tuple(slice(None) if place in self.places else 0 for place in range(self.size))
         table = self.table.reshape([self.states] * self.size)[kept].flatten()
-        return self._same_over(self.places, table)
+        return self.same_over(self.places, table)
 
     def reads(self, place: int) -> bool:
         table, weight = self.table, self.states ** (self.size - 1 - place)
