@@ -171,6 +171,7 @@ def test_spellings_of_a_modulus(modulus):
         ("x0", {"modulus": 7, "field": False}, "add --field"),
         ("x0", {"modulus": 7, "states": 5}, "no modulus"),
         ("x0", {"field": "GF(8)"}, "contradicts"),
+        ("0x2*x0*2", {}, "could be hex"),
         ("4*x0", {}, "no element"),
         ("linear:1,-5", {}, "no element"),
         ("(x0 + x1) % 4", {}, "whole numbers"),

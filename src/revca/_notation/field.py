@@ -110,6 +110,10 @@ def field_formula(formula: FormulaMap, field: Field, tokens: list[Token]) -> Fie
             f"a formula over GF({field.states}) has only +, -, * and **. A mod, a count or a "
             "comparison is about whole numbers; leave it out, or leave out --field"
         )
+    # Two readings that agree mod s need not agree in the field.
+    for token in tokens:
+        if re.fullmatch(r"0[xX][0-9]+", token.text):
+            raise InputError(f"{quoted(token.text)} could be hex or a product; write it in decimal")
     for operation, argument in formula.program:
         if operation == "number":
             element(argument, field)
