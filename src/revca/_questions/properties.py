@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from math import gcd
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -17,8 +17,11 @@ from revca._core.symbolic import line
 from revca._core.symbolic.conservation import is_number_conserving
 from revca._questions.engines import PLANNER
 from revca._rule.rule import Rule, RuleLike, as_rule, reading_of, rule_of, uniform_automaton
-from revca._runtime.limits import Trial, power_exceeds
+from revca._runtime.limits import Trial, limit, power_exceeds
 from revca._runtime.progress import timed
+
+if TYPE_CHECKING:
+    from revca._core.model.field import Field
 
 # Rings with at most this many rows are tried for a collision before the whole sequence is.
 _MOST_ROWS_TRIED = 1 << 12
@@ -35,7 +38,7 @@ class Properties:
     surjective: bool
     injective: bool
     linear: bool
-    """A weighted sum of the cells, mod the number of states."""
+    """A weighted sum of the cells, mod the number of states or in the rule's field."""
     affine: bool
     """Linear, or linear plus a constant."""
     left_permutive: bool
@@ -74,20 +77,32 @@ def properties(rule: RuleLike) -> Properties:
     """
     rule = as_rule(rule)
     typed = uniform_automaton(rule, "properties")
+    field, weighted = reading_of(rule).extension, None
+    if field:
+        typed, weighted = _over_field(typed, field)
     automaton = lower_automaton(typed)
     notes = []
 
-    def decided(name: str, question: Callable[[Automaton], _Answer]) -> _Answer | None:
+    def decided(
+        name: str, question: Callable[[Automaton], _Answer], of: Automaton
+    ) -> _Answer | None:
         with Trial() as trial:
-            return question(automaton)
+            return question(of)
         notes.append(f"{name} is undecided: {trial.refusal}")
         return None
 
-    involution = decided("involution", is_involution)
-    if affine := typed.local.affine:
+    involution = decided("involution", is_involution, automaton)
+    if weighted:
+        # In a field, as mod a prime, it matters only which weights are not 0.
+        ones = dict.fromkeys(weighted.weights, 1)
+        found = _of_affine(AffineMap(rule.states, typed.size, ones, weighted.constant))
+        automaton = Automaton((weighted,), typed.left)
+    elif affine := typed.local.affine:
         found = _of_affine(affine)
     else:
         found = _of_non_affine(rule, typed, automaton, has_inverse=bool(involution))
+    if field and not weighted:
+        found = replace(found, linear=False, affine=False)
     if not found.injective:
         # That settles it, whatever limit it reached.
         involution = False
@@ -95,10 +110,26 @@ def properties(rule: RuleLike) -> Properties:
     return replace(
         found,
         involution=involution,
-        number_conserving=decided("number conservation", is_number_conserving),
-        span=decided("the span", _span),
+        number_conserving=decided("number conservation", is_number_conserving, automaton),
+        span=decided("the span", _span, automaton),
         note=" ".join(filter(None, [found.note, *notes])) or None,
     )
+
+
+def _over_field(typed: Automaton, field: "Field") -> tuple[Automaton, AffineMap | None]:
+    """The automaton in its quickest form, and its weights if it is affine over the field.
+
+    Mod s those weights give another rule, but one of the same span that conserves alike.
+    """
+    from revca._core.model.field_map import field_weights
+
+    if affine := field_weights(typed.local, field):
+        return typed, AffineMap(field.states, typed.size, *affine)
+    if power_exceeds(field.states, typed.size, limit("max_table")):
+        return typed, None
+    # A field's arithmetic makes large circuits, so the table is the quicker way.
+    table = typed.local.same_over(range(typed.size), typed.local.table)
+    return Automaton((table,), typed.left), None
 
 
 def _span(automaton: Automaton) -> tuple[int, ...]:

@@ -36,7 +36,7 @@ def read_composition(text: str, shape: Shape, hints: Hints, read: Reader) -> Rea
     if _may_be_one_rule(text, texts):
         with suppress(InputError):
             return read(text, shape, hints)
-    if None not in shape:
+    if None not in shape[:3]:
         # Rule.as_dict gives the shape of the whole, with a text in which each rule has its own.
         with suppress(InputError):
             whole = _composition(texts, shape._replace(size=None, left=None), hints, read)
@@ -109,6 +109,7 @@ def _composition(texts: list[str], shape: Shape, hints: Hints, read: Reader) -> 
         usual_cells=next((rule.usual_cells for rule in rules if rule.usual_cells), None),
         hints=hints._replace(values=tuple(kept.items())),
         operands=tuple(rules),
+        field=rules[0].field,
     )
 
 

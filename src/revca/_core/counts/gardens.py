@@ -26,6 +26,7 @@ from revca._core.one_n.diamonds import is_permutive
 from revca._core.one_n.images import all_images
 from revca._core.planner import BRIEF_SECONDS, Planner
 from revca._core.reductions.columns import on_one_lane
+from revca._core.reductions.digits import Digits
 from revca._runtime.errors import LimitError
 from revca._runtime.limits import Trial, exceeded, limit, power_exceeds
 from revca._runtime.progress import reported
@@ -150,6 +151,8 @@ class Gardens:
 
     def _kernel_size(self, n: int) -> int | None:
         stage = lower(self._typed.at(n))
+        if isinstance(stage, Automaton) and stage.is_uniform and stage.local.is_additive:
+            stage = Digits(stage).linear
         if not stage.is_affine or primes_of(stage.states) != [stage.states]:
             return None
         return int(stage.states ** self._planner.nullity(stage))

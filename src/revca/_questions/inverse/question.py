@@ -44,6 +44,22 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
     'x ^ (x >> 10) ^ (x >> 20) ^ (x >> 30)'
     """
     rule = as_rule(rule)
+    if not (field := reading_of(rule).extension):
+        return _inverse(rule, n, boundary)
+    from revca._questions.inverse.fields import linear_inverse, without_arithmetic
+
+    typed = stage_of(rule, boundary)
+    if reading_of(rule).operands and isinstance(joined(typed), Automaton):
+        return _of_each_rule(rule, n)
+    if isinstance(typed, Automaton) and typed.is_uniform:
+        if n is not None or not typed.rotates or reading_of(rule).cells:
+            n = cells_of(rule, n)
+        if found := linear_inverse(typed, field, n):
+            return found
+    return without_arithmetic(_inverse(rule, n, boundary), field)
+
+
+def _inverse(rule: Rule, n: int | None, boundary: str | None) -> Inverse:
     typed = joined(stage_of(rule, boundary))
     if not (reading_of(rule).operands and isinstance(typed, Automaton)):
         return _of_the_whole(rule, typed, n)
@@ -55,7 +71,8 @@ def inverse(rule: RuleLike, n: int | None = None, boundary: str | None = None) -
 def _of_each_rule(rule: Rule, n: int | None) -> Inverse:
     """For a composition on a ring, its rules' inverses in the other order."""
     undos = [inverse(rule_of(each), n, "periodic").rule for each in reading_of(rule).operands]
-    undo = Rule.parse(" ∘ ".join(operand_text(reading_of(each)) for each in undos), rule.states)
+    text, field = " ∘ ".join(operand_text(reading_of(x)) for x in undos), reading_of(rule).field
+    undo = Rule.parse(text, rule.states, **field.as_dict() if field else {})
     places = uniform_automaton(undo, "inverse").local.places
     return Inverse(undo, places[-1] - places[0] + 1, places[0] - undo.left, undo.text)
 
