@@ -39,7 +39,8 @@ _ENGINES = (
     "revca._core.differences.engine:Injective",
     "revca._core.differences.engine:Differences",
     "revca._words.engines.bits:Sampling",
-    "revca._core.cycles.engine:CycleFinding",
+    "revca._words.engines.native:CompiledEnumeration",
+    "revca._words.engines.native:CompiledCycleFinding",
     "revca._core.twographs.engine:TwoGraphs",
 )
 _imported = cache(resolve_name)

@@ -10,7 +10,8 @@ from revca._core.model.cycle_structure import Orbit
 from revca._core.model.stage import Stage
 from revca._core.offers import InconclusiveError, Offer
 from revca._core.planner import Engine
-from revca._runtime.limits import exceeded, limit
+from revca._runtime.errors import LimitError
+from revca._runtime.limits import exceeded, limit, limits
 
 # With fewer steps than this for each row, all the rows are better stepped together.
 FEWEST_STEPS = 1000
@@ -27,37 +28,52 @@ class CycleFinding(Engine[Stage]):
     def power(self, stage: Stage, rows: Array, steps: int) -> Offer[Array] | None:
         if abs(steps) <= FEWEST_STEPS * len(rows):
             return None
-        seconds = min(abs(steps), 1 << 64) * rows.size * _SECONDS_PER_CELL
-        return Offer(seconds, partial(_power, stage, rows, steps))
+        seconds = self.seconds(stage, min(abs(steps), 1 << 64) * len(rows))
+        return Offer(seconds, partial(self._power, stage, rows, steps))
 
     def orbit(self, stage: Stage, row: Array) -> Offer[Orbit] | None:
         def run() -> Orbit:
-            trajectory = Trajectory(stage, limit("max_configurations"), at_most=True)
-            _, steps, period = trajectory.repeat(row, limit("max_configurations"))
+            most = self.reach(stage)
+            trajectory = self.trajectory(stage, most, at_most=True)
+            _, steps, period = trajectory.repeat(row, most)
             if period is None:
-                problem = f"the row was not seen to repeat in {steps:,} steps"
-                raise exceeded("max_configurations", problem)
+                raise _no_repeat(most)
             return Orbit(trajectory.transient(row, period, steps - period), period)
 
         return Offer(limit("max_configurations") * row.size * _SECONDS_PER_CELL, run)
 
+    def seconds(self, stage: Stage, steps: int) -> float:
+        """The price of this many steps of one row."""
+        return steps * stage.cells * _SECONDS_PER_CELL
 
-def _power(stage: Stage, rows: Array, steps: int) -> Array:
-    """The rows that many steps on, skipping whole laps of a cycle once one is found.
+    def reach(self, stage: Stage) -> int:
+        """The steps in which a row must repeat."""
+        return limit("max_configurations")
 
-    Only a bijection is asked to go back, so a row comes round again to those before it.
-    """
-    most = limit("max_configurations")
-    endless = abs(steps) > _MOST_PLAIN_FACTOR * most
-    if not endless:
-        most = steps if steps > 0 else min(most, -steps * _STEPS_ON_PER_STEP_BACK)
-    trajectory, later = Trajectory(stage, most * len(rows), at_most=most != steps), []
-    for start in rows:
-        row, taken, period = trajectory.repeat(start, most)
-        if period is None and endless:
-            problem = f"the row was not seen to repeat in {most:,} steps, so none can be skipped"
-            raise exceeded("max_configurations", problem)
-        if period is None and steps < 0:
-            raise InconclusiveError
-        later.append(trajectory.run(row, (steps - taken) % (period or 1))[0])
-    return np.array(later)
+    def trajectory(self, stage: Stage, most: int, *, at_most: bool) -> Trajectory:
+        return Trajectory(stage, most, at_most=at_most)
+
+    def _power(self, stage: Stage, rows: Array, steps: int) -> Array:
+        """The rows that many steps on, skipping whole laps of a cycle once one is found.
+
+        Only a bijection is asked to go back, so a row comes round again to those before it.
+        """
+        most = self.reach(stage)
+        endless = abs(steps) > _MOST_PLAIN_FACTOR * most
+        if not endless:
+            most = steps if steps > 0 else min(most, -steps * _STEPS_ON_PER_STEP_BACK)
+        trajectory, later = self.trajectory(stage, most * len(rows), at_most=most != steps), []
+        for start in rows:
+            row, taken, period = trajectory.repeat(start, most)
+            if period is None and endless:
+                raise _no_repeat(most, ", so none can be skipped")
+            if period is None and steps < 0:
+                raise InconclusiveError
+            later.append(trajectory.run(row, (steps - taken) % (period or 1))[0])
+        return np.array(later)
+
+
+def _no_repeat(most: int, consequence: str = "") -> LimitError:
+    with limits(max_configurations=most):
+        problem = f"the row was not seen to repeat in {most:,} steps{consequence}"
+        return exceeded("max_configurations", problem)

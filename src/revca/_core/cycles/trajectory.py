@@ -7,6 +7,7 @@ import numpy as np
 from revca._core.model.arrays import Array
 from revca._core.model.gates import ADD, CONSTANT, INPUT, MULTIPLY
 from revca._core.model.stage import Stage
+from revca._runtime.errors import TimeLimitError
 from revca._runtime.kernel import STEPS_PER_CALL, is_compiling, kernel
 from revca._runtime.limits import Trial
 from revca._runtime.progress import report
@@ -15,6 +16,7 @@ from revca._runtime.progress import report
 _PLAIN_STEPS = 4000
 # Past some thousands of gates NumPy is as quick, and this memory holds about that many.
 _GATES_MEMORY = 1 << 24
+_STRIDES = 32
 
 
 class Trajectory:
@@ -23,57 +25,77 @@ class Trajectory:
     def __init__(self, stage: Stage, most: int, *, at_most: bool) -> None:
         self._stage, self._most, self._at_most, self._taken = stage, most, at_most, 0
 
-    def run(self, row: Array, steps: int, until: Array | None = None) -> tuple[Array, int]:
-        """The row after `steps` steps or on reaching `until`, and the steps taken."""
+    def run(self, row: Array, steps: int, goals: Array | None = None) -> tuple[Array, int]:
+        """The row after `steps` steps or on reaching one of two `goals`, and the steps taken."""
         taken = 0
         while taken < steps:
             # The first steps are slower than the rest will be, so they set no pace.
-            warm = is_compiling() or self._taken >= _PLAIN_STEPS
+            warm = self._is_warm()
             report("Stepping", self._taken, self._most if warm else None, at_most=self._at_most)
-            if warm and self._program:
-                gates, outputs = self._program
-                cells = row.astype(np.int64)
-                goal = np.full(len(row), -1) if until is None else until
-                count = min(steps - taken, STEPS_PER_CALL // 4 // len(gates) + 1)
-                count = _run.sized(STEPS_PER_CALL)(
-                    gates, outputs, self._stage.states, cells, goal.astype(np.int64), count
-                )
-                row = cells.astype(row.dtype)
+            if warm:
+                row, count = self._many_steps(row, goals, steps - taken)
             else:
                 row, count = self._stage.step(row), 1
             taken, self._taken = taken + count, self._taken + count
-            if until is not None and np.array_equal(row, until):
+            if goals is not None and (row == goals).all(axis=1).any():
                 break
         return row, taken
 
-    def repeat(self, row: Array, most: int) -> tuple[Array, int, int | None]:
+    def repeat(self, start: Array, most: int) -> tuple[Array, int, int | None]:
         """A later row, the steps to it, and the period if it has repeated within `most` steps.
 
         The saved row is replaced whenever the steps have doubled, so it takes at most about three
-        times the steps to the first repeat.
+        times the steps to the first repeat. A start that is on its cycle takes just one lap.
         """
-        steps = 0
-        while steps < most:
-            saved = row
-            row, taken = self.run(saved, min(steps + 1, most - steps), saved)
-            steps += taken
-            if np.array_equal(row, saved):
-                return row, steps, taken
+        row, steps, before = start, 0, self._taken
+        try:
+            while steps < most:
+                saved = row
+                row, taken = self.run(saved, min(steps + 1, most - steps), np.array([saved, start]))
+                steps += taken
+                if np.array_equal(row, saved):
+                    return row, steps, taken
+                if np.array_equal(row, start):
+                    return row, steps, steps
+        except (TimeLimitError, KeyboardInterrupt) as error:
+            note = f"The row was not seen to repeat in {self._taken - before:,} steps."
+            error.args = (f"{error} {note}".lstrip(),)
+            raise
         return row, steps, None
 
     def transient(self, row: Array, period: int, most: int) -> int:
         """The steps before a row is on its cycle, given that they are at most `most`."""
+        if not most:
+            return 0
         ahead, low, high = self.run(row, period)[0], 0, most
         if np.array_equal(row, ahead):
             return 0
         while high - low > 1:
-            half = (high - low) // 2
-            one, other = self.run(row, half)[0], self.run(ahead, half)[0]
+            # Steps that overshoot are wasted, so no stride is long.
+            stride = min((high - low) // 2, most // _STRIDES + 1)
+            one, other = self.run(row, stride)[0], self.run(ahead, stride)[0]
             if np.array_equal(one, other):
-                high = low + half
+                high = low + stride
             else:
-                row, ahead, low = one, other, low + half
+                row, ahead, low = one, other, low + stride
         return high
+
+    def _is_warm(self) -> bool:
+        """Whether it is time for compiled code."""
+        return is_compiling() or self._taken >= _PLAIN_STEPS
+
+    def _many_steps(self, row: Array, goals: Array | None, most: int) -> tuple[Array, int]:
+        """As `run`, but it may stop sooner, after a moment's work."""
+        if not self._program:
+            return self._stage.step(row), 1
+        gates, outputs = self._program
+        cells = row.astype(np.int64)
+        goals = np.full((2, len(row)), -1) if goals is None else goals
+        most = min(most, STEPS_PER_CALL // 4 // len(gates) + 1)
+        taken = _run.sized(STEPS_PER_CALL)(
+            gates, outputs, self._stage.states, cells, goals.astype(np.int64), most
+        )
+        return cells.astype(row.dtype), taken
 
     @cached_property
     def _program(self) -> tuple[Array, Array] | None:
@@ -84,10 +106,11 @@ class Trajectory:
 
 
 @kernel
-def _run(gates: Array, outputs: Array, states: int, cells: Array, goal: Array, most: int) -> int:
-    """Step `cells` in place until it is `goal`, or `most` times. Returns the steps taken.
+def _run(gates: Array, outputs: Array, states: int, cells: Array, goals: Array, most: int) -> int:
+    """Step `cells` in place until it is one of two goals, or `most` times. Returns the steps.
 
-    `gates` is [wire, (operation, a, b, c)], and outputs[cell] is a wire. A goal of -1 is never met.
+    `gates` is [wire, (operation, a, b, c)], and outputs[cell] is a wire. `goals` is [goal, cell],
+    and a goal of -1 is never met.
     """
     values = np.zeros(len(gates), np.int64)
     for step in range(most):
@@ -105,10 +128,11 @@ def _run(gates: Array, outputs: Array, states: int, cells: Array, goal: Array, m
             else:
                 value = values[b if values[a] == operation else gates[wire, 3]]
             values[wire] = value
-        differences = 0
+        from_first = from_second = 0
         for cell in range(len(cells)):
             cells[cell] = values[outputs[cell]]
-            differences |= cells[cell] ^ goal[cell]
-        if not differences:
+            from_first |= cells[cell] ^ goals[0, cell]
+            from_second |= cells[cell] ^ goals[1, cell]
+        if not (from_first and from_second):
             return step + 1
     return most
