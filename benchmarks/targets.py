@@ -38,6 +38,7 @@ from generators import cycles, words
 from lanes import lanes
 from planner import planner
 from pumping import pumping
+from running import all_cycles, running
 from scaling import scaling
 from structure import chi_seconds, processes, symbolic
 
@@ -255,6 +256,7 @@ GROUPS = {
     "words": words,
     "cycles": cycles,
     "functions": functions,
+    "running": running,
     "linear": linear_rules,
     "lanes": lanes,
     "backwards": backwards,
@@ -264,7 +266,9 @@ GROUPS = {
     "batch": batch,
     "scaling": scaling,
 }
-SLOW_GROUPS = {"whole": whole} | {f"whole-{b}": partial(whole, b) for b in ("null", "reflective")}
+SLOW_GROUPS = {"all-cycles": all_cycles, "whole": whole} | {
+    f"whole-{b}": partial(whole, b) for b in ("null", "reflective")
+}
 
 if __name__ == "__main__":
     known = GROUPS | SLOW_GROUPS

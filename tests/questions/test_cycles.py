@@ -180,7 +180,7 @@ def test_what_is_out_of_reach_is_null_or_refused():
     assert wider.maximal is False
     assert "over 10,000 lengths" in revca.cycles(many_registers()).note
     with pytest.raises(LimitError, match="--max-configurations"):
-        revca.cycles(45, 25)
+        revca.cycles(45, 33)
     with revca.limits(max_configurations=1000):
         for ask in (revca.cycles, lambda *given: revca.step(*given, 10**30)):
             with pytest.raises(LimitError, match="not seen to repeat"):

@@ -31,6 +31,10 @@ def in_a_terminal() -> Iterator[None]:
         ):
             warnings.showwarning = lambda text, *_, **__: tell(str(text))
             yield
+    except KeyboardInterrupt as interruption:
+        if interruption.args:
+            tell(f"interrupted. {interruption}")
+        raise
     finally:
         _line.clear()
 

@@ -57,7 +57,7 @@ def cycles(
 
     Raises:
         InputError: If an argument is bad.
-        LimitError: Past the `limits`; by default a map that is not affine reaches 2**24 rows.
+        LimitError: Past the `limits`; by default a map that is not affine reaches 2**32 rows.
 
     >>> cycles("90,150,90,150", boundary="null").maximal, cycles(30, 10).cycles
     (True, {1: 3, 5: 1, 15: 2})

@@ -120,6 +120,16 @@ def out_of_time(timeout: float) -> TimeLimitError:
     )
 
 
+@contextmanager
+def if_cut_short(remark: Callable[[], str]) -> Iterator[None]:
+    """Add a remark on how far the block got to the error of a timeout or of Ctrl-C."""
+    try:
+        yield
+    except (TimeLimitError, KeyboardInterrupt) as error:
+        error.args = (f"{error} {remark()}".lstrip(),)
+        raise
+
+
 def timed(question: Callable[_P, _R]) -> Callable[_P, _R]:
     """Start the clock with each call, unless it is part of another question."""
 

@@ -11,7 +11,8 @@ from revca._core.model.stage import Stage
 from revca._core.offers import InconclusiveError, Offer
 from revca._core.planner import Engine
 from revca._runtime.errors import LimitError
-from revca._runtime.limits import exceeded, limit, limits
+from revca._runtime.limits import exceeded, limit, limits, power_exceeds
+from revca._runtime.progress import if_cut_short
 
 # With fewer steps than this for each row, all the rows are better stepped together.
 FEWEST_STEPS = 1000
@@ -38,7 +39,8 @@ class CycleFinding(Engine[Stage]):
             _, steps, period = trajectory.repeat(row, most)
             if period is None:
                 raise _no_repeat(most)
-            return Orbit(trajectory.transient(row, period, steps - period), period)
+            with if_cut_short(lambda: f"The period is {period:,}, but the transient is not known."):
+                return Orbit(trajectory.transient(row, period, steps - period), period)
 
         return Offer(limit("max_configurations") * row.size * _SECONDS_PER_CELL, run)
 
@@ -62,7 +64,9 @@ class CycleFinding(Engine[Stage]):
         endless = abs(steps) > _MOST_PLAIN_FACTOR * most
         if not endless:
             most = steps if steps > 0 else min(most, -steps * _STEPS_ON_PER_STEP_BACK)
-        trajectory, later = self.trajectory(stage, most * len(rows), at_most=most != steps), []
+        # With more steps than there are rows, it is sure to repeat on the way.
+        at_most = most != steps or not power_exceeds(stage.states, stage.cells, most)
+        trajectory, later = self.trajectory(stage, most * len(rows), at_most=at_most), []
         for start in rows:
             row, taken, period = trajectory.repeat(start, most)
             if period is None and endless:

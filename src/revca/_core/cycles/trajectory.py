@@ -7,16 +7,16 @@ import numpy as np
 from revca._core.model.arrays import Array
 from revca._core.model.gates import ADD, CONSTANT, INPUT, MULTIPLY
 from revca._core.model.stage import Stage
-from revca._runtime.errors import TimeLimitError
 from revca._runtime.kernel import STEPS_PER_CALL, is_compiling, kernel
 from revca._runtime.limits import Trial
-from revca._runtime.progress import report
+from revca._runtime.progress import if_cut_short, report
 
 # NumPy takes this many steps in the time that loading a kernel does.
 _PLAIN_STEPS = 4000
 # Past some thousands of gates NumPy is as quick, and this memory holds about that many.
 _GATES_MEMORY = 1 << 24
 _STRIDES = 32
+_NO_REPEAT = "The row was not seen to repeat in {:,} steps."
 
 
 class Trajectory:
@@ -48,7 +48,7 @@ class Trajectory:
         times the steps to the first repeat. A start that is on its cycle takes just one lap.
         """
         row, steps, before = start, 0, self._taken
-        try:
+        with if_cut_short(lambda: _NO_REPEAT.format(self._taken - before)):
             while steps < most:
                 saved = row
                 row, taken = self.run(saved, min(steps + 1, most - steps), np.array([saved, start]))
@@ -57,10 +57,6 @@ class Trajectory:
                     return row, steps, taken
                 if np.array_equal(row, start):
                     return row, steps, steps
-        except (TimeLimitError, KeyboardInterrupt) as error:
-            note = f"The row was not seen to repeat in {self._taken - before:,} steps."
-            error.args = (f"{error} {note}".lstrip(),)
-            raise
         return row, steps, None
 
     def transient(self, row: Array, period: int, most: int) -> int:

@@ -43,10 +43,11 @@ class CompiledCycleFinding(CycleFinding):
     def reach(self, stage: Stage) -> int:
         if _is_limit_set() or not (count := operations(stage)):
             return super().reach(stage)
-        is_vast = power_exceeds(stage.states, stage.cells, _MOST_ROWS)
-        seconds = _MOST_SEARCHING_SECONDS if is_vast else _MOST_SECONDS
-        steps = int(seconds / (count * _SECONDS_PER_OPERATION))
-        return 1 << steps.bit_length() - 1
+        rows: int = stage.states**stage.cells
+        seconds = _MOST_SEARCHING_SECONDS if rows > _MOST_ROWS else _MOST_SECONDS
+        affordable = round(seconds / (count * _SECONDS_PER_OPERATION))
+        # Brent's method never needs more than three steps for each row.
+        return min(1 << affordable.bit_length() - 1, 3 * rows)
 
     def trajectory(self, stage: Stage, most: int, *, at_most: bool) -> Trajectory:
         from revca._words.native.one_row import CompiledTrajectory

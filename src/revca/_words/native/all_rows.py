@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cached_property
 from itertools import islice
+from math import log
 from typing import TypeVar
 
 import numpy as np
@@ -28,7 +29,7 @@ from revca._words.native import vectors
 _T = TypeVar("_T")
 
 # These are powers of two.
-ROWS_PER_MARK = 1 << 10
+_ROWS_PER_MARK = 1 << 10
 _ROWS_PER_SIFT, _KEYS_PER_WALK, _BATCH = 1 << 22, 1 << 20, 1 << 11
 _FIRST_SLICE, _LARGEST_SLICE = 1 << 16, 1 << 28
 
@@ -125,7 +126,7 @@ class AllRows:
 
     def _lengths(self) -> dict[int, int]:
         """How many cycles there are of each length."""
-        marks = max(self._size // ROWS_PER_MARK, vectors.LANES)
+        marks = max(self._size // _ROWS_PER_MARK, vectors.LANES)
         require_memory(2 * marks * _BYTES_PER_MARK, "walking the cycles")
         walker = vectors.walker(self._stage)
 
@@ -143,13 +144,20 @@ class AllRows:
         found = _counted(_joined(following, steps))
         missing = self._size - _rows_on(found)
         others = range(marks, self._size if missing else marks)
-        for _, records in _in_threads("Walking the short cycles", others, _KEYS_PER_WALK, walk):
+        for _, records in _in_threads(
+            "Walking the short cycles", others, _KEYS_PER_WALK, walk, _steps_below
+        ):
             short = _counted(records[2])
             found.update(short)
             missing -= _rows_on(short)
             if not missing:
                 break
         return dict(found - Counter({1: self._size - self._rows}))
+
+
+def _steps_below(key: int) -> int:
+    """A measure of the work up to a key, since the walk from key k is about 1/k as long."""
+    return round(1e6 * log(key))
 
 
 def _joined(following: Array, steps: Array) -> Array:
@@ -176,11 +184,16 @@ def _rows_on(cycles: dict[int, int]) -> int:
 
 
 def _in_threads(
-    activity: str, whole: range, length: int, work: Callable[[range, Array], _T]
+    activity: str,
+    whole: range,
+    length: int,
+    work: Callable[[range, Array], _T],
+    effort: Callable[[int], int] = int,
 ) -> Iterator[tuple[range, _T]]:
     """In order, pieces of at most this length, each with work(piece, halt), done on all cores.
 
-    halt[0] is set once the results are no longer wanted.
+    halt[0] is set once the results are no longer wanted. Progress is measured by `effort`, which
+    gives the work up to a number.
     """
     cores, halt = local_cores(), np.zeros(1, np.uint8)
     at_once = 2 * cores
@@ -197,7 +210,8 @@ def _in_threads(
             if not pending:
                 return
             piece, future = pending[0]
-            report(activity, piece.start - whole.start, len(whole))
+            first, now, last = map(effort, (whole.start, piece.start, whole.stop))
+            report(activity, now - first, last - first)
             if wait([future], _SECONDS_PER_REPORT).done:
                 pending.popleft()
                 yield piece, future.result()

@@ -77,7 +77,9 @@ class CompiledTrajectory(Trajectory):
     def _unpacked(self, words: Array) -> Array:
         if len(words) == self._stage.cells:
             return words
-        return np.hstack(list(map(integers_as_cells, words[:, None], self._stage.layout.widths)))[0]
+        return np.hstack(
+            list(map(integers_as_cells, words[:, None], self._stage.layout.widths))
+        ).ravel()
 
 
 def _assembly(program: Program, goals: int) -> str:

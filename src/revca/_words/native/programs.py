@@ -11,12 +11,14 @@ from functools import partial
 import numpy as np
 
 from revca._core.model.automaton import Automaton, Cellular, Lanes
+from revca._core.model.composition import Composition
 from revca._core.model.feedback import Feedback
+from revca._core.model.gates import gates_of_map
 from revca._core.model.local_maps import LocalMap
 from revca._core.model.normal_form import with_fewest_gates
 from revca._core.model.stage import Stage
 from revca._words.model.node import LITERALS
-from revca._words.model.program import Builder, Program
+from revca._words.model.program import Builder, Program, in_turn
 from revca._words.model.words import Words
 
 _WORD = 64
@@ -30,23 +32,30 @@ _OPERATIONS_PER_LOOKUP = 16
 
 def operations(stage: Stage) -> int | None:
     """About how many operations a step takes, without building it. None if it does not suit."""
-    if isinstance(stage, Words):
-        count = _operations_on_words(stage)
-    elif (
-        stage.states > _MOST_STATES
-        or stage.n > _WORD
-        or stage.lanes > _MOST_WORDS
-        or any(map(_is_large_table, stage.local_maps))
-    ):
-        count = None
-    elif isinstance(stage, Feedback) and stage.states == 2:
-        count = stage.gate_count - stage.n + len(stage.formula.places) + 3
-    elif isinstance(stage, Automaton | Lanes) and stage.states == 2:
-        gates = stage.gate_count // stage.cells
-        count = sum(gates + 3 * len(local.places) for local in stage.maps)
-    else:
-        count = 3 * (stage.gate_count + stage.cells) if stage.cells <= _MOST_WORDS else None
+    count = _operations(stage)
     return count if count and count <= _MOST_OPERATIONS else None
+
+
+def _operations(stage: Stage) -> int | None:
+    if isinstance(stage, Words):
+        return _operations_on_words(stage)
+    if stage.states > _MOST_STATES or stage.n > _WORD or stage.lanes > _MOST_WORDS:
+        return None
+    if any(map(_is_large_table, stage.local_maps)):
+        return None
+    if not _has_a_word_for_each_lane(stage):
+        return 3 * (stage.gate_count + stage.cells) if stage.cells <= _MOST_WORDS else None
+    if isinstance(stage, Composition):
+        counts = list(map(_operations, stage.stages))
+        return sum(filter(None, counts)) if all(counts) else None
+    # Each map takes its gates once for the whole word, and a few moves for each place.
+    return sum(gates_of_map(with_fewest_gates(f)) + 2 * len(f.places) + 2 for f in stage.local_maps)
+
+
+def _has_a_word_for_each_lane(stage: Stage) -> bool:
+    if isinstance(stage, Composition):
+        return all(map(_has_a_word_for_each_lane, stage.stages))
+    return stage.states == 2 and isinstance(stage, Words | Feedback | Automaton | Lanes)
 
 
 def _operations_on_words(stage: Words) -> int | None:
@@ -67,12 +76,15 @@ def _is_large_table(local: LocalMap) -> bool:
 
 def program_of(stage: Stage) -> Program:
     """The step of a stage that has `operations`, with a width on every register."""
-    if isinstance(stage, Words):
-        return stage.sized
-    if isinstance(stage, Feedback) and stage.states == 2:
-        return _shift_register(stage)
-    if isinstance(stage, Automaton | Lanes) and stage.states == 2:
-        return _automaton(stage)
+    match stage if _has_a_word_for_each_lane(stage) else None:
+        case Words() as words:
+            return words.sized
+        case Feedback() as register:
+            return _shift_register(register)
+        case Automaton() | Lanes() as automaton:
+            return _automaton(automaton)
+        case Composition() as composition:
+            return in_turn(list(map(program_of, composition.stages)))
     return _cell_by_cell(stage)
 
 
