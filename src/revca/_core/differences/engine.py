@@ -1,6 +1,8 @@
 """Rules that are reversible infinitely often, by the differences that colliding rows can show."""
 
 from collections.abc import Callable
+from itertools import count
+from math import isqrt
 from typing import TypeVar
 
 from revca._core.differences import study
@@ -15,12 +17,12 @@ from revca._core.one_n import enumeration
 from revca._core.one_n.sat import gates_per_cell
 from revca._core.planner import Engine
 from revca._core.pumping.engine import pumping_seconds
-from revca._runtime.limits import power_exceeds
+from revca._runtime.limits import Trial, power_exceeds
 
 _T = TypeVar("_T")
 
-# Nearly all sparse rules are for pumping, so this search gets only a small share of its rate.
-_RATES = {"max_differences": 15_000}
+_RATES = {"max_differences": 50_000}
+_CONFLICTS_OF_A_GLANCE = 1000
 _INJECTIVE_RATES = {"max_differences": 100_000}
 _LEAST_SECONDS = 0.01
 # For each gate and pair of states in one neighbourhood's worth of cells.
@@ -66,8 +68,21 @@ class Differences(Engine[Automaton]):
     def _offer(self, stage: Automaton, then: Callable[[Study], _T]) -> Offer[_T] | None:
         if not stage.rotates or stage.is_affine:
             return None
-        # It comes just after pumping's first try.
-        return Offer(1.01 * pumping_seconds(stage), lambda: then(study.on_a_ring(stage)), _RATES)
+
+        def run() -> _T:
+            if self._fails_on_a_long_ring(stage):
+                raise InconclusiveError
+            return then(study.on_a_ring(stage))
+
+        # It comes just before pumping, which would spend all its budget in vain.
+        return Offer(0.99 * pumping_seconds(stage), run, _RATES)
+
+    def _fails_on_a_long_ring(self, automaton: Automaton) -> bool:
+        """A collision at a prime n past any likely modulus marks a rule as one for pumping."""
+        n = next(n for n in count(2 * automaton.size) if all(n % d for d in range(2, isqrt(n) + 1)))
+        with Trial(max_conflicts=_CONFLICTS_OF_A_GLANCE):
+            return self.planner.using("sat").decide(automaton.at(n)).collision is not None
+        return False
 
 
 class Injective(Differences):
