@@ -169,6 +169,8 @@ class PreimageSearch:
 
     def __init__(self, planner: Planner, stage: Stage) -> None:
         self._plan = planner.plan(stage, lambda engine: engine.fibres(stage))
+        self.method = ""
+        """The one that gave the latest answer."""
 
     def count(self, target: Array) -> int:
         return self.each(target[None], lambda fibre: fibre.count)[0]
@@ -189,7 +191,8 @@ class PreimageSearch:
 
     def each(self, targets: Array, question: Callable[[Fibre], _T]) -> list[_T]:
         """For each row, the answer to a question about its fibre."""
-        return self._plan.run(lambda fibres: list(map(question, fibres(targets))))[1]
+        self.method, answers = self._plan.run(lambda fibres: list(map(question, fibres(targets))))
+        return answers
 
 
 def _itself(answer: _T) -> _T:

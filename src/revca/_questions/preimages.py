@@ -33,6 +33,7 @@ class Preimages:
     count: int
     _form: Form = field(compare=False)
     _n: int = field(compare=False)
+    _method: str = field(default="auto", compare=False)
 
     @property
     def is_garden_of_eden(self) -> bool:
@@ -63,7 +64,7 @@ class Preimages:
     def _rows(self) -> Iterator[Array]:
         stage, target, _ = configuration_of(self.rule, self.boundary, self.configuration, self._n)
         if self.count:
-            yield from PreimageSearch(PLANNER, lower(stage)).rows(target)
+            yield from PreimageSearch(PLANNER.using(self._method), lower(stage)).rows(target)
 
 
 @timed
@@ -93,6 +94,9 @@ def preimages(
     stage, target, form = configuration_of(rule, boundary, configuration, n)
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
-    count = PreimageSearch(PLANNER, lower(stage)).count(target)
+    search = PreimageSearch(PLANNER, lower(stage))
+    count = search.count(target)
+    # Searches that lost to enumeration in counting are not tried again in listing.
+    method = "enumerate" if search.method == "enumerate" else "auto"
     text = form.plain.write(target)
-    return Preimages(rule, boundary_name(rule, boundary), text, count, form, stage.n)
+    return Preimages(rule, boundary_name(rule, boundary), text, count, form, stage.n, method)

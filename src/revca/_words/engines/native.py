@@ -25,8 +25,8 @@ _T = TypeVar("_T")
 _FEWEST_ROWS, _MOST_ROWS = 1 << 20, 1 << 32
 # Work that is sure to end gets longer than the search for a repeat that may never come.
 _MOST_SECONDS, _MOST_SEARCHING_SECONDS = 600, 60
-_COMPILING_SECONDS, _COMPILING_SECONDS_PER_OPERATION = 0.15, 3e-4
-_SECONDS_PER_OPERATION, _SECONDS_PER_VECTOR_OPERATION = 2e-10, 1e-11
+_COMPILING_SECONDS, _COMPILING_SECONDS_PER_OPERATION = 0.1, 3e-4
+_SECONDS_PER_OPERATION, _SECONDS_PER_VECTOR_OPERATION = 2e-10, 5e-12
 # What the kernels do besides the step, and how often finding the cycles steps each row.
 _OWN_OPERATIONS, _PASSES_FOR_CYCLES = 10, 12
 
