@@ -94,9 +94,10 @@ def preimages(
     stage, target, form = configuration_of(rule, boundary, configuration, n)
     if target.ndim != 1:
         raise InputError("preimages takes one configuration, not a batch of rows")
-    search = PreimageSearch(PLANNER, lower(stage))
+    lowered = lower(stage)
+    search = PreimageSearch(PLANNER, lowered)
     count = search.count(target)
     # Searches that lost to enumeration in counting are not tried again in listing.
-    method = "enumerate" if search.method == "enumerate" else "auto"
+    method = "enumerate" if search.method == "enumerate" and not lowered.parts else "auto"
     text = form.plain.write(target)
     return Preimages(rule, boundary_name(rule, boundary), text, count, form, stage.n, method)

@@ -38,6 +38,7 @@ AUTOMATA = on_a_boundary(rules(64) | hybrids() | formula_rules(128))
 def tiny(monkeypatch):
     """Batches and budgets so small that a few hundred rows take every path."""
     monkeypatch.setattr(CompiledTrajectory, "plain_steps", 0)
+    monkeypatch.setattr(one_row, "_INTERPRETED_GATES", 0)
     monkeypatch.setattr(one_row, "_OPERATIONS_PER_CALL", 200)
     sizes = {"_ROWS_PER_MARK": 8, "_ROWS_PER_SIFT": 64, "_KEYS_PER_WALK": 64, "_BATCH": 32}
     for name, size in (sizes | {"_FIRST_SLICE": 4, "_LARGEST_SLICE": 128}).items():
@@ -128,6 +129,13 @@ def test_other_stages_step_alike(tiny, text, options, boundary, n):
     assert_steps_alike(stage, np.random.default_rng(n))
 
 
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_compositions_step_alike(tiny, boundary):
+    stage = stage_at(Rule.parse("30 after 45"), boundary, 40)
+    assert len(program_of(stage).inputs) == 1
+    assert_steps_alike(stage, np.random.default_rng(0))
+
+
 def plain_orbit(table, row):
     times = {}
     while row not in times:
@@ -193,7 +201,7 @@ def test_all_rows_at_the_extremes(tiny, text):
 def test_known_answers_within_the_default_limits():
     assert revca.cycles(30, f"{1:037}").as_dict() == {"transient": 260564, "period": 49276415}
     assert revca.cycles("feedback:x0 + x1 + x7 + x12*x23", f"{1:030}").period == 112611367
-    assert revca.preimages(HASH, 0x1BB98CBB).count == 2
+    assert list(revca.preimages(HASH, 0x1BB98CBB)) == [0x6E844F00, 0xDEADBEEF]
     assert revca.check(45, 25, method="enumerate").reversible
     assert revca.check(45, 26, method="enumerate").garden_of_eden
 
@@ -241,12 +249,12 @@ def test_ctrl_c_says_how_far_it_got():
         from revca._cli.main import main
         from revca._words.native.one_row import CompiledTrajectory
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        CompiledTrajectory._many_steps = lambda *_: signal.raise_signal({signal.SIGINT:d})
+        CompiledTrajectory.many_steps = lambda *_: signal.raise_signal({signal.SIGINT:d})
         main(["cycles", "{WIDE}", "1"])
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 130
-    assert "not seen to repeat in 1,500 steps" in done.stderr
+    assert "not seen to repeat in 1,000 steps" in done.stderr
 
 
 def test_small_questions_compile_nothing():

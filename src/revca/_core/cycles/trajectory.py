@@ -11,10 +11,9 @@ from revca._runtime.kernel import STEPS_PER_CALL, is_compiling, kernel
 from revca._runtime.limits import Trial
 from revca._runtime.progress import if_cut_short, report
 
-# NumPy takes this many steps in the time that loading a kernel does.
-_PLAIN_STEPS = 4000
 # Past some thousands of gates NumPy is as quick, and this memory holds about that many.
 _GATES_MEMORY = 1 << 24
+# The search for a transient crosses its range in at least this many strides.
 _STRIDES = 32
 _NO_REPEAT = "The row was not seen to repeat in {:,} steps."
 
@@ -22,21 +21,24 @@ _NO_REPEAT = "The row was not seen to repeat in {:,} steps."
 class Trajectory:
     """The rows that follow a row. Progress is reported against `most` steps."""
 
+    # NumPy takes this many steps in the time that loading a kernel does.
+    plain_steps = 4000
+
     def __init__(self, stage: Stage, most: int, *, at_most: bool) -> None:
-        self._stage, self._most, self._at_most, self._taken = stage, most, at_most, 0
+        self.stage, self._most, self._at_most, self.taken = stage, most, at_most, 0
 
     def run(self, row: Array, steps: int, goals: Array | None = None) -> tuple[Array, int]:
         """The row after `steps` steps or on reaching one of two `goals`, and the steps taken."""
         taken = 0
         while taken < steps:
             # The first steps are slower than the rest will be, so they set no pace.
-            warm = self._is_warm()
-            report("Stepping", self._taken, self._most if warm else None, at_most=self._at_most)
+            warm = is_compiling() or self.taken >= self.plain_steps
+            report("Stepping", self.taken, self._most if warm else None, at_most=self._at_most)
             if warm:
-                row, count = self._many_steps(row, goals, steps - taken)
+                row, count = self.many_steps(row, goals, steps - taken)
             else:
-                row, count = self._stage.step(row), 1
-            taken, self._taken = taken + count, self._taken + count
+                row, count = self.stage.step(row), 1
+            taken, self.taken = taken + count, self.taken + count
             if goals is not None and (row == goals).all(axis=1).any():
                 break
         return row, taken
@@ -47,8 +49,8 @@ class Trajectory:
         The saved row is replaced whenever the steps have doubled, so it takes at most about three
         times the steps to the first repeat. A start that is on its cycle takes just one lap.
         """
-        row, steps, before = start, 0, self._taken
-        with if_cut_short(lambda: _NO_REPEAT.format(self._taken - before)):
+        row, steps, before = start, 0, self.taken
+        with if_cut_short(lambda: _NO_REPEAT.format(self.taken - before)):
             while steps < most:
                 saved = row
                 row, taken = self.run(saved, min(steps + 1, most - steps), np.array([saved, start]))
@@ -76,27 +78,23 @@ class Trajectory:
                 row, ahead, low = one, other, low + stride
         return high
 
-    def _is_warm(self) -> bool:
-        """Whether it is time for compiled code."""
-        return is_compiling() or self._taken >= _PLAIN_STEPS
-
-    def _many_steps(self, row: Array, goals: Array | None, most: int) -> tuple[Array, int]:
+    def many_steps(self, row: Array, goals: Array | None, most: int) -> tuple[Array, int]:
         """As `run`, but it may stop sooner, after a moment's work."""
         if not self._program:
-            return self._stage.step(row), 1
+            return self.stage.step(row), 1
         gates, outputs = self._program
         cells = row.astype(np.int64)
         goals = np.full((2, len(row)), -1) if goals is None else goals
         most = min(most, STEPS_PER_CALL // 4 // len(gates) + 1)
         taken = _run.sized(STEPS_PER_CALL)(
-            gates, outputs, self._stage.states, cells, goals.astype(np.int64), most
+            gates, outputs, self.stage.states, cells, goals.astype(np.int64), most
         )
         return cells.astype(row.dtype), taken
 
     @cached_property
     def _program(self) -> tuple[Array, Array] | None:
         with Trial(max_memory=_GATES_MEMORY):
-            gates = self._stage.gates
+            gates = self.stage.gates
             return np.array(gates.gates, np.int64), np.array(gates.outputs, np.int64)
         return None
 

@@ -161,7 +161,7 @@ def _steps_below(key: int) -> int:
 
 
 def _joined(following: Array, steps: Array) -> Array:
-    """The total steps round each cycle of the marks, by doubling (Wyllie 1979)."""
+    """The total steps round each cycle of the marks, by doubling the walks."""
     lowest = np.arange(len(following), dtype=following.dtype)
     for _ in range(len(following).bit_length()):
         report("Joining the walks")

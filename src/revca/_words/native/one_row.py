@@ -7,12 +7,15 @@ import numpy as np
 from revca._core.cycles.trajectory import Trajectory
 from revca._core.model.arrays import Array
 from revca._core.model.digits import cells_as_integers, integers_as_cells
+from revca._runtime.kernel import is_compiling
 from revca._runtime.machine_code import MachineCode
 from revca._words.model.program import Program
 from revca._words.native.assembly import Assembly, Word
 from revca._words.native.programs import program_of
 
 _OPERATIONS_PER_CALL = 1 << 28
+# If Numba is loaded already, the general kernel runs this many gates in the time of compiling.
+_INTERPRETED_GATES = 1 << 23
 
 # Steps `words` in place until it is one of the two `goals`, or `most` times, which is at least 1.
 # It returns the steps taken. `words` is [word] and `goals` is [goal, word], both of 64 bits.
@@ -42,12 +45,11 @@ class CompiledTrajectory(Trajectory):
     """A trajectory of a stage that has `operations`. A short one compiles nothing."""
 
     # NumPy takes this many steps in the time that compiling does.
-    plain_steps = 1500
+    plain_steps = 1000
 
-    def _is_warm(self) -> bool:
-        return self._taken >= self.plain_steps
-
-    def _many_steps(self, row: Array, goals: Array | None, most: int) -> tuple[Array, int]:
+    def many_steps(self, row: Array, goals: Array | None, most: int) -> tuple[Array, int]:
+        if is_compiling() and (spare := self._interpreted_steps - self.taken) > 0:
+            return super().many_steps(row, goals, min(most, spare))
         most = min(most, _OPERATIONS_PER_CALL // len(self._words.nodes) + 1)
         words = self._packed(row[None])[0]
         if goals is None:
@@ -57,8 +59,12 @@ class CompiledTrajectory(Trajectory):
         return self._unpacked(words).astype(row.dtype), taken
 
     @cached_property
+    def _interpreted_steps(self) -> int:
+        return _INTERPRETED_GATES // (self.stage.gate_count + self.stage.cells)
+
+    @cached_property
     def _words(self) -> Program:
-        return program_of(self._stage)
+        return program_of(self.stage)
 
     @cached_property
     def _running(self) -> MachineCode:
@@ -70,15 +76,15 @@ class CompiledTrajectory(Trajectory):
 
     def _packed(self, rows: Array) -> Array:
         """Rows as [row, word]."""
-        if len(self._words.inputs) == self._stage.cells:
+        if len(self._words.inputs) == self.stage.cells:
             return np.ascontiguousarray(rows, np.uint64)
-        return np.stack(list(map(cells_as_integers, self._stage.layout.split(rows))), axis=1)
+        return np.stack(list(map(cells_as_integers, self.stage.layout.split(rows))), axis=1)
 
     def _unpacked(self, words: Array) -> Array:
-        if len(words) == self._stage.cells:
+        if len(words) == self.stage.cells:
             return words
         return np.hstack(
-            list(map(integers_as_cells, words[:, None], self._stage.layout.widths))
+            list(map(integers_as_cells, words[:, None], self.stage.layout.widths))
         ).ravel()
 
 
