@@ -190,8 +190,8 @@ SMALL = on_a_boundary(rules(32) | formula_rules(128))
 SPARSE = "x0 + (x19+1)*x28"
 
 
-# Too sparse for the symbolic method, and with no collisions that pump to every large n.
-OUT_OF_REACH = "x0 + (x18+1)*(x[-37]+1)*x[-19]"
+# Only the method of differences answers it: it is sparse, and reversible infinitely often.
+ONLY_BY_DIFFERENCES = "x0 + (x18+1)*(x[-37]+1)*x[-19]"
 
 
 def chi(size):

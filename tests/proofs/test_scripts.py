@@ -7,7 +7,15 @@ import sys
 import pytest
 from by_definition import stage_for
 from hypothesis import given, settings
-from strategies import BOUNDARIES, OUT_OF_REACH, SMALL, SPARSE, chi, linear_rules, on_a_boundary
+from strategies import (
+    BOUNDARIES,
+    ONLY_BY_DIFFERENCES,
+    SMALL,
+    SPARSE,
+    chi,
+    linear_rules,
+    on_a_boundary,
+)
 from table1 import PRINTED
 
 import revca
@@ -189,4 +197,4 @@ def test_where_no_proof_is_known_the_status_is_3(rule, run, tmp_path):
 
 def test_a_rule_out_of_reach_gets_no_script():
     with revca.limits(max_pumping=1000, max_differences=1000), pytest.raises(LimitError):
-        revca.prove(OUT_OF_REACH)
+        revca.prove(ONLY_BY_DIFFERENCES)

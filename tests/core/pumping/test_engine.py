@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from strategies import (
     BOUNDARIES,
-    OUT_OF_REACH,
+    ONLY_BY_DIFFERENCES,
     SEEDS,
     SPARSE,
     balanced_table,
@@ -81,7 +81,8 @@ def test_sparse_rules(text, boundary, reversible):
 
 
 def test_a_refusal_says_what_is_proved(run):
-    outcome = run("sequence", OUT_OF_REACH, "--max-nodes", 1000, "--max-pumping", 20_000)
+    lowered = "--max-nodes", 1000, "--max-pumping", 20_000, "--max-differences", 1
+    outcome = run("sequence", ONLY_BY_DIFFERENCES, *lowered)
     assert outcome.status == 3
     assert "terms are 111111111111111111" in outcome.err
     assert "irreversible for every n divisible by 19" in outcome.err

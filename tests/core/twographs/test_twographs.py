@@ -31,7 +31,7 @@ def test_masking_and_moving_windows_give_one_graph(monkeypatch, boundary):
 
 @pytest.mark.parametrize("text", ["x0 + x1*x15", "x0 + x1 + x40"])
 def test_a_ring_that_cannot_fit_is_not_begun(monkeypatch, text):
-    monkeypatch.delattr(reversibility_graph, "_ends")
+    monkeypatch.delattr(reversibility_graph, "end_sets")
     with pytest.raises(revca.LimitError, match="the reversibility graph"):
         reversibility_graph.build(stage_for(text, 50))
 
