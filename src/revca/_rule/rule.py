@@ -24,6 +24,7 @@ from revca._notation.spelling import shaped_text
 from revca._rule.reader import NOT_CODE, read_part, read_rule, with_values
 from revca._runtime.errors import InputError, LimitError, quoted
 from revca._runtime.limits import require_memory, require_table
+from revca._runtime.progress import paced, timed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,7 @@ class Rule:
     _reading: Reading
 
     @staticmethod
+    @timed
     def parse(
         text: str | int,
         states: int | None = None,
@@ -92,6 +94,7 @@ class Rule:
         return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
 
     @staticmethod
+    @timed
     def from_table(
         table: ArrayLike,
         states: int | None = None,
@@ -121,6 +124,7 @@ class Rule:
         return rule_of(Reading.uniform(local, shape.settle("the table", power), "table"))
 
     @staticmethod
+    @timed
     def from_function(
         function: Callable[..., Any],
         states: int = DEFAULT_STATES,
@@ -135,7 +139,8 @@ class Rule:
         Shape.checked(states, size, left).settle("the function", size)
         require_table(states, size)
         require_memory(20 * states**size, "the rule's table")
-        outputs = [function(*cells) for cells in product(range(states), repeat=size)]
+        neighbourhoods = product(range(states), repeat=size)
+        outputs = [function(*cells) for cells in paced("Tabulating the function", neighbourhoods)]
         return Rule.from_table(outputs, states, size, left)
 
     @staticmethod
@@ -159,6 +164,7 @@ class Rule:
         return rule_of(reading_of_step(step, states))
 
     @staticmethod
+    @timed
     def hybrid(
         rules: "Iterable[Rule | str | int]",
         states: int | None = None,

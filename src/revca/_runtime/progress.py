@@ -1,7 +1,7 @@
 """Reports of progress, which keep work within its time and give its pace."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
@@ -152,6 +152,14 @@ def reported(activity: str, items: Sequence[_R]) -> Iterator[_R]:
     """The items, each of which takes a moment, with a report now and then."""
     for start, stop in spans(activity, len(items), _ITEMS_PER_REPORT):
         yield from items[start:stop]
+
+
+def paced(activity: str, items: Iterable[_R]) -> Iterator[_R]:
+    """As `reported`, for items whose number is not known, or is no guide to the time left."""
+    for count, item in enumerate(items, 1):
+        if count % _ITEMS_PER_REPORT == 0:
+            report(activity)
+        yield item
 
 
 def listening(listener: Listener | None) -> AbstractContextManager[None]:

@@ -1,41 +1,31 @@
 """Runs a long call elsewhere, so that the caller can report, time out or hear Ctrl-C."""
 
 import os
-import pickle
-import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Sequence
 from contextvars import copy_context
-from functools import partial
 from typing import TypeVar
 
-from revca._runtime.errors import RevcaError
-from revca._runtime.progress import announcing, listening, report
+from revca._runtime.progress import listening, report
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
 
 REPORT_SECONDS = 0.2
-_SECONDS_BEFORE_FORKING = 0.05
+_SECONDS_BEFORE_SHARING = 0.1
 _MOST_PROCESSES = 8
 
+# A worker can be killed as it is, so it needs no workers of its own.
+is_worker = threading.Event()
 
-def interruptible(
-    activity: str, work: Callable[[], _R], *, holds_gil: bool = False, daemon: bool = True
-) -> _R:
+
+def interruptible(activity: str, work: Callable[[], _R], *, daemon: bool = True) -> _R:
     """The result of `work()`. Meanwhile this thread reports, and gives the work up if that raises.
 
     The work runs in a thread, which then ends at its own next report. Unless it is a `daemon`,
     Python waits for that before it exits.
-
-    Work that `holds_gil`, as FLINT does, runs in a forked process, which is killed. That costs
-    milliseconds. The work sees all of this process's objects, but changes to them are lost, and
-    its result must pickle. Windows cannot fork, so there such work is not cut short.
     """
-    if holds_gil and hasattr(os, "fork"):
-        return _in_process(activity, work)
     from concurrent.futures import Future, wait
 
     outcome, stop = Future[_R](), threading.Event()
@@ -57,8 +47,15 @@ def interruptible(
 
 
 def flint_job(activity: str, work: Callable[[], _R], *, quick: bool) -> _R:
-    """The result of a call to FLINT, which gets a process of its own unless it is `quick`."""
-    return work() if quick else interruptible(activity, work, holds_gil=True)
+    """The result of a call to FLINT. That holds the GIL, so unless `quick` it runs in a worker.
+
+    The work and its result must pickle, which FLINT's polynomials and matrices do not.
+    """
+    if quick or is_worker.is_set():
+        return work()
+    from revca._runtime.worker import in_worker
+
+    return in_worker(activity, work)
 
 
 def stoppable(work: Callable[[], _R], stopped: Callable[[], bool]) -> _R:
@@ -82,80 +79,15 @@ def map_in_processes(
 ) -> Generator[_R, None, None]:
     """work(item) for each item in order, where the work holds the GIL and has no side effects.
 
-    Once it has proved slow, the rest is dealt out to forked processes, as in `interruptible`.
-    Closing the generator kills them.
+    Once it has proved slow, the rest is shared among workers. Closing the generator stops them.
     """
-    slow_after = time.monotonic() + _SECONDS_BEFORE_FORKING
-    most = min(local_cores(), _MOST_PROCESSES) if hasattr(os, "fork") else 1
+    slow_after = time.monotonic() + _SECONDS_BEFORE_SHARING
+    most = 1 if is_worker.is_set() else min(local_cores(), _MOST_PROCESSES)
     for done, item in enumerate(items):
         count = min(most, len(items) - done)
         if count > 1 and time.monotonic() > slow_after:
-            break
+            from revca._runtime.sharing import shared
+
+            yield from shared(activity, work, items[done:], count)
+            return
         yield work(item)
-    else:
-        return
-    jobs = [partial(work, item) for item in items[done:]]
-    with ExitStack() as stack:
-        shares = [stack.enter_context(_forked(activity, jobs[i::count])) for i in range(count)]
-        for index in range(len(jobs)):
-            yield shares[index % count]()
-
-
-def _in_process(activity: str, work: Callable[[], _R]) -> _R:
-    from tempfile import TemporaryDirectory
-
-    def in_folder() -> _R:
-        # FLINT's sieve keeps a scratch file, which some versions put in this folder.
-        os.chdir(folder)
-        return work()
-
-    with TemporaryDirectory() as folder, _forked(activity, [in_folder]) as next_result:
-        return next_result()
-
-
-@contextmanager
-def _forked(activity: str, jobs: Sequence[Callable[[], _R]]) -> Iterator[Callable[[], _R]]:
-    """A process that does the jobs in turn, as a function that waits for its next result."""
-
-    def next_result() -> _R:
-        try:
-            outcome: _R | Exception = interruptible(activity, partial(pickle.load, answers))
-        except (EOFError, pickle.UnpicklingError):
-            raise _failure(activity, "ended early; it may have run out of memory") from None
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
-
-    parent, (reading, writing) = os.getpid(), os.pipe()
-    with open(reading, "rb") as answers:
-        with open(writing, "wb") as pipe:
-            try:
-                child = os.fork()
-            except OSError as error:
-                raise _failure(activity, f"could not start ({error})") from None
-            if child == 0:
-                try:
-                    # With no reader here, a write fails once the parent has gone.
-                    os.close(reading)
-                    for job in jobs:
-                        pipe.write(_pickled_outcome(job, parent))
-                        pipe.flush()
-                finally:
-                    os._exit(0)
-        try:
-            yield next_result
-        finally:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-
-
-def _pickled_outcome(work: Callable[[], object], parent: int) -> bytes:
-    try:
-        with announcing(None):
-            return pickle.dumps(stoppable(work, lambda: os.getppid() != parent))
-    except Exception as error:
-        return pickle.dumps(error)
-
-
-def _failure(activity: str, what: str) -> RevcaError:
-    return RevcaError(f"{activity.lower()} needs a second process, which {what}")

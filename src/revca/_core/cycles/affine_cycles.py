@@ -76,9 +76,10 @@ class AffineCycles:
         states = self.affine.states
         if self._local[0].prime == states or self.n > _LARGEST_INTEGER_MATRIX:
             return {local.prime: list(map(int, local.polynomial.coeffs())) for local in self._local}
+        entries = self.affine.matrix
 
         def coefficients() -> list[int]:
-            whole = fmpz_mat(self.affine.matrix.tolist()).charpoly()
+            whole = fmpz_mat(entries.tolist()).charpoly()
             return [int(value) % states for value in whole.coeffs()]
 
         quick = self.n * states.bit_length() <= _QUICK_ROW_BITS

@@ -6,6 +6,8 @@ polynomial. Each cell beyond an edge adds one condition, and n is reversible exa
 `degree` conditions are independent.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +74,8 @@ class Band(NamedTuple):
         shift = x_to_the(n - self.steady, self.polynomial)
         rows = self._conditions()
         rows[self.left :] = [row * shift % self.polynomial for row in rows[self.left :]]
-        activity, quick = "Finding a matrix's rank", degree <= _QUICK_DEGREE
-        found = flint_job(activity, lambda: self._as_matrix(rows).rank(), quick=quick)
+        matrix, quick = self._matrix_maker(rows), degree <= _QUICK_DEGREE
+        found = flint_job("Finding a matrix's rank", lambda: matrix().rank(), quick=quick)
         return unread + degree - found
 
     def sequence(self) -> ReversibilitySequence:
@@ -123,17 +125,19 @@ class Band(NamedTuple):
         """All `degree` coefficients, with the leading zeros that FLINT drops."""
         return functional.coeffs() + [0] * (self.polynomial.degree() - len(functional))
 
-    def _as_matrix(self, rows: list[nmod_poly]) -> nmod_mat:
-        entries = [value for row in rows for value in self._coefficients(row)]
-        return nmod_mat(len(rows), self.polynomial.degree(), entries, self.prime)
+    def _matrix_maker(self, rows: list[nmod_poly]) -> Callable[[], nmod_mat]:
+        """What makes the matrix of these rows. Unlike them, it can be sent to a worker."""
+        entries = [int(value) for row in rows for value in self._coefficients(row)]
+        return partial(nmod_mat, len(rows), self.polynomial.degree(), entries, self.prime)
 
     def _cycle(self, period: int) -> str:
         """The terms from n = steady: run the solutions of the left edge out to the right one."""
         degree, prime = self.polynomial.degree(), self.prime
         conditions = self._conditions()
+        matrix = self._matrix_maker(conditions[: self.left])
 
         def left_solutions() -> Array:
-            basis, nullity = self._as_matrix(conditions[: self.left]).nullspace()
+            basis, nullity = matrix().nullspace()
             return np.array([row[:nullity] for row in basis.tolist()], object).astype(np.int64)
 
         starts = flint_job("Solving the left edge", left_solutions, quick=degree <= _QUICK_DEGREE)

@@ -17,7 +17,7 @@ from revca._runtime.limits import exceeded, limit
 from revca._runtime.progress import report
 from revca._runtime.waiting import flint_job
 
-# FLINT does jobs up to these sizes in a fraction of a second. Larger ones get a process.
+# FLINT does jobs up to these sizes in a fraction of a second. Larger ones get a worker.
 _QUICK_BITS = 150
 _QUICK_PRIME_BITS = 600
 _QUICK_POLYNOMIAL_BITS = 4096
@@ -39,10 +39,12 @@ def primes_of(number: int) -> list[int]:
 def factors_of(polynomial: nmod_poly) -> list[tuple[nmod_poly, int]]:
     """The monic irreducible factors, each with its multiplicity."""
     prime, degree = int(polynomial.modulus()), polynomial.degree()
+    whole = list(map(int, polynomial.coeffs()))
 
     def as_lists() -> list[tuple[list[int], int]]:
         # FLINT's polynomials do not pickle.
-        return [(list(map(int, f.coeffs())), repeats) for f, repeats in polynomial.factor()[1]]
+        _, factors = nmod_poly(whole, prime).factor()
+        return [(list(map(int, factor.coeffs())), repeats) for factor, repeats in factors]
 
     quick = degree * prime.bit_length() <= _QUICK_POLYNOMIAL_BITS
     found = flint_job(f"Factoring a polynomial of degree {degree:,}", as_lists, quick=quick)
@@ -180,7 +182,7 @@ def proved_primes(number: int) -> set[int]:
 def _parts(prime: int, degree: int) -> tuple[int, ...]:
     """Factors of p**degree - 1. Its cyclotomic parts are far easier to factor than the whole."""
     divisors = (d for d in range(1, degree + 1) if degree % d == 0)
-    values = (fmpz_poly.cyclotomic(divisor)(prime) for divisor in divisors)
+    values = [fmpz_poly.cyclotomic(divisor)(prime) for divisor in divisors]
     return flint_job(
         f"Factoring {prime}**{degree} - 1",
         lambda: tuple(int(part) for value in values for part, _ in value.factor_smooth(32)),
@@ -211,4 +213,4 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
 def _is_prime(number: int) -> bool:
     bits = number.bit_length()
     activity = f"Testing whether a {bits}-bit number is prime"
-    return bool(flint_job(activity, fmpz(number).is_prime, quick=bits <= _QUICK_PRIME_BITS))
+    return bool(flint_job(activity, lambda: fmpz(number).is_prime(), quick=bits <= _QUICK_PRIME_BITS))

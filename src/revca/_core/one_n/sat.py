@@ -5,10 +5,11 @@ No bound is known on the time that it takes, so it stops at a number of conflict
 
 import sys
 import threading
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
-from typing import NamedTuple
+from operator import methodcaller
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,15 @@ from revca._core.model.stage import Stage
 from revca._core.one_n.clauses import Clauses, Value
 from revca._runtime.errors import LimitError
 from revca._runtime.limits import exceeded, limit
-from revca._runtime.progress import report
-from revca._runtime.waiting import interruptible
+from revca._runtime.progress import report, spans
+from revca._runtime.waiting import interruptible, is_worker
 
 # The solver is called a slice at a time, so that progress shows and Ctrl-C is heard.
 _MOST_CONFLICTS_PER_SLICE = 2000
 _CLAUSE_CONFLICTS_PER_SLICE = 1 << 27
+# CaDiCaL holds the GIL. Past this size one slice can take a second, so it runs in a worker.
+_MOST_LOCAL_CLAUSES = 30_000
+_CLAUSES_PER_LOAD = 1 << 16
 _ASKING = "Asking the SAT solver"
 
 
@@ -137,16 +141,25 @@ class Solver:
         self._states = formula.states
         self._slice = _CLAUSE_CONFLICTS_PER_SLICE // len(formula.clauses)
         self._slice = max(min(self._slice, _MOST_CONFLICTS_PER_SLICE), 100)
-        self._solver = Cadical195()
-        self.add = self._solver.add_clause
-        for number, clause in enumerate(formula.clauses, 1):
-            self.add(clause)
-            if not number & 0xFFFF:
-                report("Loading the SAT solver", number, len(formula.clauses))
+        self._is_local = len(formula.clauses) <= _MOST_LOCAL_CLAUSES or is_worker.is_set()
+        self._ask: Callable[[Callable[[Any], Any]], Any]
+        if self._is_local:
+            solver = Cadical195()
+            self._ask = lambda question: question(solver)
+        else:
+            from revca._runtime.worker import Remote
 
-    @property
-    def conflicts(self) -> int:
-        return int(self._solver.accum_stats()["conflicts"])
+            remote = Remote[Any](_ASKING)
+            remote.keep(Cadical195)
+            self._ask = remote.ask
+        for start, stop in spans("Loading the SAT solver", len(formula.clauses), _CLAUSES_PER_LOAD):
+            self._ask(methodcaller("append_formula", formula.clauses[start:stop]))
+        self._added: list[list[int]] = []
+        self.conflicts = 0
+
+    def add(self, clause: list[int]) -> None:
+        """Add a clause, from the next question on."""
+        self._added.append(clause)
 
     def solve(self, wanted: list[Value]) -> Array | None:
         """The states of these values in a solution, or None if it is proved that there is none."""
@@ -156,27 +169,27 @@ class Solver:
 
     def verdict(self, most: int, assumed: Sequence[int] = ()) -> bool | None:
         """Whether a solution has these literals, or None past `most` conflicts in all."""
-        solve = partial(self._solver.solve_limited, assumed)
         verdict: bool | None = None
-        while verdict is None and (met := self.conflicts) < most:
+        while verdict is None and self.conflicts < most:
             # A count that starts at 1 tells the clock that this is a new question.
-            report(_ASKING, met or 1, most, at_most=True)
-            self._solver.conf_budget(min(self._slice, most - met))
-            if threading.current_thread() is threading.main_thread():
+            report(_ASKING, self.conflicts or 1, most, at_most=True)
+            added, self._added = self._added, []
+            conflicts = min(self._slice, most - self.conflicts)
+            solve = partial(self._ask, _one_slice(added, assumed, conflicts))
+            if self._is_local and threading.current_thread() is threading.main_thread():
                 # There PySAT would take over Ctrl-C, and jump out of the solver.
-                verdict = interruptible(_ASKING, solve, daemon=False)
-            else:
-                verdict = solve()
+                solve = partial(interruptible, _ASKING, solve, daemon=False)
+            verdict, self.conflicts = solve()
         return verdict
 
     def model(self) -> list[int]:
         """The solution that was just found: entry v - 1 is v or -v."""
-        found: list[int] = self._solver.get_model()
+        found: list[int] = self._ask(methodcaller("get_model"))
         return found
 
     def core(self) -> set[int]:
         """Those of the literals just assumed that were enough to rule out a solution."""
-        return set(self._solver.get_core() or ())
+        return set(self._ask(methodcaller("get_core")) or ())
 
     def states(self, wanted: list[Value]) -> Array:
         """The states of these values in the solution that was just found."""
@@ -185,3 +198,16 @@ class Solver:
         holds = [x in true or (x < 0 and -x not in true) for x in chain.from_iterable(wanted)]
         states = np.reshape(holds, (-1, self._states)).argmax(axis=1)
         return np.array(states, cell_type(self._states))
+
+
+def _one_slice(
+    added: list[list[int]], assumed: Sequence[int], conflicts: int
+) -> Callable[[Any], tuple[bool | None, int]]:
+    """A question to CaDiCaL. It is a closure, so that a worker need not import this module."""
+
+    def solve(solver: Any) -> tuple[bool | None, int]:
+        solver.append_formula(added)
+        solver.conf_budget(conflicts)
+        return solver.solve_limited(assumed), solver.accum_stats()["conflicts"]
+
+    return solve

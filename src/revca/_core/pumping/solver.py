@@ -74,7 +74,9 @@ class Solver:
         self.budget.spend(sum(map(self.budget.writing_cost, sizes)))
         most = {n: self.budget.affordable(n, limit("max_conflicts")) for n in sizes}
         unknown = [n for n in sizes if not self._is_settled(n, most[n])]
-        attempts = map_in_processes(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
+        # Only the stage goes to the workers, and not the answers so far.
+        stage = self.stage
+        attempts = map_in_processes(DECIDING, lambda n: _decide(stage.at(n), most[n]), unknown)
         with closing(attempts):
             for n in sizes:
                 if n in unknown:

@@ -201,6 +201,8 @@ class Builder:
         register = self._registers.setdefault(node, len(self.nodes))
         if register == len(self.nodes):
             self.nodes.append(node)
+            if len(self.nodes) % _NODES_PER_REPORT == 0:
+                report("Building the program")
         return register
 
     def _folded(self, node: Node) -> int | None:
