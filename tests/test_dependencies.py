@@ -11,7 +11,7 @@ from flint import fmpz, fmpz_poly, nmod_mat, nmod_poly
 import revca
 from revca._census import cluster
 from revca._core.linear import polynomials
-from revca._runtime import waiting
+from revca._runtime import worker
 from revca._runtime.limits import limit, setting
 
 LOCAL_CLUSTER = {
@@ -85,11 +85,11 @@ def test_a_long_factoring_of_a_ring_rule_can_be_stopped(monkeypatch):
     """FLINT holds the GIL, so such a job needs a process of its own."""
     jobs = []
 
-    def record(activity, work, *, holds_gil):
+    def record(activity, work):
         jobs.append(activity)
         raise revca.LimitError("out of time")
 
-    monkeypatch.setattr(waiting, "interruptible", record)
+    monkeypatch.setattr(worker, "in_worker", record)
     with pytest.raises(revca.LimitError):
         revca.sequence(revca.Rule.parse("x0 + x1 + x1000", 2**31 - 1), method="linear")
     assert jobs[0] == "Factoring a polynomial of degree 1,000"

@@ -1,7 +1,5 @@
 """Work at extreme sizes is refused for its true cause, or can be interrupted."""
 
-import os
-
 import pytest
 
 import revca
@@ -9,13 +7,12 @@ from revca import InputError, LimitError, Rule
 from revca._core import elimination
 from revca._core.cycles import affine_cycles
 from revca._core.linear import edges, engine
-from revca._runtime import waiting
+from revca._runtime import worker
 from revca._runtime.progress import listening
 
 BAND = Rule.parse("linear:1,1,1", 3)
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.parametrize(
     ("module", "threshold", "ask"),
     [
@@ -27,14 +24,14 @@ BAND = Rule.parse("linear:1,1,1", 3)
         (engine, "_QUICK_SQUARING_SECONDS", lambda: revca.step(150, "1" + "0" * 99, 10**18)),
     ],
 )
-def test_large_work_in_flint_gets_a_process(monkeypatch, module, threshold, ask):
-    activities, in_process = [], waiting._in_process
+def test_large_work_in_flint_gets_a_worker(monkeypatch, module, threshold, ask):
+    activities, in_worker = [], worker.in_worker
 
     def recorded(activity, work):
         activities.append(activity)
-        return in_process(activity, work)
+        return in_worker(activity, work)
 
-    monkeypatch.setattr(waiting, "_in_process", recorded)
+    monkeypatch.setattr(worker, "in_worker", recorded)
     expected = ask()
     assert not activities
     monkeypatch.setattr(module, threshold, 0)

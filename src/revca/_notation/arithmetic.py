@@ -18,6 +18,7 @@ from revca._notation.syntax import postfix, ranking
 from revca._notation.tokens import EXAMPLE, Token
 from revca._runtime.errors import InputError, quoted
 from revca._runtime.limits import power_exceeds
+from revca._runtime.progress import READING, report
 
 _PAPER = ranking("mod", "| || or", "+ - ^ xor ⊕", "& && and", "== !=", "* %")
 _C = ranking("mod", "|| or", "xor ⊕", "&& and", "|", "^", "&", "== !=", "+ -", "* %")
@@ -52,6 +53,7 @@ def read_arithmetic(
     span: Span, tokens: list[Token], states: int | None, name: Callable[[int], str] = cell_text
 ) -> Arithmetic:
     """The formula. A closing `mod 3` sets the states, and `name` writes a cell in a message."""
+    report(READING)
     if stray := next((token for token in tokens if token.kind == "name"), None):
         if "dots" in stray.text:
             raise span.error(stray.at, r"write the terms out, or as \sum_{j=A}^{B} or \prod")

@@ -19,6 +19,7 @@ from revca._notation.span import Span
 from revca._notation.spelling import shaped_text
 from revca._runtime.errors import InputError
 from revca._runtime.limits import power_exceeds
+from revca._runtime.progress import READING, paced
 
 _Item = TypeVar("_Item", bound=Hashable)
 
@@ -33,7 +34,7 @@ def read_hybrid(items: Sequence[_Item], read: Callable[[_Item], Reading]) -> Rea
     except TypeError:
         raise InputError("a hybrid is a flat list of numbers, texts or Rules") from None
     parts = []
-    for item in numbering:
+    for item in paced(READING, numbering):
         try:
             parts.append(_as_part(read(item)))
         except InputError as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from revca._notation.span import Span
+from revca._runtime.progress import READING, paced
 
 _MARKS = re.compile(
     r"[][(){};,\n]|(?P<assigns>(?:<<<?|>>>?|[-+*/%&|^⊕⋘⋙:])=|←|=(?![=>])|\breturn\b)|[<>=!]=|=>"
@@ -123,7 +124,7 @@ def groups(text: str) -> Iterator[tuple[int, int]]:
 
 def _top_level(text: str) -> Iterator[re.Match[str]]:
     depth = 0
-    for mark in _MARKS.finditer(text):
+    for mark in paced(READING, _MARKS.finditer(text)):
         if mark[0] in "([{":
             depth += 1
         elif mark[0] in ")]}":

@@ -16,6 +16,7 @@ from revca._notation.cells import (
 from revca._notation.span import Span
 from revca._runtime.errors import InputError
 from revca._runtime.limits import exceeded, limit
+from revca._runtime.progress import READING, report
 
 # Each operator's other spellings. Those that languages rank differently are kept apart.
 _SPELLINGS = {
@@ -139,6 +140,7 @@ def without_word_operators(span: Span) -> Span:
 
 def tokenise(span: Span, *, word: bool, grid: bool = False) -> list[Token]:
     """The tokens. In a `word` formula a name is a variable, whatever digits it ends in."""
+    report(READING)
     text, at, tokens = span.text, 0, list[Token]()
     if len(text) > limit("max_formula"):
         raise exceeded("max_formula", f"the formula has {len(text):,} characters")

@@ -18,6 +18,7 @@ from revca._core.model.shape import DEFAULT_STATES, Shape, exact_log
 from revca._notation.reading import Reading
 from revca._runtime.errors import InputError, quoted
 from revca._runtime.limits import power_exceeds, require_table
+from revca._runtime.progress import READING, paced, report
 
 _HEADING = (
     r"\s*+Rule (.{1,500}), read as an? (.{1,200}): "
@@ -122,6 +123,7 @@ def _shape_of(heading: re.Match[str], shape: Shape) -> Shape:
 
 def _sheet(text: str, states: int | None) -> _Sheet:
     for pattern, plain in _MARKUP:
+        report(READING)
         text = re.sub(pattern, plain, text)
     calls = re.findall(_CALL, text)
     names = {name for name, *_ in calls}
@@ -134,7 +136,7 @@ def _sheet(text: str, states: int | None) -> _Sheet:
     digits = ALPHABET[: states if states and 10 < states <= len(ALPHABET) else 10]
     digits += digits.upper()
     sheet = _Sheet([], [], [], [], [])
-    for line in text.split("\n"):
+    for line in paced(READING, text.split("\n")):
         tokens = re.findall(_TOKEN, line)
         start = next((i for i, token in enumerate(tokens) if not token.strip(digits)), len(tokens))
         words, row = tokens[:start], tokens[start:]
@@ -194,7 +196,7 @@ def _layouts(sheet: _Sheet) -> Iterator[Pairs]:
 def _around_arrows(tokens: list[str]) -> Pairs:
     pairs: Pairs = []
     start = 0
-    for at in (at for at, token in enumerate(tokens) if token in _ARROWS):
+    for at in (at for at, token in enumerate(paced(READING, tokens)) if token in _ARROWS):
         cells, after = tokens[start:at], tokens[at + 1 : at + 3]
         if not cells or not after or any(token in _ARROWS for token in after):
             raise InputError(f"the table's entry {quoted(' '.join(cells))} needs one output")
@@ -264,7 +266,7 @@ def _neighbourhoods(pairs: Pairs) -> list[tuple[int, ...]]:
     is_joined = not singles >= set(ALPHABET[:10])
     return [
         tuple(map(_state, cells[0] if len(cells) == 1 and is_joined else cells))
-        for cells, _ in pairs
+        for cells, _ in paced(READING, pairs)
     ]
 
 
@@ -293,7 +295,7 @@ def _table(pairs: Pairs, given_states: int | None) -> TableMap:
     implied, size = _extent(keys)
     states = given_states or implied
     outputs: dict[tuple[int, ...], int] = {}
-    for key, (cells, written) in zip(keys, pairs, strict=True):
+    for key, (cells, written) in paced(READING, zip(keys, pairs, strict=True)):
         output, problem = _state(written), ""
         if len(key) != size:
             problem = f"has {len(key)} cells, but others have {size}"

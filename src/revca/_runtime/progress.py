@@ -16,6 +16,7 @@ Listener: TypeAlias = Callable[[str, int, int | None], None]
 
 # The one activity that makes no further reports, however long it takes.
 COMPILING = "Loading compiled code (slow only the first time)"
+READING = "Reading the rule"
 
 _MINUTE, _DAY = 60, 86_400
 # An activity's pace is judged once it has run for this long.

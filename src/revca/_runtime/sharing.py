@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing, suppress
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import cloudpickle
 
@@ -41,7 +41,7 @@ def shared(
 
     def feed_a_worker() -> None:
         # If no worker starts, the caller does it all.
-        with suppress(RevcaError), limits(**changes), closing(Remote(activity)) as remote:
+        with suppress(RevcaError), limits(**changes), closing(Remote[Any](activity)) as remote:
             remote.keep(partial(pickle.loads, pickled))
             ready.set()
             stoppable(partial(take_jobs, remote), stop.is_set)

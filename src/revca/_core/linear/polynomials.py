@@ -213,4 +213,6 @@ def _prime_factors(number: int, most_bits: int) -> tuple[int, ...]:
 def _is_prime(number: int) -> bool:
     bits = number.bit_length()
     activity = f"Testing whether a {bits}-bit number is prime"
-    return bool(flint_job(activity, lambda: fmpz(number).is_prime(), quick=bits <= _QUICK_PRIME_BITS))
+    return bool(
+        flint_job(activity, lambda: fmpz(number).is_prime(), quick=bits <= _QUICK_PRIME_BITS)
+    )

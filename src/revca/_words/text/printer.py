@@ -11,6 +11,8 @@ from revca._words.text.dialect import INDENT, LINE, SIGNS, Dialect, Text
 from revca._words.text.rewriting import for_dialect
 
 _DEEPEST = 24
+# Some operations are written with an operand twice, so nested ones would double without end.
+_LONGEST_TEXT = 10_000
 
 
 class Printer:
@@ -113,6 +115,7 @@ class _Statements:
         return named
 
     def _expression(self, register: int) -> Text:
+        report("Writing the inverse")
         node = self.program.nodes[register]
         words = [self.texts[operand] for operand in node.operands]
         widths = [self.program.nodes[operand].width for operand in node.operands]
@@ -120,6 +123,9 @@ class _Statements:
             index = self.dialect.clean(words[0], widths[0])
             return self.dialect.lookup(self.printer.table(node.table, node.width), index)
         return self.dialect.expression(node, words, widths)
+
+    def _needs_name(self, text: Text, register: int) -> bool:
+        return register in self.named or len(text.text) > _LONGEST_TEXT
 
     def _temporary(self, text: Text, register: int) -> Text:
         return self.printer.declare(
@@ -130,7 +136,7 @@ class _Statements:
         for register in range(len(self.words), len(self.program.nodes)):
             text = self._expression(register)
             self.texts[register] = (
-                self._temporary(text, register) if register in self.named else text
+                self._temporary(text, register) if self._needs_name(text, register) else text
             )
         return [self.texts[register] for register in self.program.outputs]
 
@@ -147,7 +153,7 @@ class _Statements:
                 self._assign(lane, register, text)
                 text = self.words[lane]
                 del waiting[lane]
-            elif register in self.named:
+            elif self._needs_name(text, register):
                 text = self._temporary(text, register)
             self.texts[register] = text
         self._move(waiting)
