@@ -98,9 +98,15 @@ def test_out_of_reach_it_gives_the_terms_that_it_can():
             revca.count(22, n=40)
 
 
-@pytest.mark.parametrize("rule", ["30R", "x ^ (x >> 1) & rotl(x, 1)", "x += x & (x << 1)"])
+@pytest.mark.parametrize(
+    "rule", ["30R", "30 after 45", "x ^ (x >> 1) & rotl(x, 1)", "x += x & (x << 1)"]
+)
 def test_other_notations(rule):
     assert_counts(rule, None, 5)
+
+
+def test_a_composition_with_edges():
+    assert_counts("30 after 45", "reflective", 8)
 
 
 def test_a_grid():

@@ -12,6 +12,7 @@ from revca._core.linear.engine import has_affine_lanes
 from revca._core.lowering import lower
 from revca._core.model.arrays import Array
 from revca._core.model.automaton import Automaton, Cellular
+from revca._core.model.composition import Composition, joined
 from revca._core.model.cycle_structure import polynomial_text
 from revca._core.model.digits import format_digits
 from revca._core.model.sequence import ReversibilitySequence, proved_by
@@ -24,7 +25,7 @@ from revca._core.twographs.expression import Expression
 from revca._questions.arguments import boundary_name, stage_of
 from revca._questions.engines import PLANNER
 from revca._questions.sequence import sequence
-from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, uniform_automaton
+from revca._rule.rule import Rule, RuleLike, as_rule, as_uniform, reading_of, uniform_automaton
 from revca._runtime.errors import InputError, LimitError, RevcaError
 from revca._runtime.extras import as_html
 from revca._runtime.limits import Trial, limit
@@ -224,7 +225,9 @@ def explain(rule: RuleLike, boundary: str | None = None) -> Explanation:
         return _noted(found, "its carries can run along a whole word, so no loop is proved.")
     with Trial() as trial:
         return replace(found, _families=tuple(families_for(typed, found.sequence)))
-    return replace(_noted(found, trial.refusal), _factors=tuple(dict.fromkeys(_factors(stage))))
+    # The factors are mod a prime, and not over a larger field.
+    factors = () if reading_of(rule).extension else tuple(dict.fromkeys(_factors(stage)))
+    return replace(_noted(found, trial.refusal), _factors=factors)
 
 
 def families_for(typed: Stage, proved: ReversibilitySequence) -> list[Family]:
@@ -249,8 +252,10 @@ def by_two_graphs(rule: Rule, boundary: str | None) -> Explanation:
 
 
 def _with_any_graphs(rule: Rule, boundary: str | None) -> Explanation:
-    typed = stage_of(rule, boundary)
-    is_automaton = not isinstance(typed, Words) or as_automaton(typed.program)
+    typed = joined(stage_of(rule, boundary))
+    is_automaton = isinstance(typed, Automaton) or (
+        isinstance(typed, Words) and as_automaton(typed.program)
+    )
     reason: RevcaError = InputError(
         "the paper's two graphs need one first-order rule for all cells, with one boundary."
     )
@@ -291,7 +296,12 @@ def _factors(stage: Stage) -> Iterator[Factor]:
 def _automaton_of(rule: Rule, boundary: str | None) -> Automaton:
     """Unlowered, since the graphs show the neighbourhood as it was typed."""
     uniform, stage = uniform_automaton(rule, "the two-graphs method"), stage_of(rule, boundary)
-    edged = as_automaton(stage.program) if isinstance(stage, Words) else stage
+    edged = as_automaton(stage.program) if isinstance(stage, Words) else joined(stage)
+    if isinstance(edged, Composition):
+        raise InputError(
+            "the two-graphs method needs one cellular automaton, which a composition makes only of "
+            "rules on cells and on a ring; leave out --method"
+        )
     if not isinstance(edged, Cellular):
         raise InputError(
             "the two-graphs method needs one cellular automaton, and the word formula's shifts "

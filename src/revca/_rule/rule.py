@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from revca._code.detection import language_called
 from revca._core.lowering.automata import fingerprint
 from revca._core.model.arrays import Array, as_states
 from revca._core.model.automaton import Automaton
+from revca._core.model.composition import composed
 from revca._core.model.digits import number_of, table_text, whole_number
 from revca._core.model.grid import Grid
 from revca._core.model.local_maps import LocalMap, MovedMap, TableMap
@@ -25,6 +26,9 @@ from revca._rule.reader import NOT_CODE, read_part, read_rule, with_values
 from revca._runtime.errors import InputError, LimitError, quoted
 from revca._runtime.limits import require_memory, require_table
 from revca._runtime.progress import paced, timed
+
+if TYPE_CHECKING:
+    from revca._core.model.field import Field
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +64,8 @@ class Rule:
         function: str | None = None,
         state: str | Iterable[str] | None = None,
         set: Mapping[str, int] | None = None,
+        field: bool | str = False,
+        modulus: str | int | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
@@ -74,6 +80,9 @@ class Rule:
         `function` chooses among several, and `state` names the words of the state, in order.
         `set` gives values to letters in a formula, or to a function's macros and parameters.
 
+        `field=True` makes the states the field GF(states), and so does a name such as "GF(4)".
+        `modulus` is its polynomial, as "x^8+x^4+x^3+x+1" or 0x11B, if that is not Conway's.
+
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
 
@@ -84,14 +93,21 @@ class Rule:
         hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
         if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
-        if rows is not None or row_boundary is not None:
-            from revca._notation.grid import read_grid
+        found = None
+        if field or modulus is not None:
+            from revca._notation.field import read_field
 
-            read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
-            return rule_of(with_values(str(text), hints, read))
-        if isinstance(text, str) or set:
-            return rule_of(read_rule(str(text), shape, hints))
-        return rule_of(read_number(whole_number(text, "a rule that is not text"), shape))
+            found = read_field(shape.states, field, modulus)
+            if found.states != DEFAULT_STATES:
+                shape = shape._replace(
+                    states=found.states, field=found if found.degree > 1 else None
+                )
+        read = partial(_read, rows, row_boundary, found)
+        if isinstance(text, str) and any(sign in text for sign in ("∘", "\\circ", "after")):
+            from revca._rule.composition import read_composition
+
+            return rule_of(read_composition(text, shape, hints, read))
+        return rule_of(read(text, shape, hints))
 
     @staticmethod
     @timed
@@ -182,7 +198,7 @@ class Rule:
         def read(item: "Rule | str | int") -> Reading:
             if isinstance(item, str):
                 return read_part(item, shape)
-            return (item if isinstance(item, Rule) else Rule.parse(item, *shape))._reading
+            return (item if isinstance(item, Rule) else Rule.parse(item, *shape[:3]))._reading
 
         hybrid = rule_of(read_hybrid(items, read))
         if not any(isinstance(item, Rule) for item in items):
@@ -224,6 +240,8 @@ class Rule:
     def as_dict(self) -> dict[str, Any]:
         """The `rule` object of the command line's JSON."""
         keys = {"states": self.states, "size": self.size, "left": self.left, "text": self.text}
+        if self._reading.field:
+            keys |= self._reading.field.as_dict()
         if self._reading.shown:
             return keys
         return keys | self._grid_keys | self._reading.hints.as_dict()
@@ -243,7 +261,8 @@ class Rule:
 
     @property
     def _grid_keys(self) -> dict[str, Any]:
-        stage, rows = self._reading.stage, self._reading.rows
+        first, *_ = self._reading.operands or [self._reading]
+        stage, rows = first.stage, first.rows
         if isinstance(stage, Grid) and stage.row_boundary:
             return {"rows": rows, "row_boundary": str(stage.row_boundary)}
         return {"rows": rows} if rows else {}
@@ -259,9 +278,13 @@ class Rule:
                 self.left,
                 text,
                 self._reading.hints,
+                self._reading.extension,
                 *self._grid_keys.values(),
             )
-        keys = list(map(_outputs_key, stage.maps, parts))
+        keys = [
+            _outputs_key(local, part._replace(field=self._reading.field))
+            for local, part in zip(stage.maps, parts, strict=True)
+        ]
         return self.states, self.size, self.left, tuple(keys[i] for i in stage.pattern.tolist())
 
 
@@ -278,6 +301,29 @@ def as_rule(rule: RuleLike) -> Rule:
     return rule if isinstance(rule, Rule) else Rule.parse(rule)
 
 
+def _read(
+    rows: int | None,
+    row_boundary: str | None,
+    field: "Field | None",
+    text: str | int,
+    shape: Shape,
+    hints: Hints,
+) -> Reading:
+    """One rule, which is no composition."""
+    if field:
+        from revca._notation.field import over_field
+
+        return over_field(_read(rows, row_boundary, None, text, shape, hints), field)
+    if rows is not None or row_boundary is not None:
+        from revca._notation.grid import read_grid
+
+        read = partial(read_grid, shape=shape, rows=rows, row_boundary=row_boundary)
+        return with_values(str(text), hints, read)
+    if isinstance(text, str) or hints.values:
+        return read_rule(str(text), shape, hints)
+    return read_number(whole_number(text, "a rule that is not text"), shape)
+
+
 def rule_of(reading: Reading) -> Rule:
     return Rule(reading.stage.states, reading.size, reading.left, reading)
 
@@ -289,6 +335,9 @@ def reading_of(rule: Rule) -> Reading:
 def as_uniform(rule: Rule) -> Automaton | None:
     """The one local map that it applies along the infinite line, in the rule's own shape."""
     stage = rule._reading.stage
+    if operands := rule._reading.operands:
+        automata = [found for each in operands if (found := as_uniform(rule_of(each)))]
+        return composed(automata) if len(automata) == len(operands) else None
     if stage.on_words:
         from revca._words.lowering.word_automata import without_edges
 
@@ -308,6 +357,8 @@ def uniform_automaton(rule: Rule, asker: str) -> Automaton:
     """As `as_uniform`, with an error that names `asker` and says why there is none."""
     if found := as_uniform(rule):
         return found
+    for operand in rule._reading.operands:
+        uniform_automaton(rule_of(operand), asker)
     notation, reason = rule._reading.notation, "; give one rule for all cells"
     if rule._reading.stage.inverse:
         reason = (
@@ -336,7 +387,7 @@ def _outputs_key(local: LocalMap, part: Reading) -> object:
     try:
         return fingerprint(TableMap(local.states, local.size, local.table))
     except LimitError:
-        return shaped_text(part.local, part.left)
+        return shaped_text(part.local, part.left), part.extension
 
 
 def _fewest_states(values: Array, size: int | None) -> int:

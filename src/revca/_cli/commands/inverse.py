@@ -29,7 +29,7 @@ def command(
         say_json({**found.as_dict(), "original": rule.as_dict(), "n": n, "boundary": boundary})
         return
     facts = [] if found.degree is None else [f"degree {found.degree}"]
-    if reading_of(found.rule).shown:
+    if reading_of(found.rule).shown or reading_of(found.rule).operands:
         where = "" if n is None else f" on a ring of {counted(n, 'cell')}"
         last = found.offset + found.width - 1
         facts = [f"width {found.width}", f"offsets {found.offset} to {last}", *facts]
@@ -77,4 +77,7 @@ def _spellings(found: Inverse) -> list[str]:
     ):
         del spellings["table"]
     rows = [[name, text] for name, text in spellings.items() if text]
-    return aligned([*rows, ["flags", f"-s {undo.states} -m {undo.size} -l {undo.left}"]])
+    flags = f"-s {undo.states} -m {undo.size} -l {undo.left}"
+    if modulus := undo.as_dict().get("modulus"):
+        flags += f" --field --modulus '{modulus}'"
+    return aligned([*rows, ["flags", flags]])

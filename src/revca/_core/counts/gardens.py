@@ -19,12 +19,14 @@ from revca._core.linear.polynomials import (
 from revca._core.lowering import lower
 from revca._core.model.automaton import Automaton, Lanes
 from revca._core.model.boundary import RING
+from revca._core.model.composition import joined
 from revca._core.model.stage import Stage
 from revca._core.offers import InconclusiveError
 from revca._core.one_n.diamonds import is_permutive
 from revca._core.one_n.images import all_images
 from revca._core.planner import BRIEF_SECONDS, Planner
 from revca._core.reductions.columns import on_one_lane
+from revca._core.reductions.digits import Digits
 from revca._runtime.errors import LimitError
 from revca._runtime.limits import Trial, exceeded, limit, power_exceeds
 from revca._runtime.progress import reported
@@ -97,7 +99,7 @@ class Gardens:
 
     @cached_property
     def _automaton(self) -> Automaton:
-        stage = lower(self._typed)
+        stage = lower(joined(self._typed))
         if isinstance(stage, Lanes):
             stage = on_one_lane(stage)
         if not isinstance(stage, Automaton):
@@ -149,6 +151,8 @@ class Gardens:
 
     def _kernel_size(self, n: int) -> int | None:
         stage = lower(self._typed.at(n))
+        if isinstance(stage, Automaton) and stage.is_uniform and stage.local.is_additive:
+            stage = Digits(stage).linear
         if not stage.is_affine or primes_of(stage.states) != [stage.states]:
             return None
         return int(stage.states ** self._planner.nullity(stage))
