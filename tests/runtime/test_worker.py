@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 
 import psutil
 import pytest
@@ -77,6 +78,20 @@ def test_a_timeout_ends_a_call_into_flint_and_leaves_nothing():
     with revca.limits(timeout=0.5), pytest.raises(revca.LimitError, match="time is up"):
         timed(in_worker)("Factoring", lambda: fmpz(HARD).factor())
     eventually(lambda: has_ended(process) and not os.path.exists(folder))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_the_sieve_leaves_no_scratch_file():
+    process, files = psutil.Process(in_worker("Asking", os.getpid)), []
+
+    def sieving():
+        files.extend(file.path for file in process.open_files() if "siqs" in file.path)
+        return bool(files)
+
+    factor = partial(in_worker, "Factoring", lambda: fmpz((2**89 - 1) * (2**107 - 1)).factor())
+    with pytest.raises(InterruptedError):
+        waiting.stoppable(factor, sieving)
+    assert not os.path.exists(files[0])
 
 
 def test_a_failed_worker_is_explained(monkeypatch, tmp_path):

@@ -10,16 +10,18 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import suppress
+from glob import glob
 from tempfile import TemporaryDirectory
 
 
 def main() -> None:
     # Ctrl-C is for the caller to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # FLINT's sieve keeps a scratch file, which some versions put in the current folder.
+    # FLINT's sieve keeps a scratch file. Some versions put it in the current folder.
     with TemporaryDirectory(prefix="revca-") as folder:
         worker = subprocess.Popen(sys.argv[1:], stdin=subprocess.PIPE, cwd=folder)
-        signal.signal(signal.SIGTERM, lambda *_: worker.kill())
+        signal.signal(signal.SIGTERM, lambda *_: _kill(worker))
         threading.Thread(target=_pass_input_on, args=[worker], daemon=True).start()
         worker.wait()
 
@@ -31,7 +33,16 @@ def _pass_input_on(worker: subprocess.Popen[bytes]) -> None:
             worker.stdin.write(chunk)
             worker.stdin.flush()
     finally:
-        worker.kill()
+        _kill(worker)
+
+
+def _kill(worker: subprocess.Popen[bytes]) -> None:
+    # Other versions put that file in /tmp. Where there is a /proc, it tells which is the worker's.
+    for link in glob(f"/proc/{worker.pid}/fd/*"):
+        with suppress(OSError):
+            if (path := os.readlink(link)).startswith("/tmp/siqs"):
+                os.unlink(path)
+    worker.kill()
 
 
 if __name__ == "__main__":

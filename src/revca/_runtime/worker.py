@@ -91,7 +91,7 @@ class _Worker:
         python = os.path.abspath(sys.executable)
         worker = [python, "-c", _START, *map(os.path.abspath, sys.path)]
         self.keeper = subprocess.Popen(
-            [python, "-I", "-S", _KEEPER, *worker],
+            [python, "-P", "-S", _KEEPER, *worker],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
