@@ -1,17 +1,22 @@
 import io
 import json
+from functools import partial
 
 import pytest
 
-from revca._runtime import waiting
+from revca._cli import family
+from revca._runtime.worker import in_worker
 
 CHI = r"x_i + x_{i+k} \prod_{j=1}^{k-1} (x_{i+j} + 1)"
 
 
-@pytest.fixture(params=[False, True], ids=["here", "forked"])
+@pytest.fixture(params=[False, True], ids=["here", "in a worker"])
 def anywhere(request, monkeypatch):
-    monkeypatch.setattr(waiting, "local_cores", lambda: 2 if request.param else 1)
-    monkeypatch.setattr(waiting, "_SECONDS_BEFORE_FORKING", -1)
+    def each(activity, work, items):
+        for item in items:
+            yield in_worker(activity, partial(work, item)) if request.param else work(item)
+
+    monkeypatch.setattr(family, "map_in_processes", each)
 
 
 def test_generalised_chi(run, anywhere):

@@ -14,9 +14,9 @@ from flint import fmpz
 
 import revca
 from revca._core.one_n import sat
-from revca._runtime import waiting, worker
+from revca._runtime import offloading, waiting, worker
+from revca._runtime.offloading import flint_job, map_in_processes
 from revca._runtime.progress import timed
-from revca._runtime.waiting import flint_job, map_in_processes
 from revca._runtime.worker import in_worker
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -132,7 +132,7 @@ def test_a_timeout_kills_the_solver(monkeypatch):
 
 @pytest.fixture
 def two_cores(monkeypatch):
-    monkeypatch.setattr(waiting, "_SECONDS_BEFORE_SHARING", -1)
+    monkeypatch.setattr(offloading, "_SECONDS_BEFORE_SHARING", -1)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
 
 
@@ -181,8 +181,8 @@ def test_small_questions_start_no_worker(tmp_path):
 def test_threads_and_asyncio(tmp_path):
     script = """
         import asyncio
-        from revca._runtime import waiting
-        waiting._SECONDS_BEFORE_SHARING = -1
+        from revca._runtime import offloading
+        offloading._SECONDS_BEFORE_SHARING = -1
         rules = ["x0 + (x23+1)*x20", "x0 + (x19+1)*x28"] * 3
 
         async def ask():

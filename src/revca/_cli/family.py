@@ -17,8 +17,8 @@ from revca._cli.text import aligned, counted, reading_line, shortened, strong
 from revca._notation.letters import unused_letter
 from revca._rule.rule import Rule
 from revca._runtime.errors import InputError, LimitError, RevcaError, exit_status
+from revca._runtime.offloading import map_in_processes
 from revca._runtime.progress import report
-from revca._runtime.waiting import map_in_processes
 
 _MOST_MEMBERS = 10_000
 _ACTIVITY = "Going through the family"

@@ -19,8 +19,8 @@ from revca._core.model.arrays import Array, cell_type
 from revca._core.model.digits import digits_of
 from revca._runtime.kernel import STEPS_PER_CALL, helper, kernel
 from revca._runtime.limits import require_memory
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import report, spans
-from revca._runtime.waiting import flint_job
 
 if TYPE_CHECKING:
     from flint import nmod_mat

@@ -27,8 +27,13 @@ def shared(
     jobs = [(item, Future[_R]()) for item in items]
     untaken = iter(jobs)
     ready, stop = threading.Event(), threading.Event()
-    # Pickled here, as the caller's own work may change what it refers to.
-    pickled, changes = cloudpickle.dumps(work), changed_limits()
+    changes = changed_limits()
+    try:
+        # Pickled here, as the caller's own work may change what it refers to.
+        pickled = cloudpickle.dumps(work)
+    except (TypeError, RuntimeError, pickle.PicklingError):
+        # A rule may have cached one of FLINT's objects, or another thread may be adding to it.
+        workers = 0
 
     def take_jobs(remote: Remote[Callable[[_T], _R]]) -> None:
         for item, outcome in untaken:

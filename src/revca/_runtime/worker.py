@@ -17,10 +17,10 @@ from weakref import finalize
 
 import cloudpickle
 
-from revca._runtime import waiting
 from revca._runtime.errors import RevcaError
 from revca._runtime.limits import changed_limits, limits
 from revca._runtime.progress import timed
+from revca._runtime.waiting import interruptible, is_worker, local_cores
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -56,7 +56,7 @@ class Remote(Generic[_T]):
         job = cloudpickle.dumps((work, changed_limits(), sys.get_int_max_str_digits()))
         self._worker.is_busy = True
         try:
-            answer = waiting.interruptible(self._activity, partial(self._worker.exchange, job))
+            answer = interruptible(self._activity, partial(self._worker.exchange, job))
             self._worker.is_busy = False
         except EOFError:
             raise self._failure("ended early; it may have run out of memory") from None
@@ -115,7 +115,7 @@ class _Worker:
 
     def release(self) -> None:
         """Leave it for the next caller, or end it if it is still at work or is one too many."""
-        if not self.is_busy and len(_idle) < waiting.local_cores():
+        if not self.is_busy and len(_idle) < local_cores():
             with suppress(OSError, ValueError):
                 self._send(None)
                 _idle.append(self)
@@ -158,7 +158,7 @@ if hasattr(os, "register_at_fork"):
 
 def serve() -> None:
     """The life of a worker: answer each job in turn. None in place of a job drops what is kept."""
-    waiting.is_worker.set()
+    is_worker.set()
     with open(os.dup(1), "wb") as answers:
         # Nothing that a job prints may get among the answers.
         os.dup2(2, 1)

@@ -20,7 +20,7 @@ from strategies import (
 
 import revca
 from revca import LimitError, Rule
-from revca._runtime import waiting
+from revca._runtime import offloading
 
 
 def assert_agrees(rule, boundary):
@@ -105,7 +105,7 @@ def test_the_cores_and_earlier_questions_change_nothing(monkeypatch):
             except LimitError as error:
                 return str(error)
 
-    monkeypatch.setattr(waiting, "_SECONDS_BEFORE_SHARING", -1)
+    monkeypatch.setattr(offloading, "_SECONDS_BEFORE_SHARING", -1)
     used = Rule.parse(SPARSE)
     answers = [answer(SPARSE, 1, budget) for budget in (10_000, 2500)]
     assert [type(each) for each in answers] == [dict, str]

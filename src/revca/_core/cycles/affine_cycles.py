@@ -28,8 +28,8 @@ from revca._core.model.cycle_structure import side_by_side
 from revca._core.model.residues import prime_powers
 from revca._core.model.stage import Affine
 from revca._core.one_n import matrix
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import report
-from revca._runtime.waiting import flint_job
 
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]

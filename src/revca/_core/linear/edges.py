@@ -22,8 +22,8 @@ from revca._core.model.digits import abbreviate, format_digits
 from revca._core.model.local_maps import AffineMap
 from revca._core.model.sequence import ReversibilitySequence, from_cycle
 from revca._runtime.limits import exceeded, limit, require_memory
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import report
-from revca._runtime.waiting import flint_job
 
 # Up to this degree, a rule's matrices are built and reduced in a fraction of a second.
 _QUICK_DEGREE = 200

@@ -13,8 +13,8 @@ from revca._core.model.sequence import ReversibilitySequence
 from revca._core.offers import KERNEL_SECONDS, Decision, Fibres, LazyFibre, Offer
 from revca._core.planner import Engine, PreimageSearch
 from revca._runtime.extras import LazyModule
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import expect
-from revca._runtime.waiting import flint_job
 
 if TYPE_CHECKING:
     from revca._core.linear import rules

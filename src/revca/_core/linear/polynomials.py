@@ -14,8 +14,8 @@ from revca._core.model.local_maps import AffineMap
 from revca._core.model.residues import Residues
 from revca._core.model.sequence import ReversibilitySequence, from_classes, from_finite
 from revca._runtime.limits import exceeded, limit
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import report
-from revca._runtime.waiting import flint_job
 
 # FLINT does jobs up to these sizes in a fraction of a second. Larger ones get a worker.
 _QUICK_BITS = 150

@@ -20,7 +20,7 @@ from revca._core.one_n.sat import Attempt, Miter
 from revca._core.pumping.budget import Budget
 from revca._core.pumping.family import Family
 from revca._runtime.limits import limit, power_exceeds, require_memory
-from revca._runtime.waiting import map_in_processes
+from revca._runtime.offloading import map_in_processes
 
 # Enumeration takes over a short row once the solver has met this many conflicts.
 _CONFLICTS_BEFORE_ENUMERATING = 4000
