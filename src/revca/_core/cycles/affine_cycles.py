@@ -28,8 +28,8 @@ from revca._core.model.cycle_structure import side_by_side
 from revca._core.model.residues import prime_powers
 from revca._core.model.stage import Affine
 from revca._core.one_n import matrix
+from revca._runtime.offloading import flint_job
 from revca._runtime.progress import report
-from revca._runtime.waiting import flint_job
 
 # How many cycles there are of each length.
 Lengths: TypeAlias = dict[int, int]
@@ -76,9 +76,10 @@ class AffineCycles:
         states = self.affine.states
         if self._local[0].prime == states or self.n > _LARGEST_INTEGER_MATRIX:
             return {local.prime: list(map(int, local.polynomial.coeffs())) for local in self._local}
+        entries = self.affine.matrix
 
         def coefficients() -> list[int]:
-            whole = fmpz_mat(self.affine.matrix.tolist()).charpoly()
+            whole = fmpz_mat(entries.tolist()).charpoly()
             return [int(value) % states for value in whole.coeffs()]
 
         quick = self.n * states.bit_length() <= _QUICK_ROW_BITS

@@ -20,7 +20,7 @@ from revca._core.one_n.sat import Attempt, Miter
 from revca._core.pumping.budget import Budget
 from revca._core.pumping.family import Family
 from revca._runtime.limits import limit, power_exceeds, require_memory
-from revca._runtime.waiting import map_in_processes
+from revca._runtime.offloading import map_in_processes
 
 # Enumeration takes over a short row once the solver has met this many conflicts.
 _CONFLICTS_BEFORE_ENUMERATING = 4000
@@ -74,7 +74,9 @@ class Solver:
         self.budget.spend(sum(map(self.budget.writing_cost, sizes)))
         most = {n: self.budget.affordable(n, limit("max_conflicts")) for n in sizes}
         unknown = [n for n in sizes if not self._is_settled(n, most[n])]
-        attempts = map_in_processes(DECIDING, lambda n: _decide(self.stage.at(n), most[n]), unknown)
+        # Only the stage goes to the workers, and not the answers so far.
+        stage = self.stage
+        attempts = map_in_processes(DECIDING, lambda n: _decide(stage.at(n), most[n]), unknown)
         with closing(attempts):
             for n in sizes:
                 if n in unknown:
