@@ -89,11 +89,11 @@ class AllRows:
         found = np.empty(len(rows), np.uint32)
         return found[: self._sift(rows.start, rows.stop, low, count - 1, found)]
 
-    def _sifted(self, low: int, count: int) -> Iterator[tuple[range, Array]]:
+    def _sifted(self, low: int, count: int, purpose: str = "") -> Iterator[tuple[range, Array]]:
         """The `_images` of all the rows, a piece at a time."""
-        _ = self._sift  # It is compiled here, rather than in each thread.
+        _ = self._sift  # Compile it here, where the timeout applies, and not in a thread.
         return _in_threads(
-            f"Stepping all rows of {self._stage.cells} cells",
+            f"Stepping all rows of {self._stage.cells} cells{purpose}",
             range(self._size),
             _ROWS_PER_SIFT,
             lambda rows, _: self._images(rows, low, count),
@@ -114,8 +114,8 @@ class AllRows:
         while low < self._rows:
             room = min(_LARGEST_SLICE, limit("max_memory") // 4) // kind.itemsize
             counts = np.zeros(min(room if low else _FIRST_SLICE, self._rows - low), kind)
-            total = 0
-            for _, found in self._sifted(low, len(counts)):
+            total, purpose = 0, f", with {100 * low // self._rows}% of the images counted"
+            for _, found in self._sifted(low, len(counts), purpose):
                 np.add.at(counts, found, kind.type(1))
                 total += len(found)
             if counts.sum(dtype=np.uint64) == total:

@@ -5,7 +5,7 @@ a word to itself. Either way the words hold the cells in order, with the first c
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -150,7 +150,7 @@ def _cell_by_cell(stage: Stage) -> Program:
 
 def _shift_register(stage: Feedback) -> Program:
     n, builder = stage.n, Builder([stage.n])
-    shifted: Callable[..., int] = partial(builder.add, "shift", builder.inputs[0])
+    shifted = partial(builder.add, "shift", builder.inputs[0])
     formula = with_fewest_gates(stage.formula)
     fed = formula.compute(_Bits(builder, n), lambda place: shifted(value=place + 1 - n))
     last = builder.add("and", fed, builder.number(1, n))
