@@ -77,15 +77,14 @@ class CompiledTrajectory(Trajectory):
     def _packed(self, rows: Array) -> Array:
         """Rows as [row, word]."""
         if len(self._words.inputs) == self.stage.cells:
-            return np.ascontiguousarray(rows, np.uint64)
+            return np.array(rows, np.uint64, order="C")
         return np.stack(list(map(cells_as_integers, self.stage.layout.split(rows))), axis=1)
 
     def _unpacked(self, words: Array) -> Array:
         if len(words) == self.stage.cells:
             return words
-        return np.hstack(
-            list(map(integers_as_cells, words[:, None], self.stage.layout.widths))
-        ).ravel()
+        lanes = list(map(integers_as_cells, words[:, None], self.stage.layout.widths))
+        return np.hstack(lanes).ravel()
 
 
 def _assembly(program: Program, goals: int) -> str:
