@@ -83,6 +83,6 @@ def processes():
     yield under("`revca check` of sparse products, whole process (slowest of 4)", slowest, 3)
     slowest = max(seconds("sequence", rule) for rule in (SPARSE, "x0 + (x9+1)*x22"))
     yield under("`revca sequence` of sparse products, whole process (slower of 2)", slowest, 3)
-    rules = ["x0 + (x18+1)*(x[-37]+1)*x[-19]", "x0 + x[-41]*(x7+1)*(x[-48]+1)"]
+    rules = ["x0 + (x[-34]+1)*x[-29]*x[-17]*x[-5]", "x0 + x[-32]*(x[-25]+1)*x[-16]*(x[9]+1)"]
     slowest = max(seconds("sequence", rule, status=3) for rule in rules)
     yield under("refusing a rule that is out of reach, whole process (slower of 2)", slowest, 5)

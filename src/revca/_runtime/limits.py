@@ -38,7 +38,7 @@ LIMITS = {
     "max_nodes": Limit(600_000, "Nodes in the symbolic pair graph"),
     "max_conflicts": Limit(200_000, "Conflicts that the SAT solver may meet in one question"),
     "max_pumping": Limit(3_000_000, "Conflicts that pumping may meet in all its questions"),
-    "max_differences": Limit(1_000_000, "Conflicts in bounding where colliding rows can differ"),
+    "max_differences": Limit(300_000, "Conflicts in bounding where colliding rows can differ"),
     "max_witness": Limit(250_000, "Cells in the collisions that explain a sequence"),
     "max_solutions": Limit(10_000, "Preimages that the SAT solver counts one by one"),
     "max_inverse": Limit(1 << 20, "Configurations that a non-linear inverse is read off"),

@@ -21,9 +21,8 @@ from revca._runtime.limits import Trial, power_exceeds
 
 _T = TypeVar("_T")
 
-_RATES = {"max_differences": 50_000}
+_RATES = {"max_differences": 100_000}
 _CONFLICTS_OF_A_GLANCE = 1000
-_INJECTIVE_RATES = {"max_differences": 100_000}
 _LEAST_SECONDS = 0.01
 # For each gate and pair of states in one neighbourhood's worth of cells.
 _SECONDS_PER_GATE = 2e-5
@@ -100,7 +99,7 @@ class Injective(Differences):
         gates = stage.size * gates_per_cell(stage) * stage.states**2
         # With edges, each of the short rows is decided too.
         formulas = 1 if stage.rotates else stage.size
-        return Offer(_LEAST_SECONDS + formulas * gates * _SECONDS_PER_GATE, run, _INJECTIVE_RATES)
+        return Offer(_LEAST_SECONDS + formulas * gates * _SECONDS_PER_GATE, run, _RATES)
 
 
 def _fails_on_a_short_ring(automaton: Automaton) -> bool:
