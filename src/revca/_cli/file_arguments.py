@@ -1,5 +1,6 @@
 """Arguments that name a file to be read in their place."""
 
+import os
 import re
 from pathlib import PurePath
 
@@ -39,6 +40,13 @@ def read_rule_text(argument: str, lang: str | None) -> tuple[str, str | None]:
     if has_directives(text):
         return text, None
     return _table_indent(code) + _without_comments(code, name), None
+
+
+def folder_of(argument: str) -> str | None:
+    """The folder of the file that `@FILE` names."""
+    if argument == "-" or not _names_a_file(argument):
+        return None
+    return str(PurePath(os.path.expanduser(argument[1:])).parent)
 
 
 def _table_indent(lines: list[str]) -> str:

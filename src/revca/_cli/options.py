@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from revca._cli.file_arguments import read_rule_text
+from revca._cli.file_arguments import folder_of, read_rule_text
 from revca._cli.terminal import in_a_terminal
 from revca._cli.watchdog import watchdog
 from revca._core.model.digits import parse_decimal
@@ -120,7 +120,10 @@ def read_rule(
     height = None if rows is None else read_heights(rows)[0]
     text, lang = read_rule_text(rule, lang)
     parse = partial(Rule.parse, text, states, size, left, rows=height, row_boundary=row_boundary)
-    return parse(lang=lang, function=function, state=state, set=read_values(values or []))
+    folder = folder_of(rule)
+    return parse(
+        folder=folder, lang=lang, function=function, state=state, set=read_values(values or [])
+    )
 
 
 def read_values(given: list[str]) -> dict[str, int]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from revca._code import nodes
 from revca._code.entry import Entry, assigned, entries
 from revca._code.languages.base import Language
 from revca._code.loader import Loader
 from revca._code.sites import Origin, Site, freeze, sites
-from revca._code.tree import CodeError, Definition, Module, Parameter, Tree
+from revca._code.tree import CodeError, Definition, Module, Parameter, Tree, subtrees
 from revca._code.values import (
     Array,
     Cell,
@@ -16,6 +17,7 @@ from revca._code.values import (
     Group,
     Int,
     Key,
+    Opaque,
     PointerTo,
     ReferenceTo,
     Scope,
@@ -42,7 +44,7 @@ class Call:
         self.result: Value = None
         others = [each.definition for each in entries(module.statements)]
         setters = [each for each in others if each.role != "constructor"]
-        self._settable = {target.parts[-1] for target in assigned(setters)}
+        self._settable = {target.name for target in assigned(setters)}
 
     def run(self, variable: set[tuple[Key, ...]]) -> None:
         walker = self.walker
@@ -95,6 +97,8 @@ class Call:
         scope, receiver = walker.globals, None
         for name in self.entry.owners:
             owner = scope.cells[type_key(name)].value
+            if isinstance(owner, Opaque):
+                raise owner.error
             assert isinstance(owner, Class)
             scope = owner.scope
         if self.entry.owners and definition.role == "method" and not self._takes_self_by_value():
@@ -102,7 +106,12 @@ class Call:
             receiver = walker.instance(owner)
         elif self.language.name == "java":
             scope.cells["this"] = Cell(Class("", scope))
+        if self.entry.around:
+            scope = self._surroundings()
+            scopes.append((scope, "captured", ""))
         found = scope.cells.get(definition.name)
+        if found and isinstance(found.value, Opaque):
+            raise found.value.error
         if not found or not isinstance(found.value, Function):
             raise CodeError(f"{definition.name} is later given another value", definition.line)
         function = Function([definition], found.value.scope, receiver)
@@ -115,10 +124,37 @@ class Call:
                 captured = captured.parent
         return function, scopes
 
+    def _surroundings(self) -> Scope:
+        """The scope of a nested function. The functions around it are not run.
+
+        So their variables have no known values, and can only be part of the state.
+        """
+        scope = Scope(self.walker.globals)
+        changed = {target.name for target in assigned(self.entry.around)}
+        for outer in self.entry.around:
+            trees = list(subtrees(outer.body, into_functions=False))
+            patterns = [each.pattern for each in outer.parameters]
+            patterns += [tree.pattern for tree in trees if isinstance(tree, nodes.Each)]
+            names = [name for pattern in patterns for name in nodes.bound_names(pattern)]
+            single = (tree for tree in trees if not isinstance(tree, nodes.Series))
+            names += [name for tree in single for name in nodes.declared_names(tree)]
+            inner = [tree.definition for tree in trees if isinstance(tree, nodes.Define)]
+            for name in names:
+                cause = f"{name} is set in the function around this one; paste it beside this one"
+                error = CodeError(cause, outer.line)
+                scope.cells[name] = Cell(Unknown({}, error=error))
+                scope.cells[type_key(name)] = Cell(Opaque(error))
+            for each in inner:
+                if each.name not in changed and names.count(each.name) == 1:
+                    scope.cells[each.name] = Cell(Function([each], scope))
+        own = Scope(scope, dict(scope.cells))
+        own.cells[self.entry.definition.name] = Cell(Function([self.entry.definition], scope))
+        return own
+
     def _takes_self_by_value(self) -> bool:
         """Rust's `fn f(self)` has its object as an ordinary argument."""
         kinds = [each.type for each in self.entry.definition.parameters[:1]]
-        return self.language.name == "rust" and kinds[0] is not None and kinds[0].kind == "type"
+        return self.language.name == "rust" and isinstance(kinds[0], nodes.TypeName)
 
     def _closure(self, maker: Function) -> Function:
         arguments, named = self._arguments(maker)
@@ -132,7 +168,7 @@ class Call:
     def _receiver_site(self, receiver: Group) -> Site:
         access = "*this" if self.language.name == "c" else "this"
         if self.language.declares_self and self.entry.definition.parameters:
-            access = self.entry.definition.parameters[0].pattern.parts[0]
+            access = _name_of(self.entry.definition.parameters[0])
         return Site(("this",), "", access, "field", Cell(receiver))
 
     def _generics(self) -> list[Value]:
@@ -149,8 +185,8 @@ class Call:
         skipped = self.language.declares_self and function.receiver is not None
         arguments, named = list[Cell](), dict[str, Cell]()
         for parameter in definition.parameters[skipped:]:
-            name = parameter.pattern.parts[0]
-            if isinstance(name, str) and name in self.language.values:
+            name = _name_of(parameter)
+            if name in self.language.values:
                 self.language.values_used.add(name)
                 named[name] = self._given(name, parameter, scope)
             elif not parameter.default and not named:
@@ -194,8 +230,8 @@ class Call:
         return cell
 
     def _add_arguments(self, pattern: Tree, cell: Cell) -> None:
-        if pattern.kind == "name":
-            self.roots.append(root_site(pattern.parts[0], pattern.parts[0], "argument", cell))
+        if isinstance(pattern, nodes.Name):
+            self.roots.append(root_site(pattern.name, pattern.name, "argument", cell))
         else:
             for item, part in self.walker.unpacked(pattern, cell.value):
                 self._add_arguments(item, part)
@@ -256,12 +292,15 @@ def _with_length(kind: Type, length: int) -> Type:
     return kind or Array(None, length)
 
 
+def _name_of(parameter: Parameter) -> str:
+    return parameter.pattern.name if isinstance(parameter.pattern, nodes.Name) else ""
+
+
 def _returns_function(definition: Definition) -> bool:
-    last, inner = definition.body, set()
-    while last.kind in ("block", "sequence") and last.parts[0]:
-        inner |= {tree.parts[0].name for tree in last.parts[0] if tree.kind == "define"}
-        last = last.parts[0][-1]
-    value = last.parts[0] if last.kind == "return" else None
-    return value is not None and (
-        value.kind == "function" or (value.kind == "name" and value.parts[0] in inner)
+    last = nodes.last_statement(definition.body)
+    value = last.tree if isinstance(last, nodes.Return) else None
+    trees = subtrees(definition.body, into_functions=False)
+    inner = {tree.definition.name for tree in trees if isinstance(tree, nodes.Define)}
+    return isinstance(value, nodes.Closure) or (
+        isinstance(value, nodes.Name) and value.name in inner
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from revca._code import nodes
 from revca._code.expressions import Expressions
 from revca._code.languages.base import Language
 from revca._code.terms import Term
@@ -47,19 +48,22 @@ class Statements(Expressions):
             kind = kind.of
             is_alias = is_alias or not isinstance(kind, Int)
         cell = source if is_alias else self.new_cell(source.value, kind)
-        if pattern.kind == "name":
-            self.scope.cells[pattern.parts[0]] = cell
+        if isinstance(pattern, nodes.Name):
+            self.scope.cells[pattern.name] = cell
         else:
             for target, part in self.unpacked(pattern, cell.value):
                 self.bind(target, part, ReferenceTo(None) if is_alias else None)
         return cell.value
 
     def unpacked(self, pattern: Tree, value: Value) -> list[tuple[Tree, Cell]]:
-        if pattern.kind not in ("list", "record"):
+        if isinstance(pattern, nodes.Record):
+            keys = [key for key, _ in pattern.pairs if not isinstance(key, Tree)]
+            if len(keys) == len(pattern.pairs):
+                cells = [self.member(self.group(value), key) for key in keys]
+                return [(item, cell) for (_, item), cell in zip(pattern.pairs, cells, strict=True)]
+        if not isinstance(pattern, nodes.Listing):
             raise CodeError("this pattern is not understood")
-        group, items = self.group(value), pattern.parts[0]
-        if pattern.kind == "record":
-            return [(item, self.member(group, key)) for key, item in items]
+        group, items = self.group(value), pattern.items
         if group.is_open:
             for place in range(len(items)):
                 self.member(group, place)
@@ -70,10 +74,9 @@ class Statements(Expressions):
         return list(zip(items, group.cells.values(), strict=False))
 
     def on_assign(self, target: Tree, sign: str, tree: Tree) -> Value:
-        """`sign` is the ^ of ^=, or empty."""
         self.charge()
         is_first = ("compound" if sign else "plain") in self.language.target_first
-        if not is_first or target.kind not in self._places:
+        if not is_first or type(target) not in self._places:
             value = self.evaluate(tree)
             if not sign:
                 return self.assign(target, value)
@@ -86,14 +89,14 @@ class Statements(Expressions):
         return self.store(cell, self.operate(sign, old, value) if sign else value)
 
     def assign(self, target: Tree, value: Value) -> Value:
-        if target.kind == "slice":
-            cells = self.elements(self.evaluate(target.parts[0]))
+        if isinstance(target, nodes.Slice):
+            cells = self.elements(self.evaluate(target.base))
             values = [cell.value for cell in self.elements(value)]
             if any(target.parts[1:]) or len(cells) != len(values):
                 raise CodeError("of slices, only [:] can be assigned to, and as many values")
             for cell, part in zip(cells, values, strict=True):
                 self.store(cell, part)
-        elif target.kind in ("list", "record"):
+        elif isinstance(target, nodes.Listing | nodes.Record):
             parts = [(item, cell.value) for item, cell in self.unpacked(target, value)]
             for item, part in parts:
                 self.assign(item, part)
@@ -102,13 +105,12 @@ class Statements(Expressions):
         return value
 
     def _writable(self, target: Tree) -> Cell:
-        if target.kind not in self._places:
+        if type(target) not in self._places:
             self.evaluate(target)
             raise CodeError("this cannot be assigned to")
         return self.place(target)
 
     def on_update(self, target: Tree, sign: str, gives_old: bool) -> Value:
-        """++ or --."""
         cell = self._writable(target)
         old = cell.value
         kind = self.word(old).type if isinstance(old, Word | Unknown) else self.language.counter
@@ -118,18 +120,16 @@ class Statements(Expressions):
     # Statements
 
     def on_block(self, statements: Sequence[Tree]) -> Value:
-        """Statements with a scope of their own."""
-        return self.within(Scope(self.scope), partial(self.on_sequence, statements))
+        return self.within(Scope(self.scope), partial(self.on_series, statements))
 
-    def on_sequence(self, statements: Sequence[Tree]) -> Value:
-        """Its value is that of the last statement."""
+    def on_series(self, statements: Sequence[Tree]) -> Value:
         value = None
         for done, statement in enumerate(statements, 1):
-            if _is_early_exit(statement):
+            if isinstance(statement, nodes.If) and _is_early_exit(statement):
                 # What follows is its `else`, so that no value of the other way is mixed into it.
-                condition, then, _ = statement.parts
+                condition, then = statement.condition, statement.then
                 if isinstance(truth := self.condition(condition), Term):
-                    rest = partial(self.on_sequence, statements[done:])
+                    rest = partial(self.on_series, statements[done:])
                     return self.branch(truth, partial(self.evaluate, then), rest)
                 value = self.evaluate(then if truth else None)
             else:
@@ -137,7 +137,7 @@ class Statements(Expressions):
             if self.jump.value is not None:
                 if done == len(statements):
                     return value
-                return self._unless_jumped(partial(self.on_sequence, statements[done:]))
+                return self._unless_jumped(partial(self.on_series, statements[done:]))
         return value
 
     def _unless_jumped(self, run: Callable[[], Value]) -> Value:
@@ -166,7 +166,6 @@ class Statements(Expressions):
         self._unless_jumped(leave)
 
     def on_case(self, body: Tree) -> Value:
-        """One way through a switch, which a break ends."""
         value = self.evaluate(body)
         if isinstance(self.jump.value, Jump) and self.jump.value.kind == "break":
             self.put(self.jump, None)
@@ -228,11 +227,8 @@ class Statements(Expressions):
         return jump.kind != "continue"
 
 
-def _is_early_exit(statement: Tree) -> bool:
-    """Whether it is an `if` with no `else`, which ends in return, break or continue."""
-    if statement.kind != "if" or statement.parts[2]:
+def _is_early_exit(statement: nodes.If) -> bool:
+    """Whether it has no `else`, and ends in return, break or continue."""
+    if statement.otherwise or not statement.then:
         return False
-    last: Tree = statement.parts[1]
-    while last.kind in ("block", "sequence") and last.parts[0]:
-        last = last.parts[0][-1]
-    return last.kind in ("return", "jump")
+    return isinstance(nodes.last_statement(statement.then), nodes.Return | nodes.Jump)

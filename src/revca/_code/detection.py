@@ -64,11 +64,15 @@ def language_called(name: object) -> str:
     raise InputError(f"--lang is c, python, javascript, java or rust, not {quoted(name)}")
 
 
+def without_comments(text: str) -> str:
+    return re.sub(_COMMENT, " ", text)
+
+
 def function_languages(text: str, lang: str | None = None) -> list[str]:
     """The languages that a function in the text may be in, or none if it has no function."""
     if not any(sign in text for sign in ("{", "=>", "def", "lambda", "function", "module")):
         return []
-    code = re.sub(r"[^\S\n]+", " ", re.sub(_COMMENT, " ", text)).strip()
+    code = re.sub(r"[^\S\n]+", " ", without_comments(text)).strip()
     if re.search(_PYTHON, code):
         return ["python"]
     if re.search(_RUST, code):
@@ -96,7 +100,7 @@ def statement_language(text: str) -> str | None:
 
 def likely_language(text: str) -> str | None:
     """The language of statements on words that are no formula, since they have a loop or an if."""
-    code = re.sub(_COMMENT, " ", text)
+    code = without_comments(text)
     if ">>>" in code or not re.search(r"<<|>>|\b0x|\b_*(?:rot[lr]|builtin)", code, re.I):
         return None
     return next((name for name, signs in _BEYOND_FORMULAS.items() if re.search(signs, code)), None)

@@ -1,6 +1,6 @@
 """The values of types, variables and expressions: the first layer of the walker.
 
-A method `on_<kind>` gives the value of a tree, and `at_<kind>` the cell that it stands for.
+A method `on_<kind>` gives the value of a node, and `at_<kind>` the cell that it stands for.
 """
 
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from revca._code import terms
+from revca._code import nodes, terms
 from revca._code.languages.base import COMPARISONS, INT, Language
 from revca._code.languages.shared import copy
 from revca._code.memory import Memory
@@ -46,14 +46,18 @@ class Expressions(Memory):
         self._values = self._methods("on_")
         self._places = self._methods("at_")
 
-    def _methods(self, prefix: str) -> dict[str, Any]:
+    def _methods(self, prefix: str) -> dict[type, Any]:
         names = [name for name in dir(type(self)) if name.startswith(prefix)]
-        return {name.removeprefix(prefix): getattr(self, name) for name in names}
+        kinds = (name.removeprefix(prefix).title().replace("_", "") for name in names)
+        return {
+            getattr(nodes, kind): getattr(self, name)
+            for kind, name in zip(kinds, names, strict=True)
+        }
 
     def evaluate(self, tree: Tree | None) -> Value:
         if tree is None:
             return None
-        kind, self.line, parts = tree
+        kind, self.line, parts = type(tree), tree.line, tree.parts
         if kind in self._places:
             cell: Cell = self._places[kind](*parts)
             return cell.value
@@ -62,10 +66,10 @@ class Expressions(Memory):
 
     def place(self, tree: Tree) -> Cell:
         """The cell that a tree stands for, or else a new one with its value."""
-        if tree.kind not in self._places:
+        if type(tree) not in self._places:
             return Cell(self.evaluate(tree))
         self.line = tree.line
-        cell: Cell = self._places[tree.kind](*tree.parts)
+        cell: Cell = self._places[type(tree)](*tree.parts)
         return cell
 
     def type_of(self, tree: Tree | None) -> Type:
@@ -85,7 +89,7 @@ class Expressions(Memory):
 
     # Types
 
-    def on_type(self, name: str) -> Value:
+    def on_type_name(self, name: str) -> Value:
         if cell := self.scope.find(type_key(name)):
             return cell.value
         if name in self.language.types:
@@ -93,10 +97,10 @@ class Expressions(Memory):
             return self.opaque(str(kind.error)) if isinstance(kind, Opaque) else kind
         return self.opaque(f"the type {name} is not known; add its definition")
 
-    def on_array_of(self, of: Tree | None, length: Tree | None, decays: bool = False) -> Array:
+    def on_array_of(self, of: Tree | None, length: Tree | None, decays: bool) -> Array:
         return Array(self.type_of(of), self._length(length), decays)
 
-    def on_pointer_to(self, of: Tree | None, length: Tree | None = None) -> PointerTo:
+    def on_pointer_to(self, of: Tree | None, length: Tree | None) -> PointerTo:
         return PointerTo(self.type_of(of), self._length(length))
 
     def on_reference_to(self, of: Tree | None) -> ReferenceTo:
@@ -114,7 +118,6 @@ class Expressions(Memory):
         self.scope.cells[type_key(name)] = Cell(self.evaluate(kind))
 
     def on_class(self, name: str, fields: Sequence[Tree], members: Sequence[Tree]) -> Class:
-        """Declare a class, or add to it. Its `members` are methods and static variables."""
         known = self.scope.cells.get(type_key(name)) if name else None
         kind = known.value if known else None
         if not isinstance(kind, Class):
@@ -156,10 +159,10 @@ class Expressions(Memory):
     def _dotted(self, tree: Tree) -> str:
         """A name such as Math.imul, if its first part is none of the code's own."""
         names = []
-        while tree.kind == "field":
-            tree, name = tree.parts
-            names.append(name)
-        root = tree.parts[0] if tree.kind == "name" else None
+        while isinstance(tree, nodes.Field):
+            names.append(tree.name)
+            tree = tree.base
+        root = tree.name if isinstance(tree, nodes.Name) else None
         if not root or self.scope.find(root) or self.scope.find(type_key(root)):
             return ""
         return ".".join([root, *reversed(names)])
@@ -210,17 +213,18 @@ class Expressions(Memory):
         return self.member(self.group(cell.value), 0)
 
     def on_address(self, tree: Tree) -> Value:
-        if tree.kind == "index" and not self.language.declares_self:
-            array, index = map(self.evaluate, tree.parts)
-            return self._moved("+", array, index)
+        if isinstance(tree, nodes.Index) and not self.language.declares_self:
+            return self._moved("+", self.evaluate(tree.base), self.evaluate(tree.index))
         return Pointer.to(self.place(tree))
 
     def on_slice(self, base: Tree, *bounds: Tree | None) -> Group:
         if self.language.name == "python" and not any(bounds):
             return copy(self, self.evaluate(base))
         cells = self.elements(self.evaluate(base))
-        ends = [tree and self.constant(self.evaluate(tree), "this slice") for tree in bounds]
-        if ends[2:] == [0]:
+        ends = [
+            self.constant(self.evaluate(tree), "this slice") if tree else None for tree in bounds
+        ]
+        if ends[2] == 0:
             raise CodeError("the step of a slice is 0")
         cells = cells[slice(*ends)]
         if self.language.is_dynamic:
@@ -238,15 +242,14 @@ class Expressions(Memory):
     def on_opaque(self, cause: str) -> Opaque:
         return self.opaque(cause)
 
-    def on_refused(self, cause: str) -> None:
+    def on_refused(self, cause: str, _spoils: Sequence[str]) -> None:
         raise CodeError(cause)
 
-    def on_list(self, items: Sequence[Tree], brackets: str) -> Group:
+    def on_listing(self, items: Sequence[Tree], brackets: str) -> Group:
         self.charge(len(items) // 4)
         return Group.of([self.convert(self.evaluate(item), None) for item in items], brackets)
 
     def on_record(self, pairs: Sequence[tuple[Key | Tree, Tree]]) -> Group:
-        """A literal whose parts have names, or indices."""
         cells: dict[Key, Cell] = {}
         for key, tree in pairs:
             if isinstance(key, Tree):
@@ -267,13 +270,11 @@ class Expressions(Memory):
         return self._or_opaque(self.convert, self.evaluate(tree), self.type_of(kind))
 
     def on_size(self, tree: Tree, kind: Int) -> Word:
-        """C's sizeof."""
         value, _ = self.tried(partial(self.evaluate, tree))
-        cell = self.place(tree) if tree.kind == "name" else None
+        cell = self.place(tree) if isinstance(tree, nodes.Name) else None
         return Word(self._bytes(cell.type if cell and isinstance(cell.type, Int) else value), kind)
 
     def on_limit(self, tree: Tree, name: str) -> Word:
-        """A member of C++'s numeric_limits."""
         kind = self.type_of(tree)
         if not isinstance(kind, Int):
             raise CodeError("numeric_limits is understood only of integers")
@@ -296,7 +297,6 @@ class Expressions(Memory):
         return self._or_opaque(lambda: self.language.unary(sign, self.word(value)))
 
     def on_chain(self, first: Tree, rest: Sequence[tuple[str, Tree]]) -> Value:
-        """Binary operators from left to right. They are one tree, so that nothing recurses."""
         value = self.evaluate(first)
         for sign, tree in rest:
             value = self.operate(sign, value, self.evaluate(tree))
@@ -342,8 +342,6 @@ class Expressions(Memory):
             return self.opaque(error)
 
     def on_logic(self, sign: str, one: Tree, other: Tree) -> Value:
-        """&& or ||."""
-
         def operand(tree: Tree) -> Value:
             if self.language.is_dynamic:
                 return self.evaluate(tree)
@@ -360,7 +358,6 @@ class Expressions(Memory):
         return self.branch(self.condition(condition), *ways)
 
     def on_conditional(self, condition: Tree, then: Tree, otherwise: Tree) -> Value:
-        """`? :` in a language with types, where even the way not taken affects the type."""
         truth = self.condition(condition)
         ways = [partial(self.evaluate, tree) for tree in (then, otherwise)]
         value = self.branch(truth, *ways)

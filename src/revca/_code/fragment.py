@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
+from revca._code import nodes
 from revca._code.call import root_site
 from revca._code.languages.base import Language
 from revca._code.loader import Loader
+from revca._code.nodes import bound_names, mentioned
 from revca._code.routine import Routine, inputs_of, require_among, select, step_program
 from revca._code.sites import Site, sites
-from revca._code.tree import CodeError, Tree, bound_names, mentioned, subtrees
+from revca._code.tree import CodeError, Tree, subtrees
 from revca._code.values import Cell, Int, Type, Unknown, Value, Word, type_key
 from revca._notation.lists import natural_order
 
 WORD_TYPE = "the type of the word"
-_COMPOUND = ("if", "loop", "each", "block")
+_COMPOUND = (nodes.If, nodes.Loop, nodes.Each, nodes.Block)
 
 
 def read_fragment(
@@ -40,15 +42,15 @@ class _Fragment:
         """Those of the variables, the last one's first. A constant's type says nothing."""
         kinds = []
         for tree in self.statements:
-            if tree.kind == "alias":
+            if isinstance(tree, nodes.Alias):
                 self.walker.evaluate(tree)
-            elif tree.kind == "declare" and (not tree.parts[2] or mentioned(tree.parts[2])):
-                kinds.append(self.walker.type_of(tree.parts[1]))
+            elif isinstance(tree, nodes.Declare) and (not tree.tree or mentioned(tree.tree)):
+                kinds.append(self.walker.type_of(tree.kind))
         return [kind for kind in dict.fromkeys(reversed(kinds)) if isinstance(kind, Int)]
 
     def _word_type(self, name: str) -> Type:
         language = self.walker.language
-        if len(self._types) > 1 and self.statements[-1].kind != "declare":
+        if len(self._types) > 1 and not isinstance(self.statements[-1], nodes.Declare):
             one, other = (kind.name for kind in self._types[:2])
             raise CodeError(f"{name} could be {one} or {other}; declare it, as in {one} {name};")
         if self._types:
@@ -70,16 +72,18 @@ class _Fragment:
         """The value of the last statement, unless that is a loop or a condition."""
         walker, value = self.walker, None
         for tree in self.statements:
-            is_return = tree.kind == "return" and tree is self.statements[-1]
-            value = walker.evaluate(tree.parts[0] if is_return else tree)
+            is_last = tree is self.statements[-1]
+            value = walker.evaluate(
+                tree.tree if is_last and isinstance(tree, nodes.Return) else tree
+            )
             if walker.jump.value is not None:
                 raise CodeError("outside a function, only the last statement can return")
-            if tree.kind == "declare" and not tree.parts[2]:
-                for name in bound_names(tree.parts[0]):
+            if isinstance(tree, nodes.Declare) and not tree.tree:
+                for name in bound_names(tree.pattern):
                     cell = walker.scope.cells[name]
                     cell.value = walker.unknown(cell.type)
                     self._declared[name] = Cell(cell.value, cell.type, cell.value)
-        return None if self.statements[-1].kind in _COMPOUND else value
+        return None if isinstance(self.statements[-1], _COMPOUND) else value
 
     def routine(self, state: Sequence[str] | None) -> Routine:
         walker, last = self.walker, self._run()
@@ -109,7 +113,11 @@ class _Fragment:
 
     def _with_result(self, site: Site, value: Value) -> Site:
         last, word = self.statements[-1], self.walker.word(value)
-        if last.kind == "declare" and site.type and word.type.bits not in (0, site.type.bits):
+        if (
+            isinstance(last, nodes.Declare)
+            and site.type
+            and word.type.bits not in (0, site.type.bits)
+        ):
             raise CodeError(
                 f"{site.name} has {site.type.bits} bits, and its result {word.type.bits}"
             )

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from revca._code import nodes
 from revca._code.entry import assigned, called, entries
 from revca._code.languages.base import Language
-from revca._code.tree import CodeError, Tree, bound_names, mentioned, subtrees
+from revca._code.nodes import bound_names, mentioned
+from revca._code.tree import CodeError, Tree, subtrees
 from revca._code.values import Cell, Class, Group, Opaque, Value, type_key
 from revca._code.walker import Walker
 
@@ -36,9 +38,9 @@ class Loader(Walker):
         """Namespaces and modules are not told apart, so a name must have only one definition."""
         first: dict[str, Tree] = {}
         for tree in statements:
-            keys = [type_key(tree.parts[0])] if tree.kind == "alias" else []
-            if tree.kind == "declare" and tree.parts[2]:
-                keys = bound_names(tree.parts[0])
+            keys = [type_key(tree.name)] if isinstance(tree, nodes.Alias) else []
+            if isinstance(tree, nodes.Declare) and tree.tree:
+                keys = bound_names(tree.pattern)
             for key in keys:
                 if first.setdefault(key, tree) is not tree:
                     cause = f"{key} is defined twice, also at line {first[key].line}; keep one"
@@ -59,7 +61,7 @@ class Loader(Walker):
         return True
 
     def _is_demonstration(self, statement: Tree) -> bool:
-        if self.scope is not self.globals or statement.kind in ("define", "class"):
+        if self.scope is not self.globals or isinstance(statement, nodes.Define | nodes.Class):
             return False
         return self._entry in called(statement) or bool(
             mentioned(statement) & _SIGNS_OF_A_DEMONSTRATION
@@ -81,19 +83,24 @@ class Loader(Walker):
         """Mark as unknown what it assigns to, and these `groups`, which it may change in place."""
         self.charge(sum(1 for _ in subtrees(reached)))
         for target in assigned(reached):
-            if target.kind == "name" and not self.scope.find(target.parts[0]):
-                self.scope.cells[target.parts[0]] = Cell(None)
+            if isinstance(target, nodes.Name) and not self.scope.find(target.name):
+                self.scope.cells[target.name] = Cell(None)
             with suppress(CodeError):
                 self.place(target).value = opaque
         for cell in map(self.scope.find, groups or ()):
             if cell and isinstance(cell.value, Group) and not isinstance(cell.value.type, Class):
                 cell.value = opaque
-        if statement.kind == "declare":
-            pattern, kind, _ = statement.parts
-            for name in bound_names(pattern):
+        for tree in subtrees(reached):
+            for name in tree.spoils if isinstance(tree, nodes.Refused) else ():
+                self.scope.cells[type_key(name)] = Cell(opaque)
+                (
+                    self.scope.find(name) or self.scope.cells.setdefault(name, Cell(None))
+                ).value = opaque
+        if isinstance(statement, nodes.Declare):
+            for name in bound_names(statement.pattern):
                 self.scope.cells[name] = Cell(opaque)
                 with suppress(CodeError):
-                    self.scope.cells[name].type = self.type_of(kind)
+                    self.scope.cells[name].type = self.type_of(statement.kind)
 
     def instance(self, kind: Class) -> Group:
         """An object as its constructor leaves it, given unknown arguments."""
@@ -108,15 +115,15 @@ class Loader(Walker):
                 instance.discovered.clear()
                 return instance
         for target in assigned(kind.constructors):
-            if cell := instance.cells.get(target.parts[-1]):
+            if cell := instance.cells.get(target.name):
                 cell.value = self.unknown(cell.type)
         return instance
 
     def _run_tolerantly(self, body: Tree) -> Value:
-        if body.kind not in ("block", "sequence"):
+        if not isinstance(body, nodes.Block | nodes.Series):
             self.set_up([body])
         else:
-            for statement in body.parts[0]:
+            for statement in body.statements:
                 self._run_tolerantly(statement)
         if self.jump.value is not None:
             raise CodeError("the constructor returns early")
@@ -124,4 +131,4 @@ class Loader(Walker):
 
 
 def _is_none(tree: Tree) -> bool:
-    return tree.kind == "sequence" and not tree.parts[0]
+    return isinstance(tree, nodes.Series) and not tree.statements

@@ -8,10 +8,11 @@ from revca._code.call import Call, settled_call
 from revca._code.entry import Entry
 from revca._code.languages.base import Language
 from revca._code.loader import Loader
+from revca._code.nodes import mentioned
 from revca._code.registers import needed_terms, program_of
 from revca._code.sites import Site, sites
 from revca._code.terms import Integer, Term
-from revca._code.tree import CodeError, Definition, Module, mentioned
+from revca._code.tree import CodeError, Definition, Module
 from revca._code.values import Cell, Group, Pointer, Unknown, Value, Word
 from revca._runtime.errors import InputError, quoted
 from revca._words.model.program import Program
@@ -99,11 +100,15 @@ class _Outcome:
         needed = inputs_of(outputs, found)
         chosen = {site.cell for site in (*kept, *needed)}
         words = asked or [site for site in found if site.cell in chosen]
+        words = [*words, *_keys(needed, words)]
         require_among(needed, words)
-        if carried := [site.name for site in words if not site.is_changed]:
-            listed = ", ".join(carried[:8]) + ", ..." * (len(carried) > 8)
-            self.language.assume(f"Only read, and so carried along unchanged: {listed}.")
+        self._note_carried([site for site in words if not site.is_changed])
         return Routine(self.language, step_program(self.walker, words), words)
+
+    def _note_carried(self, carried: list[Site]) -> None:
+        if carried:
+            listed = ", ".join(site.name for site in carried[:8]) + ", ..." * (len(carried) > 8)
+            self.language.assume(f"Only read, and so carried along unchanged: {listed}.")
 
     def _mapping(
         self, found: list[Site], asked: list[Site] | None, returned: list[Value]
@@ -123,7 +128,9 @@ class _Outcome:
         chosen = {site.cell for site in needed}
         chosen |= {s.cell for s in found if s.origin == "argument" and not s.is_changed}
         words = asked or [site for site in found if site.cell in chosen]
-        require_among(needed, words)
+        keys = _keys(needed, words)
+        require_among(needed, [*words, *keys])
+        self._note_carried(keys)
         if not words:
             raise CodeError(f"{name} reads no word, and so has no state", walker.line)
         inputs = [input_of(walker, site) for site in words]
@@ -138,24 +145,43 @@ class _Outcome:
             pieces.append((word.term, bits))
         given, taken = sum(bits for _, bits in pieces), sum(term.width for term in inputs)
         if given != taken:
+            require_among(needed, words)
             names = ", ".join(site.name for site in words[:8])
             counts = f"{taken} bits ({names}) to {given}"
             if not all(word.type.bits for word in outputs):
                 counts = f"{len(words)} words ({names}) to {len(outputs)}"
             raise CodeError(
-                f"{name} maps {counts}, and a rule maps its state to itself. Make a key or a seed "
-                "a constant, or return the whole state",
+                f"{name} maps {counts}, and a rule maps its state to itself. Beside a key or a "
+                "seed, name the state with --state, or give the key a value with --set",
                 walker.line,
             )
         parts = dict(zip(order, regrouped(pieces, [inputs[at].width for at in order]), strict=True))
-        program = program_of(inputs, [(parts[at], term.width) for at, term in enumerate(inputs)])
+        carried = [input_of(walker, site) for site in keys]
+        results = [*(parts[at] for at in range(len(inputs))), *carried]
+        inputs += carried
+        program = program_of(
+            inputs, [(x, term.width) for x, term in zip(results, inputs, strict=True)]
+        )
         return Routine(
-            self.language, program, words, keeps_state=False, written=written, declared_order=order
+            self.language,
+            program,
+            [*words, *keys],
+            keeps_state=False,
+            written=written,
+            declared_order=order,
         )
 
     def _untyped_width(self, inputs: list[Term]) -> int:
         widths = {term.width for term in inputs}
         return widths.pop() if len(widths) == 1 else self.language.width()
+
+
+def _keys(needed: list[Site], words: list[Site]) -> list[Site]:
+    """The parameters that are only read, and that --state has left out."""
+    cells = {site.cell for site in words}
+    return [
+        s for s in needed if s.cell not in cells and s.origin == "argument" and not s.is_changed
+    ]
 
 
 def _depends_on_state(value: Value) -> bool:

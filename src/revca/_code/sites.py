@@ -61,7 +61,8 @@ def freeze(memory: Memory, roots: Sequence[Site], is_variable: Callable[[Site], 
         elif not isinstance(value, Unknown) or site.origin != "argument":
             kind = value.type if isinstance(value, Word) and value.type.bits else None
             cell.value = memory.unknown(cell.type or kind)
-            if isinstance(value, Opaque) and site.origin == "global":
+            is_unread = isinstance(value, Unknown) or site.origin == "global"
+            if isinstance(value, Opaque | Unknown) and is_unread and value.error:
                 _mark(cell.value, value.error)
         cell.initial = cell.value
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from revca._code.cell_functions import NotOfCellsError, local_rule, row_equations
+from revca._code.detection import without_comments
 from revca._code.entry import Entry, choose, entries
 from revca._code.fragment import read_fragment
 from revca._code.languages import language_named
@@ -48,7 +49,7 @@ class Source:
         self._routines: dict[int | None, Routine] = {}
         _require_small(text)
         parser = self._parser = self.language(None)
-        parser.values = dict(hints.values)
+        parser.values, parser.folder = dict(hints.values), hints.folder
         with self._refusals():
             # The last of some bare statements may lack its semicolon.
             end = "" if has_function or lang == "python" or text.endswith(";") else "\n;"
@@ -256,10 +257,13 @@ def cleaned(text: str) -> str:
 
 
 def _require_small(text: str) -> None:
-    if len(text) > limit("max_formula"):
-        raise exceeded("max_formula", f"the code has {len(text):,} characters")
+    code = re.sub(r"[^\S\n]{2,}", " ", without_comments(text))
+    if len(code) > limit("max_formula"):
+        raise exceeded(
+            "max_formula", f"without its comments, the code has {len(code):,} characters"
+        )
     depth = deepest = 0
-    for bracket in re.findall(r"[][(){}]", re.sub(r"(?://|# ).*", "", text)):
+    for bracket in re.findall(r"[][(){}]", re.sub(r"# .*", "", code)):
         depth = depth + 1 if bracket in "([{" else max(depth - 1, 0)
         deepest = max(deepest, depth)
     if deepest > limit("max_nesting"):

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple, dataclass_transform
 
 from revca._runtime.errors import InputError
 
@@ -15,15 +16,32 @@ class CodeError(InputError):
         self.line = line
 
 
-class Tree(NamedTuple):
-    """An expression, a statement or a type.
+@dataclass_transform(frozen_default=True)
+class _Frozen:
+    """A frozen dataclass to type checkers. Fifty real ones would slow every command on code."""
 
-    The walker's method `on_<kind>` or `at_<kind>` takes the `parts`, and says what they are.
-    """
+    __match_args__: ClassVar[tuple[str, ...]] = ()
 
-    kind: str
+    def __init_subclass__(cls) -> None:
+        cls.__match_args__ = (*cls.__match_args__, *cls.__annotations__)  # type: ignore[misc]
+
+    def __init__(self, *values: object) -> None:
+        vars(self).update(zip(self.__match_args__, values, strict=False))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a tree cannot be changed")
+
+
+class Tree(_Frozen):
+    """An expression, a statement or a type. `nodes.py` has the kinds."""
+
     line: int
-    parts: tuple[Any, ...]
+
+    @cached_property
+    def parts(self) -> tuple[object, ...]:
+        """Its fields but the line, in order."""
+        names: tuple[str, ...] = self.__match_args__
+        return tuple(getattr(self, name) for name in names[1:])
 
 
 class Parameter(NamedTuple):
@@ -78,19 +96,3 @@ def subtrees(root: object, *, into_functions: bool = True) -> Iterator[Tree]:
             pending += reversed(part)
         elif isinstance(part, Definition) and into_functions:
             pending.append(part.body)
-
-
-def mentioned(root: object) -> set[str]:
-    """The names of the variables, functions and members that occur in it."""
-    return {tree.parts[-1] for tree in subtrees(root) if tree.kind in ("name", "field")}
-
-
-def bound_names(pattern: Tree) -> list[str]:
-    """The variables that an assignment to this target sets."""
-    if pattern.kind == "name":
-        return [pattern.parts[0]]
-    if pattern.kind == "list":
-        return [name for item in pattern.parts[0] for name in bound_names(item)]
-    if pattern.kind == "record":
-        return [name for _, item in pattern.parts[0] for name in bound_names(item)]
-    return []

@@ -7,6 +7,7 @@ This layer has the calls; those below it have statements, expressions and memory
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from revca._code import nodes
 from revca._code.control import Statements
 from revca._code.languages.base import Builtin, Language
 from revca._code.tree import CodeError, Definition, Tree, subtrees
@@ -38,7 +39,7 @@ class Walker(Statements):
         self.statics: dict[Definition, Scope] = {}
         """The static variables of each function that has any."""
 
-    def on_function(self, definition: Definition) -> Function:
+    def on_closure(self, definition: Definition) -> Function:
         if definition.statics:
             scope = self.statics[definition] = Scope(self.scope)
             self.within(scope, partial(self.set_up, definition.statics))
@@ -51,7 +52,7 @@ class Walker(Statements):
 
     def on_define(self, definition: Definition) -> None:
         """Declare a function. With types, several may share a name."""
-        function = self.on_function(definition)
+        function = self.on_closure(definition)
         owner = self.scope.cells.get(type_key("Self"))
         known = self.scope.cells.get(definition.name)
         if definition.role == "constructor" and owner and isinstance(owner.value, Class):
@@ -65,8 +66,8 @@ class Walker(Statements):
         self,
         callee: Tree,
         trees: Sequence[Tree],
-        keywords: Sequence[tuple[str, Tree]] = (),
-        generics: Sequence[Tree] = (),
+        keywords: Sequence[tuple[str, Tree]],
+        generics: Sequence[Tree],
     ) -> Value:
         line = self.line
         self.charge()
@@ -93,8 +94,8 @@ class Walker(Statements):
             return builtin, []
         receiver: Value = None
         value: Value = None
-        if callee.kind == "field":
-            base, name = callee.parts
+        if isinstance(callee, nodes.Field):
+            base, name = callee.base, callee.name
             holder = Cell(None)
             try:
                 holder = self.place(base)
@@ -118,7 +119,9 @@ class Walker(Statements):
             return lambda memory, argument: memory.convert(argument, value), []
         if isinstance(value, Opaque):
             raise value.error
-        name = dotted or (callee.parts[-1] if callee.kind in ("name", "field") else "called here")
+        name = dotted or (
+            callee.name if isinstance(callee, nodes.Name | nodes.Field) else "called here"
+        )
         raise CodeError(f"the function {name} is not known; add its definition")
 
     def _method(self, receiver: Value, name: str) -> Value:
@@ -271,8 +274,8 @@ class Walker(Statements):
         for place, (pattern, kind, default) in enumerate(definition.parameters):
             if place < len(arguments):
                 source = arguments[place]
-            elif pattern.kind == "name" and pattern.parts[0] in unused:
-                source = unused.pop(pattern.parts[0])
+            elif isinstance(pattern, nodes.Name) and pattern.name in unused:
+                source = unused.pop(pattern.name)
             elif default:
                 source = Cell(self.evaluate(default))
             else:

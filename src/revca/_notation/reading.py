@@ -18,6 +18,8 @@ class Hints(NamedTuple):
     state: tuple[str, ...] | None = None
     values: tuple[tuple[str, int], ...] = ()
     """The value of each letter, macro or parameter that --set names."""
+    folder: str | None = None
+    """Where the headers that C code includes may lie."""
 
     @staticmethod
     def checked(
@@ -50,6 +52,7 @@ class Hints(NamedTuple):
             "function": self.function,
             "state": state,
             "set": dict(self.values),
+            "folder": self.folder,
         }
         return {key: value for key, value in given.items() if value}
 

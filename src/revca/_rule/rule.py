@@ -1,9 +1,11 @@
 """The public face of a rule, and the functions by which the rest of revca sees behind it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
+from os import PathLike, fspath
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -58,6 +60,7 @@ class Rule:
         function: str | None = None,
         state: str | Iterable[str] | None = None,
         set: Mapping[str, int] | None = None,
+        folder: str | PathLike[str] | None = None,
     ) -> "Rule":
         """Read a Wolfram number, or text in any notation of docs/rules.md.
 
@@ -71,6 +74,7 @@ class Rule:
         The text may be a whole function. `lang` is "c", "python", "javascript", "java" or "rust",
         `function` chooses among several, and `state` names the words of the state, in order.
         `set` gives values to letters in a formula, or to a function's macros and parameters.
+        `folder` is where C code may find the headers that it includes in quotes.
 
         Raises InputError for text that is malformed, is ambiguous or contradicts an argument,
         and LimitError past a limit. A list of 0s and 1s is read as a hybrid, with a warning.
@@ -80,6 +84,8 @@ class Rule:
         """
         shape = Shape.checked(states, size, left)
         hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
+        if folder is not None and re.search(r'#\s*include\s*"', str(text)):
+            hints = hints._replace(folder=fspath(folder))
         if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
         if rows is not None or row_boundary is not None:

@@ -56,6 +56,8 @@ class Language:
         self.prover = Prover()
         self.values: Mapping[str, int] = {}
         """What --set gives to macros and parameters."""
+        self.folder: str | None = None
+        """Where the file lies, and so the headers that it may include."""
         self.values_used: set[str] = set()
         self.states: int | None = None
         """Set where each word of the state is a cell with this many states."""

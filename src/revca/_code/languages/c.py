@@ -166,7 +166,7 @@ class C(Language):
                 f"int condition = !!({expression});", narrowest_literal=64
             ).module()
             walker = Walker(self)
-            return bool(walker.word(walker.on_sequence(module.statements)).term)
+            return bool(walker.word(walker.on_series(module.statements)).term)
         except CodeError as error:
             line = condition[0].line if condition else 1
             raise CodeError(f"in this condition, {error}", line) from None

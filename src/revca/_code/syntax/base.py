@@ -1,11 +1,14 @@
 """Parses text with a tree-sitter grammar, and translates what the grammars have in common."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import ClassVar
 
 import tree_sitter
 from tree_sitter import Node
 
+from revca._code import nodes
 from revca._code.syntax.printing import only_prints
 from revca._code.tree import CodeError, Extent, Module, Tree
 from revca._runtime.errors import quoted
@@ -14,20 +17,42 @@ _COMMENTS = ("comment", "line_comment", "block_comment")
 _LONGEST_NUMBER = 4000
 
 
-class Translator:
-    """A method `on_<type>` translates the grammar's nodes of that type.
+# These tokens only hold a node together.
+_PUNCTUATION = frozenset(["(", ")", "[", "]", "{", "}", ",", ";", "."])
+_SHARED_TOKENS = {
+    "assignment_expression": "=",
+    "ternary_expression": "? :",
+    "conditional_expression": "? :",
+    "if_statement": "if else",
+    "else_clause": "else",
+    "while_statement": "while",
+    "do_statement": "do while",
+    "for_statement": "for",
+    "return_statement": "return",
+    "break_statement": "break",
+    "continue_statement": "continue",
+}
 
-    Any other node is refused, but only if the walker comes to it.
+
+class Translator:
+    """Turns a grammar's nodes into trees. The subset that is read is its methods `on_<type>`.
+
+    A method must account for all of its node: each child is translated, taken or passed over, and
+    each other token is one of the node's `tokens`. Whatever is left makes the node a refusal, which
+    matters only if the walker comes to it.
     """
 
     grammar: ClassVar[Callable[[], object]]
     ignored: ClassVar[Sequence[str]] = ()
-    """Types of node that do nothing."""
-    conditional: ClassVar[str] = "conditional"
+    """Types of node that have no effect, whatever is in them."""
+    tokens: ClassVar[Mapping[str, str] | None] = None
+    """For each type of node, the keywords and signs that its translation allows for."""
+    conditional: ClassVar[type[nodes.Conditional | nodes.If]] = nodes.Conditional
     """The kind of tree that `? :` is."""
 
     def __init__(self, text: str) -> None:
         self.source = text.encode(errors="replace")
+        self._accounted: set[int] = set()
 
     def as_parsed(self) -> bytes:
         """What the grammar is shown. It has the same length as the source."""
@@ -36,37 +61,81 @@ class Translator:
     def module(self) -> Module:
         parser = tree_sitter.Parser(tree_sitter.Language(type(self).grammar()))
         root = parser.parse(self.as_parsed()).root_node
-        if root.has_error:
-            raise self._syntax_error(root)
-        return Module(self.statements(named(root)), self.source)
-
-    def _syntax_error(self, node: Node) -> CodeError:
-        """The grammar recovers from errors, by skipping text or by inventing a missing token."""
-        while not node.is_missing and (bad := [c for c in node.children if c.has_error]):
-            node = bad[0]
-        if node.is_missing:
-            return CodeError(f"{quoted(node.type)} is missing", line_of(node))
-        shown = quoted(" ".join(self.text(node)[:200].split()), 40)
-        last = node.end_point[0] + 1
-        where = f"between here and line {last}" if last > line_of(node) else f"at or after {shown}"
-        return CodeError(f"the syntax is wrong, {where}", line_of(node))
+        return Module(self.statements([root] if root.is_error else named(root)), self.source)
 
     def text(self, node: Node) -> str:
         return self.source[node.start_byte : node.end_byte].decode(errors="replace")
 
-    def tree(self, node: Node) -> Tree:
-        if node.type == "expression_statement" and only_prints(self.text(node), self.source):
-            return made(node, "sequence", ())
-        if handler := getattr(self, f"on_{node.type}", None):
-            translated: Tree = handler(node)
-            return translated
-        if node.type in self.ignored or node.type in (";", "empty_statement"):
-            return made(node, "sequence", ())
-        return self.refused(node)
+    def taken(self, node: Node) -> str:
+        """The text of a node, such as a name, which the caller accounts for."""
+        self._accounted.add(node.id)
+        return self.text(node)
 
-    def refused(self, node: Node) -> Tree:
+    def pass_over(self, *children: Node | None) -> None:
+        """Account for nodes that the caller knows to have no effect."""
+        self._accounted.update(each.id for each in children if each)
+
+    def tree(self, node: Node) -> Tree:
+        self._accounted.add(node.id)
+        if node.is_error or node.is_missing:
+            return self._unparsed(node)
+        if node.type == "expression_statement" and only_prints(self.text(node), self.source):
+            return nodes.Series(line_of(node), ())
+        if not (handler := getattr(self, f"on_{node.type}", None)):
+            is_ignored = node.type in self.ignored or node.type in (";", "empty_statement")
+            return nodes.Series(line_of(node), ()) if is_ignored else self.refused(node)
+        try:
+            translated: Tree = handler(node)
+        except CodeError as error:
+            translated = nodes.Refused(error.line or line_of(node), str(error))
+        # Around an error, the grammar's guess at a function's structure cannot be trusted.
+        if node.has_error and isinstance(translated, nodes.Define | nodes.Closure | nodes.Refused):
+            return _in_place_of(translated, self._unparsed(node))
+        if not isinstance(translated, nodes.Refused) and (left := self._left_over(node)):
+            refusal = self._unparsed(left) if left.has_error else self.refused(left)
+            return _in_place_of(translated, refusal)
+        return translated
+
+    def _left_over(self, node: Node) -> Node | None:
+        """The first part of a node that its translation has not accounted for."""
+        allowed = {**_SHARED_TOKENS, **(self.tokens or {})}.get(node.type, "").split()
+        for each in node.children:
+            if each.id in self._accounted or each.type in _COMMENTS:
+                continue
+            if each.is_error or each.is_missing:
+                return each
+            if self.tokens is None:
+                left = self._left_over(each) if each.has_error else None
+            elif each.child_count:
+                left = self._left_over(each)
+            else:
+                is_known = not each.is_named and (each.type in _PUNCTUATION or each.type in allowed)
+                left = None if is_known else each
+            if left:
+                return left
+        return None
+
+    def _unparsed(self, node: Node) -> nodes.Refused:
+        """The grammar recovers from what it cannot parse, by skipping text or inventing a token."""
+        spoils = re.findall(r"[^\W\d]\w*", self.text(node)) if node.is_error else []
+        while not node.is_missing and (bad := [c for c in node.children if c.has_error]):
+            node = bad[0]
         shown = quoted(" ".join(self.text(node)[:200].split()), 40)
-        return made(node, "refused", f"{shown} ({node.type.replace('_', ' ')}) is not understood")
+        where = f"without a {quoted(node.type)} here" if node.is_missing else f"at or after {shown}"
+        cause = (
+            f"revca cannot parse it {where}. If it is valid, paste just the function and what it "
+            "uses, with any unusual syntax written out plainly"
+        )
+        return nodes.Refused(line_of(node), cause, spoils)
+
+    def refused(self, node: Node) -> nodes.Refused:
+        shown = quoted(" ".join(self.text(node)[:200].split()), 40)
+        what = f" ({node.type.replace('_', ' ')})" if node.is_named else ""
+        cause = f"{shown}{what} is not understood; write it with integers, arrays, if and for"
+        return nodes.Refused(line_of(node), cause)
+
+    def operator(self, node: Node) -> str:
+        return self.taken(child(node, "operator"))
 
     def part(self, node: Node, field: str) -> Tree:
         return self.tree(child(node, field))
@@ -75,126 +144,144 @@ class Translator:
         found = node.child_by_field_name(field)
         return self.tree(found) if found else None
 
-    def trees(self, nodes: Sequence[Node]) -> tuple[Tree, ...]:
-        return tuple(map(self.tree, nodes))
+    def trees(self, children: Sequence[Node]) -> tuple[Tree, ...]:
+        return tuple(map(self.tree, children))
 
-    def statements(self, nodes: Sequence[Node]) -> tuple[Tree, ...]:
-        return tuple(flattened(self.trees(nodes)))
+    def statements(self, children: Sequence[Node]) -> tuple[Tree, ...]:
+        return tuple(flattened(self.trees(children)))
 
     def inner(self, node: Node) -> Tree:
         """What a node merely wraps."""
         parts = named(node)
-        return self.tree(parts[0]) if len(parts) == 1 else made(node, "sequence", self.trees(parts))
+        return (
+            self.tree(parts[0])
+            if len(parts) == 1
+            else nodes.Series(line_of(node), self.trees(parts))
+        )
 
     on_parenthesized_expression = on_expression_statement = on_else_clause = inner
 
     def on_identifier(self, node: Node) -> Tree:
-        return made(node, "name", self.text(node))
+        return nodes.Name(line_of(node), self.text(node))
 
     on_this = on_true = on_false = on_identifier
 
     def on_type_identifier(self, node: Node) -> Tree:
-        return made(node, "type", self.text(node))
+        return nodes.TypeName(line_of(node), self.text(node))
 
     def on_binary_expression(self, node: Node) -> Tree:
         first, rest = node, []
-        while first.type == "binary_expression" and operator(first) not in ("&&", "||"):
-            rest.append((self.text(child(first, "operator")), self.part(first, "right")))
+        while first.type == "binary_expression" and child(first, "operator").type not in (
+            "&&",
+            "||",
+        ):
+            rest.append((self.operator(first), self.part(first, "right")))
             first = child(first, "left")
         if rest:
-            return made(node, "chain", self.tree(first), tuple(reversed(rest)))
-        return made(node, "logic", operator(node), *self.sides(node))
+            return nodes.Chain(line_of(node), self.tree(first), tuple(reversed(rest)))
+        return nodes.Logic(line_of(node), self.operator(node), *self.sides(node))
 
     def sides(self, node: Node) -> tuple[Tree, Tree]:
         return self.part(node, "left"), self.part(node, "right")
 
     def on_unary_expression(self, node: Node) -> Tree:
-        sign = node.children[0].type
+        sign = self.taken(node.children[0])
         if sign not in ("+", "-", "~", "!"):
             return self.refused(node)
-        return made(node, "unary", sign, self.tree(named(node)[-1]))
+        return nodes.Unary(line_of(node), sign, self.tree(named(node)[-1]))
 
     def on_assignment_expression(self, node: Node) -> Tree:
-        sign = operator(node)[:-1] if node.child_by_field_name("operator") else ""
+        sign = self.operator(node)[:-1] if node.child_by_field_name("operator") else ""
         target, value = self.sides(node)
-        return made(node, "assign", target, sign, value)
+        return nodes.Assign(line_of(node), target, sign, value)
 
     def on_update_expression(self, node: Node) -> Tree:
         gives_old = node.children[0].is_named
-        sign = node.children[-1 if gives_old else 0].type[0]
-        return made(node, "update", self.tree(named(node)[0]), sign, gives_old)
+        sign = self.taken(node.children[-1 if gives_old else 0])[0]
+        return nodes.Update(line_of(node), self.tree(named(node)[0]), sign, gives_old)
 
     def on_ternary_expression(self, node: Node) -> Tree:
         parts = (self.part(node, field) for field in ("condition", "consequence", "alternative"))
-        return made(node, self.conditional, *parts)
+        return self.conditional(line_of(node), *parts)
 
     def on_if_statement(self, node: Node) -> Tree:
         ways = self.part(node, "consequence"), self.optional(node, "alternative")
-        return made(node, "if", self.part(node, "condition"), *ways)
+        return nodes.If(line_of(node), self.part(node, "condition"), *ways)
 
     def on_block(self, node: Node) -> Tree:
-        return made(node, "block", self.statements(named(node)))
+        return nodes.Block(line_of(node), self.statements(named(node)))
 
     def on_while_statement(self, node: Node) -> Tree:
         tests_first = node.type != "do_statement"
         condition, body = self.optional(node, "condition"), self.part(node, "body")
-        return made(node, "loop", condition, None, body, tests_first)
+        return nodes.Loop(line_of(node), condition, None, body, tests_first)
 
     on_do_statement = on_while_statement
 
     def on_for_statement(self, node: Node) -> Tree:
         def clause(*fields: str) -> list[Node]:
-            nodes = [each for field in fields for each in node.children_by_field_name(field)]
-            return [each for each in nodes if each.is_named and each.type != "empty_statement"]
+            children = [each for field in fields for each in node.children_by_field_name(field)]
+            return [each for each in children if each.is_named and each.type != "empty_statement"]
 
         conditions = self.trees(clause("condition"))
-        step = made(node, "sequence", self.trees(clause("update", "increment")))
+        step = nodes.Series(line_of(node), self.trees(clause("update", "increment")))
         condition = conditions[0] if conditions else None
-        loop = made(node, "loop", condition, step, self.part(node, "body"), True)
-        return made(node, "block", (*self.trees(clause("initializer", "init")), loop))
+        loop = nodes.Loop(line_of(node), condition, step, self.part(node, "body"), True)
+        return nodes.Block(line_of(node), (*self.trees(clause("initializer", "init")), loop))
 
     def on_return_statement(self, node: Node) -> Tree:
-        return made(node, "return", self.inner(node) if named(node) else None)
+        return nodes.Return(line_of(node), self.inner(node) if named(node) else None)
 
     def on_break_statement(self, node: Node) -> Tree:
         """Or continue. One with a label is refused."""
-        return self.refused(node) if named(node) else made(node, "jump", node.children[0].type)
+        return (
+            self.refused(node) if named(node) else nodes.Jump(line_of(node), node.children[0].type)
+        )
 
     on_continue_statement = on_break_statement
 
-    def call(self, node: Node, callee: Tree, generics: Sequence[Tree] = ()) -> Tree:
+    def call(self, node: Node, callee: Tree, generics: Sequence[Tree] = ()) -> nodes.Call:
         given = node.child_by_field_name("arguments")
         arguments = self.trees(named(given)) if given else ()
-        return made(node, "call", callee, arguments, (), generics)
+        return nodes.Call(line_of(node), callee, arguments, (), generics)
 
     def switch(
         self, node: Node, subject: Tree, cases: Sequence[tuple[Sequence[Tree], Tree]]
     ) -> Tree:
         """A chain of `if`. Each case has its labels, or none for the default, and all it runs."""
-        name = made(node, "name", "the subject of this switch")
-        chain = next((made(node, "case", body) for labels, body in cases if not labels), None)
+        name = nodes.Name(line_of(node), "the subject of this switch")
+        chain: Tree | None = next(
+            (nodes.Case(line_of(node), body) for labels, body in cases if not labels), None
+        )
         for labels, body in reversed(cases):
             if labels:
-                first, *others = [made(node, "chain", name, (("==", label),)) for label in labels]
-                test = made(node, "chain", first, tuple(("|", other) for other in others))
-                chain = made(node, "if", test, made(node, "case", body), chain)
-        return made(node, "block", (made(node, "declare", name, None, subject), chain))
+                first, *others = [
+                    nodes.Chain(line_of(node), name, (("==", label),)) for label in labels
+                ]
+                test = nodes.Chain(line_of(node), first, tuple(("|", other) for other in others))
+                chain = nodes.If(line_of(node), test, nodes.Case(line_of(node), body), chain)
+        declaration = nodes.Declare(line_of(node), name, None, subject)
+        return nodes.Block(line_of(node), (declaration, chain) if chain else (declaration,))
 
     def falling_switch(
         self, node: Node, subject: Tree, cases: Sequence[tuple[Sequence[Tree], Sequence[Node]]]
     ) -> Tree:
         """A switch whose cases run on into the next, given the statements of each."""
         whole: list[tuple[Sequence[Tree], Tree]] = []
-        for labels, nodes in reversed(cases):
-            body = self.statements(nodes)
-            if whole and not (body and body[-1].kind in ("jump", "return")):
+        for labels, children in reversed(cases):
+            body = self.statements(children)
+            if whole and not (body and isinstance(body[-1], nodes.Jump | nodes.Return)):
                 body += (whole[-1][1],)
-            whole.append((labels, made(node, "sequence", body)))
+            whole.append((labels, nodes.Series(line_of(node), body)))
         return self.switch(node, subject, whole[::-1])
 
 
-def made(node: Node, kind: str, *parts: Any) -> Tree:
-    return Tree(kind, line_of(node), parts)
+def _in_place_of(tree: Tree, refusal: nodes.Refused) -> Tree:
+    """A refusal that still declares what the tree does, so that no other has those names."""
+    if isinstance(tree, nodes.Define | nodes.Closure):
+        return type(tree)(tree.line, replace(tree.definition, body=refusal))
+    names = [*refusal.spoils, *nodes.declared_names(tree)]
+    return nodes.Refused(refusal.line, refusal.cause, names)
 
 
 def line_of(node: Node) -> int:
@@ -227,15 +314,15 @@ def extent(whole: Node, name: Node, body: Node) -> Extent:
 def flattened(trees: Sequence[Tree]) -> Iterator[Tree]:
     """Statements, with those that only hold others opened up."""
     for tree in trees:
-        if tree.kind == "sequence":
-            yield from flattened(tree.parts[0])
+        if isinstance(tree, nodes.Series):
+            yield from flattened(tree.statements)
         else:
             yield tree
 
 
 def hoisted(statements: Sequence[Tree]) -> tuple[Tree, ...]:
     """With the functions first, for a language in which they can be called before they stand."""
-    return tuple(sorted(statements, key=lambda tree: tree.kind != "define"))
+    return tuple(sorted(statements, key=lambda tree: not isinstance(tree, nodes.Define)))
 
 
 def integer(digits: str) -> int | None:

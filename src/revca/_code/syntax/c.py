@@ -8,20 +8,13 @@ from itertools import pairwise
 import tree_sitter_cpp
 from tree_sitter import Node
 
+from revca._code import nodes
 from revca._code.languages.base import FLOAT, INT
-from revca._code.syntax.base import (
-    Translator,
-    child,
-    extent,
-    integer,
-    line_of,
-    made,
-    named,
-    operator,
-)
+from revca._code.nodes import mentioned
+from revca._code.syntax.base import Translator, child, extent, integer, line_of, named, operator
 from revca._code.syntax.c_types import SIZE, literal_type, sized_name
 from revca._code.syntax.preprocessor import Token
-from revca._code.tree import Definition, Parameter, Role, Tree, mentioned, subtrees
+from revca._code.tree import Definition, Parameter, Role, Tree, subtrees
 from revca._code.values import Key
 
 _SPELLED_OUT = {"and": "&&", "or": "||", "not": "!", "xor": "^", "compl": "~", "not_eq": "!="}
@@ -139,17 +132,19 @@ class CTranslator(Translator):
         digits = text.rstrip("ul")
         if (value := integer(digits)) is None:
             is_float = re.search(r"\.|^[0-9]+e|p", text)
-            return made(node, "opaque", FLOAT) if is_float else self.refused(node)
+            return nodes.Opaque(line_of(node), FLOAT) if is_float else self.refused(node)
         suffix, least = text[len(digits) :], self._narrowest_literal
         kind = literal_type(value, suffix, is_decimal=digits[0] != "0", least=least)
         if not kind:
-            return made(node, "refused", f"{text[:40]} is too large for any of C's integer types")
-        return made(node, "number", value, kind)
+            return nodes.Refused(
+                line_of(node), f"{text[:40]} is too large for any of C's integer types"
+            )
+        return nodes.Number(line_of(node), value, kind)
 
     def on_char_literal(self, node: Node) -> Tree:
         text = self.text(node)
         return (
-            made(node, "number", ord(text[1]), INT)
+            nodes.Number(line_of(node), ord(text[1]), INT)
             if len(text.encode()) == 3
             else self.refused(node)
         )
@@ -157,54 +152,62 @@ class CTranslator(Translator):
     def on_binary_expression(self, node: Node) -> Tree:
         """C does not say which operand is worked out first."""
         tree = super().on_binary_expression(node)
-        if tree.kind != "chain" or not _ASSIGNS.search(self.source, node.start_byte, node.end_byte):
+        if not isinstance(tree, nodes.Chain) or not _ASSIGNS.search(
+            self.source, node.start_byte, node.end_byte
+        ):
             return tree
-        operands = [tree.parts[0], *(operand for _, operand in tree.parts[1])]
+        operands = [tree.first, *(operand for _, operand in tree.rest)]
         uses = Counter(name for operand in operands for name in mentioned(operand))
         for each in subtrees(operands):
-            target = each.parts[0] if each.kind in ("assign", "update") else None
-            if target and target.kind == "name" and uses[name := target.parts[0]] > 1:
+            target = each.target if isinstance(each, nodes.Assign | nodes.Update) else None
+            if isinstance(target, nodes.Name) and uses[name := target.name] > 1:
                 cause = f"C does not define an expression that both changes {name} and uses it"
-                return made(node, "refused", f"{cause}; split it into statements")
+                return nodes.Refused(line_of(node), f"{cause}; split it into statements")
         return tree
 
     def _limit(self, node: Node) -> Tree | None:
         if not (match := _LIMIT.fullmatch(self.text(node))):
             return None
-        kind = made(node, "type", sized_name(match[1].split()))
-        return made(node, "limit", kind, match[2].removesuffix("()"))
+        kind = nodes.TypeName(line_of(node), sized_name(match[1].split()))
+        return nodes.Limit(line_of(node), kind, match[2].removesuffix("()"))
 
     def on_qualified_identifier(self, node: Node) -> Tree:
         if limit := self._limit(node):
             return limit
         scope, name = node.child_by_field_name("scope"), self.part(node, "name")
-        if scope and self.text(scope) in self._classes and name.kind == "name":
-            return made(node, "field", self.tree(scope), name.parts[0])
+        if scope and self.text(scope) in self._classes and isinstance(name, nodes.Name):
+            return nodes.Field(line_of(node), self.tree(scope), name.name)
         return name
 
     def on_pointer_expression(self, node: Node) -> Tree:
-        kind = "dereference" if operator(node) == "*" else "address"
-        return made(node, kind, self.part(node, "argument"))
+        kind = nodes.Dereference if operator(node) == "*" else nodes.Address
+        return kind(line_of(node), self.part(node, "argument"))
 
     def on_field_expression(self, node: Node) -> Tree:
-        return made(node, "field", self.part(node, "argument"), self.text(child(node, "field")))
+        return nodes.Field(
+            line_of(node), self.part(node, "argument"), self.text(child(node, "field"))
+        )
 
     def on_subscript_expression(self, node: Node) -> Tree:
-        return made(node, "index", self.part(node, "argument"), self.part(node, "indices"))
+        return nodes.Index(line_of(node), self.part(node, "argument"), self.part(node, "indices"))
 
     def on_cast_expression(self, node: Node) -> Tree:
-        return made(node, "cast", self.part(node, "type"), self.part(node, "value"))
+        return nodes.Cast(line_of(node), self.part(node, "type"), self.part(node, "value"))
 
     on_compound_literal_expression = on_cast_expression
 
     def on_sizeof_expression(self, node: Node) -> Tree:
-        return made(node, "size", self.optional(node, "type") or self.part(node, "value"), SIZE)
+        return nodes.Size(
+            line_of(node), self.optional(node, "type") or self.part(node, "value"), SIZE
+        )
 
     def on_call_expression(self, node: Node) -> Tree:
         if limit := self._limit(node):
             return limit
         function = child(node, "function")
-        while function.type == "qualified_identifier" and self.tree(function).kind != "field":
+        while function.type == "qualified_identifier" and not isinstance(
+            self.tree(function), nodes.Field
+        ):
             function = child(function, "name")
         if function.type != "template_function":
             return self.call(node, self.tree(function))
@@ -213,7 +216,7 @@ class CTranslator(Translator):
             self.trees(named(child(function, "arguments"))),
         )
         if name.parts == ("static_cast",) and generics:
-            return made(node, "cast", generics[0], self.inner(child(node, "arguments")))
+            return nodes.Cast(line_of(node), generics[0], self.inner(child(node, "arguments")))
         return self.call(node, name, generics)
 
     def on_initializer_list(self, node: Node) -> Tree:
@@ -229,7 +232,7 @@ class CTranslator(Translator):
                 pairs.append((key, self.part(item, "value")))
             else:
                 return self.refused(node)
-        return made(node, "record", tuple(pairs))
+        return nodes.Record(line_of(node), tuple(pairs))
 
     on_argument_list = on_initializer_list
 
@@ -240,8 +243,8 @@ class CTranslator(Translator):
         parameters, result = self._parameters(declarator), self._trailing_type(declarator)
         place = extent(node, node, body)
         line = line_of(node)
-        return made(
-            node, "function", Definition("", line, parameters, result, self.tree(body), place)
+        return nodes.Closure(
+            line_of(node), Definition("", line, parameters, result, self.tree(body), place)
         )
 
     # Statements
@@ -249,7 +252,7 @@ class CTranslator(Translator):
     def on_for_range_loop(self, node: Node) -> Tree:
         name, kind = self._declared(child(node, "declarator"), self.optional(node, "type"))
         parts = self._pattern(name or node), kind, self.part(node, "right"), self.part(node, "body")
-        return made(node, "each", *parts)
+        return nodes.Each(line_of(node), *parts)
 
     def on_switch_statement(self, node: Node) -> Tree:
         cases = []
@@ -264,64 +267,68 @@ class CTranslator(Translator):
 
     def on_sized_type_specifier(self, node: Node) -> Tree:
         words = [word for word in self.text(node).split() if word not in ("const", "volatile")]
-        return made(node, "type", sized_name(words))
+        return nodes.TypeName(line_of(node), sized_name(words))
 
     def on_type_descriptor(self, node: Node) -> Tree:
         declarator = node.child_by_field_name("declarator")
-        return self._declared(declarator, self.optional(node, "type"))[1] or made(
-            node, "type", "auto"
+        return self._declared(declarator, self.optional(node, "type"))[1] or nodes.TypeName(
+            line_of(node), "auto"
         )
 
     def on_placeholder_type_specifier(self, node: Node) -> Tree:
-        return made(node, "type", "auto")
+        return nodes.TypeName(line_of(node), "auto")
 
     def on_template_type(self, node: Node) -> Tree:
         name, arguments = self.text(child(node, "name")), named(child(node, "arguments"))
         if name == "array" and len(arguments) == 2:
             length = self.tree(arguments[1])
             # The grammar takes a named constant for a type.
-            length = length._replace(kind="name") if length.kind == "type" else length
-            return made(node, "array_of", self.tree(arguments[0]), length)
+            length = (
+                nodes.Name(length.line, length.name)
+                if isinstance(length, nodes.TypeName)
+                else length
+            )
+            return nodes.ArrayOf(line_of(node), self.tree(arguments[0]), length)
         if name in ("pair", "tuple"):
-            return made(node, "tuple_of", self.trees(arguments))
-        return made(node, "type", name)
+            return nodes.TupleOf(line_of(node), self.trees(arguments))
+        return nodes.TypeName(line_of(node), name)
 
     def on_struct_specifier(self, node: Node) -> Tree:
         title, body = node.child_by_field_name("name"), node.child_by_field_name("body")
         name = self.text(title) if title else ""
         if not body:
-            return made(node, "type", name)
+            return nodes.TypeName(line_of(node), name)
         self._classes += [name] if name else []
         fields, members = list[Tree](), list[Tree]()
         for member in named(body):
             is_field = member.type == "field_declaration" and "static" not in self._words(member)
             for tree in self.statements([member]):
-                (fields if is_field and tree.kind == "declare" else members).append(tree)
-        return made(node, "class", name, tuple(fields), tuple(members))
+                (fields if is_field and isinstance(tree, nodes.Declare) else members).append(tree)
+        return nodes.Class(line_of(node), name, tuple(fields), tuple(members))
 
     on_class_specifier = on_struct_specifier
 
     def on_enum_specifier(self, node: Node) -> Tree:
         body = node.child_by_field_name("body")
-        constants, value = [], made(node, "number", 0, INT)
+        constants, value = [], nodes.Number(line_of(node), 0, INT)
         for item in named(body) if body else ():
             name = self.part(item, "name")
             constants.append(
-                made(item, "declare", name, None, self.optional(item, "value") or value)
+                nodes.Declare(line_of(item), name, None, self.optional(item, "value") or value)
             )
-            value = made(item, "chain", name, (("+", made(item, "number", 1, INT)),))
-        return made(node, "sequence", tuple(constants)) if body else self.refused(node)
+            value = nodes.Chain(line_of(item), name, (("+", nodes.Number(line_of(item), 1, INT)),))
+        return nodes.Series(line_of(node), tuple(constants)) if body else self.refused(node)
 
     def on_alias_declaration(self, node: Node) -> Tree:
-        return made(node, "alias", self.text(child(node, "name")), self.part(node, "type"))
+        return nodes.Alias(line_of(node), self.text(child(node, "name")), self.part(node, "type"))
 
     def on_type_definition(self, node: Node) -> Tree:
         base, aliases = self.optional(node, "type"), []
         for declarator in node.children_by_field_name("declarator"):
             name, kind = self._declared(declarator, base)
-            aliases.append(made(node, "alias", self.text(name or node), kind))
+            aliases.append(nodes.Alias(line_of(node), self.text(name or node), kind))
             base = _named_type(base)
-        return made(node, "sequence", tuple(aliases))
+        return nodes.Series(line_of(node), tuple(aliases))
 
     def _words(self, node: Node) -> set[str]:
         kinds = ("storage_class_specifier", "type_qualifier")
@@ -332,9 +339,11 @@ class CTranslator(Translator):
         while node and node.type.endswith("_declarator"):
             form = node.type.removeprefix("abstract_").removesuffix("_declarator")
             if form == "array":
-                kind = made(node, "array_of", kind, self.optional(node, "size"), True)
+                kind = nodes.ArrayOf(line_of(node), kind, self.optional(node, "size"), True)
             elif form in ("pointer", "reference"):
-                kind = made(node, f"{form}_to", kind)
+                kind = (nodes.PointerTo if form == "pointer" else nodes.ReferenceTo)(
+                    line_of(node), kind
+                )
             elif form not in ("init", "parenthesized", "attributed"):
                 break
             inside = named(node)[:1] if form in ("reference", "parenthesized", "attributed") else []
@@ -346,8 +355,8 @@ class CTranslator(Translator):
     def on_declaration(self, node: Node) -> Tree:
         base, declarations = self.optional(node, "type"), []
         if any(each.type == "bitfield_clause" for each in node.children):
-            base = made(node, "opaque", "bit-fields are not understood")
-        if base and base.kind in ("class", "sequence"):
+            base = nodes.Opaque(line_of(node), "bit-fields are not understood")
+        if isinstance(base, nodes.Class | nodes.Series):
             declarations.append(base)
             base = _named_type(base)
         defaults = node.children_by_field_name("default_value")
@@ -358,19 +367,21 @@ class CTranslator(Translator):
                 following = declarator.next_named_sibling
                 if following and following in defaults:
                     value = self.tree(following)
-                declarations.append(made(declarator, "declare", self._pattern(name), kind, value))
+                declarations.append(
+                    nodes.Declare(line_of(declarator), self._pattern(name), kind, value)
+                )
         words = self._words(node)
         if self._statics is not None and "static" in words and not words & {"const", "constexpr"}:
             self._statics += declarations
             declarations = []
-        return made(node, "sequence", tuple(declarations))
+        return nodes.Series(line_of(node), tuple(declarations))
 
     on_field_declaration = on_declaration
 
     def _pattern(self, node: Node) -> Tree:
         if node.type == "structured_binding_declarator":
-            return made(node, "list", self.trees(named(node)), "[]")
-        return made(node, "name", self.text(node).rpartition("::")[2])
+            return nodes.Listing(line_of(node), self.trees(named(node)), "[]")
+        return nodes.Name(line_of(node), self.text(node).rpartition("::")[2])
 
     def on_template_declaration(self, node: Node) -> Tree:
         parameters = named(child(node, "parameters"))
@@ -384,7 +395,7 @@ class CTranslator(Translator):
         declarator, result = self._declared(child(node, "declarator"), self.optional(node, "type"))
         body = node.child_by_field_name("body")
         if not body or not declarator or declarator.type != "function_declarator":
-            return made(node, "sequence", ()) if not body else self.refused(node)
+            return nodes.Series(line_of(node), ()) if not body else self.refused(node)
         title, owner = child(declarator, "declarator"), ""
         while title.type == "qualified_identifier":
             owner, title = self.text(child(title, "scope")), child(title, "name")
@@ -394,7 +405,7 @@ class CTranslator(Translator):
         if is_member and "static" not in self._words(node):
             role = "method" if result else "constructor"
         outer, self._statics = self._statics, []
-        tree = made(body, "sequence", (*self._initialisers(node), self.tree(body)))
+        tree = nodes.Series(line_of(body), (*self._initialisers(node), self.tree(body)))
         statics, self._statics = tuple(self._statics), outer
         whole = node.parent if node.parent and node.parent.type == "template_declaration" else node
         definition = Definition(
@@ -408,8 +419,14 @@ class CTranslator(Translator):
             self._generics,
             statics,
         )
-        defined = made(node, "sequence", ()) if name[0] == "~" else made(node, "define", definition)
-        return made(node, "class", owner, (), (defined,)) if owner in self._classes else defined
+        defined = (
+            nodes.Series(line_of(node), ())
+            if name[0] == "~"
+            else nodes.Define(line_of(node), definition)
+        )
+        return (
+            nodes.Class(line_of(node), owner, (), (defined,)) if owner in self._classes else defined
+        )
 
     def _initialisers(self, node: Node) -> list[Tree]:
         """A constructor's `: a(1), b(2)`, as assignments."""
@@ -417,8 +434,8 @@ class CTranslator(Translator):
         assignments = []
         for item in named(lists[0]) if lists else ():
             name, value = named(item)[0], self.tree(named(item)[-1])
-            field = made(item, "field", made(item, "name", "this"), self.text(name))
-            assignments.append(made(item, "assign", field, "", value))
+            field = nodes.Field(line_of(item), nodes.Name(line_of(item), "this"), self.text(name))
+            assignments.append(nodes.Assign(line_of(item), field, "", value))
         return assignments
 
     def _trailing_type(self, declarator: Node) -> Tree | None:
@@ -432,16 +449,16 @@ class CTranslator(Translator):
                 continue
             inner = node.child_by_field_name("declarator")
             name, kind = self._declared(inner, self.optional(node, "type"))
-            pattern = made(node, "name", self.text(name) if name else "")
+            pattern = nodes.Name(line_of(node), self.text(name) if name else "")
             parameters.append(Parameter(pattern, kind, self.optional(node, "default_value")))
         return tuple(parameters)
 
 
 def _named_type(base: Tree | None) -> Tree | None:
     """The type that a struct's or an enum's definition has just declared."""
-    if base and base.kind == "class":
-        return Tree("type", base.line, base.parts[:1])
-    return Tree("type", base.line, ("int",)) if base and base.kind == "sequence" else base
+    if isinstance(base, nodes.Class):
+        return nodes.TypeName(base.line, base.name)
+    return nodes.TypeName(base.line, "int") if isinstance(base, nodes.Series) else base
 
 
 def _is_in_class(node: Node) -> bool:

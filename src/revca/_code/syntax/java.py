@@ -5,18 +5,9 @@ import re
 import tree_sitter_java
 from tree_sitter import Node
 
-from revca._code import terms
+from revca._code import nodes, terms
 from revca._code.languages.base import FLOAT, INT
-from revca._code.syntax.base import (
-    Translator,
-    child,
-    extent,
-    hoisted,
-    integer,
-    line_of,
-    made,
-    named,
-)
+from revca._code.syntax.base import Translator, child, extent, hoisted, integer, line_of, named
 from revca._code.tree import Definition, Parameter, Role, Tree
 from revca._code.values import Int
 
@@ -43,49 +34,54 @@ class JavaTranslator(Translator):
         value, kind = integer(text.removesuffix("l")), LONG if text.endswith("l") else INT
         largest = (1 << kind.bits) - 1 if text[0] == "0" else 1 << kind.bits - 1
         if value is None or value > largest:
-            return made(node, "refused", f"{text[:40]} is too large for {kind.name}")
-        return made(node, "number", terms.wrap(value, kind.bits, True), kind)
+            return nodes.Refused(line_of(node), f"{text[:40]} is too large for {kind.name}")
+        return nodes.Number(line_of(node), terms.wrap(value, kind.bits, True), kind)
 
     on_hex_integer_literal = on_octal_integer_literal = on_decimal_integer_literal
     on_binary_integer_literal = on_decimal_integer_literal
 
     def on_decimal_floating_point_literal(self, node: Node) -> Tree:
-        return made(node, "opaque", FLOAT)
+        return nodes.Opaque(line_of(node), FLOAT)
 
     on_hex_floating_point_literal = on_decimal_floating_point_literal
 
     def on_character_literal(self, node: Node) -> Tree:
         text = self.text(node)
-        return made(node, "number", ord(text[1]), CHAR) if len(text) == 3 else self.refused(node)
+        return (
+            nodes.Number(line_of(node), ord(text[1]), CHAR)
+            if len(text) == 3
+            else self.refused(node)
+        )
 
     def on_cast_expression(self, node: Node) -> Tree:
-        return made(node, "cast", self.part(node, "type"), self.part(node, "value"))
+        return nodes.Cast(line_of(node), self.part(node, "type"), self.part(node, "value"))
 
     def on_field_access(self, node: Node) -> Tree:
-        return made(node, "field", self.part(node, "object"), self.text(child(node, "field")))
+        return nodes.Field(
+            line_of(node), self.part(node, "object"), self.text(child(node, "field"))
+        )
 
     def on_array_access(self, node: Node) -> Tree:
-        return made(node, "index", self.part(node, "array"), self.part(node, "index"))
+        return nodes.Index(line_of(node), self.part(node, "array"), self.part(node, "index"))
 
     def on_method_invocation(self, node: Node) -> Tree:
         name, owner = self.part(node, "name"), self.optional(node, "object")
-        imported = rb"import\s+static\s+java\.lang\.(\w+)\.%b\s*;" % re.escape(
-            name.parts[0].encode()
-        )
+        title = self.text(child(node, "name"))
+        imported = rb"import\s+static\s+java\.lang\.(\w+)\.%b\s*;" % re.escape(title.encode())
         if not owner and (match := re.search(imported, self.source[:_LONGEST_IMPORTS])):
-            owner = made(node, "name", match[1].decode())
-        return self.call(node, made(node, "field", owner, name.parts[0]) if owner else name)
+            owner = nodes.Name(line_of(node), match[1].decode())
+        return self.call(node, nodes.Field(line_of(node), owner, title) if owner else name)
 
     def on_object_creation_expression(self, node: Node) -> Tree:
-        return self.call(node, made(node, "name", self.text(child(node, "type"))))
+        return self.call(node, nodes.Name(line_of(node), self.text(child(node, "type"))))
 
     def on_array_initializer(self, node: Node) -> Tree:
-        return made(node, "list", self.trees(named(node)), "[]")
+        return nodes.Listing(line_of(node), self.trees(named(node)), "[]")
 
     def on_array_creation_expression(self, node: Node) -> Tree:
         kind = self._with_dimensions(node, self.part(node, "type"))
         value = self.optional(node, "value")
-        return made(node, "cast", kind, value) if value else made(node, "zeros", kind)
+        return nodes.Cast(line_of(node), kind, value) if value else nodes.Zeros(line_of(node), kind)
 
     def on_array_type(self, node: Node) -> Tree:
         return self._with_dimensions(node, self.part(node, "element"))
@@ -93,10 +89,10 @@ class JavaTranslator(Translator):
     def _with_dimensions(self, node: Node, kind: Tree) -> Tree:
         for dimension in reversed(node.children_by_field_name("dimensions")):
             if dimension.type == "dimensions_expr":
-                kind = made(node, "array_of", kind, self.tree(dimension))
+                kind = nodes.ArrayOf(line_of(node), kind, self.tree(dimension))
             else:
                 for _ in range(self.text(dimension).count("[")):
-                    kind = made(node, "array_of", kind, None)
+                    kind = nodes.ArrayOf(line_of(node), kind, None)
         return kind
 
     def on_local_variable_declaration(self, node: Node) -> Tree:
@@ -104,14 +100,14 @@ class JavaTranslator(Translator):
         for each in node.children_by_field_name("declarator"):
             kind = self._with_dimensions(each, self.part(node, "type"))
             parts = self.part(each, "name"), kind, self.optional(each, "value")
-            declarations.append(made(each, "declare", *parts))
-        return made(node, "sequence", tuple(declarations))
+            declarations.append(nodes.Declare(line_of(each), *parts))
+        return nodes.Series(line_of(node), tuple(declarations))
 
     on_field_declaration = on_local_variable_declaration
 
     def on_enhanced_for_statement(self, node: Node) -> Tree:
         parts = (self.part(node, field) for field in ("name", "type", "value", "body"))
-        return made(node, "each", *parts)
+        return nodes.Each(line_of(node), *parts)
 
     def on_switch_expression(self, node: Node) -> Tree:
         subject, groups = self.part(node, "condition"), named(child(node, "body"))
@@ -123,7 +119,7 @@ class JavaTranslator(Translator):
                 else:
                     cases[-1][1].append(part)
         if groups and groups[0].type == "switch_rule":
-            ways = [(labels, self.tree(nodes[0])) for labels, nodes in cases]
+            ways = [(labels, self.tree(children[0])) for labels, children in cases]
             return self.switch(node, subject, ways)
         return self.falling_switch(node, subject, cases)
 
@@ -133,7 +129,9 @@ class JavaTranslator(Translator):
             # A block that is not static sets up an object, as its fields' own values do.
             is_field = member.type in ("field_declaration", "block") and not self._is_static(member)
             (fields if is_field else members).extend(self.statements([member]))
-        return made(node, "class", self.text(child(node, "name")), tuple(fields), hoisted(members))
+        return nodes.Class(
+            line_of(node), self.text(child(node, "name")), tuple(fields), hoisted(members)
+        )
 
     def _is_static(self, node: Node) -> bool:
         modifiers = [self.text(each) for each in node.children if each.type == "modifiers"]
@@ -142,7 +140,7 @@ class JavaTranslator(Translator):
     def on_method_declaration(self, node: Node) -> Tree:
         name, body = child(node, "name"), node.child_by_field_name("body")
         if not body:
-            return made(node, "sequence", ())
+            return nodes.Series(line_of(node), ())
         role: Role = "function" if self._is_static(node) else "method"
         definition = Definition(
             self.text(name),
@@ -153,12 +151,12 @@ class JavaTranslator(Translator):
             extent(node, name, body),
             "constructor" if node.type == "constructor_declaration" else role,
         )
-        return made(node, "define", definition)
+        return nodes.Define(line_of(node), definition)
 
     on_constructor_declaration = on_method_declaration
 
     def _parameter(self, node: Node) -> Parameter:
         if node.type != "formal_parameter":
-            return Parameter(made(node, "name", ""), self.refused(node))
+            return Parameter(nodes.Name(line_of(node), ""), self.refused(node))
         kind = self._with_dimensions(node, self.part(node, "type"))
         return Parameter(self.part(node, "name"), kind)

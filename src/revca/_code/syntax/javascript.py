@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import tree_sitter_typescript
 from tree_sitter import Node
 
+from revca._code import nodes
 from revca._code.languages.base import FLOAT
+from revca._code.nodes import bound_names
 from revca._code.syntax.base import (
     Translator,
     child,
@@ -15,10 +17,9 @@ from revca._code.syntax.base import (
     hoisted,
     integer,
     line_of,
-    made,
     named,
 )
-from revca._code.tree import Definition, Module, Parameter, Role, Tree, bound_names
+from revca._code.tree import Definition, Module, Parameter, Role, Tree
 from revca._code.values import Int, Key
 
 NUMBER, BIGINT = Int(0, True, "number"), Int(0, True, "bigint")
@@ -29,8 +30,8 @@ _FUNCTIONS = ("arrow_function", "function_expression")
 
 def _truncated(tree: Tree) -> Tree:
     match tree:
-        case Tree("chain", line, (first, [*before, ("/", divisor)])):
-            return Tree("chain", line, (first, (*before, (TRUNCATED, divisor))))
+        case nodes.Chain(line, first, [*before, ("/", divisor)]):
+            return nodes.Chain(line, first, (*before, (TRUNCATED, divisor)))
     return tree
 
 
@@ -42,7 +43,7 @@ class JavaScriptTranslator(Translator):
         "type_alias_declaration",
         "hash_bang_line",
     )
-    conditional = "if"
+    conditional = nodes.If
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
@@ -51,8 +52,8 @@ class JavaScriptTranslator(Translator):
 
     def module(self) -> Module:
         module = super().module()
-        names = [Tree("name", 1, (name,)) for name in self._variables]
-        declared = [Tree("declare", 1, (name, None, None)) for name in names]
+        names = [nodes.Name(1, name) for name in self._variables]
+        declared = [nodes.Declare(1, name, None, None) for name in names]
         return module._replace(statements=(*declared, *hoisted(module.statements)))
 
     on_augmented_assignment_expression = Translator.on_assignment_expression
@@ -62,13 +63,13 @@ class JavaScriptTranslator(Translator):
     on_shorthand_property_identifier_pattern = Translator.on_identifier
 
     def on_statement_block(self, node: Node) -> Tree:
-        return made(node, "block", hoisted(self.statements(named(node))))
+        return nodes.Block(line_of(node), hoisted(self.statements(named(node))))
 
     def on_export_statement(self, node: Node) -> Tree:
         value = node.child_by_field_name("value")
         if value and value.type in _FUNCTIONS:
             return self.on_function_declaration(value)
-        return self.optional(node, "declaration") or made(node, "sequence", ())
+        return self.optional(node, "declaration") or nodes.Series(line_of(node), ())
 
     def on_as_expression(self, node: Node) -> Tree:
         return self.tree(named(node)[0])
@@ -78,43 +79,45 @@ class JavaScriptTranslator(Translator):
     def on_number(self, node: Node) -> Tree:
         text = self.text(node).lower()
         if (value := integer(text.removesuffix("n"))) is not None and text.endswith("n"):
-            return made(node, "number", value, BIGINT)
+            return nodes.Number(line_of(node), value, BIGINT)
         try:
             rounded = float(text if value is None else value)
         except (ValueError, OverflowError):
             return self.refused(node)
         if not rounded.is_integer():
-            return made(node, "opaque", FLOAT)
-        return made(node, "number", int(rounded), NUMBER)
+            return nodes.Opaque(line_of(node), FLOAT)
+        return nodes.Number(line_of(node), int(rounded), NUMBER)
 
     def on_string(self, node: Node) -> Tree:
-        return made(node, "string", self.text(node)[1:-1])
+        return nodes.String(line_of(node), self.text(node)[1:-1])
 
     def on_member_expression(self, node: Node) -> Tree:
-        return made(node, "field", self.part(node, "object"), self.text(child(node, "property")))
+        return nodes.Field(
+            line_of(node), self.part(node, "object"), self.text(child(node, "property"))
+        )
 
     def on_subscript_expression(self, node: Node) -> Tree:
         base, index = self.part(node, "object"), self.part(node, "index")
-        if index.kind == "string":
-            return made(node, "field", base, index.parts[0])
-        return made(node, "index", base, index)
+        if isinstance(index, nodes.String):
+            return nodes.Field(line_of(node), base, index.text)
+        return nodes.Index(line_of(node), base, index)
 
     def on_call_expression(self, node: Node) -> Tree:
         function = child(node, "function")
         call = self.call(node, self.tree(function))
-        match self.text(function), call.parts[1]:
-            case "Math.floor", [Tree("chain", _, (first, [*before, ("/", divisor)]))]:
-                return made(node, "chain", first, (*before, ("//", divisor)))
+        match self.text(function), call.trees:
+            case "Math.floor", [nodes.Chain(_, first, [*before, ("/", divisor)])]:
+                return nodes.Chain(line_of(node), first, (*before, ("//", divisor)))
             case "Math.trunc", [argument]:
-                return made(node, "call", call.parts[0], (_truncated(argument),))
+                return nodes.Call(line_of(node), call.callee, (_truncated(argument),))
         return call
 
     def on_binary_expression(self, node: Node) -> Tree:
         """A bitwise operator drops the fraction of a quotient, as in `x / 2 | 0`."""
         tree = super().on_binary_expression(node)
-        if tree.kind != "chain":
+        if not isinstance(tree, nodes.Chain):
             return tree
-        first, rest = tree.parts[0], list(tree.parts[1])
+        first, rest = tree.first, list(tree.rest)
         for place, (sign, operand) in enumerate(rest):
             if sign in _BITWISE:
                 rest[place] = sign, _truncated(operand)
@@ -122,11 +125,15 @@ class JavaScriptTranslator(Translator):
                     first = _truncated(first)
                 elif rest[place - 1][0] == "/":
                     rest[place - 1] = TRUNCATED, rest[place - 1][1]
-        return made(node, "chain", first, tuple(rest))
+        return nodes.Chain(line_of(node), first, tuple(rest))
 
     def on_unary_expression(self, node: Node) -> Tree:
         tree = super().on_unary_expression(node)
-        return made(node, "unary", "~", _truncated(tree.parts[1])) if tree.parts[0] == "~" else tree
+        return (
+            nodes.Unary(line_of(node), "~", _truncated(tree.tree))
+            if isinstance(tree, nodes.Unary) and tree.sign == "~"
+            else tree
+        )
 
     def on_new_expression(self, node: Node) -> Tree:
         return self.call(node, self.part(node, "constructor"))
@@ -134,13 +141,13 @@ class JavaScriptTranslator(Translator):
     def on_array(self, node: Node) -> Tree:
         items = named(node)
         if len(items) == 1 and items[0].type == "spread_element":
-            return made(node, "slice", self.inner(items[0]), None, None)
+            return nodes.Slice(line_of(node), self.inner(items[0]), None, None)
         # Each comma that follows no item leaves a hole.
         if sum(each.type == "," for each in node.children) > len(items) or re.search(
             r"^\[\s*,|,\s*,", self.text(node)
         ):
             return self.refused(node)
-        return made(node, "list", self.trees(items), "[]")
+        return nodes.Listing(line_of(node), self.trees(items), "[]")
 
     on_array_pattern = on_array
 
@@ -154,34 +161,38 @@ class JavaScriptTranslator(Translator):
                 pairs.append((self.text(item), self.tree(item)))
             else:
                 return self.refused(item)
-        return made(node, "record", tuple(pairs))
+        return nodes.Record(line_of(node), tuple(pairs))
 
     on_object_pattern = on_object
 
     def on_type_annotation(self, node: Node) -> Tree:
         """Only a typed array changes what the code does."""
         name = self.text(named(node)[0])
-        return made(node, "type", name if re.fullmatch(r"\w+[0-9]Array", name) else "any")
+        return nodes.TypeName(
+            line_of(node), name if re.fullmatch(r"\w+[0-9]Array", name) else "any"
+        )
 
     def on_lexical_declaration(self, node: Node) -> Tree:
         declarations = []
         for each in named(node):
             name, value = child(each, "name"), each.child_by_field_name("value")
             pattern = self.tree(name)
-            if value and value.type in _FUNCTIONS and pattern.kind == "name":
+            if value and value.type in _FUNCTIONS and isinstance(pattern, nodes.Name):
                 whole = node if len(named(node)) == 1 else each
-                declarations.append(made(each, "define", self._definition(value, name, whole)))
+                declarations.append(
+                    nodes.Define(line_of(each), self._definition(value, name, whole))
+                )
             elif value and value.type == "object" and has_token(value, "method_definition"):
                 declarations.append(self._class(each, named(value)))
             elif node.type == "variable_declaration" and self._is_nested(node):
                 self._variables += bound_names(pattern)
                 if value:
-                    declarations.append(made(each, "assign", pattern, "", self.tree(value)))
+                    declarations.append(nodes.Assign(line_of(each), pattern, "", self.tree(value)))
             else:
                 declarations.append(
-                    made(each, "declare", pattern, None, value and self.tree(value))
+                    nodes.Declare(line_of(each), pattern, None, value and self.tree(value))
                 )
-        return made(node, "sequence", tuple(declarations))
+        return nodes.Series(line_of(node), tuple(declarations))
 
     on_variable_declaration = on_lexical_declaration
 
@@ -192,7 +203,7 @@ class JavaScriptTranslator(Translator):
         if not has_token(node, "of") or not node.child_by_field_name("kind"):
             return self.refused(node)
         pattern, source = self.sides(node)
-        return made(node, "each", pattern, None, source, self.part(node, "body"))
+        return nodes.Each(line_of(node), pattern, None, source, self.part(node, "body"))
 
     def on_switch_statement(self, node: Node) -> Tree:
         cases = [
@@ -206,13 +217,15 @@ class JavaScriptTranslator(Translator):
         if name and re.search(
             rb"\b%b\.prototype\." % re.escape(self.text(name).encode()), self.source
         ):
-            constructor = made(node, "define", self._definition(node, name, node, "constructor"))
-            return made(node, "class", self.text(name), (), (constructor,))
-        return made(node, "define", self._definition(node, name, node))
+            constructor = nodes.Define(
+                line_of(node), self._definition(node, name, node, "constructor")
+            )
+            return nodes.Class(line_of(node), self.text(name), (), (constructor,))
+        return nodes.Define(line_of(node), self._definition(node, name, node))
 
     def on_arrow_function(self, node: Node) -> Tree:
-        return made(
-            node, "function", self._definition(node, node.child_by_field_name("name"), node)
+        return nodes.Closure(
+            line_of(node), self._definition(node, node.child_by_field_name("name"), node)
         )
 
     on_function_expression = on_arrow_function
@@ -225,7 +238,7 @@ class JavaScriptTranslator(Translator):
             method = self._definition(
                 value, child(child(inside, "left"), "property"), node, "method"
             )
-            return made(node, "class", owner[1], (), (made(node, "define", method),))
+            return nodes.Class(line_of(node), owner[1], (), (nodes.Define(line_of(node), method),))
         if self.text(inside).startswith(("module.exports", "exports.")):
             inside = inside.child_by_field_name("right") or inside
         if inside.type in _FUNCTIONS:
@@ -241,17 +254,19 @@ class JavaScriptTranslator(Translator):
         parameters = tuple(map(self._parameter, listed))
         tree = self.tree(body)
         if body.type != "statement_block":
-            tree = made(body, "return", tree)
+            tree = nodes.Return(line_of(body), tree)
         if has_token(node, "async") or has_token(node, "*"):
             tree = self.refused(node)
         taken = {name for each in parameters for name in bound_names(each.pattern)}
-        variables = [made(body, "name", name) for name in self._variables if name not in taken]
+        variables = [
+            nodes.Name(line_of(body), name) for name in self._variables if name not in taken
+        ]
         self._variables = outer
-        first = [made(body, "declare", variable, None, None) for variable in variables]
+        first = [nodes.Declare(line_of(body), variable, None, None) for variable in variables]
         if role == "constructor":
             first += self._parameter_properties(listed)
         place = extent(whole, name or whole, body)
-        tree = made(body, "sequence", (*first, tree))
+        tree = nodes.Series(line_of(body), (*first, tree))
         return Definition(
             self.text(name) if name else "", line_of(node), parameters, None, tree, place, role
         )
@@ -268,8 +283,12 @@ class JavaScriptTranslator(Translator):
         for node in parameters:
             if has_token(node, "accessibility_modifier") or has_token(node, "readonly"):
                 name = self.part(node, "pattern")
-                field = made(node, "field", made(node, "name", "this"), name.parts[0])
-                assignments.append(made(node, "assign", field, "", name))
+                field = nodes.Field(
+                    line_of(node),
+                    nodes.Name(line_of(node), "this"),
+                    self.text(child(node, "pattern")),
+                )
+                assignments.append(nodes.Assign(line_of(node), field, "", name))
         return assignments
 
     def on_class_declaration(self, node: Node) -> Tree:
@@ -286,11 +305,13 @@ class JavaScriptTranslator(Translator):
                     None,
                     self.optional(member, "value"),
                 )
-                (members if is_static else fields).append(made(member, "declare", *parts))
+                (members if is_static else fields).append(nodes.Declare(line_of(member), *parts))
             elif member.type == "method_definition" and name:
                 role: Role = "constructor" if self.text(name) == "constructor" else "method"
                 definition = self._definition(
                     member, name, member, "function" if is_static else role
                 )
-                members.append(made(member, "define", definition))
-        return made(node, "class", self.text(child(node, "name")), tuple(fields), hoisted(members))
+                members.append(nodes.Define(line_of(member), definition))
+        return nodes.Class(
+            line_of(node), self.text(child(node, "name")), tuple(fields), hoisted(members)
+        )

@@ -7,19 +7,11 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
+from revca._code import nodes
 from revca._code.languages.base import FLOAT
+from revca._code.nodes import bound_names
 from revca._code.syntax.printing import only_prints
-from revca._code.tree import (
-    CodeError,
-    Definition,
-    Extent,
-    Module,
-    Parameter,
-    Role,
-    Tree,
-    bound_names,
-    subtrees,
-)
+from revca._code.tree import CodeError, Definition, Extent, Module, Parameter, Role, Tree, subtrees
 from revca._code.values import Int
 from revca._runtime.errors import quoted
 
@@ -55,10 +47,6 @@ _IGNORED = (ast.Pass, ast.Import, ast.ImportFrom, ast.Global, ast.Nonlocal, ast.
 _HARMLESS_DECORATORS = ("staticmethod", "classmethod", "cache", "lru_cache", "dataclass")
 
 
-def made(node: Any, kind: str, *parts: Any) -> Tree:
-    return Tree(kind, node.lineno, parts)
-
-
 class PythonTranslator:
     def __init__(self, text: str) -> None:
         self.text, self.source = text, text.encode(errors="replace")
@@ -76,7 +64,7 @@ class PythonTranslator:
             # That is how the parser says that its stack is full.
             raise RecursionError from None
         statements = tuple(map(self._at_top_level, root.body))
-        if any(tree.kind in ("define", "class") for tree in statements):
+        if any(isinstance(tree, nodes.Define | nodes.Class) for tree in statements):
             statements = (*_declarations(statements, set()), *statements)
         return Module(statements, self.source)
 
@@ -84,18 +72,22 @@ class PythonTranslator:
         """`f = lambda x: ...`, or a lambda alone, defines a function."""
         match node:
             case ast.Assign([ast.Name(name) as target], ast.Lambda() as value):
-                return made(node, "define", self._definition(value, name, target, node))
+                return nodes.Define(node.lineno, self._definition(value, name, target, node))
             case ast.Expr(ast.Lambda() as value):
-                return made(node, "define", self._definition(value, "", node, node))
+                return nodes.Define(node.lineno, self._definition(value, "", node, node))
         return self.statement(node)
 
-    def body(self, nodes: Sequence[ast.stmt]) -> Tree | None:
-        return made(nodes[0], "sequence", tuple(map(self.statement, nodes))) if nodes else None
+    def body(self, children: Sequence[ast.stmt]) -> Tree | None:
+        return (
+            nodes.Series(children[0].lineno, tuple(map(self.statement, children)))
+            if children
+            else None
+        )
 
     def statement(self, node: ast.stmt) -> Tree:
         match node:
             case ast.Expr(ast.Call()) if only_prints(self._text(node), self.source):
-                return made(node, "sequence", ())
+                return nodes.Series(node.lineno, ())
             case ast.Expr(value):
                 return self.expression(value)
             case ast.Assign(targets, value):
@@ -104,115 +96,124 @@ class PythonTranslator:
                 return self._assignment(node, [target], self.expression(value))
             case ast.AugAssign(target, sign, value):
                 parts = self.expression(target), _SIGNS[type(sign)], self.expression(value)
-                return made(node, "assign", *parts)
+                return nodes.Assign(node.lineno, *parts)
             case ast.Return(value):
-                return made(node, "return", value and self.expression(value))
+                return nodes.Return(node.lineno, value and self.expression(value))
             case ast.If(test, then, otherwise):
-                return made(
-                    node, "if", self.expression(test), self.body(then), self.body(otherwise)
+                return nodes.If(
+                    node.lineno, self.expression(test), self.body(then), self.body(otherwise)
                 )
             case ast.While(test, body, []):
-                return made(node, "loop", self.expression(test), None, self.body(body), True)
+                return nodes.Loop(node.lineno, self.expression(test), None, self.body(body), True)
             case ast.For(target, source, body, []):
                 # The loop's variable outlasts the loop.
-                item = made(node, "name", "the item of this loop")
+                item = nodes.Name(node.lineno, "the item of this loop")
                 turn = self._assignment(node, [target], item), self.body(body)
-                return made(
-                    node, "each", item, None, self.expression(source), made(node, "sequence", turn)
+                return nodes.Each(
+                    node.lineno,
+                    item,
+                    None,
+                    self.expression(source),
+                    nodes.Series(node.lineno, turn),
                 )
             case ast.Break() | ast.Continue():
-                return made(node, "jump", type(node).__name__.lower())
+                return nodes.Jump(node.lineno, type(node).__name__.lower())
             case ast.FunctionDef(name):
-                return made(node, "define", self._definition(node, name, node, node))
+                return nodes.Define(node.lineno, self._definition(node, name, node, node))
             case ast.ClassDef():
                 return self._class(node)
         if isinstance(node, (*_IGNORED, ast.AnnAssign)):
-            return made(node, "sequence", ())
+            return nodes.Series(node.lineno, ())
         return self._refused(node)
 
     def _assignment(self, node: ast.stmt, targets: Sequence[ast.expr], value: Tree) -> Tree:
         for target in targets:
-            value = made(node, "assign", self.expression(target), "", value)
+            value = nodes.Assign(node.lineno, self.expression(target), "", value)
         return value
 
     def _refused(self, node: ast.stmt | ast.expr) -> Tree:
         shown = self.source[self._slice(node)][:200].decode(errors="replace")
-        return made(node, "refused", f"{quoted(' '.join(shown.split()), 40)} is not understood")
+        return nodes.Refused(
+            node.lineno, f"{quoted(' '.join(shown.split()), 40)} is not understood"
+        )
 
-    def expressions(self, nodes: Sequence[ast.expr | None]) -> tuple[Any, ...]:
-        return tuple(node and self.expression(node) for node in nodes)
+    def expressions(self, children: Sequence[ast.expr | None]) -> tuple[Any, ...]:
+        return tuple(node and self.expression(node) for node in children)
 
     def expression(self, node: ast.expr) -> Tree:
         match node:
             case ast.Name(name):
-                return made(node, "name", name)
+                return nodes.Name(node.lineno, name)
             case ast.Constant(int(value)):
-                return made(node, "number", int(value), PYTHON_INT)
+                return nodes.Number(node.lineno, int(value), PYTHON_INT)
             case ast.Constant(float()):
-                return made(node, "opaque", FLOAT)
+                return nodes.Opaque(node.lineno, FLOAT)
             case ast.Constant(str(text)):
-                return made(node, "string", text)
+                return nodes.String(node.lineno, text)
             case ast.Constant(bytes(data)):
-                numbers = tuple(made(node, "number", byte, PYTHON_INT) for byte in data)
-                return made(node, "list", numbers, "()")
+                numbers = tuple(nodes.Number(node.lineno, byte, PYTHON_INT) for byte in data)
+                return nodes.Listing(node.lineno, numbers, "()")
             case ast.Constant(None):
-                return made(node, "sequence", ())
+                return nodes.Series(node.lineno, ())
             case ast.BinOp():
                 return self._chain(node)
             case ast.UnaryOp(sign, operand):
-                return made(node, "unary", _SIGNS[type(sign)], self.expression(operand))
+                return nodes.Unary(node.lineno, _SIGNS[type(sign)], self.expression(operand))
             case ast.BoolOp(sign, operands):
                 return _joined(node, _SIGNS[type(sign)], self.expressions(operands))
             case ast.Compare(first, signs, others) if all(type(sign) in _SIGNS for sign in signs):
                 pairs = zip(signs, pairwise(self.expressions([first, *others])), strict=True)
                 tests = [
-                    made(node, "chain", a, ((_SIGNS[type(sign)], b),)) for sign, (a, b) in pairs
+                    nodes.Chain(node.lineno, a, ((_SIGNS[type(sign)], b),))
+                    for sign, (a, b) in pairs
                 ]
                 # What stands between two comparisons is worked out twice, so it must call nothing.
                 if not any(isinstance(x, ast.Call) for each in others[:-1] for x in ast.walk(each)):
                     return _joined(node, "&&", tests)
             case ast.IfExp(test, then, otherwise):
-                return made(node, "if", *self.expressions([test, then, otherwise]))
+                return nodes.If(node.lineno, *self.expressions([test, then, otherwise]))
             case ast.NamedExpr(target, value):
-                return made(node, "assign", self.expression(target), "", self.expression(value))
+                return nodes.Assign(
+                    node.lineno, self.expression(target), "", self.expression(value)
+                )
             case ast.Attribute(base, name):
-                return made(node, "field", self.expression(base), name)
+                return nodes.Field(node.lineno, self.expression(base), name)
             case ast.Subscript(base, ast.Slice(start, stop, step)):
-                return made(node, "slice", *self.expressions([base, start, stop, step]))
+                return nodes.Slice(node.lineno, *self.expressions([base, start, stop, step]))
             case ast.Subscript(base, index):
-                return made(node, "index", *self.expressions([base, index]))
+                return nodes.Index(node.lineno, *self.expressions([base, index]))
             case ast.List(items) | ast.Tuple(items):
                 brackets = "[]" if isinstance(node, ast.List) else "()"
-                return made(node, "list", self.expressions(items), brackets)
+                return nodes.Listing(node.lineno, self.expressions(items), brackets)
             case ast.Dict(keys, values) if all(keys):
                 pairs_given = zip(self.expressions(keys), self.expressions(values), strict=True)
-                return made(node, "record", tuple(pairs_given))
+                return nodes.Record(node.lineno, tuple(pairs_given))
             case ast.ListComp(item, [loop]) | ast.GeneratorExp(item, [loop]) if not loop.ifs:
-                return made(
-                    node, "comprehension", *self.expressions([item, loop.target, loop.iter])
+                return nodes.Comprehension(
+                    node.lineno, *self.expressions([item, loop.target, loop.iter])
                 )
             case ast.Call(
                 ast.Attribute(ast.Call(ast.Name("bin"), [number]), "count"), [ast.Constant("1")]
             ):
-                return made(
-                    node, "call", made(node, "field", self.expression(number), "bit_count"), ()
+                return nodes.Call(
+                    node.lineno, nodes.Field(node.lineno, self.expression(number), "bit_count"), ()
                 )
             case ast.Call(ast.Name("int"), [ast.Subscript(digits), ast.Constant(2)], []) if (
                 re.search(r"\[::-1\]$", ast.unparse(node.args[0])) and (given := _binary(digits))
             ):
-                reverse = made(node, "name", "reversed binary")
-                return made(node, "call", reverse, self.expressions(given))
+                reverse = nodes.Name(node.lineno, "reversed binary")
+                return nodes.Call(node.lineno, reverse, self.expressions(given))
             case ast.Call(ast.Attribute() as callee, given, [ast.keyword("byteorder", order)]):
-                return made(
-                    node, "call", self.expression(callee), self.expressions([*given, order])
+                return nodes.Call(
+                    node.lineno, self.expression(callee), self.expressions([*given, order])
                 )
             case ast.Call(callee, arguments, keywords):
                 named = tuple((each.arg, self.expression(each.value)) for each in keywords)
-                return made(
-                    node, "call", self.expression(callee), self.expressions(arguments), named
+                return nodes.Call(
+                    node.lineno, self.expression(callee), self.expressions(arguments), named
                 )
             case ast.Lambda():
-                return made(node, "function", self._definition(node, "", node, node))
+                return nodes.Closure(node.lineno, self._definition(node, "", node, node))
         return self._refused(node)
 
     def _chain(self, node: ast.expr) -> Tree:
@@ -220,7 +221,7 @@ class PythonTranslator:
         while isinstance(first, ast.BinOp):
             rest.append((_SIGNS[type(first.op)], self.expression(first.right)))
             first = first.left
-        return made(node, "chain", self.expression(first), tuple(reversed(rest)))
+        return nodes.Chain(node.lineno, self.expression(first), tuple(reversed(rest)))
 
     def _class(self, node: ast.ClassDef) -> Tree:
         fields, members = [], []
@@ -231,14 +232,15 @@ class PythonTranslator:
                     if "staticmethod" in map(ast.unparse, member.decorator_list):
                         role = "function"
                     members.append(
-                        made(member, "define", self._definition(member, name, member, member, role))
+                        nodes.Define(
+                            member.lineno, self._definition(member, name, member, member, role)
+                        )
                     )
                 case ast.Assign([ast.Name() as target], value) | ast.AnnAssign(
                     ast.Name() as target, _, value
                 ):
-                    tree = made(
-                        member,
-                        "declare",
+                    tree = nodes.Declare(
+                        member.lineno,
                         self.expression(target),
                         None,
                         value and self.expression(value),
@@ -247,7 +249,7 @@ class PythonTranslator:
                     if not _is_assigned(node, f"{node.name}.{target.id}"):
                         fields.append(tree)
                     members += [tree] if value else []
-        return made(node, "class", node.name, tuple(fields), tuple(members))
+        return nodes.Class(node.lineno, node.name, tuple(fields), tuple(members))
 
     def _definition(
         self,
@@ -263,22 +265,25 @@ class PythonTranslator:
         statics = []
         for at, default in enumerate(defaults):
             # A default is worked out once, where its function is defined.
-            if default and default.kind != "number" and not node.col_offset:
-                defaults[at] = made(node, "name", f"the default of argument {at + 1}")
-                statics.append(made(node, "declare", defaults[at], None, default))
+            if default and not isinstance(default, nodes.Number) and not node.col_offset:
+                defaults[at] = nodes.Name(node.lineno, f"the default of argument {at + 1}")
+                statics.append(nodes.Declare(node.lineno, defaults[at], None, default))
         parameters = tuple(
-            Parameter(made(each, "name", each.arg), None, default)
+            Parameter(nodes.Name(each.lineno, each.arg), None, default)
             for each, default in zip([*names, *given.kwonlyargs], defaults, strict=True)
         )
         place, at = self._slice(whole), self._slice(title).start
         if isinstance(node, ast.Lambda):
-            body, inside = made(node, "return", self.expression(node.body)), self._slice(node.body)
+            body, inside = (
+                nodes.Return(node.lineno, self.expression(node.body)),
+                self._slice(node.body),
+            )
         else:
-            body = self._function_body(node, {each.pattern.parts[0] for each in parameters})
+            body = self._function_body(node, {each.arg for each in (*names, *given.kwonlyargs)})
             inside = slice(self._slice(node.body[0]).start, place.stop)
             at = self.source.find(name.encode(), at + len("def"))
         if given.vararg or given.kwarg:
-            body = made(node, "refused", "*args and **kwargs are not understood")
+            body = nodes.Refused(node.lineno, "*args and **kwargs are not understood")
         where = Extent(place, slice(at, at + len(name.encode())), inside)
         return Definition(name, node.lineno, parameters, None, body, where, role, (), (*statics,))
 
@@ -292,32 +297,36 @@ class PythonTranslator:
                 return self._refused(decorator)
         *opening, last = node.body
         statements = [*map(self.statement, opening), self._generator(last) or self.statement(last)]
-        body = made(node, "sequence", tuple(statements))
-        turn = [tree.parts[0].body for tree in subtrees(statements[-1]) if _is_generator(tree)]
+        body = nodes.Series(node.lineno, tuple(statements))
+        turn = [
+            tree.definition.body
+            for tree in subtrees(statements[-1])
+            if isinstance(tree, nodes.Closure) and tree.definition.name == "yield"
+        ]
         declared = _declarations([body, turn], parameters.union(*_outer_names(node.body)))
-        return made(node, "sequence", (*declared, body))
+        return nodes.Series(node.lineno, (*declared, body))
 
     def _generator(self, loop: ast.stmt) -> Tree | None:
         """`while True:` with one yield in it, as a closure that takes one turn."""
         if not isinstance(loop, ast.While) or ast.unparse(loop.test) not in ("True", "1"):
             return None
-        item, turn = made(loop, "name", "the yielded value"), []
+        item, turn = nodes.Name(loop.lineno, "the yielded value"), []
         for node in loop.body:
             if isinstance(node, ast.Expr) and isinstance(node.value, ast.Yield):
                 turn.append(
-                    made(node, "declare", item, None, *self.expressions([node.value.value]))
+                    nodes.Declare(node.lineno, item, None, *self.expressions([node.value.value]))
                 )
             else:
                 turn.append(self.statement(node))
-        if sum(tree.kind == "declare" for tree in turn) != 1:
+        if sum(isinstance(tree, nodes.Declare) for tree in turn) != 1:
             return None
         if any(isinstance(node, ast.Return) for node in ast.walk(loop)):
             return None
         whole = self._slice(loop)
         place = Extent(whole, whole, slice(self._slice(loop.body[0]).start, whole.stop))
-        body = made(loop, "sequence", (*turn, made(loop, "return", item)))
+        body = nodes.Series(loop.lineno, (*turn, nodes.Return(loop.lineno, item)))
         closure = Definition("yield", loop.lineno, (), None, body, place)
-        return made(loop, "return", made(loop, "function", closure))
+        return nodes.Return(loop.lineno, nodes.Closure(loop.lineno, closure))
 
     def _text(self, node: ast.stmt | ast.expr) -> str:
         return self.source[self._slice(node)].decode(errors="replace")
@@ -352,17 +361,13 @@ def _is_assigned(root: ast.AST, dotted: str) -> bool:
     return any(isinstance(each.ctx, ast.Store) and ast.unparse(each) == dotted for each in targets)
 
 
-def _is_generator(tree: Tree) -> bool:
-    return tree.kind == "function" and tree.parts[0].name == "yield"
-
-
 def _declarations(body: object, known: set[str]) -> list[Tree]:
     """One for each variable that is assigned to, but for those that are `known`."""
     trees = subtrees(body, into_functions=False)
-    targets = [tree.parts[0] for tree in trees if tree.kind == "assign"]
+    targets = [tree.target for tree in trees if isinstance(tree, nodes.Assign)]
     lines = {name: target.line for target in targets for name in bound_names(target)}
-    names = [Tree("name", line, (name,)) for name, line in lines.items() if name not in known]
-    return [Tree("declare", name.line, (name, None, None)) for name in names]
+    names = [nodes.Name(line, name) for name, line in lines.items() if name not in known]
+    return [nodes.Declare(name.line, name, None, None) for name in names]
 
 
 def _outer_names(body: Sequence[ast.stmt]) -> list[list[str]]:
@@ -380,5 +385,5 @@ def _outer_names(body: Sequence[ast.stmt]) -> list[list[str]]:
 def _joined(node: ast.expr, sign: str, operands: Sequence[Tree]) -> Tree:
     tree = operands[0]
     for operand in operands[1:]:
-        tree = made(node, "logic", sign, tree, operand)
+        tree = nodes.Logic(node.lineno, sign, tree, operand)
     return tree

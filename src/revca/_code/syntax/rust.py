@@ -6,17 +6,9 @@ from collections.abc import Sequence
 import tree_sitter_rust
 from tree_sitter import Node
 
+from revca._code import nodes
 from revca._code.languages.base import FLOAT
-from revca._code.syntax.base import (
-    Translator,
-    child,
-    extent,
-    has_token,
-    integer,
-    line_of,
-    made,
-    named,
-)
+from revca._code.syntax.base import Translator, child, extent, has_token, integer, line_of, named
 from revca._code.tree import CodeError, Definition, Module, Parameter, Tree, subtrees
 from revca._code.values import Int
 from revca._runtime.limits import exceeded, limit
@@ -27,7 +19,7 @@ INTEGERS = {
     for letter in "ui"
     for size in ("8", "16", "32", "64", "128", "size")
 }
-_ITEMS = ("alias", "class", "define")
+_ITEMS = (nodes.Alias, nodes.Class, nodes.Define)
 
 
 def _items(node: Node) -> list[Node]:
@@ -61,7 +53,7 @@ class RustTranslator(Translator):
     def module(self) -> Module:
         module = super().module()
         # Items may stand in any order.
-        items = sorted(module.statements, key=lambda tree: tree.kind not in _ITEMS)
+        items = sorted(module.statements, key=lambda tree: not isinstance(tree, _ITEMS))
         return module._replace(statements=tuple(items))
 
     def on_block(self, node: Node) -> Tree:
@@ -69,15 +61,15 @@ class RustTranslator(Translator):
             if each.type == "attribute_item" and self.text(each).startswith("#[cfg"):
                 return self.refused(each)
         statements = self.statements(named(node))
-        functions = [tree for tree in statements if tree.kind == "define"]
-        others = [tree for tree in statements if tree.kind != "define"]
+        functions = [tree for tree in statements if isinstance(tree, nodes.Define)]
+        others = [tree for tree in statements if not isinstance(tree, nodes.Define)]
         ends_with_value = bool(others) and not self.text(named(node)[-1]).endswith(";")
-        end = [] if ends_with_value else [made(node, "sequence", ())]
-        return made(node, "block", (*functions, *others, *end))
+        end = [] if ends_with_value else [nodes.Series(line_of(node), ())]
+        return nodes.Block(line_of(node), (*functions, *others, *end))
 
     def on_mod_item(self, node: Node) -> Tree:
         is_tests = self.text(child(node, "name")).startswith("test")
-        return (not is_tests and self.optional(node, "body")) or made(node, "sequence", ())
+        return (not is_tests and self.optional(node, "body")) or nodes.Series(line_of(node), ())
 
     # Expressions
 
@@ -85,51 +77,53 @@ class RustTranslator(Translator):
         digits, suffix = re.split(r"(?=[ui])", self.text(node) + "u", maxsplit=1)
         kind = INTEGERS.get(suffix[:-1], LITERAL)
         value = integer(digits if digits[1:2].isalpha() else digits.lstrip("0_") or "0")
-        return self.refused(node) if value is None else made(node, "number", value, kind)
+        return self.refused(node) if value is None else nodes.Number(line_of(node), value, kind)
 
     def on_float_literal(self, node: Node) -> Tree:
-        return made(node, "opaque", FLOAT)
+        return nodes.Opaque(line_of(node), FLOAT)
 
     def on_unary_expression(self, node: Node) -> Tree:
         if node.children[0].type == "*":
-            return made(node, "dereference", self.inner(node))
+            return nodes.Dereference(line_of(node), self.inner(node))
         return super().on_unary_expression(node)
 
     def on_reference_expression(self, node: Node) -> Tree:
-        return made(node, "address", self.part(node, "value"))
+        return nodes.Address(line_of(node), self.part(node, "value"))
 
     def on_type_cast_expression(self, node: Node) -> Tree:
-        value = made(node, "call", made(node, "name", "as"), (self.part(node, "value"),))
-        return made(node, "cast", self.part(node, "type"), value)
+        value = nodes.Call(
+            line_of(node), nodes.Name(line_of(node), "as"), (self.part(node, "value"),)
+        )
+        return nodes.Cast(line_of(node), self.part(node, "type"), value)
 
     def on_field_expression(self, node: Node) -> Tree:
-        return made(node, "field", self.part(node, "value"), self.text(child(node, "field")))
+        return nodes.Field(line_of(node), self.part(node, "value"), self.text(child(node, "field")))
 
     def on_scoped_identifier(self, node: Node) -> Tree:
         *path, name = re.findall(r"\w+", self.text(node))
         if path and (path[-1][0].isupper() or path[-1] in INTEGERS):
-            return made(node, "field", made(node, "name", path[-1]), name)
-        return made(node, "name", name)
+            return nodes.Field(line_of(node), nodes.Name(line_of(node), path[-1]), name)
+        return nodes.Name(line_of(node), name)
 
     def on_index_expression(self, node: Node) -> Tree:
         base, index = named(node)
         if index.type == "range_expression":
-            return made(node, "slice", self.tree(base), *self._ends(index))
-        return made(node, "index", self.tree(base), self.tree(index))
+            return nodes.Slice(line_of(node), self.tree(base), *self._ends(index))
+        return nodes.Index(line_of(node), self.tree(base), self.tree(index))
 
     def on_range_expression(self, node: Node) -> Tree:
         ends = self._ends(node)
         return (
             self.refused(node)
             if None in ends
-            else made(node, "call", made(node, "name", ".."), ends)
+            else nodes.Call(line_of(node), nodes.Name(line_of(node), ".."), ends)
         )
 
     def _ends(self, node: Node) -> tuple[Tree | None, Tree | None]:
         first, last = node.children[0], node.children[-1]
         start, stop = (self.tree(end) if end.is_named else None for end in (first, last))
         if stop and has_token(node, "..="):
-            stop = made(node, "call", made(node, "name", "..="), (stop,))
+            stop = nodes.Call(line_of(node), nodes.Name(line_of(node), "..="), (stop,))
         return start, stop
 
     def on_call_expression(self, node: Node) -> Tree:
@@ -140,12 +134,12 @@ class RustTranslator(Translator):
         return self.call(node, self.part(function, "function"), generics)
 
     def on_tuple_expression(self, node: Node) -> Tree:
-        return made(node, "list", self.trees(_items(node)), "()")
+        return nodes.Listing(line_of(node), self.trees(_items(node)), "()")
 
     on_tuple_pattern = on_slice_pattern = on_unit_expression = on_tuple_expression
 
     def on__(self, node: Node) -> Tree:
-        return made(node, "name", "_")
+        return nodes.Name(line_of(node), "_")
 
     def on_mut_pattern(self, node: Node) -> Tree:
         return self.tree(named(node)[-1])
@@ -155,9 +149,9 @@ class RustTranslator(Translator):
     def on_array_expression(self, node: Node) -> Tree:
         items = self.trees(named(node))
         return (
-            made(node, "repeat", *items)
+            nodes.Repeat(line_of(node), *items)
             if has_token(node, ";")
-            else made(node, "list", items, "[]")
+            else nodes.Listing(line_of(node), items, "[]")
         )
 
     def on_struct_expression(self, node: Node) -> Tree:
@@ -166,12 +160,14 @@ class RustTranslator(Translator):
             name = self.text(named(item)[0])
             if item.type == "base_field_initializer":
                 return self.refused(item)
-            pairs.append((name, self.optional(item, "value") or made(item, "name", name)))
-        return made(node, "cast", self.part(node, "name"), made(node, "record", tuple(pairs)))
+            pairs.append((name, self.optional(item, "value") or nodes.Name(line_of(item), name)))
+        return nodes.Cast(
+            line_of(node), self.part(node, "name"), nodes.Record(line_of(node), tuple(pairs))
+        )
 
     def on_for_expression(self, node: Node) -> Tree:
         pattern, source, body = (self.part(node, field) for field in ("pattern", "value", "body"))
-        return made(node, "each", pattern, None, source, body)
+        return nodes.Each(line_of(node), pattern, None, source, body)
 
     def on_match_expression(self, node: Node) -> Tree:
         cases: list[tuple[Sequence[Tree], Tree]] = []
@@ -184,7 +180,7 @@ class RustTranslator(Translator):
         # A match covers every value, so its last arm takes what is left.
         cases[-1:] = [([], body) for _, body in cases[-1:]]
         if any(tree.parts == ("break",) for tree in subtrees([body for _, body in cases])):
-            return made(node, "refused", "a break inside a match is not understood")
+            return nodes.Refused(line_of(node), "a break inside a match is not understood")
         return self.switch(node, self.part(node, "value"), cases)
 
     def _labels(self, pattern: Node) -> list[Tree]:
@@ -199,13 +195,13 @@ class RustTranslator(Translator):
             [self.text(child(rule, side))[1:-1] for side in ("left", "right")]
             for rule in named(node)[1:]
         ]
-        return made(node, "sequence", ())
+        return nodes.Series(line_of(node), ())
 
     def on_macro_invocation(self, node: Node) -> Tree:
         """A macro with one rule, whose arguments stand between commas."""
         name = self.text(child(node, "macro"))
         if name.startswith(("debug_assert", "assert")):
-            return made(node, "sequence", ())
+            return nodes.Series(line_of(node), ())
         rules = self._macros.get(name, [])
         if len(rules) != 1:
             return self.refused(node)
@@ -216,7 +212,9 @@ class RustTranslator(Translator):
             return self.refused(node)
         own = set(re.findall(r"\blet\s+(?:mut\s+)?(\w+)", right))
         if own & set(re.findall(r"\w+", " ".join(arguments))):
-            return made(node, "refused", f"{name}! has a variable with the name of an argument")
+            return nodes.Refused(
+                line_of(node), f"{name}! has a variable with the name of an argument"
+            )
         given = {
             match[1]: f"({argument})" if match[2] == "expr" else argument
             for match, argument in zip(parameters, arguments, strict=True)
@@ -249,37 +247,39 @@ class RustTranslator(Translator):
     # Types and items
 
     def on_array_type(self, node: Node) -> Tree:
-        return made(node, "array_of", self.part(node, "element"), self.optional(node, "length"))
+        return nodes.ArrayOf(
+            line_of(node), self.part(node, "element"), self.optional(node, "length")
+        )
 
     def on_reference_type(self, node: Node) -> Tree:
-        return made(node, "pointer_to", self.part(node, "type"))
+        return nodes.PointerTo(line_of(node), self.part(node, "type"))
 
     def on_tuple_type(self, node: Node) -> Tree:
-        return made(node, "tuple_of", self.trees(named(node)))
+        return nodes.TupleOf(line_of(node), self.trees(named(node)))
 
     def on_unit_type(self, node: Node) -> Tree:
-        return made(node, "type", "()")
+        return nodes.TypeName(line_of(node), "()")
 
     def on_generic_type(self, node: Node) -> Tree:
         words = re.findall(r"\w+", self.text(node))
-        return made(node, "type", f"{words[-2]}<{words[-1]}>" if len(words) > 1 else "")
+        return nodes.TypeName(line_of(node), f"{words[-2]}<{words[-1]}>" if len(words) > 1 else "")
 
     def on_scoped_type_identifier(self, node: Node) -> Tree:
         return self.part(node, "name")
 
     def on_type_item(self, node: Node) -> Tree:
-        return made(node, "alias", self.text(child(node, "name")), self.part(node, "type"))
+        return nodes.Alias(line_of(node), self.text(child(node, "name")), self.part(node, "type"))
 
     def on_let_declaration(self, node: Node) -> Tree:
         if node.child_by_field_name("alternative"):
             return self.refused(node)
         name = self.optional(node, "pattern") or self.part(node, "name")
-        tree = made(
-            node, "declare", name, self.optional(node, "type"), self.optional(node, "value")
+        tree = nodes.Declare(
+            line_of(node), name, self.optional(node, "type"), self.optional(node, "value")
         )
         if node.type == "static_item" and self._statics is not None:
             self._statics.append(tree)
-            return made(node, "sequence", ())
+            return nodes.Series(line_of(node), ())
         return tree
 
     on_const_item = on_static_item = on_let_declaration
@@ -289,17 +289,19 @@ class RustTranslator(Translator):
         if body and body.type == "ordered_field_declaration_list":
             for place, kind in enumerate(body.children_by_field_name("type")):
                 fields.append(
-                    made(kind, "declare", made(kind, "name", place), self.tree(kind), None)
+                    nodes.Declare(
+                        line_of(kind), nodes.Name(line_of(kind), place), self.tree(kind), None
+                    )
                 )
         for field in named(body) if body and not fields else ():
             if field.type == "field_declaration":
-                name = made(field, "name", self.text(child(field, "name")))
-                fields.append(made(field, "declare", name, self.part(field, "type"), None))
-        return made(node, "class", self.text(child(node, "name")), tuple(fields), ())
+                name = nodes.Name(line_of(field), self.text(child(field, "name")))
+                fields.append(nodes.Declare(line_of(field), name, self.part(field, "type"), None))
+        return nodes.Class(line_of(node), self.text(child(node, "name")), tuple(fields), ())
 
     def on_impl_item(self, node: Node) -> Tree:
         members = self.statements(node.children_by_field_name("body"))
-        return made(node, "class", self.text(child(node, "type")), (), members)
+        return nodes.Class(line_of(node), self.text(child(node, "type")), (), members)
 
     def on_function_item(self, node: Node) -> Tree:
         name, body = node.child_by_field_name("name"), child(node, "body")
@@ -308,7 +310,7 @@ class RustTranslator(Translator):
         generics = node.child_by_field_name("type_parameters")
         names = [self.text(each) for each in named(generics)] if generics else []
         outer, self._statics = self._statics, []
-        tree = made(body, "return", self.tree(body))
+        tree = nodes.Return(line_of(body), self.tree(body))
         statics, self._statics = tuple(self._statics), outer
         definition = Definition(
             self.text(name) if name else "",
@@ -321,15 +323,15 @@ class RustTranslator(Translator):
             tuple(each.partition(":")[0].split()[-1] for each in names if each[0] != "'"),
             statics,
         )
-        return made(node, "define" if name else "function", definition)
+        return (nodes.Define if name else nodes.Closure)(line_of(node), definition)
 
     on_closure_expression = on_function_item
 
     def _parameter(self, node: Node) -> Parameter:
         if node.type == "self_parameter":
-            kind = made(node, "type", "Self")
-            kind = made(node, "pointer_to", kind) if has_token(node, "&") else kind
-            return Parameter(made(node, "name", "self"), kind)
+            kind = nodes.TypeName(line_of(node), "Self")
+            kind = nodes.PointerTo(line_of(node), kind) if has_token(node, "&") else kind
+            return Parameter(nodes.Name(line_of(node), "self"), kind)
         if node.type != "parameter":
             return Parameter(self.tree(node))
         return Parameter(self.part(node, "pattern"), self.part(node, "type"))

@@ -2,6 +2,7 @@
 
 import re
 
+from revca._code import nodes
 from revca._code.fragment import WORD_TYPE
 from revca._code.languages.base import INT
 from revca._code.syntax.c_types import literal_type, sized_name
@@ -31,10 +32,10 @@ def _statement(assignment: Assignment) -> Tree:
         stack.append(_tree(span, line, token, operands))
     if not name:
         return stack[0]
-    target = Tree("name", line, (_plain(name),))
+    target = nodes.Name(line, _plain(name))
     if declared:
-        return Tree("declare", line, (target, _type(line, declared), stack[0] if stack else None))
-    return Tree("assign", line, (target, "", stack[0]))
+        return nodes.Declare(line, target, _type(line, declared), stack[0] if stack else None)
+    return nodes.Assign(line, target, "", stack[0])
 
 
 def _plain(name: str) -> str:
@@ -42,35 +43,35 @@ def _plain(name: str) -> str:
 
 
 def _type(line: int, text: str) -> Tree:
-    return Tree("type", line, (sized_name(text.removeprefix("std::").split()),))
+    return nodes.TypeName(line, sized_name(text.removeprefix("std::").split()))
 
 
 def _tree(span: Span, line: int, token: Token, operands: list[Tree]) -> Tree:
     kind = token.kind
     if kind == "moved":
         kind, amount = token.value
-        operands.append(Tree("number", line, (amount, INT)))
+        operands.append(nodes.Number(line, amount, INT))
     if kind == "name":
-        return Tree("name", line, (_plain(token.text),))
+        return nodes.Name(line, _plain(token.text))
     if kind == "number":
-        return Tree("number", line, _literal(token))
+        return nodes.Number(line, *_literal(token))
     if kind == "cast":
-        return Tree("cast", line, (_type(line, token.value), operands[0]))
+        return nodes.Cast(line, _type(line, token.value), operands[0])
     if kind in _UNARY:
-        return Tree("unary", line, (_UNARY[kind], operands[0]))
+        return nodes.Unary(line, _UNARY[kind], operands[0])
     if kind == "?":
-        return Tree("conditional", line, tuple(operands))
+        return nodes.Conditional(line, *operands)
     if kind in ("&&", "||"):
-        return Tree("logic", line, (kind, *operands))
+        return nodes.Logic(line, kind, *operands)
     if kind in ("rotl", "rotr"):
         return _rotation(line, token, kind, *operands)
     if kind in ("power", "nand", "nor", "xnor", "implies"):
         raise span.error(token.at, "C does not have it; write it out, or leave out the type")
-    first, rest = operands[0], []
-    if first.kind == "chain":
-        first, rest = first.parts
+    first, rest = operands[0], list[tuple[str, Tree]]()
+    if isinstance(first, nodes.Chain) and isinstance(first.rest, list):
+        rest, first = first.rest, first.first
     rest += [(_SIGNS.get(kind, kind), operand) for operand in operands[1:]]
-    return Tree("chain", line, (first, rest))
+    return nodes.Chain(line, first, rest)
 
 
 def _literal(token: Token) -> tuple[int, Int]:
@@ -85,6 +86,6 @@ def _literal(token: Token) -> tuple[int, Int]:
 def _rotation(line: int, token: Token, kind: str, word: Tree, amount: Tree) -> Tree:
     """It turns a word, and not the int that C has promoted the word to."""
     bits = "".join(re.findall(r"[0-9]", token.text))
-    if not bits and word.kind not in ("name", "cast"):
-        word = Tree("cast", line, (Tree("type", line, (WORD_TYPE,)), word))
-    return Tree("call", line, (Tree("name", line, (f"__builtin_{kind}{bits}",)), (word, amount)))
+    if not bits and not isinstance(word, nodes.Name | nodes.Cast):
+        word = nodes.Cast(line, nodes.TypeName(line, WORD_TYPE), word)
+    return nodes.Call(line, nodes.Name(line, f"__builtin_{kind}{bits}"), (word, amount))

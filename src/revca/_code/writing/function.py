@@ -5,8 +5,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from revca._code import nodes
+from revca._code.nodes import bound_names
 from revca._code.routine import Routine
-from revca._code.tree import Definition, Module, Tree, bound_names
+from revca._code.tree import Definition, Module, Tree
 from revca._code.writing.body import Body
 from revca._runtime.errors import InputError
 from revca._words.model.program import Block
@@ -22,7 +24,7 @@ class InverseFunction(NamedTuple):
 
 def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) -> InverseFunction:
     assert routine.entry
-    (definition, owners), lang = routine.entry, routine.language.name
+    (definition, owners, _), lang = routine.entry, routine.language.name
     source, inner = module.parsed, routine.inner or definition
     name = f"{_identifier(definition.name)}_inverse"
     head = _head(source, definition, inner, name, lang)
@@ -113,6 +115,7 @@ def _statics(source: bytes, routine: Routine) -> list[str]:
 
 def _declared(statements: Sequence[Tree]) -> set[str]:
     """The variables and the types that they declare."""
-    names = {tree.parts[0] for tree in statements if tree.kind in ("alias", "class")}
-    targets = [tree.parts[0] for tree in statements if tree.kind in ("declare", "assign")]
+    others = (tree for tree in statements if not isinstance(tree, nodes.Define | nodes.Refused))
+    names = {name for tree in others for name in nodes.declared_names(tree)}
+    targets = [tree.target for tree in statements if isinstance(tree, nodes.Assign)]
     return names.union(*map(bound_names, targets))
