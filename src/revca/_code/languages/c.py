@@ -1,17 +1,23 @@
 """C and C++, as GCC compiles them for a 64-bit machine."""
 
 import re
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
-from revca._code import terms
+from revca._code import nodes, terms
 from revca._code.languages import shared
 from revca._code.languages.base import FLOAT, INT, Builtin, Language
 from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
-from revca._code.syntax.c_types import SIZE
-from revca._code.syntax.preprocessor import Preprocessor, Token, joined
-from revca._code.tree import CodeError, Module
+from revca._code.syntax.c_macros import STANDARD
+from revca._code.syntax.c_types import CHAR, ENUM, LABEL, SIZE, EnumType
+from revca._code.syntax.preprocessor import Preprocessor, Token, doubts_in, joined
+from revca._code.tree import CodeError, Module, Tree, subtrees
 from revca._code.values import BOOL, Group, Int, Opaque, Pointer, Type, Value, Word
+
+if TYPE_CHECKING:
+    from revca._code.loader import Loader
 
 _WIDTHS = (8, 16, 32, 64, 128)
 _ROTATION = re.compile(
@@ -22,7 +28,7 @@ _WIDTHS_OF_BUILTINS = {"_rotl": 32, "_rotr": 32, "_lrotl": 64, "_lrotr": 64}
 
 def _types() -> dict[str, Type]:
     names = {
-        (8, True): "char|signed char",
+        (8, True): "signed char",
         (8, False): "unsigned char|uchar|u_char|BYTE",
         (16, True): "short",
         (16, False): "unsigned short|ushort|WORD",
@@ -34,6 +40,7 @@ def _types() -> dict[str, Type]:
         (128, False): "unsigned __int128|__uint128_t",
     }
     types: dict[str, Type] = {"void": None, "auto": None, "bool": BOOL, "_Bool": BOOL}
+    types["char"] = CHAR
     for (bits, signed), listed in names.items():
         u = "" if signed else "u"
         sized = [
@@ -49,17 +56,6 @@ def _types() -> dict[str, Type]:
 
 def _unsigned(bits: int) -> Int:
     return Int(bits, False, f"uint{bits}_t")
-
-
-def _constants() -> dict[str, Word]:
-    constants = {"true": Word(1, BOOL), "false": Word(0, BOOL), "CHAR_BIT": Word(8, INT)}
-    limits = {f"INT{bits}": bits for bits in _WIDTHS} | {"INT": 32, "LONG": 64, "LLONG": 64}
-    for name, bits in limits.items():
-        signed = Int(max(bits, 32), True, "int")
-        low, high = terms.span(bits, True)
-        constants |= {f"{name}_MIN": Word(low, signed), f"{name}_MAX": Word(high, signed)}
-        constants[f"U{name}_MAX"] = Word(high - low, INT if bits < 32 else _unsigned(bits))
-    return constants
 
 
 def _parity(language: Language, word: Word) -> Word:
@@ -91,9 +87,52 @@ class _Swap:
 
     def __call__(self, memory: Memory, *pointers: Pointer) -> None:
         cells = [memory.member(*pointer) for pointer in pointers]
+        if any(cell.type is None and isinstance(cell.value, Pointer) for cell in cells):
+            raise CodeError("swap is understood only of variables; add its definition")
         values = [memory.convert(cell.value, cell.type) for cell in cells]
         for cell, value in zip(cells, reversed(values), strict=True):
             memory.store(cell, value)
+
+
+class _Enum:
+    """Gives an enum's constants their type, and returns its own. A fixed type is the last."""
+
+    takes_cells = True
+
+    def __call__(self, memory: Memory, *pointers: Pointer) -> Type:
+        cells = [memory.member(*pointer) for pointer in pointers]
+        known = {cell: cell.value.term for cell in cells if isinstance(cell.value, Word)}
+        is_cpp = isinstance(memory.language, C) and memory.language.is_cpp
+        kinds = [INT, _unsigned(32), Int(64, True, "long"), _unsigned(64)]
+        if cells and isinstance(fixed := cells[-1].value, Int | Opaque) and not cells[-1].type:
+            if isinstance(fixed, Opaque) or fixed is BOOL:
+                raise CodeError("the type of this enum is not understood; use an integer type")
+            kinds, is_cpp = [fixed], True
+        elif not is_cpp:
+            kinds.sort(key=lambda kind: (kind.bits, kind.signed))
+        fitting = [kind for kind in kinds if all(_fits(term, kind) for term in known.values())]
+        if not fitting:
+            raise CodeError("no type holds all the constants of this enum")
+        kind = EnumType(fitting[0].bits, fitting[0].signed, fitting[0].name)
+        for cell, term in known.items():
+            cell.type = INT if not is_cpp and _fits(term, INT) else kind
+            cell.value = Word(term, cell.type)
+        return kind
+
+
+def _fits(term: terms.Integer, kind: Int) -> bool:
+    return terms.lies_within(term, *terms.span(kind.bits, kind.signed))
+
+
+def _label(language: Language, subject: Word, label: Word) -> Word:
+    return language.convert(label, language.promoted(subject.type))
+
+
+def _extreme(sign: str, memory: Memory, one: Value, other: Value) -> Value:
+    """min or max, which do not promote two words of one type."""
+    kind = memory.word(one).type
+    found = shared.extreme(sign)(memory, one, other)
+    return memory.convert(found, kind) if kind == memory.word(other).type else found
 
 
 def _pair(_memory: Memory, *values: Value) -> Group:
@@ -104,8 +143,10 @@ def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
         "swap": _Swap(),
         "memcpy": _memcpy,
-        "min": shared.extreme("<"),
-        "max": shared.extreme(">"),
+        "min": partial(_extreme, "<"),
+        "max": partial(_extreme, ">"),
+        ENUM: _Enum(),
+        LABEL: on_words(_label),
         "byteswap": on_words(shared.swap_bytes),
         "popcount": on_words(shared.count_ones),
         "make_pair": _pair,
@@ -132,29 +173,85 @@ def _converted(kind: Type, memory: Memory, value: Value) -> Value:
     return memory.convert(value, kind)
 
 
+def _variables(module: Module) -> set[str]:
+    """The names of the parameters and the variables."""
+    patterns = []
+    for tree in subtrees(module.statements):
+        if isinstance(tree, nodes.Define | nodes.Closure):
+            patterns += [parameter.pattern for parameter in tree.definition.parameters]
+        elif isinstance(tree, nodes.Declare):
+            patterns.append(tree.pattern)
+    return {name for pattern in patterns for name in nodes.bound_names(pattern)}
+
+
 class C(Language):
     name, title = "c", "C"
     copies = True
-    types, builtins, constants = _types(), _builtins(), _constants()
-    counter, boolean = SIZE, INT
+    types, builtins = _types(), _builtins()
+    constants = STANDARD | {"true": Word(1, BOOL), "false": Word(0, BOOL)}
+    counter = SIZE
+    is_cpp = False
+    """Whether the code has something that C does not, and so follows C++ where the two differ."""
+
+    def given(self, other: Language) -> Language:
+        self.is_cpp = isinstance(other, C) and other.is_cpp
+        return super().given(other)
+
+    def loader(self, statements: Sequence[Tree], entry: str | None) -> "Loader":
+        from revca._code.c_walker import CWalker
+
+        return CWalker(self, statements, entry, is_cpp=self.is_cpp)
 
     def parse(self, text: str) -> Module:
-        from revca._code.syntax.c import CTranslator, declared_types, unambiguous
+        from revca._code.syntax.c_tokens import is_cpp
 
-        tokens = self.preprocessed(text)
+        tokens, preprocessor = self._preprocess(text, {})
+        self.is_cpp = is_cpp(joined(tokens)) or bool(re.search(r"#\s*include\s*<\w+>", text))
+        if self.is_cpp and preprocessor.used & {"__cplusplus", "__STDC_VERSION__"}:
+            tokens, preprocessor = self._preprocess(text, {})
+        module = self._translated(tokens, preprocessor)
+        # What --set gives to a parameter or a variable is no macro.
+        macros = {name: x for name, x in self.values.items() if name not in _variables(module)}
+        if macros:
+            tokens, preprocessor = self._preprocess(text, macros)
+            module = self._translated(tokens, preprocessor)
+        self.values_used.update(macros.keys() & preprocessor.used)
+        self._note_undefined(preprocessor)
+        self.assume("Signed overflow wraps, and long has 64 bits.")
+        if re.search(rb"(?<!signed )\bchar\b", module.parsed):
+            self.assume("A plain char is signed.")
+        return module
+
+    def _translated(self, tokens: list[Token], preprocessor: Preprocessor) -> Module:
+        from revca._code.syntax.c import CTranslator
+        from revca._code.syntax.c_tokens import declared_types, unambiguous
+
         types = {*self.types, *declared_types(tokens)}
         tokens = unambiguous(tokens, types)
-        self.assume("Signed overflow wraps, and long has 64 bits.")
-        if re.search(r"(?<!signed )\bchar\b", parsed := joined(tokens)):
-            self.assume("A plain char is signed.")
-        return CTranslator(parsed, types).module()
+        translator = CTranslator(joined(tokens), types)
+        translator.is_cpp, translator.doubts = self.is_cpp, doubts_in(tokens)
+        translator.include_lines = preprocessor.include_lines
+        return translator.module()
+
+    def _preprocess(self, text: str, macros: Mapping[str, int]) -> tuple[list[Token], Preprocessor]:
+        preprocessor = Preprocessor(self._holds, self.folder)
+        version = {"__cplusplus": 201703} if self.is_cpp else {"__STDC_VERSION__": 201710}
+        preprocessor.give(version | dict(self.values), in_code=False)
+        preprocessor.give(macros, in_code=True)
+        return preprocessor.run(text), preprocessor
 
     def preprocessed(self, text: str) -> list[Token]:
-        preprocessor = Preprocessor(self._holds)
-        tokens = preprocessor.run(text)
+        """For a formula, which needs all its tokens."""
+        tokens, preprocessor = self._preprocess(text, {})
+        for token in tokens:
+            if token.doubt:
+                raise CodeError(token.doubt, token.line)
+        self._note_undefined(preprocessor)
+        return tokens
+
+    def _note_undefined(self, preprocessor: Preprocessor) -> None:
         if names := preprocessor.undefined:
             self.assume(f"Taken as not defined: {', '.join(names[:8])}.")
-        return tokens
 
     def _holds(self, condition: list[Token]) -> bool:
         from revca._code.syntax.c import CTranslator
@@ -165,13 +262,14 @@ class C(Language):
             module = CTranslator(
                 f"int condition = !!({expression});", narrowest_literal=64
             ).module()
-            walker = Walker(self)
+            walker = Walker(_Conditions(None))
             return bool(walker.word(walker.on_series(module.statements)).term)
         except CodeError as error:
             line = condition[0].line if condition else 1
             raise CodeError(f"in this condition, {error}", line) from None
 
     def builtin(self, name: str) -> Builtin | None:
+        name = name.removeprefix("std.")
         if name in self.types:
             return partial(_converted, self.types[name])
         if not (match := _ROTATION.fullmatch(name)):
@@ -189,6 +287,12 @@ class C(Language):
                 "with c ? a : b in place of an if, take any n"
             )
         return _unsigned(bits)
+
+
+class _Conditions(C):
+    """The arithmetic of #if, in which every number has 64 bits."""
+
+    boolean = Int(64, True, "long")
 
 
 LANGUAGE = C

@@ -6,6 +6,23 @@ from revca._code.values import Int
 
 SIZE = Int(64, False, "size_t")
 
+# Names that the translator uses, and that no code can have.
+FILE_SCOPE = "::"
+ENUM = "the type of an enum"
+LABEL = "the label of a case"
+UNMADE = "why no object can be made"
+
+
+class EnumType(Int):
+    """It is no other type, though it has the width of one."""
+
+
+class _PlainChar(Int):
+    """It is signed, but is not signed char."""
+
+
+CHAR = _PlainChar(8, True, "char")
+
 
 def literal_type(value: int, suffix: str, *, is_decimal: bool, least: int = 32) -> Int | None:
     """The first type that holds the number, of those that C allows for its spelling."""
