@@ -6,7 +6,6 @@ from dataclasses import replace
 from revca._code import nodes
 from revca._code.entry import Entry, assigned, entries
 from revca._code.languages.base import Language
-from revca._code.loader import Loader
 from revca._code.sites import Origin, Site, freeze, sites
 from revca._code.tree import CodeError, Definition, Module, Parameter, Tree, subtrees
 from revca._code.values import (
@@ -37,7 +36,7 @@ class Call:
         self, module: Module, entry: Entry, language: Language, state: Sequence[str] | None
     ) -> None:
         self.module, self.entry, self.language, self.state = module, entry, language, state
-        self.walker = Loader(language, module.statements, entry.definition.name)
+        self.walker = language.loader(module.statements, entry.definition.name)
         self.roots: list[Site] = []
         self.inner: Definition | None = None
         """The closure that the entry returns, if that is what is called."""

@@ -76,7 +76,8 @@ def choose(statements: Sequence[Tree], wanted: str | None) -> Entry:
     """The function that NAME or NAME:LINE gives, or else the one that no other calls."""
     defined = [each for each in entries(statements) if each.definition.role != "constructor"]
     if wanted is None:
-        found = _uncalled(statements, defined)
+        own = [each for each in defined if not each.definition.is_included]
+        found = _uncalled(statements, own or defined)
     else:
         found = _called(wanted, defined) or _called(wanted, list(_nested(statements)))
     if len(found) == 1:

@@ -104,13 +104,14 @@ def _targets(memory: Memory, site: Site, pointer: Pointer) -> Iterator[Site]:
         raise CodeError(f"the pointer {site.name} is moved, and only words can be the state")
     target = pointer.target
     is_array = isinstance(target.type, Array) and target.type.length is not None
+    base = f"({target.cast}{site.access})" if target.cast else site.access
     for key in target.in_order():
         assert isinstance(key, int)
         cell, index = target.cells[key], key - pointer.offset
-        name, access = f"{site.name}[{index}]", f"{site.access}[{index}]"
+        name, access = f"{site.name}[{index}]", f"{base}[{index}]"
         if len(target.cells) == 1 and not index and not is_array:
             is_word = isinstance(cell.type, Int) or memory.language.name == "c"
-            name, access = site.name, f"*{site.access}" if is_word else site.access
+            name, access = site.name, f"*{base}" if is_word else base
         yield Site((*site.path, key), name, access, site.origin, cell, cell.value)
 
 

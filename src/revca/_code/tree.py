@@ -76,6 +76,8 @@ class Definition:
     """The names of its template parameters."""
     statics: tuple[Tree, ...] = ()
     """The declarations of variables that last from one call to the next."""
+    is_included: bool = False
+    """Whether it comes from a header, and so is the rule only if it is asked for."""
 
 
 class Module(NamedTuple):

@@ -96,6 +96,8 @@ class Group:
     discovered: set[Key] = field(default_factory=set)
     original: "Group | None" = None
     """The open group that it is a copy of."""
+    cast: str = ""
+    """What code must put before a `void *` to reach it."""
 
     def in_order(self) -> dict[Key, Cell]:
         """Its cells as they were declared, and then the others by name."""

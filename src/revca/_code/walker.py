@@ -72,10 +72,7 @@ class Walker(Statements):
         line = self.line
         self.charge()
         function, arguments = self._callee(callee)
-        for tree in trees:
-            cell = self.place(tree)
-            # Only C++ passes the variable itself, to a parameter that is a reference.
-            arguments.append(cell if self.language.name == "c" else Cell(cell.value))
+        arguments += self.arguments(trees)
         named = {name: Cell(self.evaluate(tree)) for name, tree in keywords}
         given = list(map(self.evaluate, generics))
         self.line = line
@@ -86,6 +83,10 @@ class Walker(Statements):
         if named:
             raise CodeError("a built-in's arguments are understood only in order, with no names")
         return self._call_builtin(function, arguments)
+
+    def arguments(self, trees: Sequence[Tree]) -> list[Cell]:
+        """The cells that a call is given."""
+        return [Cell(self.place(tree).value) for tree in trees]
 
     def _callee(self, callee: Tree) -> tuple[Function | Class | Builtin, list[Cell]]:
         """What is called, and the object that it takes before its other arguments."""

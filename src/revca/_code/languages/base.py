@@ -1,13 +1,16 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
-from collections.abc import Callable, Mapping
-from typing import ClassVar, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from revca._code import terms
 from revca._code.bounds import Prover
 from revca._code.terms import Integer, Term
-from revca._code.tree import CodeError, Module
+from revca._code.tree import CodeError, Module, Tree
 from revca._code.values import BOOL, Int, Type, Value, Word
+
+if TYPE_CHECKING:
+    from revca._code.loader import Loader
 
 Builtin: TypeAlias = Callable[..., Value]
 """It takes the `Memory`, and then the arguments. A method has its object as the first of those."""
@@ -77,6 +80,12 @@ class Language:
 
     def parse(self, text: str) -> Module:
         raise NotImplementedError
+
+    def loader(self, statements: Sequence[Tree], entry: str | None) -> "Loader":
+        """The walker that follows this language."""
+        from revca._code.loader import Loader
+
+        return Loader(self, statements, entry)
 
     def assume(self, note: str) -> None:
         """Have the answer say so."""

@@ -1,5 +1,6 @@
 """The inverse of code, in the same language: a function for a function, and else statements."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -29,7 +30,10 @@ def inverse_code(original: Reading, blocks: Sequence[Block], n: int) -> Written 
         # An inverse that does not need a word would otherwise leave it out.
         has_several = len(routine.words) > 1 and routine.keeps_state
         state = original.names if has_several else source.hints.state
-        hints = Hints(lang, function.name, state, source.hints.values)
+        # Macros have been expanded, so only parameters still take values.
+        words = re.findall(r"\w+", function.code)
+        values = tuple((name, x) for name, x in source.hints.values if name in words)
+        hints = Hints(lang, function.name, state, values)
         return Written(function.code, function.with_context, hints)
     is_signed = any(site.type and site.type.signed for site in routine.words)
     has_one_width = all(node.width == n for block in blocks for node in block.body.nodes)
