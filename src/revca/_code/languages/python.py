@@ -1,7 +1,10 @@
 """Python: integers of any size, so only masks keep a word to n bits."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import chain, count, takewhile
 
 from revca._code import terms
 from revca._code.languages import base, shared
@@ -11,8 +14,9 @@ from revca._code.memory import Memory
 from revca._code.syntax.python import PYTHON_INT, PythonTranslator
 from revca._code.terms import Integer
 from revca._code.tree import CodeError, Module
-from revca._code.values import BOOL, Cell, Group, Int, Value, Word
+from revca._code.values import BOOL, Cell, Class, Group, Int, Stream, Value, Word
 
+_SEQUENCE_METHODS = re.compile(r"__(?:iter|reversed|len|getitem|bytes|r?add|r?mul)__")
 _NUMPY = [
     Int(bits, signed, f"{'' if signed else 'u'}int{bits}")
     for bits in (8, 16, 32, 64)
@@ -27,21 +31,100 @@ def _range(memory: Memory, first: Value, *others: Value) -> Group:
     return shared.counting(memory, range(*ends), PYTHON_INT)
 
 
-def _tuple(memory: Memory, items: Value) -> Group:
-    return replace(shared.copy(memory, items), brackets="()")
+def _items(memory: Memory, source: Value) -> Iterator[Value]:
+    """What a loop over it takes. Each item is fetched only when its turn comes."""
+    if isinstance(source, Stream):
+        return source.taken()
+    group = _sequence(memory, source)
+    memory.elements(group)
+    # The list may grow in the meantime.
+    keys = list(group.cells) if group.type else takewhile(group.cells.__contains__, count())
+    return (group.cells[key].value for key in keys)
 
 
-def _sum(memory: Memory, items: Value) -> Word:
-    words = [memory.word(cell.value) for cell in memory.elements(items)]
-    memory.charge(len(words))
+def _charged(memory: Memory, source: Value) -> Iterator[Value]:
+    for item in _items(memory, source):
+        memory.charge()
+        yield item
+
+
+def _sequence(memory: Memory, value: Value) -> Group:
+    """A list, a tuple, or a named tuple."""
+    group = memory.group(value)
+    is_sequence = group.brackets != "{}"
+    if isinstance(group.type, Class):
+        is_sequence = not any(map(_SEQUENCE_METHODS.fullmatch, group.type.scope.cells))
+    if not is_sequence:
+        raise CodeError("the items of a dictionary or an object are not read; use a list")
+    return group
+
+
+def _list(memory: Memory, source: Value) -> Group:
+    if isinstance(source, Group) and source.is_open:
+        return shared.copy(memory, source)
+    return Group.of(list(_charged(memory, source)))
+
+
+def _copy(memory: Memory, value: Value) -> Group:
+    group = memory.group(value)
+    if isinstance(group.type, Class):
+        raise CodeError("the function copy is not known; add its definition")
+    return replace(shared.copy(memory, group), brackets=group.brackets)
+
+
+def _append(memory: Memory, items: Value, value: Value) -> None:
+    group = memory.group(items)
+    if isinstance(group.type, Class):
+        raise CodeError("the function append is not known; add its definition")
+    if any(cell.is_chosen for cell in group.cells.values()):
+        raise CodeError("which list grows depends on the state, and must be fixed")
+    if any(cell.initial is not None for cell in group.cells.values()):
+        raise CodeError("a list that outlasts the call grows; give it a fixed length")
+    shared.append(memory, group, value)
+
+
+def _zip(memory: Memory, *sources: Value) -> Stream:
+    rows = zip(*[_items(memory, source) for source in sources], strict=False)
+    return Stream.of((Group.of(list(row), "()") for row in rows), sources)
+
+
+def _enumerate(memory: Memory, source: Value) -> Stream:
+    pairs = enumerate(_items(memory, source))
+    return Stream.of((Group.of([Word(at, PYTHON_INT), x], "()") for at, x in pairs), [source])
+
+
+def _reversed(memory: Memory, source: Value) -> Stream:
+    cells = memory.elements(_sequence(memory, source))
+    return Stream.of((cell.value for cell in reversed(cells)), [source])
+
+
+def _mapped(memory: Memory, function: Value, source: Value) -> Stream:
+    values = (memory.applied(function, item) for item in _items(memory, source))
+    return Stream.of(values, [function, source])
+
+
+def _sum(memory: Memory, source: Value) -> Word:
+    words = map(memory.word, _charged(memory, source))
     return reduce(partial(memory.language.binary, "+"), words, Word(0, PYTHON_INT))
 
 
-def _reduce(memory: Memory, function: Value, items: Value, *start: Value) -> Value:
-    values = [*start, *(cell.value for cell in memory.elements(items))]
-    if not values:
-        raise CodeError("there is nothing to reduce")
-    return shared.folded(memory, Group.of(values[1:]), values[0], function)
+def _reduce(memory: Memory, function: Value, source: Value, *start: Value) -> Value:
+    values = chain(start, _charged(memory, source))
+    for first in values:
+        return reduce(partial(memory.applied, function), values, first)
+    raise CodeError("there is nothing to reduce")
+
+
+def _length(memory: Memory, value: Value) -> Word:
+    group = memory.group(value)
+    return shared.length(memory, _sequence(memory, group) if group.type else group)
+
+
+def _compiled(memory: Memory, value: Value) -> Value:
+    word = memory.word(value)
+    if word.type.bits or memory.language.prover.confined(word.term, *terms.span(64, True)) is None:
+        raise CodeError("a number here may not fit Numba's 64 bits; remove the decorator")
+    return word
 
 
 def _fitting(language: Language, word: Word, bits: int, signed: bool = False) -> Integer:
@@ -61,10 +144,10 @@ def _order(given: Value) -> str:
 
 
 def _to_bytes(memory: Memory, number: Value, length: Value, order: Value = "big") -> Group:
-    count = memory.constant(length, "this length")
-    word = Word(_fitting(memory.language, memory.word(number), 8 * count), PYTHON_INT)
-    memory.charge(count)
-    return shared.to_bytes(memory.language, word, count, PYTHON_INT, _order(order))
+    size = memory.constant(length, "this length")
+    word = Word(_fitting(memory.language, memory.word(number), 8 * size), PYTHON_INT)
+    memory.charge(size)
+    return shared.to_bytes(memory.language, word, size, PYTHON_INT, _order(order))
 
 
 def _reversed_binary(memory: Memory, number: Value, digits: Value) -> Word:
@@ -114,12 +197,15 @@ def _bit_count(_language: Language, word: Word) -> Word:
 
 _BUILTINS: dict[str, Builtin] = {
     "range": _range,
-    "len": shared.length,
-    "reversed": shared.backwards,
-    "enumerate": shared.enumerated,
-    "zip": shared.zipped,
-    "list": shared.copy,
-    "tuple": _tuple,
+    "len": _length,
+    "reversed": _reversed,
+    "enumerate": _enumerate,
+    "zip": _zip,
+    "list": _list,
+    "list of items": _list,
+    "mapped items": _mapped,
+    "compiled number": _compiled,
+    "tuple": lambda memory, source: replace(_list(memory, source), brackets="()"),
     "sum": _sum,
     "pow": _pow,
     "divmod": _divmod,
@@ -129,7 +215,7 @@ _BUILTINS: dict[str, Builtin] = {
     "reversed binary": _reversed_binary,
     ".to_bytes": _to_bytes,
     "int.from_bytes": lambda memory, items, order="big": shared.from_bytes(
-        memory, items, PYTHON_INT, _order(order)
+        memory, _list(memory, items), PYTHON_INT, _order(order)
     ),
     **{
         f"{module}c_{kind.name}": partial(_ctype, replace(kind, name="int"))
@@ -144,19 +230,24 @@ _BUILTINS: dict[str, Builtin] = {
     "bool": on_words(lambda _, word: Word(terms.truth(word.term), PYTHON_INT)),
     "min": shared.extreme("<"),
     "max": shared.extreme(">"),
-    ".append": shared.append,
-    ".copy": shared.copy,
+    ".append": _append,
+    ".copy": _copy,
     ".bit_count": on_words(_bit_count),
     ".bit_length": lambda memory, value: Word(
         memory.constant(value, "this length").bit_length(), PYTHON_INT
     ),
 }
 
+# These have effects, so a call of one is never passed over for want of a known argument.
+for _each in (_append, _reduce, _list, _sum, _mapped, _compiled):
+    vars(_each)["has_effects"] = True
+
 
 class Python(Language):
     name, title = "python", "Python"
     is_dynamic = declares_self = floors = True
     target_first = ("compound",)
+    iterate = staticmethod(_items)
     counter = boolean = PYTHON_INT
     builtins = _BUILTINS
     # The narrowest words stand in for n, since they pass every test of a range.
