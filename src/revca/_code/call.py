@@ -37,7 +37,7 @@ class Call:
         self, module: Module, entry: Entry, language: Language, state: Sequence[str] | None
     ) -> None:
         self.module, self.entry, self.language, self.state = module, entry, language, state
-        self.walker = Loader(language, module.statements, entry.definition.name)
+        self.walker = Loader(language, entry.definition.name)
         self.roots: list[Site] = []
         self.inner: Definition | None = None
         """The closure that the entry returns, if that is what is called."""
@@ -112,7 +112,7 @@ class Call:
         found = scope.cells.get(definition.name)
         if found and isinstance(found.value, Opaque):
             raise found.value.error
-        if not found or not isinstance(found.value, Function):
+        if not found or not isinstance(found.value, Function) or self._is_replaced(found.value):
             raise CodeError(f"{definition.name} is later given another value", definition.line)
         function = Function([definition], found.value.scope, receiver)
         scopes += [(statics, "static", "") for statics in walker.statics.values()]
@@ -123,6 +123,13 @@ class Call:
                 scopes.insert(1, (captured, "captured", ""))
                 captured = captured.parent
         return function, scopes
+
+    def _is_replaced(self, function: Function) -> bool:
+        """Whether the entry's name has been assigned another function."""
+        own = self.entry.definition
+        defined = [each.definition for each in entries(self.module.statements)]
+        namesakes = [own, *(each for each in defined if each.name == own.name)]
+        return self.language.is_dynamic and function.overloads[0] not in namesakes
 
     def _surroundings(self) -> Scope:
         """The scope of a nested function. The functions around it are not run.

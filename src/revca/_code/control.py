@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 
 from revca._code import nodes
 from revca._code.expressions import Expressions
@@ -18,6 +19,7 @@ from revca._code.values import (
     Scope,
     Type,
     Unknown,
+    UnknownAlias,
     Value,
     Word,
 )
@@ -63,6 +65,11 @@ class Statements(Expressions):
                 return [(item, cell) for (_, item), cell in zip(pattern.pairs, cells, strict=True)]
         if not isinstance(pattern, nodes.Listing):
             raise CodeError("this pattern is not understood")
+        if self.language.iterate and not (isinstance(value, Group) and value.is_open):
+            # One more than is needed, since asking for it may have an effect.
+            value = Group.of(
+                list(islice(self.language.iterate(self, value), len(pattern.items) + 1))
+            )
         group, items = self.group(value), pattern.items
         if group.is_open:
             for place in range(len(items)):
@@ -84,7 +91,7 @@ class Statements(Expressions):
             return self.store(cell, self.operate(sign, cell.value, value))
         cell = self._writable(target)
         old, value = cell.value, self.evaluate(tree)
-        if sign and type(old) is Group:
+        if sign and type(old) in (Group, UnknownAlias):
             raise CodeError(f"{sign}= on a list is not understood")
         return self.store(cell, self.operate(sign, old, value) if sign else value)
 
@@ -210,7 +217,8 @@ class Statements(Expressions):
 
         # Python's turns share one variable, which shows in a lambda that outlasts its turn.
         shared = Scope(self.scope) if self.language.name == "python" else None
-        for cell in self.elements(source):
+        iterate = self.language.iterate
+        for cell in map(Cell, iterate(self, source)) if iterate else self.elements(source):
             self.charge()
             self.within(shared or Scope(self.scope), partial(turn, cell))
             if self._leaves_loop(line):

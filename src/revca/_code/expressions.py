@@ -197,7 +197,7 @@ class Expressions(Memory):
         group = self.group(array)
         if isinstance(key, Term):
             return Cell(self._or_opaque(self.chosen, group, key), is_chosen=True)
-        if key < 0 and self.language.name == "python":
+        if key < 0 and self.language.name == "python" and group.brackets != "{}":
             key += len(self.elements(group))
         is_growing = self.language.name == "javascript" and not (group.type or group.is_open)
         if is_growing and key == len(group.cells):
@@ -220,13 +220,13 @@ class Expressions(Memory):
     def on_slice(self, base: Tree, *bounds: Tree | None) -> Group:
         if self.language.name == "python" and not any(bounds):
             return copy(self, self.evaluate(base))
-        cells = self.elements(self.evaluate(base))
+        array = self.evaluate(base)
         ends = [
             self.constant(self.evaluate(tree), "this slice") if tree else None for tree in bounds
         ]
         if ends[2] == 0:
             raise CodeError("the step of a slice is 0")
-        cells = cells[slice(*ends)]
+        cells = self.elements(array)[slice(*ends)]
         if self.language.is_dynamic:
             return Group.of([cell.value for cell in cells])
         return Group(dict(enumerate(cells)))
@@ -317,6 +317,8 @@ class Expressions(Memory):
             return self._moved(sign, one, other)
         if self.language.name != "python" or sign not in ("+", "*"):
             raise CodeError("an integer is needed here")
+        if any(isinstance(each, Group) and each.brackets == "{}" for each in (one, other)):
+            raise CodeError(f"{sign} is not understood on objects; call a method")
         values = [cell.value for cell in self.elements(one)]
         if sign == "+":
             values += [cell.value for cell in self.elements(other)]

@@ -20,7 +20,7 @@ _COMPOUND = (nodes.If, nodes.Loop, nodes.Each, nodes.Block)
 def read_fragment(
     statements: Sequence[Tree], language: Language, state: Sequence[str] | None
 ) -> Routine:
-    walker = Loader(language, statements, None)
+    walker = Loader(language, None)
     try:
         return _Fragment(walker, statements).routine(state)
     except CodeError as error:

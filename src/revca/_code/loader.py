@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from revca._code import nodes
-from revca._code.entry import assigned, called, entries
+from revca._code.entry import assigned, called
 from revca._code.languages.base import Language
 from revca._code.nodes import bound_names, mentioned
-from revca._code.tree import CodeError, Tree, subtrees
+from revca._code.reach import Reach
+from revca._code.tree import CodeError, Tree
 from revca._code.values import Cell, Class, Group, Opaque, Value, type_key
 from revca._code.walker import Walker
 
@@ -20,10 +21,9 @@ class Loader(Walker):
     People paste whole files. A seed from the clock or a test at the end is no reason to refuse one.
     """
 
-    def __init__(self, language: Language, statements: Sequence[Tree], entry: str | None) -> None:
+    def __init__(self, language: Language, entry: str | None) -> None:
         super().__init__(language)
         self._entry = entry
-        self._bodies = {each.definition.name: each.definition for each in entries(statements)}
 
     def set_up(self, statements: Sequence[Tree]) -> None:
         failed = [tree for tree in statements if not self._attempt(tree)]
@@ -47,16 +47,16 @@ class Loader(Walker):
                     raise CodeError(cause, tree.line)
 
     def _attempt(self, statement: Tree) -> bool:
+        before = {name: self.scope.cells.get(name) for name in nodes.declared_names(statement)}
         if self._is_demonstration(statement):
             error = CodeError("this is set by code that revca does not follow", statement.line)
-            self._spoil(statement, [statement], Opaque(error))
+            self._spoil(statement, before, Opaque(error))
             return True
         try:
             self.evaluate(statement)
         except CodeError as error:
             self.jump.value = None
-            reached = self._reached(statement)
-            self._spoil(statement, reached, self.opaque(error), groups=mentioned(reached))
+            self._spoil(statement, before, self.opaque(error))
             return False
         return True
 
@@ -67,35 +67,12 @@ class Loader(Walker):
             mentioned(statement) & _SIGNS_OF_A_DEMONSTRATION
         )
 
-    def _reached(self, statement: Tree) -> list[object]:
-        """The statement, and the functions that it may call."""
-        reached: list[object] = [statement]
-        seen: set[str] = set()
-        for root in reached:
-            for name in called(root) & self._bodies.keys() - seen:
-                seen.add(name)
-                reached.append(self._bodies[name])
-        return reached
-
-    def _spoil(
-        self, statement: Tree, reached: list[object], opaque: Opaque, groups: set[str] | None = None
-    ) -> None:
-        """Mark as unknown what it assigns to, and these `groups`, which it may change in place."""
-        self.charge(sum(1 for _ in subtrees(reached)))
-        for target in assigned(reached):
-            if isinstance(target, nodes.Name) and not self.scope.find(target.name):
-                self.scope.cells[target.name] = Cell(None)
-            with suppress(CodeError):
-                self.place(target).value = opaque
-        for cell in map(self.scope.find, groups or ()):
-            if cell and isinstance(cell.value, Group) and not isinstance(cell.value.type, Class):
-                cell.value = opaque
-        for tree in subtrees(reached):
-            for name in tree.spoils if isinstance(tree, nodes.Refused) else ():
-                self.scope.cells[type_key(name)] = Cell(opaque)
-                (
-                    self.scope.find(name) or self.scope.cells.setdefault(name, Cell(None))
-                ).value = opaque
+    def _spoil(self, statement: Tree, before: dict[str, Cell | None], opaque: Opaque) -> None:
+        """Mark as unknown what it may change, and each name in `before` that it did not reach."""
+        Reach(self, self._entry).spoil(statement, opaque)
+        for name, cell in before.items():
+            if self.scope.cells.get(name) is cell:
+                self.scope.cells[name] = Cell(opaque)
         if isinstance(statement, nodes.Declare):
             for name in bound_names(statement.pattern):
                 self.scope.cells[name] = Cell(opaque)

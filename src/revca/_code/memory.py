@@ -21,6 +21,7 @@ from revca._code.values import (
     TupleOf,
     Type,
     Unknown,
+    UnknownAlias,
     Value,
     Word,
 )
@@ -183,6 +184,8 @@ class Memory:
         constants = [v.term for v in values if isinstance(v, Word) and isinstance(v.term, int)]
         if len(constants) == count:
             kind = max((self.word(value).type for value in values), key=lambda kind: kind.bits)
+            if self.language.name == "python" and any(self.word(v).type != kind for v in values):
+                raise CodeError("the numbers in this table have several types; give them one")
             return Word(terms.lookup([constants[0]] * index.low + constants, index), kind)
         if count > _MOST_CHOICES:
             raise CodeError(
@@ -348,12 +351,18 @@ class Memory:
             first, second = (self.language.convert(each, kind) for each in (first, second))
             return Word(terms.select(condition, first.term, second.term), kind)
         except CodeError as error:
-            return self.opaque(error)
+            is_alias = {type(one), type(other)} & {Group, UnknownAlias}
+            return UnknownAlias(*self.opaque(error)) if is_alias else self.opaque(error)
 
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
         sources = [] if self.language.copies else [*one.cells.values(), *other.cells.values()]
         if one.cells.keys() != other.cells.keys() or one.is_open or other.is_open:
             raise CodeError("which array this is depends on the state")
+        is_mixed = (one.brackets == "{}") != (other.brackets == "{}") or (
+            isinstance(one.type, Class) and one.type is not other.type
+        )
+        if self.language.is_dynamic and (is_mixed or not sources):
+            raise CodeError("which array or object this is depends on the state")
         self.charge(len(one.cells))
         cells = {
             key: Cell(self.merged(condition, cell.value, other.cells[key].value), cell.type)

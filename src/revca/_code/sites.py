@@ -85,6 +85,8 @@ def _leaves(memory: Memory, roots: Sequence[Site], *, before: bool) -> Iterator[
     pending, seen = list(reversed(roots)), set[Cell]()
     while pending:
         site = pending.pop()
+        if site.cell in seen and site.rebuilt and site.is_changed:
+            raise CodeError(f"{site.rebuilt[0]} shares its array, and is given another; copy it")
         if site.cell in seen:
             continue
         seen.add(site.cell)

@@ -1,5 +1,6 @@
 """The types and the values that the walker works with."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -117,6 +118,31 @@ class Unknown(Group):
     """Set once it has been read as a word."""
     error: CodeError | None = None
     """Why it has no value, if it should have had one."""
+
+
+class UnknownAlias(Opaque):
+    """One of several arrays, and it is not known which. A change to it must not pass unseen."""
+
+
+class Stream(Opaque):
+    """An iterator. To all but a loop it is opaque, and so it is once it outlasts a call."""
+
+    items: "Iterator[Value]"
+    sources: "Sequence[Value]"
+    is_used = False
+
+    @staticmethod
+    def of(items: "Iterator[Value]", sources: "Sequence[Value]") -> "Stream":
+        stream = Stream(CodeError("an iterator is read only in one loop; put list() around it"))
+        stream.items, stream.sources = items, sources
+        return stream
+
+    def taken(self) -> "Iterator[Value]":
+        """Its items, which can be had only once, even by the two ways of a branch."""
+        if self.is_used:
+            raise self.error
+        self.is_used = True
+        return self.items
 
 
 class Pointer(NamedTuple):

@@ -48,6 +48,8 @@ class Walker(Statements):
             return Function([definition], Scope(self.scope.parent, dict(self.scope.cells)))
         # Where there are no types, a method does not see the members of its class by name.
         is_hidden = self.language.is_dynamic and type_key("Self") in self.scope.cells
+        if is_hidden and definition.statics:
+            self.statics[definition].parent = self.scope.parent
         return Function([definition], (is_hidden and self.scope.parent) or self.scope)
 
     def on_define(self, definition: Definition) -> None:
@@ -105,7 +107,7 @@ class Walker(Statements):
             receiver, value = holder.value, self._method(holder.value, name)
             builtin = self.language.builtin(f".{name}")
             if builtin and value is None and receiver is not None:
-                return builtin, [holder]
+                return builtin, [Cell(receiver) if self.language.is_dynamic else holder]
         elif not dotted:
             value = self.evaluate(callee)
             this = self.scope.find("this")
@@ -139,8 +141,9 @@ class Walker(Statements):
         values = [cell.value for cell in arguments]
         if getattr(builtin, "takes_cells", False):
             values = [Pointer.to(cell) for cell in arguments]
-        spoiled = [value for value in values if isinstance(value, Opaque)]
-        if spoiled and not any(type(value) in (Group, Pointer) for value in values):
+        spoiled = [value for value in values if type(value) is Opaque]
+        is_idle = not getattr(builtin, "has_effects", False)
+        if spoiled and is_idle and not any(type(value) in (Group, Pointer) for value in values):
             return spoiled[0]
         try:
             return builtin(self, *values)

@@ -1,6 +1,6 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import ClassVar, TypeAlias
 
 from revca._code import terms
@@ -41,6 +41,8 @@ class Language:
     builtins: ClassVar[Mapping[str, Builtin]] = {}
     """Functions by their dotted names, and methods by a dot and their name."""
     constants: ClassVar[Mapping[str, Word]] = {}
+    iterate: ClassVar[Callable[..., Iterator[Value]] | None] = None
+    """Given the `Memory` and a value, what a loop or a pattern takes, if not just its elements."""
     counter: ClassVar[Int] = INT
     """The type of a length."""
     boolean: ClassVar[Int] = BOOL
