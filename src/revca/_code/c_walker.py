@@ -66,9 +66,9 @@ class _VoidPointer(Pointer):
 
 class CWalker(Loader):
     def __init__(
-        self, language: Language, statements: Sequence[Tree], entry: str | None, *, is_cpp: bool
+        self, language: Language, entry: str | None, *, is_cpp: bool
     ) -> None:
-        super().__init__(language, statements, entry)
+        super().__init__(language, entry)
         self.globals.cells[type_key(FILE_SCOPE)] = Cell(Class("", self.globals))
         self._is_cpp = is_cpp
         self._uses: list[tuple[Cell, Tree | None]] = []

@@ -1,6 +1,6 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from revca._code import terms
@@ -44,6 +44,8 @@ class Language:
     builtins: ClassVar[Mapping[str, Builtin]] = {}
     """Functions by their dotted names, and methods by a dot and their name."""
     constants: ClassVar[Mapping[str, Word]] = {}
+    iterate: ClassVar[Callable[..., Iterator[Value]] | None] = None
+    """Given the `Memory` and a value, what a loop or a pattern takes, if not just its elements."""
     counter: ClassVar[Int] = INT
     """The type of a length."""
     boolean: ClassVar[Int] = BOOL
@@ -81,11 +83,11 @@ class Language:
     def parse(self, text: str) -> Module:
         raise NotImplementedError
 
-    def loader(self, statements: Sequence[Tree], entry: str | None) -> "Loader":
+    def loader(self, entry: str | None) -> "Loader":
         """The walker that follows this language."""
         from revca._code.loader import Loader
 
-        return Loader(self, statements, entry)
+        return Loader(self, entry)
 
     def assume(self, note: str) -> None:
         """Have the answer say so."""

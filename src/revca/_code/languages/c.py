@@ -197,10 +197,10 @@ class C(Language):
         self.is_cpp = isinstance(other, C) and other.is_cpp
         return super().given(other)
 
-    def loader(self, statements: Sequence[Tree], entry: str | None) -> "Loader":
+    def loader(self, entry: str | None) -> "Loader":
         from revca._code.c_walker import CWalker
 
-        return CWalker(self, statements, entry, is_cpp=self.is_cpp)
+        return CWalker(self, entry, is_cpp=self.is_cpp)
 
     def parse(self, text: str) -> Module:
         from revca._code.syntax.c_tokens import is_cpp
