@@ -7,10 +7,10 @@ from revca._code.languages import base, shared
 from revca._code.languages.base import COMPARISONS, FLOAT, SHIFTS, Builtin, Language
 from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
-from revca._code.syntax.javascript import BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
+from revca._code.syntax.javascript import AS_INDEX, BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
 from revca._code.terms import Integer
 from revca._code.tree import CodeError, Module
-from revca._code.values import Array, Group, Int, Type, Unknown, Value, Word
+from revca._code.values import Array, Group, Int, Pointer, Type, Unknown, Value, Word
 
 _SAFE = 1 << 53
 _MIXED = "a BigInt and a number are mixed, which JavaScript refuses"
@@ -24,6 +24,7 @@ _ARRAYS = {
 }
 _TYPES: dict[str, Type] = {**_ARRAYS, "any": None}
 _BOOLEAN = Int(0, True, "boolean")
+_EITHER = Int(0, True, "boolean or number")
 _CONSTANTS = {"true": Word(1, _BOOLEAN), "false": Word(0, _BOOLEAN)}
 
 
@@ -79,13 +80,52 @@ def _typed_array(kind: Array, memory: Memory, source: Value) -> Group:
     if isinstance(source, Word):
         length = memory.constant(source, "the length of this array")
         return memory.filled(Array(kind.of, max(length, 0)), Group({}))
+    return _converted(kind, memory, source)
+
+
+def _converted(kind: Array, memory: Memory, source: Value) -> Group:
     if isinstance(source, Unknown):
         return memory.group(memory.unknown(kind))
+    if memory.group(source).brackets == "{}":
+        raise CodeError("an array is needed here")
     return memory.filled(kind, memory.group(source))
+
+
+def _frozen(memory: Memory, value: Value) -> Value:
+    """An assignment to it is ignored or is an error, by the mode."""
+    if type(value) is Group:
+        value.type = value.type or Array(None)
+        for cell in value.cells.values():
+            cell.type = memory.opaque("this is frozen, and is then assigned to")
+    return value
+
+
+def _push(memory: Memory, array: Value, value: Value) -> None:
+    if any(cell.is_chosen for cell in memory.elements(array)):
+        raise CodeError("which array grows depends on the state, and must be fixed")
+    shared.append(memory, array, value)
+
+
+class _Changing:
+    """A method that changes its array, and so is refused at once if that is not understood."""
+
+    takes_cells = True
+
+    def __init__(self, method: Builtin) -> None:
+        self._method = method
+
+    def __call__(self, memory: Memory, *pointers: Pointer) -> Value:
+        return self._method(memory, *(memory.member(*each).value for each in pointers))
+
+
+def _extreme(sign: str, memory: Memory, one: Value, other: Value) -> Value:
+    return shared.extreme(sign)(memory, _numeric(memory.word(one)), _numeric(memory.word(other)))
 
 
 def _blank(memory: Memory, length: Value) -> Group:
     count = memory.constant(length, "the length of this array")
+    if memory.word(length).type is not NUMBER:
+        raise CodeError("the length of this array must be a number")
     memory.charge(abs(count))
     return Group.of([None] * count)
 
@@ -103,8 +143,8 @@ def _listed(kind: Array, memory: Memory, *values: Value) -> Group:
 def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
         "Math.imul": on_words(_imul),
-        "Math.min": shared.extreme("<"),
-        "Math.max": shared.extreme(">"),
+        "Math.min": partial(_extreme, "<"),
+        "Math.max": partial(_extreme, ">"),
         "Math.floor": _as_number,
         "Math.trunc": _as_number,
         "Math.pow": on_words(lambda language, one, other: language.binary("**", one, other)),
@@ -112,20 +152,21 @@ def _builtins() -> dict[str, Builtin]:
         "BigInt": on_words(lambda _, word: Word(word.term, BIGINT)),
         "BigInt.asUintN": on_words(partial(_as_n, False)),
         "BigInt.asIntN": on_words(partial(_as_n, True)),
-        "Object.freeze": lambda _, value: value,
+        "Object.freeze": _frozen,
         "Array": _blank,
-        ".fill": _filled,
+        ".fill": _Changing(_filled),
         ".slice": shared.copy,
-        ".push": shared.append,
+        ".push": _Changing(_push),
     }
     for name, kind in _ARRAYS.items():
-        builtins |= dict.fromkeys((name, f"{name}.from"), partial(_typed_array, kind))
+        builtins[name] = partial(_typed_array, kind)
+        builtins[f"{name}.from"] = partial(_converted, kind)
         builtins[f"{name}.of"] = partial(_listed, kind)
     return builtins
 
 
 def _numeric(word: Word) -> Word:
-    return Word(word.term, NUMBER) if word.type is _BOOLEAN else word
+    return Word(word.term, NUMBER) if word.type is _BOOLEAN or word.type is _EITHER else word
 
 
 class JavaScript(Language):
@@ -191,14 +232,18 @@ class JavaScript(Language):
             raise CodeError(f"{what} may not fit {bits} bits; {cure}, or give its width with -n")
 
     def convert(self, word: Word, kind: Int) -> Word:
-        if kind is _BOOLEAN:
-            return word
+        if kind is _BOOLEAN or kind is _EITHER:
+            return Word(word.term, kind)
         if (word := _numeric(word)).type is not _kind_of(kind):
             raise CodeError(_MIXED)
         return Word(terms.wrap(word.term, kind.bits, kind.signed), word.type) if kind.bits else word
 
     def common(self, one: Int, other: Int) -> Int:
-        return one
+        if one is other:
+            return one
+        if one is BIGINT or other is BIGINT:
+            raise CodeError(_MIXED)
+        return _EITHER
 
     def fitted(self, term: Integer, kind: Int) -> Word:
         return Word(terms.narrowed(term, self.width()), kind) if kind is BIGINT else _exact(term)
@@ -207,6 +252,10 @@ class JavaScript(Language):
         return kind
 
     def unary(self, sign: str, word: Word) -> Word:
+        if sign == AS_INDEX:
+            if _numeric(word) is not word:
+                raise CodeError("a boolean is no index; put + before it")
+            return word
         word = _numeric(word)
         if sign == "~" and word.type is NUMBER:
             word = Word(_int32(word.term), NUMBER)
@@ -214,7 +263,9 @@ class JavaScript(Language):
 
     def binary(self, sign: str, one: Word, other: Word) -> Word:
         if sign[:2] in COMPARISONS or sign in COMPARISONS:
-            if len(sign) == 3 and (one.type is _BOOLEAN) != (other.type is _BOOLEAN):
+            is_unclear = one.type is _EITHER or other.type is _EITHER
+            is_unlike = (one.type is _BOOLEAN) != (other.type is _BOOLEAN)
+            if len(sign) == 3 and (is_unclear or is_unlike):
                 raise CodeError(
                     f"{sign} never finds a boolean equal to a number; write {sign[:2]} to compare "
                     "their values"
@@ -225,6 +276,10 @@ class JavaScript(Language):
         one, other = _numeric(one), _numeric(other)
         if one.type is not other.type:
             raise CodeError(_MIXED)
+        is_large = one.type is NUMBER and not terms.lies_within(one.term, -_SAFE, _SAFE)
+        if sign in (TRUNCATED, "//") and is_large:
+            # The quotient is rounded before its fraction is dropped.
+            sign = "/"
         if sign == TRUNCATED:
             return super().binary("/", one, other)
         if one.type is BIGINT:
