@@ -112,7 +112,11 @@ class Call:
         found = scope.cells.get(definition.name)
         if found and isinstance(found.value, Opaque):
             raise found.value.error
-        if not found or not isinstance(found.value, Function):
+        if (
+            not found
+            or not isinstance(found.value, Function)
+            or definition not in found.value.overloads
+        ):
             raise CodeError(f"{definition.name} is later given another value", definition.line)
         function = Function([definition], found.value.scope, receiver)
         scopes += [(statics, "static", "") for statics in walker.statics.values()]

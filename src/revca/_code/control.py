@@ -210,11 +210,13 @@ class Statements(Expressions):
 
         # Python's turns share one variable, which shows in a lambda that outlasts its turn.
         shared = Scope(self.scope) if self.language.name == "python" else None
-        for cell in self.elements(source):
+        for cell in (cells := self.elements(source)):
             self.charge()
             self.within(shared or Scope(self.scope), partial(turn, cell))
             if self._leaves_loop(line):
                 return
+        if len(self.elements(source)) != len(cells):
+            raise CodeError("this loop changes the length of what it goes through", line)
 
     def _leaves_loop(self, line: int) -> bool:
         jump = self.jump.value

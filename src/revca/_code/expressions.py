@@ -177,9 +177,10 @@ class Expressions(Memory):
         group = self.group(value)
         if name in group.cells:
             return group.cells[name]
-        if isinstance(group.type, Class) and name in group.type.scope.cells:
+        sees_statics = self.language.name != "javascript"
+        if sees_statics and isinstance(group.type, Class) and name in group.type.scope.cells:
             return group.type.scope.cells[name]
-        if name == "length" and not isinstance(group.type, Class):
+        if name == "length" and group.brackets != "{}":
             return Cell(Word(len(self.elements(group)), self.language.counter))
         return self.member(group, int(name) if name.isdigit() else name)
 
@@ -201,6 +202,7 @@ class Expressions(Memory):
             key += len(self.elements(group))
         is_growing = self.language.name == "javascript" and not (group.type or group.is_open)
         if is_growing and key == len(group.cells):
+            group.discovered.add(key)
             return group.cells.setdefault(key, Cell(None))
         return self.member(group, key)
 

@@ -1,6 +1,7 @@
 """The walker's memory: what cells hold, how values are converted, and how branches join."""
 
 from collections.abc import Callable
+from functools import reduce
 
 from revca._code import terms
 from revca._code.languages.base import Language
@@ -145,6 +146,9 @@ class Memory:
         group = self.group(value)
         if group.is_open:
             raise CodeError("the length of this array is not known; index it by numbers")
+        last = len(group.cells) - 1
+        if last in group.discovered and isinstance(group.cells[last].value, Opaque | None):
+            raise CodeError("the length of this array is not known; make it at its full length")
         self.charge(len(group.cells) // 16)
         return list(group.cells.values())
 
@@ -183,6 +187,8 @@ class Memory:
         constants = [v.term for v in values if isinstance(v, Word) and isinstance(v.term, int)]
         if len(constants) == count:
             kind = max((self.word(value).type for value in values), key=lambda kind: kind.bits)
+            if self.language.name == "javascript":
+                kind = reduce(self.language.common, (self.word(value).type for value in values))
             return Word(terms.lookup([constants[0]] * index.low + constants, index), kind)
         if count > _MOST_CHOICES:
             raise CodeError(
@@ -262,7 +268,7 @@ class Memory:
         return group
 
     def store(self, cell: Cell, value: Value) -> Value:
-        """Assign to a cell, and return what it then holds."""
+        """Assign to a cell, and return the value of the assignment."""
         if self.jump.value is not None:
             raise CodeError("a return, break or continue inside an expression is not understood")
         if cell.is_chosen:
@@ -279,14 +285,17 @@ class Memory:
         ):
             # The type of an `auto` is that of its first value.
             kind = old.type
-        value = self.convert(value, kind)
+        if kind is None and isinstance(old, Opaque) and self.language.name == "java":
+            # That first value may have been a float.
+            kind = old
+        given, value = value, self.convert(value, kind)
         is_in_place = self.language.copies and not isinstance(old, Unknown)
         if is_in_place and isinstance(old, Group) and isinstance(value, Group):
             for key, part in value.cells.items():
                 self.store(self.member(old, key), part.value)
             return old
         self.put(cell, value)
-        return value
+        return given if self.language.is_dynamic else value
 
     def put(self, cell: Cell, value: Value) -> None:
         if self._journals:
@@ -353,6 +362,8 @@ class Memory:
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
         sources = [] if self.language.copies else [*one.cells.values(), *other.cells.values()]
         if one.cells.keys() != other.cells.keys() or one.is_open or other.is_open:
+            raise CodeError("which array this is depends on the state")
+        if not one.cells and self.language.is_dynamic:
             raise CodeError("which array this is depends on the state")
         self.charge(len(one.cells))
         cells = {

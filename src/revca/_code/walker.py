@@ -129,7 +129,7 @@ class Walker(Statements):
             return self._method(self.member(*receiver).value, name)
         if isinstance(receiver, Group):
             own = receiver.cells.get(name)
-            if own and isinstance(own.value, Function):
+            if own and (isinstance(own.value, Function) or self.language.is_dynamic):
                 return own.value
             receiver = receiver.type
         cell = receiver.scope.cells.get(name) if isinstance(receiver, Class) else None

@@ -49,6 +49,8 @@ class Translator:
     """For each type of node, the keywords and signs that its translation allows for."""
     conditional: ClassVar[type[nodes.Conditional | nodes.If]] = nodes.Conditional
     """The kind of tree that `? :` is."""
+    equals: ClassVar[str] = "=="
+    """How a switch compares."""
 
     def __init__(self, text: str) -> None:
         self.source = text.encode(errors="replace")
@@ -256,7 +258,7 @@ class Translator:
         for labels, body in reversed(cases):
             if labels:
                 first, *others = [
-                    nodes.Chain(line_of(node), name, (("==", label),)) for label in labels
+                    nodes.Chain(line_of(node), name, ((self.equals, label),)) for label in labels
                 ]
                 test = nodes.Chain(line_of(node), first, tuple(("|", other) for other in others))
                 chain = nodes.If(line_of(node), test, nodes.Case(line_of(node), body), chain)
