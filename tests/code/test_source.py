@@ -42,7 +42,7 @@ TWO = "uint8_t f(uint8_t v) { return v + 1; }\nuint8_t g(uint8_t v) { return v +
         (C("if (v) return 1;"), 2, "does not always return"),
         (C("return *(uint8_t *)&v;"), 2, "pointer is cast"),
         (C("goto end; end: return v;"), 2, "goto"),
-        (C("return v ^ 1\n"), 2, "';' is missing"),
+        (C("return v ^ 1\n"), 2, "without a ';' here"),
         (C("/* open\nreturn v;"), 2, "comment is not closed"),
         ("#ifdef A\n" + C("return v;"), 1, "no #endif"),
         ("#define A B\n#define B A\n" + C("return A;"), 4, "A is not declared"),

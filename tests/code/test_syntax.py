@@ -46,7 +46,7 @@ def test_what_the_grammar_cannot_tell_without_knowing_the_types(expression, imag
     ],
 )
 def test_a_missing_or_a_skipped_token_is_refused_though_the_grammar_recovers(code):
-    with pytest.raises(InputError, match=r"line 2: .*(?:is missing|syntax is wrong)"):
+    with pytest.raises(InputError, match=r"line 2: revca cannot parse it (?:without|at) "):
         Rule.parse(code)
 
 

@@ -50,8 +50,14 @@ class Statements(Expressions):
         cell = source if is_alias else self.new_cell(source.value, kind)
         if isinstance(pattern, nodes.Name):
             self.scope.cells[pattern.name] = cell
+        elif isinstance(pattern, nodes.Dereference):
+            held = self.member(*cell.value) if isinstance(cell.value, Pointer) else cell
+            self.bind(pattern.tree, held, None)
         else:
             for target, part in self.unpacked(pattern, cell.value):
+                if isinstance(cell.value, Pointer) and self.language.name == "rust":
+                    # The parts of what is borrowed are borrowed too.
+                    part = Cell(Pointer.to(part))
                 self.bind(target, part, ReferenceTo(None) if is_alias else None)
         return cell.value
 

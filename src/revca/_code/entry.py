@@ -23,7 +23,8 @@ class Entry(NamedTuple):
 
     @property
     def name(self) -> str:
-        return ".".join([*self.owners[-1:], self.definition.name])
+        # A translator tells namesakes in different modules apart by # and a number.
+        return re.sub(r"#[0-9]+", "", ".".join([*self.owners[-1:], self.definition.name]))
 
 
 def entries(statements: Sequence[Tree], owners: tuple[str, ...] = ()) -> Iterator[Entry]:
@@ -102,7 +103,8 @@ def choose(statements: Sequence[Tree], wanted: str | None) -> Entry:
 
 def _called(wanted: str, candidates: list[Entry]) -> list[Entry]:
     name, _, line = wanted.strip().replace("::", ".").partition(":")
-    found = [each for each in candidates if name in (each.name, each.definition.name)]
+    found = [each for each in candidates if name in (each.name, each.name.split(".")[-1])]
+    found += [e for e in candidates if e.around and name == f"{e.around[-1].name}.{e.name}"]
     if not line:
         return found
     if not line.isdecimal() or len(line) > 9:

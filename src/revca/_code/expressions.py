@@ -189,6 +189,7 @@ class Expressions(Memory):
     def _element(self, array: Value, index: Value) -> Cell:
         if isinstance(index, str):
             return self.member(self.group(array), repr(index))
+        self.language.require_primitive(array)
         key = self.word(index).term
         if isinstance(array, Pointer) and not self.language.declares_self:
             if array.offset:
@@ -196,7 +197,7 @@ class Expressions(Memory):
             array = array.target
         group = self.group(array)
         if isinstance(key, Term):
-            return Cell(self._or_opaque(self.chosen, group, key), is_chosen=True)
+            return self._read_only(Cell(self._or_opaque(self.chosen, group, key)))
         if key < 0 and self.language.name == "python":
             key += len(self.elements(group))
         is_growing = self.language.name == "javascript" and not (group.type or group.is_open)
@@ -204,11 +205,20 @@ class Expressions(Memory):
             return group.cells.setdefault(key, Cell(None))
         return self.member(group, key)
 
+    def _read_only(self, cell: Cell) -> Cell:
+        """An element that the state chooses is a copy, so no part of it may be assigned to."""
+        cell.is_chosen = True
+        if self.language.copies and type(cell.value) is Group:
+            for part in cell.value.cells.values():
+                self._read_only(part)
+        return cell
+
     def at_dereference(self, tree: Tree) -> Cell:
         cell = self.place(tree)
         if isinstance(cell.value, Pointer):
             return self.member(*cell.value)
-        if self.language.declares_self:
+        if self.language.declares_self and not isinstance(cell.value, Opaque):
+            self.language.require_primitive(cell.value)
             return cell
         return self.member(self.group(cell.value), 0)
 
@@ -294,6 +304,7 @@ class Expressions(Memory):
     def on_unary(self, sign: str, tree: Tree) -> Value:
         value = self.evaluate(tree)
         self.charge()
+        self.language.require_primitive(value)
         return self._or_opaque(lambda: self.language.unary(sign, self.word(value)))
 
     def on_chain(self, first: Tree, rest: Sequence[tuple[str, Tree]]) -> Value:
@@ -304,6 +315,7 @@ class Expressions(Memory):
 
     def operate(self, sign: str, one: Value, other: Value) -> Value:
         self.charge()
+        self.language.require_primitive(one, other)
         try:
             if type(one) is Group or (type(one) is Pointer and not self.language.declares_self):
                 return self._on_group(sign, one, other)

@@ -182,7 +182,9 @@ class Memory:
             values = [self.member(group, at).value for at in range(index.low, index.high + 1)]
         constants = [v.term for v in values if isinstance(v, Word) and isinstance(v.term, int)]
         if len(constants) == count:
-            kind = max((self.word(value).type for value in values), key=lambda kind: kind.bits)
+            words = self.language.alike(list(map(self.word, values)))
+            constants = [self.constant(word, "this entry") for word in words]
+            kind = max((word.type for word in words), key=lambda kind: kind.bits)
             return Word(terms.lookup([constants[0]] * index.low + constants, index), kind)
         if count > _MOST_CHOICES:
             raise CodeError(
@@ -234,6 +236,10 @@ class Memory:
     def _as_pointer(self, value: Value, kind: PointerTo) -> Value:
         if self.language.declares_self:
             # Rust has no arithmetic on references, and no casts between them.
+            if isinstance(value, Pointer) and kind.of and not isinstance(kind.of, PointerTo):
+                # A reference to a reference stands for the inner one.
+                inner = self.member(*value).value
+                return self._as_pointer(inner, kind) if isinstance(inner, Pointer) else value
             return value
         pointer = value if isinstance(value, Pointer) else Pointer(self.group(value))
         target = pointer.target
@@ -341,6 +347,13 @@ class Memory:
         try:
             if type(one) is type(other) is Group:
                 return self._merged_groups(condition, self.group(one), self.group(other))
+            if (
+                isinstance(one, Pointer)
+                and isinstance(other, Pointer)
+                and self.language.declares_self
+            ):
+                value = self.merged(condition, self.word(one), self.word(other))
+                return Pointer.to(Cell(value, is_chosen=True))
             first, second = self.word(one), self.word(other)
             kind = first.type
             if kind is not second.type and not (kind.bits and kind == second.type):

@@ -1,6 +1,6 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, TypeAlias
 
 from revca._code import terms
@@ -130,6 +130,13 @@ class Language:
         """The type in which two operands meet."""
         one, other = self.promoted(one), self.promoted(other)
         return max(one, other, key=lambda kind: (kind.bits, not kind.signed))
+
+    def alike(self, words: Sequence[Word]) -> Sequence[Word]:
+        """Words that must have one type, in a language where some may not show it yet."""
+        return words
+
+    def require_primitive(self, *values: Value) -> None:
+        """Refuse operands for which an operator would run the code's own functions."""
 
     def unary(self, sign: str, word: Word) -> Word:
         if sign == "!":

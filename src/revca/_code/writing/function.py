@@ -26,7 +26,7 @@ def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) 
     assert routine.entry
     (definition, owners, _), lang = routine.entry, routine.language.name
     source, inner = module.parsed, routine.inner or definition
-    name = f"{_identifier(definition.name)}_inverse"
+    name = f"{_identifier(definition.name.partition('#')[0])}_inverse"
     head = _head(source, definition, inner, name, lang)
     lines = Body(routine, blocks, head).lines()
     lines = _statics(source, routine) + lines
@@ -41,7 +41,7 @@ def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) 
     placed = _margin(source, definition.extent.whole.start) + text
     code = textwrap.dedent(placed)
     if owners and lang == "rust":
-        code = f"impl {owners[-1]} {{\n{textwrap.indent(code, INDENT)}\n}}"
+        code = f"impl {owners[-1].partition('#')[0]} {{\n{textwrap.indent(code, INDENT)}\n}}"
     if owners and lang != "rust" and "::" + name not in head:
         end = definition.extent.whole.stop
         before, after = source[:end].decode(), source[end:].decode()
