@@ -7,11 +7,12 @@ from itertools import pairwise
 from typing import TypeVar
 
 from revca._code import nodes
+from revca._code.entry import entries
 from revca._code.languages.base import COMPARISONS, FLOAT, Language
 from revca._code.loader import Loader
 from revca._code.syntax.c_types import FILE_SCOPE, UNMADE, EnumType
 from revca._code.terms import Integer
-from revca._code.tree import CodeError, Definition, Parameter, Tree, subtrees
+from revca._code.tree import CodeError, Definition, Tree
 from revca._code.values import (
     Array,
     Cell,
@@ -65,18 +66,22 @@ class _VoidPointer(Pointer):
 
 
 class CWalker(Loader):
-    def __init__(
-        self, language: Language, entry: str | None, *, is_cpp: bool
-    ) -> None:
+    def __init__(self, language: Language, entry: str | None, *, is_cpp: bool) -> None:
         super().__init__(language, entry)
         self.globals.cells[type_key(FILE_SCOPE)] = Cell(Class("", self.globals))
         self._is_cpp = is_cpp
         self._uses: list[tuple[Cell, Tree | None]] = []
         """Each cell that has been read, with its tree, or changed, with none."""
         self._changes = 0
-        self._operators = {name[8:] for name in self._bodies if name.startswith("operator")}
+        self._operators: set[str] = set()
+        """The signs that the code overloads."""
         self._callers: list[Definition] = []
         self._gave_reference = self._is_in_fields = False
+
+    def set_up(self, statements: Sequence[Tree]) -> None:
+        names = (each.definition.name for each in entries(statements))
+        self._operators |= {x.removeprefix("operator") for x in names if x.startswith("operator")}
+        super().set_up(statements)
 
     # The order of operands
 
@@ -400,21 +405,8 @@ class CWalker(Loader):
         known = [tree for tree in variables if unread.isdisjoint(nodes.declared_names(tree))]
         super()._require_one_definition(known)
 
-    def _reached(self, statement: Tree) -> list[object]:
-        """A declaration calls the constructor of its type."""
-        kinds = [tree for tree in subtrees(statement) if isinstance(tree, nodes.TypeName)]
-        calls = [nodes.Call(each.line, nodes.Name(each.line, each.name), ()) for each in kinds]
-        return super()._reached(nodes.Series(statement.line, (statement, *calls)))
-
-    def _spoil(
-        self, statement: Tree, reached: list[object], opaque: Opaque, groups: set[str] | None = None
-    ) -> None:
-        trees = list(subtrees(reached))
-        lent = [tree.tree for tree in trees if isinstance(tree, nodes.Address)]
-        if any(isinstance(p.type, nodes.ReferenceTo) for p in _parameters_in(reached)):
-            lent += [each for tree in trees if isinstance(tree, nodes.Call) for each in tree.trees]
-        changes = [nodes.Update(tree.line, tree, "+", False) for tree in lent]
-        super()._spoil(statement, [*reached, *changes], opaque, groups)
+    def _spoil(self, statement: Tree, before: dict[str, Cell | None], opaque: Opaque) -> None:
+        super()._spoil(statement, before, opaque)
         for cell in self.scope.cells.values():
             # A variable whose type is not known cannot be the state.
             if cell.value is opaque and (cell.type is None or isinstance(statement, nodes.Refused)):
@@ -526,11 +518,6 @@ def _type_of(cell: Cell) -> Type:
         held = target.type.of if isinstance(target.type, Array) else target.cells[0].type
         return PointerTo(held)
     return value.type if isinstance(value, Word | Group) else cell.type
-
-
-def _parameters_in(reached: list[object]) -> Iterator[Parameter]:
-    for each in reached:
-        yield from each.parameters if isinstance(each, Definition) else ()
 
 
 def _is_braces(group: Group) -> bool:

@@ -68,7 +68,11 @@ class Reach:
                     self._lose(self._values(nodes.Name(0, name), scope))
                     self._assign(nodes.Name(0, name), scope)
                     self._changed.append(self._cell(type_key(name), scope))
-            case nodes.Declare(_, pattern, _, value):
+            case nodes.Declare(_, pattern, kind, value):
+                # A declaration calls the constructor of its type.
+                for tree in subtrees(kind):
+                    if isinstance(tree, nodes.TypeName):
+                        self._lose(self._values(nodes.Name(0, tree.name), scope))
                 self._visit(value, scope)
                 _declare(pattern, scope)
             case nodes.Each(_, pattern, _, source, body) | nodes.Comprehension(
@@ -87,7 +91,11 @@ class Reach:
                 for operand in (first, *(tree for _, tree in rest)):
                     self._read(operand, scope)
             case Tree() if isinstance(part, _PLACES):
-                self._lose(self._values(part, scope))
+                self._lose(values := self._values(part, scope))
+                if self._walker.language.name == "javascript":
+                    # Whatever is handed a class can set its static fields.
+                    kinds = [each for each in values if isinstance(each, Class)]
+                    self._changed += [cell for x in kinds for cell in x.scope.cells.values()]
             case Tree():
                 self._visit(part.parts, scope)
             case Definition():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 from revca._code import terms
 from revca._code.bounds import Prover
 from revca._code.terms import Integer, Term
-from revca._code.tree import CodeError, Module, Tree
+from revca._code.tree import CodeError, Module
 from revca._code.values import BOOL, Int, Type, Value, Word
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """C and C++, as GCC compiles them for a 64-bit machine."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from revca._code.memory import Memory
 from revca._code.syntax.c_macros import STANDARD
 from revca._code.syntax.c_types import CHAR, ENUM, LABEL, SIZE, EnumType
 from revca._code.syntax.preprocessor import Preprocessor, Token, doubts_in, joined
-from revca._code.tree import CodeError, Module, Tree, subtrees
+from revca._code.tree import CodeError, Module, subtrees
 from revca._code.values import BOOL, Group, Int, Opaque, Pointer, Type, Value, Word
 
 if TYPE_CHECKING:

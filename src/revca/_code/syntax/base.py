@@ -45,7 +45,7 @@ class Translator:
     grammar: ClassVar[Callable[[], object]]
     ignored: ClassVar[Sequence[str]] = ()
     """Types of node that have no effect, whatever is in them."""
-    tokens: ClassVar[Mapping[str, str] | None] = None
+    tokens: ClassVar[Mapping[str, str]]
     """For each type of node, the keywords and signs that its translation allows for."""
     conditional: ClassVar[type[nodes.Conditional | nodes.If]] = nodes.Conditional
     """The kind of tree that `? :` is."""
@@ -100,22 +100,23 @@ class Translator:
 
     def _left_over(self, node: Node) -> Node | None:
         """The first part of a node that its translation has not accounted for."""
-        allowed = {**_SHARED_TOKENS, **(self.tokens or {})}.get(node.type, "").split()
-        for each in node.children:
+        pending = [(node, each) for each in reversed(node.children)]
+        while pending:
+            parent, each = pending.pop()
             if each.id in self._accounted or each.type in _COMMENTS:
                 continue
             if each.is_error or each.is_missing:
                 return each
-            if self.tokens is None:
-                left = self._left_over(each) if each.has_error else None
-            elif each.child_count:
-                left = self._left_over(each)
-            else:
-                is_known = not each.is_named and (each.type in _PUNCTUATION or each.type in allowed)
-                left = None if is_known else each
-            if left:
-                return left
+            if each.child_count:
+                pending += [(each, inner) for inner in reversed(each.children)]
+            elif each.is_named or not self._is_expected(each.type, parent.type):
+                return each
         return None
+
+    def _is_expected(self, token: str, within: str) -> bool:
+        if token in _PUNCTUATION:
+            return True
+        return token in self.tokens.get(within, _SHARED_TOKENS.get(within, "")).split()
 
     def _unparsed(self, node: Node) -> nodes.Refused:
         """The grammar recovers from what it cannot parse, by skipping text or inventing a token."""

@@ -261,13 +261,6 @@ class CTranslator(Translator):
             return self.refused(node)
         return nodes.Number(line_of(node), ord(text[1]), CHAR if self.is_cpp else INT)
 
-    def on_binary_expression(self, node: Node) -> Tree:
-        # The links of a chain are read with it, and checking each again would recurse.
-        left = child(node, "left")
-        if left.type == "binary_expression" and not left.has_error:
-            self.pass_over(left)
-        return super().on_binary_expression(node)
-
     def _limit(self, node: Node) -> Tree | None:
         if not (match := _LIMIT.fullmatch(re.sub(r" ?(::|[<>()]) ?", r"\1", self.text(node)))):
             return None

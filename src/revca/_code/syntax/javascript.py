@@ -469,6 +469,7 @@ class JavaScriptTranslator(KeepingTranslator):
 
     def on_unary_expression(self, node: Node) -> Tree:
         if has_token(node, "delete"):
+            self.pass_over(node.children[0])
             return never(self.refused(node), *changes(self.trees(named(node))))
         tree = super().on_unary_expression(node)
         return (
