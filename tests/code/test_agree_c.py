@@ -232,3 +232,7 @@ def test_set_overrides_a_macro_and_must_be_used():
     assert revca.step(Rule.parse(f"#define K 3\n{TIMES_K}", set={"K": -1}), 1) == 255
     with pytest.raises(InputError, match="no such macro"):
         Rule.parse(f"#define K 3\n{TIMES_K}", set={"L": 1})
+
+
+def test_the_answer_says_where_cpp_would_give_another_size(run):
+    assert "not that in C++" in run("check", "uint8_t f(uint8_t x) { return x * sizeof('a'); }").out

@@ -53,6 +53,7 @@ class L { int g() { return 3; } } x += new L().g();
 static boolean ok@(int v) { int t = v; t++; return t != v; } ## assert ok@(x) : "no"; x++;
 enum E@ { A } static <T> T id@(T v) throws Exception { return v; } ## x++;
 static final int[] T@ = m@(); static int[] m@() { int[] t = new int[2]; t[1] = 5; return t; } ## x += T@[x & 1];
+static int[] S@ = {1, 0}; static class P@ { static int[] U = new int[2]; static { for (int i = 0; i < S@.length; i++) U[S@[i]] = i; } } ## x += P@.U[x & 1];
 final int y = 3; x += y + (x = 4) + x;
 System.out.println("x" + x); x++;
 int i = 0; do { if (i == 1) continue; x += i; } while (++i < 3);
@@ -103,6 +104,20 @@ static int K@ = 1; static class P@ { static int Z = K@; } static { K@ = 2; } ## 
 static class Q@ { static int V = 1; } static class P@ { static int Z = Q@.V; static class Q@ { static int V = 2; } } ## x += P@.Z;
 int i = 0; int[][] a = new int[++i][++i]; x += a.length;
 x *= 1.5;
+static int[] T@ = {1}; static class P@ { static int[] U = T@; static { U[0] = 2; } } ## x += T@[0];
+static int[] T@ = {1}; static class P@ { static { int[] u = T@; u[0] = 2; } } ## x += T@[0];
+static int[] T@ = {1}; static class P@ { static int g(int[] u) { return u[0] = 2; } static int z = g(T@); } ## x += T@[0];
+static class Q@ { int a = 1; } static Q@ q@ = new Q@(); static class P@ { static Q@ r = q@; static { r.a = 2; } } ## x += q@.a;
+static class P@ { int a = 1; public String toString() { a = 2; return ""; } } ## P@ p = new P@(); System.out.println(p); x += p.a;
+static class P@ { int a = 1; public String toString() { a = 2; return ""; } } ## P@ p = new P@(); String s = "" + p; x += p.a;
+static class P@ { int a = 1; public String toString() { a = 2; return ""; } } ## P@ p = new P@(); assert ("" + p) != null; x += p.a;
+static int[] T@ = {1}; ## assert java.util.Arrays.stream(T@).peek(v -> java.util.Arrays.fill(T@, 3)).sum() > 0; x += T@[0];
+static boolean g@(int[] a) { java.util.Arrays.fill(a, 3); return true; } ## int[] a = {1}; assert g@(a); x += a[0];
+static int K@ = 1; static class Q@ { static void s() { K@ = 2; } } static { Runnable r = Q@::s; r.run(); } ## x += K@;
+static int K@ = 1; static class P@ { int a = K@++; } static { try { new P@(); } finally {} } ## x += K@;
+static int K@ = 1; static { new Object() { { K@ = 2; } }; } ## x += K@;
+static int K@ = 1; enum E@ { A; E@() { K@ = 2; } } static Object o@ = E@.A; ## x += K@;
+static int K@ = 1; static class B@ { B@() { K@ = 2; } } static class P@ extends B@ {} static Object o@ = new P@(); ## x += K@;
 """)
 
 SETTINGS = [

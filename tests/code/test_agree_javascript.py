@@ -165,6 +165,48 @@ x += 1 <!--x¶+ 2;
 x += x > 2 < 1;
 with ({ x: 3 }) x = 4;
 f = v => v ^ 1; ##
+let K@ = 1; function s@() { K@ = 2; let of = 0777.toFixed();¶--> a comment¶} s@(); ## x += K@;
+class A@ { static K = 1; } Object.assign(A@, { K: 2 }); ## x += A@.K;
+class A@ { static g() { return 1; } } Object.assign(A@, { g() { return 2; } }); ## x += A@.g();
+class A@ { static K = 1; } Object.defineProperty(A@, "K", { value: 2 }); ## x += A@.K;
+class A@ { static K = 1; } A@["K" + ""] = 2; ## x += A@.K;
+class A@ { static K = 1; } const B@ = [A@]; Object.assign(...B@, { K: 2 }); ## x += A@.K;
+class A@ { static K = 1; } ## Object.assign(A@, { K: 2 }); x += A@.K;
+const o@ = { K: 1, g() {} }; Object.assign(o@, { K: 2 }); ## x += o@.K;
+let K@ = 1; function s@() { try { K@ = 4 } finally {} } s@(); ## x += K@;
+let K@ = 1; class A@ { valueOf() { K@ = 2; return 1; } } const u@ = new A@() + 1; ## x += K@;
+let y = 1; class A { valueOf() { y = 2; return 1; } } const a = new A(); a + 1; x += y;
+let y = 1; const a = { valueOf: () => y = 2 }; +a; x += y;
+let y = 1; const a = { toString: () => y = 2 }; console.log(`${a}`); x += y;
+let K@ = 1; const o@ = { toString() { K@ = 2; return ""; } }; const u@ = `${o@}`; ## x += K@;
+let K@ = 1; const o@ = { [Symbol.toPrimitive]() { K@ = 2; return 1; } }; const u@ = o@ + 1; ## x += K@;
+let K@ = 1; class A@ { *[Symbol.iterator]() { K@ = 2; } } [...new A@()]; ## x += K@;
+let K@ = 1; const o@ = { toJSON: () => K@ = 2 }; JSON.stringify(o@); ## x += K@;
+let K@ = 1; const o@ = { get v() { K@ = 2; } }; const { v: v@ } = o@; ## x += K@;
+let K@ = 1; class A@ { get v() { K@ = 2; } } const { v: v@ } = new A@(); ## x += K@;
+let K@ = 1; class A@ { a = K@++; } try { new A@(); } finally {} ## x += K@;
+let K@ = 1; class B@ { constructor() { K@ = 2; } } class A@ extends B@ {} new A@(); ## x += K@;
+let K@ = 1; class B@ { static g() { K@ = 2; } } class A@ extends B@ {} A@.g(); ## x += K@;
+let K@ = 1; function t@() { K@ = 2; } t@`a`; ## x += K@;
+let K@ = 1; (function* () { K@ = 2; })().next(); ## x += K@;
+let K@ = 1; new (class { constructor() { K@ = 2; } })(); ## x += K@;
+let K@ = 1; ({ g() { K@ = 2; } }).g(); ## x += K@;
+let K@ = 1; const o@ = [{ g() { K@ = 2; } }]; o@[0].g(); ## x += K@;
+let K@ = 1; const g@ = [Symbol(), () => K@++]; g@[1](); ## x += K@;
+let K@ = 1; Function("K@ = 2")(); ## x += K@;
+let K@ = 1; try { let K@ = 3; } finally { K@ = 2; } ## x += K@;
+let K@ = 1; try { K@ = 2; } catch (K@) { } ## x += K@;
+const T@ = [1, 2]; try { const U = T@; U[0] = 5; } finally {} ## x += T@[0];
+const T@ = [1, 2]; try { (T@ || 0)[0] = 5; } finally {} ## x += T@[0];
+const T@ = [1, 2]; try { (T@ ?? 0)[0] = 5; } finally {} ## x += T@[0];
+const T@ = [1, 2]; try { throw T@; } catch (e) { e[0] = 5; } ## x += T@[0];
+const T@ = [1, 2]; with (T@) reverse(); ## x += T@[0];
+const T@ = [1, 2]; const o@ = { log: Array.prototype.reverse.bind(T@) }; o@.log(); ## x += T@[0];
+const T@ = [1, 2]; T@.map(function () { arguments[2][0] = 5; }); ## x += T@[0];
+const T@ = [1, 2]; T@.forEach((...a) => { a[2][0] = 5; }); ## x += T@[0];
+const T@ = [1, 2]; const sum = Array.prototype.fill.call.bind(Array.prototype.fill); sum(T@, 5); ## x += T@[0];
+const T@ = new Uint8Array(2); new Uint8Array(T@.buffer)[0] = 5; ## x += T@[0];
+class A@ { a = 1; *[Symbol.iterator]() { yield 5; } } ## for (const v of new A@()) x += v;
 """.replace("LINE_SEPARATOR", "\u2028")
 )
 

@@ -171,3 +171,12 @@ def test_namesakes_in_two_modules_are_chosen_by_line():
     with pytest.raises(revca.InputError, match="f is defined at lines 1 and 2"):
         revca.Rule.parse(code, function="f")
     assert "fn f_inverse(" in revca.inverse(revca.Rule.parse(code, function="f:2"), 8).code
+
+
+@pytest.mark.parametrize("parameter", ["d: D", "d: Holder", "(d, _): (D, u8)"])
+def test_a_parameter_that_is_dropped_is_refused(parameter):
+    code = f"""static mut K: u8 = 0; struct Holder(u8, D); struct D(u8);
+        impl Drop for D {{ fn drop(&mut self) {{ unsafe {{ K = 0; }} }} }}
+        fn f({parameter}) {{ unsafe {{ K ^= d.0; }} }}"""
+    with pytest.raises(revca.InputError, match="may have Drop"):
+        revca.Rule.parse(code, function="f")

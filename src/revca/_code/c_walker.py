@@ -284,6 +284,8 @@ class CWalker(Loader):
             kind = ReferenceTo(None)
         if isinstance(kind, ReferenceTo) and isinstance(kind.of, Class):
             kind = kind if self.group(source.value).type is kind.of else kind.of
+        if isinstance(kind, ReferenceTo) and _are_twins(kind.of, source.type):
+            source = _Copy(source.value, source.type, [source])
         return super().bind(pattern, source, kind)
 
     def convert(self, value: Value, kind: Type) -> Value:
@@ -518,6 +520,13 @@ def _type_of(cell: Cell) -> Type:
         held = target.type.of if isinstance(target.type, Array) else target.cells[0].type
         return PointerTo(held)
     return value.type if isinstance(value, Word | Group) else cell.type
+
+
+def _are_twins(one: Type, other: Type) -> bool:
+    """long and long long are alike, but a reference to one is bound to a copy of the other."""
+    if not isinstance(one, Int) or not isinstance(other, Int) or one != other:
+        return False
+    return ("long long" in one.name) != ("long long" in other.name)
 
 
 def _is_braces(group: Group) -> bool:

@@ -11,7 +11,7 @@ from revca._code.tree import CodeError, Definition, Tree, subtrees
 from revca._runtime.errors import InputError, quoted
 
 # These run a function or set up its state, and are the rule only if they are asked for.
-_SCAFFOLD = re.compile(r"main|test(?:[_A-Z].*)?|new|default|__(?!call__|next__)\w+__")
+_SCAFFOLD = re.compile(r"main|test(?:[_A-Z].*)?|new|default|__(?!call__|next__)\w+__|\[Symbol.*")
 
 
 class Entry(NamedTuple):

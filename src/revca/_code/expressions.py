@@ -190,7 +190,8 @@ class Expressions(Memory):
     def _element(self, array: Value, index: Value) -> Cell:
         if isinstance(index, str):
             return self.member(self.group(array), repr(index))
-        self.language.require_primitive(array)
+        if self.language.name == "rust":
+            self.language.require_primitive(array)
         key = self.word(index).term
         if isinstance(array, Pointer) and not self.language.declares_self:
             if array.offset:

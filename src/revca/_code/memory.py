@@ -147,6 +147,8 @@ class Memory:
         group = self.group(value)
         if group.is_open:
             raise CodeError("the length of this array is not known; index it by numbers")
+        if isinstance(group.type, Class) and self.language.name == "javascript":
+            raise CodeError("an object's iterator is not run; use an array")
         last = len(group.cells) - 1
         if last in group.discovered and isinstance(group.cells[last].value, Opaque | None):
             raise CodeError("the length of this array is not known; make it at its full length")

@@ -20,9 +20,16 @@ from revca._code.walker import Walker
 
 # Built-ins and methods that leave an array as it is, though they may hand on its elements.
 _READERS = {
-    *("print", "len", "list", "tuple", "set", "sorted", "sum", "min", "max", "bytes", "str"),
-    *("enumerate", "zip", "reversed", "index", "count", "copy", "items", "values", "keys"),
-    *("log", "stringify", "join", "slice", "indexOf", "includes", "toString", "mapped items"),
+    "python": {
+        *("print", "len", "list", "tuple", "set", "sorted", "sum", "min", "max", "bytes", "str"),
+        *("enumerate", "zip", "reversed", "index", "count", "copy", "items", "values", "keys"),
+        *("join", "mapped items"),
+    },
+    "javascript": {
+        *("log", "stringify", "join", "slice", "indexOf", "includes", "toString"),
+        *("min", "max", "values", "keys"),
+    },
+    "java": {"toString"},
 }
 _PLACES = nodes.Name | nodes.Field | nodes.Index | nodes.Slice | nodes.Dereference
 
@@ -37,6 +44,7 @@ class Reach:
         self._walker, self._entry = walker, entry
         self._changed: list[Cell] = []
         self._lost: set[Group] = set()
+        self._made: set[Class] = set()
         self._seen: set[tuple[object, ...]] = set()
         self._calls: list[tuple[Tree, Scope]] = []
         self._cells = list(_cells_within(walker))
@@ -87,15 +95,13 @@ class Reach:
                 self._visit(target, scope)
             case nodes.Call():
                 self._call(part, scope)
-            case nodes.Chain(_, first, rest) if self._walker.language.is_dynamic:
+            case nodes.Chain(_, first, rest) if (
+                self._walker.language.is_dynamic and "??" not in dict(rest)
+            ):
                 for operand in (first, *(tree for _, tree in rest)):
                     self._read(operand, scope)
             case Tree() if isinstance(part, _PLACES):
-                self._lose(values := self._values(part, scope))
-                if self._walker.language.name == "javascript":
-                    # Whatever is handed a class can set its static fields.
-                    kinds = [each for each in values if isinstance(each, Class)]
-                    self._changed += [cell for x in kinds for cell in x.scope.cells.values()]
+                self._lose(self._values(part, scope))
             case Tree():
                 self._visit(part.parts, scope)
             case Definition():
@@ -115,14 +121,14 @@ class Reach:
             receivers = [this.value if this else None]
         name = callee.name if isinstance(callee, nodes.Name | nodes.Field) else ""
         functions = [each for each in found if isinstance(each, Function)]
-        only_reads = not functions and (name in _READERS or _is_plain_mapping(name, call))
+        only_reads = not found and self._only_reads(name, call)
         for function in functions:
             for receiver in receivers or [None]:
                 self._follow(function, receiver)
-        self._lose([each for each in found if not isinstance(each, Function)])
+        self._use([each for each in found if not isinstance(each, Function)])
         if isinstance(callee, nodes.Field):
             others = [x for x in receivers if not functions or not _is_object(x)]
-            self._lose(_contents(others) if only_reads else others)
+            self._use(_contents(others) if only_reads else others)
         for tree in (*call.trees, *(tree for _, tree in call.keywords)):
             if only_reads:
                 self._read(tree, scope)
@@ -130,6 +136,28 @@ class Reach:
             self._visit(tree, scope)
             if any(map(_takes_reference, functions)) or name == "swap":
                 self._assign(tree, scope)
+
+    def _only_reads(self, name: str, call: nodes.Call) -> bool:
+        is_reader = name in _READERS.get(self._walker.language.name, ())
+        return (is_reader and "out" not in dict(call.keywords)) or _is_plain_mapping(name, call)
+
+    def _use(self, values: Sequence[Value]) -> None:
+        """What is called, or has its method called. A class is not handed to anything by that."""
+        for value in values:
+            if isinstance(value, Class):
+                self._make(value)
+            else:
+                self._lose([value])
+
+    def _make(self, kind: Class) -> None:
+        """An object that is not kept track of, so that any of its methods may be called."""
+        if kind in self._made:
+            return
+        self._made.add(kind)
+        self._calls.append((nodes.Series(0, kind.fields), Scope(kind.scope)))
+        for definition in kind.constructors:
+            self._enter(definition, self._walker.constructor(kind, Group({})).scope, None)
+        self._lose([each for each in _functions(kind) if each.overloads[0].role == "method"])
 
     def _follow(self, function: Function, receiver: Value) -> None:
         for definition in function.overloads:
@@ -253,11 +281,14 @@ class Reach:
             elif isinstance(value, Function):
                 self._follow(value, value.receiver)
             elif isinstance(value, Class):
-                for definition in value.constructors:
-                    self._enter(definition, self._walker.constructor(value, Group({})).scope, None)
+                self._make(value)
+                if self._walker.language.name == "javascript":
+                    # Whatever is handed a class can call its static methods and set its fields.
+                    pending += _functions(value)
+                    self._changed += value.scope.cells.values()
 
 
-def _functions(kind: Class) -> list[Value]:
+def _functions(kind: Class) -> list[Function]:
     return [cell.value for cell in kind.scope.cells.values() if isinstance(cell.value, Function)]
 
 
@@ -289,8 +320,11 @@ def _takes_reference(function: Function) -> bool:
 def _is_plain_mapping(name: str, call: nodes.Call) -> bool:
     """JavaScript's map and forEach hand the array itself only to a third parameter."""
     function = call.trees[0] if call.trees else None
-    is_plain = isinstance(function, nodes.Closure) and len(function.definition.parameters) < 3
-    return name in ("map", "forEach") and is_plain
+    if name not in ("map", "forEach") or not isinstance(function, nodes.Closure):
+        return False
+    parameters = function.definition.parameters
+    # What is not read may be `arguments`, or a parameter that takes the rest.
+    return len(parameters) < 3 and nodes.Refused not in map(type, subtrees((parameters, function)))
 
 
 def _cells_within(walker: Walker) -> Iterator[Cell]:

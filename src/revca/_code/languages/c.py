@@ -34,8 +34,8 @@ def _types() -> dict[str, Type]:
         (16, False): "unsigned short|ushort|WORD",
         (32, True): "int",
         (32, False): "unsigned int|uint|UINT|DWORD",
-        (64, True): "long|ssize_t|intptr_t|ptrdiff_t|intmax_t",
-        (64, False): "unsigned long|ulong|size_t|uintptr_t|uintmax_t",
+        (64, True): "long|long long|ssize_t|intptr_t|ptrdiff_t|intmax_t",
+        (64, False): "unsigned long|unsigned long long|ulong|size_t|uintptr_t|uintmax_t",
         (128, True): "__int128|__int128_t",
         (128, False): "unsigned __int128|__uint128_t",
     }
@@ -231,7 +231,10 @@ class C(Language):
         translator = CTranslator(joined(tokens), types)
         translator.is_cpp, translator.doubts = self.is_cpp, doubts_in(tokens)
         translator.include_lines = preprocessor.include_lines
-        return translator.module()
+        module = translator.module()
+        if translator.differs_in_cpp:
+            self.assume("A sizeof has its value in C, which is not that in C++.")
+        return module
 
     def _preprocess(self, text: str, macros: Mapping[str, int]) -> tuple[list[Token], Preprocessor]:
         preprocessor = Preprocessor(self._holds, self.folder)

@@ -10,7 +10,7 @@ from revca._code.memory import Memory
 from revca._code.syntax.javascript import AS_INDEX, BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
 from revca._code.terms import Integer
 from revca._code.tree import CodeError, Module
-from revca._code.values import Array, Group, Int, Pointer, Type, Unknown, Value, Word
+from revca._code.values import Array, Class, Group, Int, Pointer, Type, Unknown, Value, Word
 
 _SAFE = 1 << 53
 _MIXED = "a BigInt and a number are mixed, which JavaScript refuses"
@@ -250,6 +250,10 @@ class JavaScript(Language):
 
     def promoted(self, kind: Int) -> Int:
         return kind
+
+    def require_primitive(self, *values: Value) -> None:
+        if any(type(value) is Group or isinstance(value, Class) for value in values):
+            raise CodeError("an integer is needed here, since valueOf and toString are not run")
 
     def unary(self, sign: str, word: Word) -> Word:
         if sign == AS_INDEX:

@@ -81,7 +81,7 @@ class Translator:
         self._accounted.add(node.id)
         if node.is_error or node.is_missing:
             return self._unparsed(node)
-        if node.type == "expression_statement" and only_prints(self.text(node), self.source):
+        if node.type == "expression_statement" and self.only_prints(node):
             return nodes.Series(line_of(node), ())
         if not (handler := getattr(self, f"on_{node.type}", None)):
             is_ignored = node.type in self.ignored or node.type in (";", "empty_statement")
@@ -92,11 +92,15 @@ class Translator:
             translated = nodes.Refused(error.line or line_of(node), str(error))
         # Around an error, the grammar's guess at a function's structure cannot be trusted.
         if node.has_error and isinstance(translated, nodes.Define | nodes.Closure | nodes.Refused):
-            return _in_place_of(translated, self._unparsed(node))
+            return in_place_of(translated, self._unparsed(node))
         if not isinstance(translated, nodes.Refused) and (left := self._left_over(node)):
             refusal = self._unparsed(left) if left.has_error else self.refused(left)
-            return _in_place_of(translated, refusal)
+            return in_place_of(translated, refusal)
         return translated
+
+    def only_prints(self, statement: Node) -> bool:
+        """Whether it can be skipped, as no part of the map."""
+        return only_prints(self.text(statement), self.source)
 
     def _left_over(self, node: Node) -> Node | None:
         """The first part of a node that its translation has not accounted for."""
@@ -279,10 +283,16 @@ class Translator:
         return self.switch(node, subject, whole[::-1])
 
 
-def _in_place_of(tree: Tree, refusal: nodes.Refused) -> Tree:
+def never(refusal: nodes.Refused, *inside: Tree) -> Tree:
+    """A refusal that stands for these trees. The walker does not get past its condition."""
+    return nodes.If(refusal.line, refusal, nodes.Series(refusal.line, inside), None)
+
+
+def in_place_of(tree: Tree, refusal: nodes.Refused) -> Tree:
     """A refusal that still declares what the tree does, so that no other has those names."""
     if isinstance(tree, nodes.Define | nodes.Closure):
-        return type(tree)(tree.line, replace(tree.definition, body=refusal))
+        body = never(refusal, tree.definition.body)
+        return type(tree)(tree.line, replace(tree.definition, body=body))
     names = [*refusal.spoils, *nodes.declared_names(tree)]
     return nodes.Refused(refusal.line, refusal.cause, names)
 

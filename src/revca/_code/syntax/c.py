@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import ClassVar
 
 import tree_sitter
@@ -18,6 +17,7 @@ from revca._code.syntax.base import (
     extent,
     flattened,
     has_token,
+    in_place_of,
     integer,
     line_of,
     named,
@@ -92,7 +92,7 @@ class CTranslator(Translator):
 
     def __init__(self, text: str, types: Collection[str] = (), narrowest_literal: int = 32) -> None:
         super().__init__(text)
-        self.is_cpp = False
+        self.is_cpp = self.differs_in_cpp = False
         self.doubts: dict[int, str] = {}
         """Why the compiler may see other code at some bytes."""
         self.include_lines: Collection[int] = ()
@@ -128,10 +128,10 @@ class CTranslator(Translator):
         return Module(self.statements(found), self.source)
 
     def tree(self, node: Node) -> Tree:
-        if node.type == "expression_statement" and self._is_more_than_printing(node):
-            self.pass_over(node)
-            return self._unparsed(node) if node.has_error else self.inner(node)
         tree = super().tree(node)
+        may_run = self._statics is not None or node.type.endswith("expression")
+        if may_run and isinstance(tree, nodes.Refused):
+            tree = self._spoiling(node, tree)
         if node.type in _HOLDS_DECLARATIONS or not node.type.endswith(
             ("declaration", "definition", "specifier", "ERROR", "statement")
         ):
@@ -141,11 +141,11 @@ class CTranslator(Translator):
             tree = self._unless_doubted(node, tree)
         return self._told_apart(tree) if is_outermost else tree
 
-    def _is_more_than_printing(self, node: Node) -> bool:
-        """Whether it calls a function of the code's own, or has printf's %n store a count."""
-        text = self.text(node)
-        callees = re.findall(r"\b(\w+) ?\(", text)
-        return bool(self._functions.intersection(callees) or re.search(r'".*%\w*n', text))
+    def only_prints(self, statement: Node) -> bool:
+        """Not if it calls a function of the code's own, or has printf's %n store a count."""
+        text = self.text(statement)
+        is_own = self._functions.intersection(re.findall(r"\b(\w+) ?\(", text))
+        return not is_own and not re.search(r'".*%\w*n', text) and super().only_prints(statement)
 
     def _unless_doubted(self, node: Node, tree: Tree) -> Tree:
         places = [at for at in self.doubts if node.start_byte <= at < node.end_byte]
@@ -175,11 +175,11 @@ class CTranslator(Translator):
                 clashes.append(nodes.Refused(tree.line, cause, [name]))
         return nodes.Series(tree.line, (tree, *clashes)) if clashes else tree
 
-    def refused(self, node: Node) -> nodes.Refused:
-        refusal = super().refused(node)
-        words = re.findall(r"\w+", self.text(node)) if self._statics is not None else []
-        changed = [word for word in words if self._variables.get(word) is False]
-        return nodes.Refused(refusal.line, refusal.cause, changed)
+    def _spoiling(self, node: Node, refusal: nodes.Refused) -> Tree:
+        """Code that is not read may change each variable that it names, and call each function."""
+        words = re.findall(r"\w+", self.text(node))
+        changed = [x for x in words if self._variables.get(x) is False or x in self._functions]
+        return nodes.Refused(refusal.line, refusal.cause, [*refusal.spoils, *changed])
 
     def _unparsed(self, node: Node) -> nodes.Refused:
         """Outside a function, C only declares, and not within brackets or as a known type."""
@@ -327,6 +327,8 @@ class CTranslator(Translator):
 
     def on_sizeof_expression(self, node: Node) -> Tree:
         sized = self._type(node) or self.part(node, "value")
+        if not self.is_cpp and (_is_promoted_in_c(sized) or "'" in self.text(node)):
+            self.differs_in_cpp = True
         if not self.is_cpp and _is_promoted_in_c(sized):
             sized = nodes.Unary(line_of(node), "+", sized)
         return nodes.Size(line_of(node), sized, SIZE)
@@ -785,11 +787,9 @@ def _is_stray(node: Node) -> bool:
 
 def _refusing(tree: Tree, refusal: nodes.Refused) -> Tree:
     """What declares the same names, and is refused if any is used."""
-    if isinstance(tree, nodes.Define):
-        return nodes.Define(tree.line, replace(tree.definition, body=refusal))
-    spoiling = nodes.Refused(refusal.line, refusal.cause, declared_names(tree))
+    spoiling = in_place_of(tree, refusal)
     # A class stays, so that its methods can be named.
-    return nodes.Series(tree.line, (tree, spoiling))
+    return spoiling if isinstance(tree, nodes.Define) else nodes.Series(tree.line, (tree, spoiling))
 
 
 def _unknown(line: int, names: Sequence[str], why: str) -> list[Tree]:

@@ -36,8 +36,8 @@ def literal_type(value: int, suffix: str, *, is_decimal: bool, least: int = 32) 
                 and bits >= (64 if "l" in suffix else least)
                 and not value >> bits - signed
             ):
-                name = ("" if signed else "unsigned ") + ("int" if bits == 32 else "long")
-                return Int(bits, signed, name)
+                name = "int" if bits == 32 else "long long" if "ll" in suffix else "long"
+                return Int(bits, signed, name if signed else f"unsigned {name}")
     return None
 
 
@@ -45,9 +45,9 @@ def sized_name(words: Sequence[str]) -> str:
     """One spelling for each type that C names by several words.
 
     >>> sized_name(["long", "unsigned", "long", "int"]), sized_name(["signed"])
-    ('unsigned long', 'int')
+    ('unsigned long long', 'int')
     """
-    rest = {word for word in words if word not in ("signed", "unsigned", "int")}
+    rest = [word for word in words if word not in ("signed", "unsigned", "int")]
     name = " ".join(sorted(rest)) or "int"
     if "unsigned" in words:
         return f"unsigned {name}"

@@ -19,6 +19,7 @@ from revca._code.syntax.base import (
     integer,
     line_of,
     named,
+    never,
 )
 from revca._code.syntax.unread import (
     INHERITED,
@@ -27,7 +28,7 @@ from revca._code.syntax.unread import (
     changes,
     default_constructor,
     has_effects,
-    never,
+    inherited,
     parts_of,
     stands_in,
     variables,
@@ -46,6 +47,7 @@ _METHODS = ("method_declaration", "constructor_declaration")
 _FIELDS = ("field_declaration", "constant_declaration")
 _BODIES = ("class_body", "interface_body", "program")
 _BUILT_IN = ("Math", "Integer", "Long", "Short", "Byte")
+_QUESTION = re.compile(r"equals|length|size|contains|nonNull|is[A-Z]\w*")
 _HARMLESS_SIGNS = str.maketrans("+-*/%", "|||||")
 _PRIMITIVES = {"byte", "short", "char", "int", "long", "boolean"}
 # Interfaces of the standard library that have no constants, and no methods on words.
@@ -167,10 +169,28 @@ class JavaTranslator(KeepingTranslator):
     def on_assert_statement(self, node: Node) -> Tree:
         if has_effects(self.trees(named(node))) or any(self._written(node)):
             raise CodeError("this assert changes a variable; move that out of it")
+        if self._has_conversions() or any(self._unknown_calls(named(node)[0])):
+            raise CodeError("this assert may call code that changes a variable; leave it out")
         return nodes.Series(line_of(node), ())
 
-    def _written(self, node: Node) -> Iterator[Node]:
-        """The fields and elements that it assigns to, itself or in the methods that it calls."""
+    def only_prints(self, statement: Node) -> bool:
+        return super().only_prints(statement) and not self._has_conversions()
+
+    def _has_conversions(self) -> bool:
+        """Whether to make a string of an object may change something."""
+        return any(any(self._written(each)) for each in self._declarations("toString", *_METHODS))
+
+    def _unknown_calls(self, node: Node) -> Iterator[Node]:
+        """Those of the library's methods that may change what they are given."""
+        for code in self._reached(node):
+            for call in within(code, "method_invocation"):
+                name = self.text(child(call, "name"))
+                is_known = name in self._declared or self._root(call) in _BUILT_IN
+                if not is_known and not _QUESTION.fullmatch(name):
+                    yield call
+
+    def _reached(self, node: Node) -> list[Node]:
+        """It, and the methods that it may call."""
         reached = [node]
         for code in reached:
             for call in within(code, "method_invocation", "object_creation_expression"):
@@ -178,6 +198,11 @@ class JavaTranslator(KeepingTranslator):
                 reached += [
                     each for each in self._declarations(name, *_METHODS) if each not in reached
                 ]
+        return reached
+
+    def _written(self, node: Node) -> Iterator[Node]:
+        """The fields and elements that it assigns to, itself or in the methods that it calls."""
+        for code in self._reached(node):
             own = self._names(*within(code, "local_variable_declaration", "formal_parameter"))
             for change in within(code, "assignment_expression", "update_expression"):
                 if self.text(named(change)[0]) not in own:
@@ -284,6 +309,12 @@ class JavaTranslator(KeepingTranslator):
             if package == "java.lang" and box not in self._declared:
                 owner = nodes.Name(line, box)
         return self.call(node, nodes.Field(line, owner, name) if owner else nodes.Name(line, name))
+
+    def on_method_reference(self, node: Node) -> Tree:
+        owner = self.tree(named(node)[0])
+        method = nodes.Field(owner.line, owner, self.taken(node.children[-1]))
+        self.pass_over(*node.children)
+        return never(self.refused(node), owner, method)
 
     def on_object_creation_expression(self, node: Node) -> Tree:
         name = self.taken(child(node, "type"))
@@ -400,7 +431,7 @@ class JavaTranslator(KeepingTranslator):
             unknown = nodes.Opaque(line, f"{hidden} may be another class's; paste it into {name}")
             members.insert(0, nodes.Declare(line, nodes.Name(line, hidden), unknown, unknown))
         if has_token(node, "superclass") and not _members(node, "constructor_declaration"):
-            members.append(default_constructor(node, name, is_derived=True))
+            members.append(default_constructor(node, name, self._bases(node)))
         if not stands_in(node, *_BODIES) and node.parent:
             # The walker would let it see the variables that are declared after it.
             later = [each for each in named(node.parent) if each.start_byte > node.start_byte]
@@ -456,6 +487,8 @@ class JavaTranslator(KeepingTranslator):
                 return True
         for target in self._written(initialiser):
             name = self._root(target)
+            if target.type != "identifier" and self._borrows(owner):
+                return True
             holders = [
                 each
                 for each in around(target, *_TYPES, "program")
@@ -463,6 +496,26 @@ class JavaTranslator(KeepingTranslator):
             ]
             if (self._declarations(name, *_TYPES) or holders or [owner])[0] != owner:
                 return True
+        return False
+
+    def _borrows(self, owner: Node) -> bool:
+        """Whether its initialisers may get hold of another class's array or object."""
+        starts = [
+            *_members(owner, "static_initializer"),
+            *filter(_is_static, _members(owner, *_FIELDS)),
+        ]
+        code = " ".join(self.text(each) for start in starts for each in self._reached(start))
+        *_, root = owner, *around(owner, "program")
+        for field in set(within(root, *_FIELDS)).difference(_members(owner)):
+            kind = self.text(child(field, "type"))
+            for each in field.children_by_field_name("declarator"):
+                name = self.text(child(each, "name"))
+                depth = (kind + self.text(each).partition("=")[0]).count("[")
+                is_plain = kind.strip("[] ") in (*_PRIMITIVES, "float", "double", "String")
+                # An element of an array of words is a copy.
+                copied = r"(?!\s*(?:\.length|" + r"\[[^;]*?" * depth + "))" if is_plain else ""
+                if (depth or not is_plain) and re.search(rf"\b{re.escape(name)}\b{copied}", code):
+                    return True
         return False
 
     def _root(self, target: Node) -> str:
@@ -497,8 +550,8 @@ class JavaTranslator(KeepingTranslator):
         tree, result = self.tree(body), self.optional(node, "type")
         if node.type == "constructor_declaration":
             role = "constructor"
-            if has_token(next(around(node, *_TYPES), node), "superclass"):
-                tree = nodes.Series(line, (nodes.Refused(line, INHERITED), tree))
+            if has_token(owner := next(around(node, *_TYPES), node), "superclass"):
+                tree = nodes.Series(line, (inherited(line, self._bases(owner)), tree))
         parameters = tuple(map(self._parameter, named(child(node, "parameters"))))
         result = result and self._with_dimensions(node, result)
         place = extent(node, name, body)

@@ -21,15 +21,15 @@ from revca._code.syntax.base import (
     integer,
     line_of,
     named,
+    never,
 )
 from revca._code.syntax.unread import (
-    INHERITED,
     KeepingTranslator,
     around,
     changes,
     default_constructor,
     has_effects,
-    never,
+    inherited,
     parts_of,
     stands_in,
     variables,
@@ -59,6 +59,7 @@ _ERASED = (
     *("type_annotation", "type_parameters", "type_arguments", "type_predicate_annotation"),
     *("accessibility_modifier", "override_modifier"),
 )
+_CONVERSION = re.compile(r"valueOf|toString|toPrimitive")
 _POLYFILL = r"!NAME\)|NAME *\|\||typeof NAME *(?:!==? *.function|===? *.undefined)"
 _LEVELS = (
     "?? ||",
@@ -130,8 +131,9 @@ def _is_outside(node: Node) -> bool:
     return not any(around(node, *_WITH_THIS, *_FUNCTIONS))
 
 
-def _is_field(node: Node, *fields: str) -> bool:
-    return any(node.parent and node.parent.child_by_field_name(each) == node for each in fields)
+def _is_field(node: Node | None, *fields: str) -> bool:
+    parent = node and node.parent
+    return any(parent and parent.child_by_field_name(each) == node for each in fields)
 
 
 class JavaScriptTranslator(KeepingTranslator):
@@ -176,6 +178,7 @@ class JavaScriptTranslator(KeepingTranslator):
         self._uses: dict[str, list[Node]] = {}
         self._accessors: set[str] = set()
         self._methods: set[str] = set()
+        self._has_conversions = False
         # The names that the file may give to something of its own.
         self._own: set[str] = set()
         # The built-ins that the file may change.
@@ -190,6 +193,8 @@ class JavaScriptTranslator(KeepingTranslator):
         for node in within(root, "identifier", "property_identifier", "method_definition"):
             if node.type == "identifier":
                 self._uses.setdefault(self.text(node), []).append(node)
+            elif _CONVERSION.fullmatch(self.text(node)) and not _is_field(node.parent, "function"):
+                self._has_conversions |= self._may_change(node)
             if node.type == "method_definition":
                 self._methods.add(self.text(child(node, "name")))
             if has_token(node, "get") or has_token(node, "set"):
@@ -201,6 +206,14 @@ class JavaScriptTranslator(KeepingTranslator):
         for name in filter(_GLOBAL.fullmatch, self._uses):
             if not all(_is_field(use, *roles) for use in self._uses[name]):
                 self._own.add(name)
+
+    def _may_change(self, name: Node) -> bool:
+        """Whether the method that this name stands for may do more than give a value."""
+        code = next(around(name, "method_definition", "pair", "expression_statement"), name)
+        changes = within(code, "update_expression", *_ASSIGNMENTS)
+        callees = [self.text(child(each, "function")) for each in within(code, "call_expression")]
+        is_plain = all(re.search(r"\.(?:toString|padStart|join)$", each) for each in callees)
+        return code.type != "method_definition" or any(changes) or not is_plain
 
     def _changed_through(self, name: Node) -> Sequence[str]:
         """The built-ins that may change, if this use of one assigns to it or hands it on."""
@@ -234,14 +247,10 @@ class JavaScriptTranslator(KeepingTranslator):
         escape = r"\\u(?:([0-9a-fA-F]{4})|\{([0-9a-fA-F]{1,5})\})"
         return re.sub(escape, lambda code: chr(int(code[1] or code[2], 16)), super().text(node))
 
-    def tree(self, node: Node) -> Tree:
-        if node.type == "expression_statement" and self.text(node).startswith("console."):
-            # It may do more than print.
-            names = re.findall(r"\.(\w+)", self.text(node))
-            if "console" in self._own or self._accessors.intersection(names):
-                self.pass_over(node)
-                return self.inner(node)
-        return super().tree(node)
+    def only_prints(self, statement: Node) -> bool:
+        has_getter = self._accessors.intersection(re.findall(r"\.(\w+)", self.text(statement)))
+        may_run_code = has_getter or self._has_conversions or "console" in self._own
+        return not may_run_code and super().only_prints(statement)
 
     def statements(self, children: Sequence[Node]) -> tuple[Tree, ...]:
         return super().statements(sorted(children, key=_order))
@@ -257,9 +266,11 @@ class JavaScriptTranslator(KeepingTranslator):
     on_statement_block = Translator.on_block
 
     def on_identifier(self, node: Node) -> Tree:
-        if (name := self.text(node)) not in ("arguments", "eval"):
+        name = self.text(node)
+        is_compiled = name == "Function" and _is_field(node, "function", "constructor")
+        if name not in ("arguments", "eval") and not is_compiled:
             return super().on_identifier(node)
-        spoils = list(self._uses) if name == "eval" else []
+        spoils = [] if name == "arguments" else list(self._uses)
         return nodes.Refused(line_of(node), f"{name} is not read; name each variable", spoils)
 
     def on_this(self, node: Node) -> Tree:
@@ -340,7 +351,7 @@ class JavaScriptTranslator(KeepingTranslator):
             return self.refused(node)
         inside = [self.inner(each) for each in parts_of(node, "template_substitution")]
         string = nodes.Opaque(line_of(node), "strings are not understood")
-        return nodes.Series(string.line, (*inside, string))
+        return nodes.Chain(string.line, string, [("+", each) for each in inside])
 
     on_template_string = on_string
 
@@ -499,6 +510,8 @@ class JavaScriptTranslator(KeepingTranslator):
                 pairs.append((self.text(item), self.tree(item)))
             else:
                 return self.refused(item)
+        if node.type == "object_pattern" and any(key in self._accessors for key, _ in pairs):
+            raise CodeError("this may run a getter, which is not read; write it as a method")
         return nodes.Record(line_of(node), tuple(pairs))
 
     on_object_pattern = on_object
@@ -706,7 +719,11 @@ class JavaScriptTranslator(KeepingTranslator):
         return self._class(node, named(child(node, "body")))
 
     def on_super(self, node: Node) -> Tree:
-        return nodes.Refused(line_of(node), INHERITED)
+        return inherited(line_of(node), self._bases(next(around(node, "class_declaration"), node)))
+
+    def _bases(self, owner: Node) -> list[str]:
+        clauses = [x for each in parts_of(owner, "class_heritage") for x in named(each)]
+        return [self.text(child(x, "value")) for x in clauses if x.type == "extends_clause"]
 
     def _class(self, node: Node, body: Sequence[Node]) -> Tree:
         """A class, or an object that is written out with its methods."""
@@ -715,10 +732,14 @@ class JavaScriptTranslator(KeepingTranslator):
         for member in body:
             name = member.child_by_field_name("name") or member.child_by_field_name("key")
             is_static = has_token(member, "static")
-            if member.type.endswith("signature") or (
-                name and self.text(name).startswith("[Symbol.")
-            ):
+            if member.type.endswith("signature"):
                 self.pass_over(member)
+            elif name and self.text(name).startswith("[Symbol."):
+                # No code can call it by name, but the loader must know what it may change.
+                self.pass_over(member)
+                if member.type == "method_definition":
+                    hook = self._definition(member, name, member, "method")
+                    members.append(nodes.Define(hook.line, hook))
             elif member.type == "class_static_block":
                 members.append(self.tree(member))
             elif name and member.type == "method_definition":
@@ -742,8 +763,7 @@ class JavaScriptTranslator(KeepingTranslator):
         self._require_plain(fields, members)
         has_constructor = "constructor" in nodes.declared_names(nodes.Series(line, members))
         if node.type == "class_declaration" and not has_constructor:
-            is_derived = any(has_token(each, "extends_clause") for each in node.children)
-            members.append(default_constructor(node, "constructor", is_derived=is_derived))
+            members.append(default_constructor(node, "constructor", self._bases(node)))
         kind = nodes.Class(line, title, fields, hoisted(members))
         return nodes.Series(line, (*before, self._declared_class(node, kind)))
 

@@ -3,7 +3,7 @@
 import re
 
 _PRINTS = re.compile(
-    r"(?:(?:std ?:: ?)?(?:f?printf|puts|putchar)|print|e?print(?:ln)?!|console\.(?:log|error)"
+    r"(?:(?:std ?:: ?)?(?:f?printf|puts|putchar)|print|console\.(?:log|error)"
     r"|System\.(?:out|err)\.print(?:ln|f)?) ?\(|(?:std ?:: ?)?c(?:out|err) ?<<"
 )
 _STRING = re.compile(r"""(f?)(["'`])((?:\\.|(?!\2)[^\\])*+)\2""", re.S)

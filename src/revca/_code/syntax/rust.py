@@ -13,7 +13,16 @@ from tree_sitter import Language, Node, Parser
 from revca._code import nodes, terms
 from revca._code.languages.base import FLOAT
 from revca._code.syntax import rust_items
-from revca._code.syntax.base import Translator, child, extent, has_token, integer, line_of, named
+from revca._code.syntax.base import (
+    Translator,
+    child,
+    extent,
+    has_token,
+    in_place_of,
+    integer,
+    line_of,
+    named,
+)
 from revca._code.syntax.rust_items import Item, Items, Resolver, attributes, descendants
 from revca._code.syntax.rust_numbers import (
     INTEGERS,
@@ -38,6 +47,17 @@ _CHECKS = {"assert": 1, "assert_eq": 2, "assert_ne": 2} | dict.fromkeys(
 _PURE = re.compile(
     r"len|pow|min|max|abs|signum|from|contains|iter|all|any|size_of|Wrapping|Some|if|match"
     r"|(?:is|count|leading|trailing|wrapping|checked|rotate|to|from)_\w+"
+)
+# The methods that standard traits give a type unasked. Every type has the first.
+_BY_VALUE = {
+    "": r"into|try_into",
+    "Ord": r"min|max|clamp",
+    "Iterator": r"into_iter|count|last|step_by|chain|zip|map\w*|for_each|filter\w*|enumerate"
+    r"|peekable|skip\w*|take\w*|scan|flat\w+|fuse|inspect|collect|partition|r?fold|reduce|min\w*"
+    r"|max\w*|rev|unzip|copied|cloned|cycle|sum|product|(?:partial_)?cmp|eq|ne|[lg][te]|is_sorted\w*",
+}
+_BY_REFERENCE = (
+    r"clone\w*|to_owned|to_string|borrow|type_id|hash|fmt|(?:partial_)?cmp|eq|ne|[lg][te]"
 )
 _EFFECT = re.compile(
     r"(?<![=!<>.])=(?![=>])|<<=|>>=|\b(?:mut|return|break|continue)\b|\?|\w\s*!\s*[(\[{]|[)\]]\s*\("
@@ -141,6 +161,7 @@ class RustTranslator(Translator):
         self._by_value: set[str] = set()
         self._impure: set[str] = set()
         self._pure: set[str] = set()
+        self._has_traits = False
         for node in everything:
             if node.type == "token_tree" and node.parent and node.parent.type != "token_tree":
                 self._unclear.update(re.findall(r"\bfn\s+(\w+)", self.text(node)))
@@ -164,6 +185,12 @@ class RustTranslator(Translator):
             for name, alias in re.findall(r"(\w+)\s+as\s+(\w+)", self._code)
             if alias in self._hooked
         )
+        self._dropped = set(self._hooked) if "Drop" in self._code else set()
+        """The types that may run code when a value of theirs goes out of scope."""
+        holders = [each for each in everything if each.type in rust_items.TYPES[:3]]
+        for node in holders * len(holders) if self._dropped else ():
+            if self._dropped.intersection(re.findall(r"\w+", self.text(node))):
+                self._dropped.add(self._name(node))
 
     def _survey_impl(self, node: Node, kinds: list[Node]) -> None:
         names = self._member_names(node)
@@ -184,11 +211,23 @@ class RustTranslator(Translator):
             names += inherited
         if not is_beside and (trait or self._resolver.counts[owner]):
             self._unclear.update(names)
+        self._has_traits |= bool(trait)
         bodies = node.children_by_field_name("body")
         for each in (member for body in bodies for member in named(body)):
             name = self._name(each)
             if rust_items.is_conditional(each) and name == "clone":
                 self._unclear.add(name)
+            if not trait and self._is_outranked(each):
+                self._unclear.add(name)
+
+    def _is_outranked(self, method: Node) -> bool:
+        """Whether a standard trait has its name, and takes `self` in a way that is tried first."""
+        listed = "".join(map(self.text, method.children_by_field_name("parameters")))
+        borrow = re.match(r"\(\s*(?:self\s*:\s*)?&(?:'\w+)?\s*(mut\s+)?[sS]elf\b", listed)
+        rivals = [names for trait, names in _BY_VALUE.items() if trait in self._code]
+        if borrow and borrow[1]:
+            rivals.append(_BY_REFERENCE)
+        return bool(borrow and re.fullmatch("|".join(rivals), self._name(method)))
 
     def _name(self, node: Node) -> str:
         return "".join(map(self.text, node.children_by_field_name("name")))
@@ -206,11 +245,11 @@ class RustTranslator(Translator):
 
     def tree(self, node: Node) -> Tree:
         self.pass_over(*(each for each in node.children if each.type == "visibility_modifier"))
-        if node.type == "expression_statement" and len(named(node)) == 1 and not node.has_error:
-            # Which macros only print is decided with the others.
-            self.pass_over(node)
-            return self.inner(node)
         return super().tree(node)
+
+    def only_prints(self, statement: Node) -> bool:
+        """Which macros only print is decided with the others."""
+        return False
 
     def _skip(self, node: Node, *types: str) -> None:
         self.pass_over(*(each for each in node.children if each.type in types))
@@ -659,7 +698,12 @@ class RustTranslator(Translator):
         """An assertion is taken to hold, and what is printed is no part of the map."""
         used = arguments[: _CHECKS[name.removeprefix("debug_")]]
         effects = [each for each in used if self._may_change(each)]
-        if effects and (name.startswith("debug_") or re.match(r"\s*\w+\s*=[^=]", effects[-1])):
+        # To compare or print a value runs its traits, which can change only what is global.
+        is_hidden = self._has_globals and self._has_traits
+        is_unread = effects and (
+            name.startswith("debug_") or re.match(r"\s*\w+\s*=[^=]", effects[-1])
+        )
+        if is_hidden or is_unread:
             raise CodeError(f"this {name}! may change something; move that out of it")
         return self._expansion(node, "".join(f"({each});" for each in effects))
 
@@ -910,6 +954,12 @@ class RustTranslator(Translator):
         )
 
     def _parameter(self, node: Node, *, keeps_names: bool) -> Parameter:
+        kind_text = self.text(node.child_by_field_name("type") or node)
+        words = set(re.findall(r"\w+", kind_text))
+        if self._context.owner and words & {"self", "Self"}:
+            words.add(str(self._context.owner.parts[0]).partition("#")[0])
+        if words & self._dropped and not kind_text.startswith("&"):
+            raise CodeError("this parameter may have Drop, which is not run; take it by reference")
         if node.type == "self_parameter":
             self.pass_over(node)
             line = line_of(node)
@@ -928,8 +978,6 @@ class RustTranslator(Translator):
 
 def _spoiled(tree: Tree, refusal: nodes.Refused) -> Tree:
     """A statement that still declares its names, but is refused where they are used."""
-    if isinstance(tree, nodes.Define):
-        return nodes.Define(tree.line, replace(tree.definition, body=refusal))
     if isinstance(tree, nodes.Class) and tree.members:
         return nodes.Class(tree.line, tree.name, (), [_spoiled(e, refusal) for e in tree.members])
-    return nodes.Refused(refusal.line, refusal.cause, nodes.declared_names(tree))
+    return in_place_of(tree, refusal)

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from tree_sitter import Node
 
 from revca._code import nodes
-from revca._code.syntax.base import Translator, extent, line_of, named
+from revca._code.syntax.base import Translator, extent, line_of, named, never
 from revca._code.tree import CodeError, Definition, Tree, subtrees
+from revca._code.values import type_key
 
 INHERITED = "a base class or an interface is not read; paste what it does into this class"
 
@@ -45,7 +46,7 @@ class KeepingTranslator(Translator):
     def _whole(self, node: Node, tree: Tree) -> Tree:
         if not isinstance(tree, nodes.Refused):
             return tree
-        inside = () if node.has_error else self.trees(named(node))
+        inside = () if node.is_error else self.trees(named(node))
         whole = never(tree, *inside) if inside else tree
         name = node.child_by_field_name("name")
         if name and node.type.endswith(("declaration", "declarator", "module")):
@@ -54,19 +55,20 @@ class KeepingTranslator(Translator):
         return whole
 
 
-def never(refusal: nodes.Refused, *inside: Tree) -> Tree:
-    """A refusal that stands for these trees. The walker does not get past its condition."""
-    return nodes.If(refusal.line, refusal, nodes.Series(refusal.line, inside), None)
-
-
 def changes(targets: Iterable[Tree]) -> list[Tree]:
     """Trees that tell the loader of a change to each of these."""
     return [nodes.Update(each.line, each, "+", False) for each in targets]
 
 
-def default_constructor(node: Node, name: str, *, is_derived: bool) -> Tree:
+def inherited(line: int, bases: Iterable[str]) -> Tree:
+    """A refusal that stands for whatever these classes do."""
+    calls = [nodes.Call(line, nodes.Name(line, type_key(name)), ()) for name in bases]
+    return never(nodes.Refused(line, INHERITED), *calls)
+
+
+def default_constructor(node: Node, name: str, bases: Sequence[str]) -> Tree:
     line = line_of(node)
-    body = nodes.Refused(line, INHERITED) if is_derived else nodes.Series(line, ())
+    body = inherited(line, bases) if bases else nodes.Series(line, ())
     place = extent(node, node, node)
     return nodes.Define(line, Definition(name, line, (), None, body, place, "constructor"))
 
