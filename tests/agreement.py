@@ -8,6 +8,7 @@ import os
 import random
 import re
 from collections import Counter
+from itertools import compress
 
 import revca
 
@@ -38,6 +39,11 @@ def mixed(seed, read, unread, settings, expression, condition):
     return tuple("\n".join(each) for each in zip(*parts, strict=True))
 
 
+def alone(probe):
+    """Its declarations and its statements, with something plain in the holes."""
+    return filled(probe, 0, lambda: "(x * 5 - 9)", lambda: "(x > 6)")
+
+
 def flat(rng, signs):
     """An expression with few brackets, so that the grammar's precedence shows."""
     operands = ["x", "x", "(x)", "-x", "~x", "2", "(3)", "- 5"]
@@ -45,23 +51,39 @@ def flat(rng, signs):
     return "x" + "".join(rest)
 
 
-def outcome(code, lang, expected):
+def outcome(code, lang, expected, function="f"):
+    """`expected` has the compiler's value at each input, or None where the program fails."""
     try:
-        rule = revca.Rule.parse(code, lang=lang, function="f")
+        rule = revca.Rule.parse(code, lang=lang, function=function)
         found = [revca.step(rule, start, n=16) for start in INPUTS]
     except (revca.InputError, revca.LimitError) as refusal:
         assert "syntax" not in str(refusal).replace("unusual syntax", ""), code
         return "refused"
-    return "agreed" if found == expected else "misread"
+    is_right = all(value in (None, ours) for value, ours in zip(expected, found, strict=True))
+    return "agreed" if is_right else "misread"
 
 
-def outcomes(programs, lang, output):
-    """`output` has a line for each program, with its values at the inputs."""
-    lines = [list(map(int, line.split())) for line in output.splitlines()]
-    found = [outcome(code, lang, line) for code, line in zip(programs, lines, strict=True)]
-    if COUNT:
-        print(lang, dict(Counter(found)))
-    return found
+def printed(output):
+    """The numbers of each line, which are one program's values at the inputs."""
+    return [list(map(int, line.split())) for line in output.splitlines()]
+
+
+def outcomes(programs, lang, values):
+    return [outcome(code, lang, each) for code, each in zip(programs, values, strict=True)]
+
+
+def assert_agreement(programs, found):
+    """No generated program is misread, and enough are read for that to mean something."""
+    print(dict(Counter(found)))
+    misread = having("misread", programs, found)
+    assert not misread, min(misread, key=len)
+    assert found.count("agreed") > len(programs) / 3
+
+
+def assert_probes(programs, found, must_read):
+    refused = having("refused", compress(programs, must_read), compress(found, must_read))
+    wrong = having("misread", programs, found) + refused
+    assert not wrong, "\n\n".join(wrong)
 
 
 def having(wanted, programs, found):

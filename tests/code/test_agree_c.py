@@ -1,20 +1,18 @@
 """C and C++ mean what GCC makes of them, or are refused. REVCA_PROGRAMS sets how many to draw."""
 
-import os
 import random
 import re
 import shutil
 import subprocess
-from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from agreement import COUNT, INPUTS, assert_agreement, assert_probes, outcome, printed
 
 import revca
-from revca import InputError, LimitError, Rule
+from revca import InputError, Rule
 
-STARTS = (0, 1, 2, 255, 256, 32768, 49491, 65535)
 TYPES = ("uint8_t", "int8_t", "uint16_t", "short", "int", "unsigned", "long", "unsigned long long")
 NUMBERS = ("1", "3u", "7L", "077", "0x80000000", "2147483648", "0xffull", "'a'", "-5", "0b101")
 SIGNS = ("+", "-", "*", "&", "|", "^", "<", ">", "<=", "==", "!=", "&&", "||")
@@ -83,66 +81,46 @@ def program(rng, probes, number, depth):
     return "\n".join([start, *outside, f"uint16_t f{number}(uint16_t x) {{", *body, "return x; }"])
 
 
-def compiled(lang, programs, folder):
-    """For each program, by its number, the images of the starts."""
+def compared(lang, programs, folder):
     command = ["gcc", "-xc"] if lang == "c" else ["g++", "-xc++", "-std=c++20"]
     if not shutil.which(command[0]):
         pytest.skip(f"{command[0]} is not installed")
     text = "".join(f"#include <{name}>\n" for name in HEADERS[lang].split())
-    text += "\n".join(programs.values())
+    text += "\n".join(programs)
+    functions = ", ".join(f"f{number}" for number in range(len(programs)))
     text += f"""
-        uint16_t (*all[])(uint16_t) = {{{", ".join(f"f{number}" for number in programs)}}};
-        uint16_t starts[] = {{{", ".join(map(str, STARTS))}}};
+        uint16_t (*all[])(uint16_t) = {{{functions}}};
+        uint16_t starts[] = {{{", ".join(map(str, INPUTS))}}};
         int main(void) {{
             for (int i = 0; i < {len(programs)}; i++, puts(""))
-                for (int j = 0; j < {len(STARTS)}; j++) printf("%d ", all[i](starts[j]));
+                for (int j = 0; j < {len(INPUTS)}; j++) printf("%d ", all[i](starts[j]));
         }}"""
     build = [*command, "-w", "-fwrapv", "-", "-o", str(folder / "a")]
     done = subprocess.run(build, input=text, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[:3000]
-    lines = subprocess.check_output([folder / "a"], text=True).splitlines()
-    return dict(zip(programs, ([*map(int, line.split())] for line in lines), strict=True))
-
-
-def outcome(code, number, images):
-    try:
-        rule = Rule.parse(code, lang="c", function=f"f{number}")
-        found = [revca.step(rule, start) for start in STARTS]
-    except (InputError, LimitError) as refusal:
-        assert "syntax" not in str(refusal).replace("unusual syntax", "")
-        return "refused", str(refusal)
-    return "agreed" if found == images else "misread", ""
+    values = printed(subprocess.check_output([folder / "a"], text=True))
+    return [outcome(code, "c", values[k], f"f{k}") for k, code in enumerate(programs)]
 
 
 @pytest.mark.parametrize("lang", HEADERS)
 def test_each_probe_agrees_or_is_refused_where_it_may_be(lang, tmp_path):
     rng, probes = random.Random(0), [probe for probe in PROBES if probe.lang == lang]
-    programs = {number: program(rng, [probe], number, 0) for number, probe in enumerate(probes)}
-    wrong = []
-    for number, images in compiled(lang, programs, tmp_path).items():
-        verdict, cause = outcome(programs[number], number, images)
-        if verdict == "misread" or (verdict == "refused" and probes[number].must_read):
-            wrong.append(f"{verdict} {cause}: {probes[number].outside} | {probes[number].body}")
-    assert not wrong, "\n".join(wrong)
+    programs = [program(rng, [probe], number, 0) for number, probe in enumerate(probes)]
+    found = compared(lang, programs, tmp_path)
+    assert_probes(programs, found, [probe.must_read for probe in probes])
 
 
 @pytest.mark.parametrize("lang", HEADERS)
 def test_a_random_program_agrees_or_is_refused(lang, tmp_path):
-    rng, count = random.Random(lang), int(os.environ.get("REVCA_PROGRAMS", "40")) // 2
+    rng = random.Random(lang)
     # One program at most can define `not`.
     probes = [probe for probe in PROBES if probe.lang == lang and " not(" not in probe.outside]
     weights = [(1, 4, 16)[each.must_read * (1 + ("$" in each.body))] for each in probes]
-    programs = {
-        number: program(rng, rng.choices(probes, weights, k=rng.randint(1, 3)), number, 3)
-        for number in range(count)
-    }
-    images = compiled(lang, programs, tmp_path)
-    verdicts = {k: outcome(code, k, images[k])[0] for k, code in programs.items()}
-    counts = Counter(verdicts.values())
-    print(lang, dict(counts))
-    misread = [programs[k] for k, verdict in verdicts.items() if verdict == "misread"]
-    assert not misread, "\n".join(sorted(misread, key=len)[:8])
-    assert counts["agreed"] > count // 3
+    programs = [
+        program(rng, rng.choices(probes, weights, k=rng.randint(1, 3)), number, 3)
+        for number in range((COUNT or 40) // 2)
+    ]
+    assert_agreement(programs, compared(lang, programs, tmp_path))
 
 
 TIMES_K = "uint8_t f(uint8_t x) { return x * K; }"

@@ -7,7 +7,18 @@ import shutil
 import subprocess
 
 import pytest
-from agreement import COUNT, INPUTS, filled, flat, having, mixed, outcomes, probes
+from agreement import (
+    COUNT,
+    INPUTS,
+    alone,
+    assert_agreement,
+    assert_probes,
+    flat,
+    mixed,
+    outcomes,
+    printed,
+    probes,
+)
 
 import revca
 
@@ -182,27 +193,18 @@ def compared(programs, folder):
     for command in (build, ["java", "-ea", "Main", str(len(programs)), *map(str, INPUTS)]):
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr[:3000]
-    return outcomes([IMPORTS + each for each in classes], "java", done.stdout)
-
-
-def alone(table):
-    return [program(*filled(each, 0, lambda: "(x * 5 - 9)", lambda: "(x > 6)")) for each in table]
+    return outcomes([IMPORTS + each for each in classes], "java", printed(done.stdout))
 
 
 def test_the_subset_is_read_and_nothing_is_misread(tmp_path):
-    read = alone(READ)
-    programs = read + alone(UNREAD)
-    found = compared(programs, tmp_path)
-    assert having("misread", programs, found) == []
-    assert having("refused", read, found[: len(read)]) == []
+    programs = [program(*alone(probe)) for probe in READ + UNREAD]
+    assert_probes(programs, compared(programs, tmp_path), [True] * len(READ))
 
 
 def test_random_programs_are_refused_or_agree(tmp_path):
     parts = READ, UNREAD, SETTINGS, expression, condition
     programs = [program(*mixed(seed, *parts)) for seed in range(COUNT or 40)]
-    found = compared(programs, tmp_path)
-    assert having("misread", programs, found) == []
-    assert found.count("agreed") > len(programs) / 3
+    assert_agreement(programs, compared(programs, tmp_path))
 
 
 @pytest.mark.parametrize(

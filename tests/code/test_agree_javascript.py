@@ -8,7 +8,18 @@ import shutil
 import subprocess
 
 import pytest
-from agreement import COUNT, INPUTS, filled, flat, having, mixed, outcomes, probes
+from agreement import (
+    COUNT,
+    INPUTS,
+    alone,
+    assert_agreement,
+    assert_probes,
+    flat,
+    mixed,
+    outcomes,
+    printed,
+    probes,
+)
 
 import revca
 
@@ -255,33 +266,20 @@ def compared(programs):
     given = json.dumps([programs, INPUTS])
     done = subprocess.run(["node", "-e", RUNNER], input=given, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    return outcomes(programs, "javascript", done.stdout)
-
-
-def alone(table):
-    return [program(*filled(each, 0, lambda: "(x * 5 - 9)", lambda: "(x > 6)")) for each in table]
+    return outcomes(programs, "javascript", printed(done.stdout))
 
 
 @needs_node
-def test_the_subset_is_read():
-    programs = alone(READ)
-    found = compared(programs)
-    assert having("refused", programs, found) + having("misread", programs, found) == []
-
-
-@needs_node
-def test_what_lies_outside_the_subset_is_not_misread():
-    programs = alone(UNREAD)
-    assert having("misread", programs, compared(programs)) == []
+def test_the_subset_is_read_and_nothing_is_misread():
+    programs = [program(*alone(probe)) for probe in READ + UNREAD]
+    assert_probes(programs, compared(programs), [True] * len(READ))
 
 
 @needs_node
 def test_random_programs_are_refused_or_agree():
     parts = READ, UNREAD, SETTINGS, expression, condition
     programs = [program(*mixed(seed, *parts)) for seed in range(COUNT or 60)]
-    found = compared(programs)
-    assert having("misread", programs, found) == []
-    assert found.count("agreed") > len(programs) / 3
+    assert_agreement(programs, compared(programs))
 
 
 @pytest.mark.parametrize(

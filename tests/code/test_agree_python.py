@@ -5,18 +5,15 @@ REVCA_PROGRAMS=5000 tries that many generated programs, and with -s prints the c
 
 import contextlib
 import io
-import os
 import random
 import textwrap
 import warnings
-from collections import Counter
 from pathlib import Path
 
 import pytest
+from agreement import COUNT, INPUTS, assert_agreement, outcome
 
 import revca
-
-STARTS = (0, 1, 2, 7, 0x1234, 0x8001, 0xBEEF, 0xFFFF)
 
 READ, MAY_BE_REFUSED = "python_read.txt", "python_may_be_refused.txt"
 
@@ -32,31 +29,24 @@ def interpreted(code):
     try:
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
             exec(code, space)
-            return [int(space["f"](start)) for start in STARTS]
+            return [int(space["f"](start)) for start in INPUTS]
     except Exception:
         return None
 
 
-def outcome(code):
+def compared(code):
     images = interpreted(code)
-    if images is None:
-        return "invalid"
-    try:
-        rule = revca.Rule.parse(code, lang="python", function="f")
-        found = [revca.step(rule, start, n=16) for start in STARTS]
-    except revca.InputError as refusal:
-        return "misread" if "syntax" in str(refusal) else "refused"
-    return "agreed" if found == images else "misread"
+    return "invalid" if images is None else outcome(code, "python", images)
 
 
 @pytest.mark.parametrize("code", programs(READ), ids=lambda _: "")
 def test_it_is_read(code):
-    assert outcome(code) == "agreed", code
+    assert compared(code) == "agreed", code
 
 
 @pytest.mark.parametrize("code", programs(MAY_BE_REFUSED), ids=lambda _: "")
 def test_it_is_not_misread(code):
-    assert outcome(code) in ("agreed", "refused"), code
+    assert compared(code) in ("agreed", "refused"), code
 
 
 @pytest.mark.parametrize(
@@ -195,14 +185,9 @@ def program(rng):
 
 
 def test_generated_programs_agree_or_are_refused():
-    count, rng = int(os.environ.get("REVCA_PROGRAMS", "60")), random.Random(26)
-    outcomes, misread = Counter(), []
-    while outcomes.total() < count:
-        code = program(rng)
-        if (found := outcome(code)) != "invalid":
-            outcomes[found] += 1
-        if found == "misread":
-            misread.append(code)
-    print(dict(outcomes))
-    assert not misread, min(misread, key=len)
-    assert outcomes["agreed"] > count // 3
+    rng, valid, found = random.Random(26), [], []
+    while len(valid) < (COUNT or 60):
+        if (verdict := compared(code := program(rng))) != "invalid":
+            valid.append(code)
+            found.append(verdict)
+    assert_agreement(valid, found)

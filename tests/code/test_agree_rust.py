@@ -1,20 +1,18 @@
 """Rust is read as rustc compiles it, or is refused. REVCA_PROGRAMS sets how many are generated."""
 
-import os
 import random
 import re
 import shutil
 import subprocess
-from collections import Counter
 from pathlib import Path
 
 import pytest
+from agreement import COUNT, INPUTS, assert_agreement, assert_probes, outcomes
 
 import revca
 
 pytestmark = pytest.mark.skipif(not shutil.which("rustc"), reason="rustc is not installed")
 
-INPUTS = (0, 1, 2, 255, 256, 32767, 32768, 49490, 65535)
 LINES = (Path(__file__).parents[1] / "data" / "rust_probes.txt").read_text("utf-8").splitlines()
 PROBES = [
     (line[0], *line[2:].partition(" @ ")[::2]) for line in LINES if line.startswith(("+", "?"))
@@ -46,24 +44,10 @@ def compiled(programs, folder):
     return [[next(values) for _ in INPUTS] for _ in programs]
 
 
-def outcome(code, values):
-    try:
-        rule = revca.Rule.parse(code, lang="rust", function="f")
-        found = [revca.step(rule, x, n=16) for x in INPUTS]
-    except revca.RevcaError as refusal:
-        return "refused", str(refusal)
-    is_right = all(value in (None, ours) for value, ours in zip(values, found, strict=True))
-    return "agreed" if is_right else "misread", ""
-
-
 def test_probes(tmp_path):
     programs = [program(body, items) for _, body, items in PROBES]
-    faults = []
-    for probe, code, values in zip(PROBES, programs, compiled(programs, tmp_path), strict=True):
-        verdict, cause = outcome(code, values)
-        if verdict == "misread" or (verdict == "refused" and probe[0] == "+"):
-            faults.append(f"{verdict}: {code}\n{cause}")
-    assert not faults, "\n\n".join(faults)
+    found = outcomes(programs, "rust", compiled(programs, tmp_path))
+    assert_probes(programs, found, [mark == "+" for mark, _, _ in PROBES])
 
 
 class Writer:
@@ -145,18 +129,11 @@ class Writer:
 
 
 def test_generated_programs(tmp_path):
-    rng, counts, misread = random.Random(1), Counter(), []
-    total = int(os.environ.get("REVCA_PROGRAMS", "40"))
-    for done in range(0, total, 500):
-        programs = [Writer(rng).program() for _ in range(min(500, total - done))]
-        for code, values in zip(programs, compiled(programs, tmp_path), strict=True):
-            verdict, _ = outcome(code, values)
-            counts[verdict] += 1
-            misread += [code] * (verdict == "misread")
-    if "REVCA_PROGRAMS" in os.environ:
-        print(dict(counts))
-    assert not misread, min(misread, key=len)
-    assert counts["agreed"] > total // 3
+    rng = random.Random(1)
+    programs = [Writer(rng).program() for _ in range(COUNT or 40)]
+    batches = [programs[start : start + 500] for start in range(0, len(programs), 500)]
+    values = [each for batch in batches for each in compiled(batch, tmp_path)]
+    assert_agreement(programs, outcomes(programs, "rust", values))
 
 
 @pytest.mark.parametrize("name", ["stir", "Layer::stir"])

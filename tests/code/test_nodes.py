@@ -5,16 +5,16 @@ import inspect
 import pytest
 
 from revca._code import nodes
-from revca._code.languages.python import Python
+from revca._code.c_walker import CWalker
+from revca._code.languages.c import C
 from revca._code.tree import Tree
-from revca._code.walker import Walker
 
 KINDS = [kind for kind in vars(nodes).values() if inspect.isclass(kind) and Tree in kind.__bases__]
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_walker_takes_each_node_with_its_fields(kind):
-    walker = Walker(Python(None))
+    walker = CWalker(C(None), None)
     parameters = inspect.signature((walker._values | walker._places)[kind]).parameters.values()
     if all(each.kind != each.VAR_POSITIONAL for each in parameters):
         assert len(parameters) == len(kind.__annotations__)

@@ -6,9 +6,9 @@ from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
-from revca._code import nodes
+from revca._code import nodes, terms
 from revca._code.entry import entries
-from revca._code.languages.base import COMPARISONS, FLOAT, Language
+from revca._code.languages.base import COMPARISONS, FLOAT, INT, Language
 from revca._code.loader import Loader
 from revca._code.syntax.c_types import FILE_SCOPE, UNMADE, EnumType
 from revca._code.terms import Integer
@@ -38,7 +38,6 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _LONG = Int(64, True, "long")
-_PLACES = nodes.Name | nodes.Field | nodes.Index | nodes.Dereference
 _TWO_TYPES = "names two types; rename one"
 _COPY = (
     "which element or variable this refers to depends on the state, or is not followed; "
@@ -66,10 +65,9 @@ class _VoidPointer(Pointer):
 
 
 class CWalker(Loader):
-    def __init__(self, language: Language, entry: str | None, *, is_cpp: bool) -> None:
+    def __init__(self, language: Language, entry: str | None) -> None:
         super().__init__(language, entry)
         self.globals.cells[type_key(FILE_SCOPE)] = Cell(Class("", self.globals))
-        self._is_cpp = is_cpp
         self._uses: list[tuple[Cell, Tree | None]] = []
         """Each cell that has been read, with its tree, or changed, with none."""
         self._changes = 0
@@ -86,7 +84,7 @@ class CWalker(Loader):
     # The order of operands
 
     def evaluate(self, tree: Tree | None) -> Value:
-        if not isinstance(tree, _PLACES):
+        if not isinstance(tree, nodes.Place):
             return super().evaluate(tree)
         cell = self._read(tree)
         if self._is_guessing and cell.value is None and isinstance(cell.type, Int):
@@ -154,7 +152,9 @@ class CWalker(Loader):
 
     def on_assign(self, target: Tree, sign: str, tree: Tree) -> Value:
         """GCC works out the right side before it reads the left. C++ finds the left later too."""
-        if self._is_cpp or not isinstance(target, nodes.Field | nodes.Index | nodes.Dereference):
+        if self.language.is_cpp or not isinstance(
+            target, nodes.Field | nodes.Index | nodes.Dereference
+        ):
             return super().on_assign(target, sign, tree)
         self.charge()
         sides = partial(self._read, tree), partial(self.place, target)
@@ -204,6 +204,23 @@ class CWalker(Loader):
             raise value.error
         return Word(self._bytes(value), kind)
 
+    def on_limit(self, tree: Tree, name: str) -> Word:
+        kind = self.type_of(tree)
+        if not isinstance(kind, Int):
+            raise CodeError("numeric_limits is understood only of integers")
+        if name == "digits":
+            return Word(kind.bits - kind.signed, INT)
+        return Word(terms.span(kind.bits, kind.signed)[name == "max"], kind)
+
+    def _bytes(self, sized: Value) -> int:
+        if isinstance(sized, Word | Group):
+            sized = sized.type
+        if isinstance(sized, Array) and sized.length is not None:
+            return sized.length * self._bytes(sized.of)
+        if not isinstance(sized, Int):
+            raise CodeError("sizeof is understood only of integers and their arrays")
+        return -(-sized.bits // 8)
+
     def operate(self, sign: str, one: Value, other: Value) -> Value:
         self._require_built_in(sign, one, other)
         if self._is_guessing and isinstance(other, Word | Unknown) and isinstance(other.type, Int):
@@ -235,7 +252,7 @@ class CWalker(Loader):
     # Pointers and references
 
     def place(self, tree: Tree) -> Cell:
-        if isinstance(tree, _PLACES):
+        if isinstance(tree, nodes.Place):
             return super().place(tree)
         start, self._gave_reference = len(self._uses), False
         value = self.evaluate(tree)
@@ -255,7 +272,7 @@ class CWalker(Loader):
             case nodes.Call():
                 return self._gave_reference
             case last:
-                return isinstance(last, _PLACES | nodes.Assign)
+                return isinstance(last, nodes.Place | nodes.Assign)
 
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
         group = super()._merged_groups(condition, one, other)
@@ -511,6 +528,10 @@ class CWalker(Loader):
             unknown = self.opaque(f"the template's {name} is not worked out; give it in < >")
             cell = Cell(found.get(name, unknown))
             self.scope.cells[name] = self.scope.cells[type_key(name)] = cell
+
+
+def loader_for(language: Language, entry: str | None) -> Loader:
+    return (CWalker if language.name == "c" else Loader)(language, entry)
 
 
 def _type_of(cell: Cell) -> Type:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from revca._code import nodes
+from revca._code.c_walker import loader_for
 from revca._code.entry import Entry, assigned, entries
 from revca._code.languages.base import Language
 from revca._code.sites import Origin, Site, freeze, sites
@@ -36,7 +37,7 @@ class Call:
         self, module: Module, entry: Entry, language: Language, state: Sequence[str] | None
     ) -> None:
         self.module, self.entry, self.language, self.state = module, entry, language, state
-        self.walker = language.loader(entry.definition.name)
+        self.walker = loader_for(language, entry.definition.name)
         self.roots: list[Site] = []
         self.inner: Definition | None = None
         """The closure that the entry returns, if that is what is called."""

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from revca._code import nodes, terms
-from revca._code.languages.base import COMPARISONS, INT, Language
+from revca._code.languages.base import COMPARISONS, Language
 from revca._code.languages.shared import copy
 from revca._code.memory import Memory
 from revca._code.terms import Integer, Term
@@ -281,28 +281,6 @@ class Expressions(Memory):
 
     def on_cast(self, kind: Tree | None, tree: Tree) -> Value:
         return self._or_opaque(self.convert, self.evaluate(tree), self.type_of(kind))
-
-    def on_size(self, tree: Tree, kind: Int) -> Word:
-        value, _ = self.tried(partial(self.evaluate, tree))
-        cell = self.place(tree) if isinstance(tree, nodes.Name) else None
-        return Word(self._bytes(cell.type if cell and isinstance(cell.type, Int) else value), kind)
-
-    def on_limit(self, tree: Tree, name: str) -> Word:
-        kind = self.type_of(tree)
-        if not isinstance(kind, Int):
-            raise CodeError("numeric_limits is understood only of integers")
-        if name == "digits":
-            return Word(kind.bits - kind.signed, INT)
-        return Word(terms.span(kind.bits, kind.signed)[name == "max"], kind)
-
-    def _bytes(self, sized: Value) -> int:
-        if isinstance(sized, Word | Group):
-            sized = sized.type
-        if isinstance(sized, Array) and sized.length is not None:
-            return sized.length * self._bytes(sized.of)
-        if not isinstance(sized, Int):
-            raise CodeError("sizeof is understood only of integers and their arrays")
-        return -(-sized.bits // 8)
 
     def on_unary(self, sign: str, tree: Tree) -> Value:
         value = self.evaluate(tree)

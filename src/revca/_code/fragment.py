@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from revca._code import nodes
+from revca._code.c_walker import loader_for
 from revca._code.call import root_site
 from revca._code.languages.base import Language
 from revca._code.loader import Loader
@@ -20,7 +21,7 @@ _COMPOUND = (nodes.If, nodes.Loop, nodes.Each, nodes.Block)
 def read_fragment(
     statements: Sequence[Tree], language: Language, state: Sequence[str] | None
 ) -> Routine:
-    walker = language.loader(None)
+    walker = loader_for(language, None)
     try:
         return _Fragment(walker, statements).routine(state)
     except CodeError as error:

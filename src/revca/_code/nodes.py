@@ -68,6 +68,9 @@ class Dereference(Tree):
     tree: Tree
 
 
+Place = Name | Field | Index | Dereference
+
+
 # Expressions
 
 
@@ -269,6 +272,25 @@ class Return(Tree):
 def mentioned(root: object) -> set[str]:
     """The names of the variables, functions and members that occur in it."""
     return {tree.name for tree in subtrees(root) if isinstance(tree, Name | Field)}
+
+
+def variables(root: object) -> set[str]:
+    """The names that occur in it, other than after a dot."""
+    return {tree.name for tree in subtrees(root) if isinstance(tree, Name)}
+
+
+def holds(root: object, *kinds: type[Tree]) -> bool:
+    """Whether a tree of one of these kinds occurs in it."""
+    return any(isinstance(tree, kinds) for tree in subtrees(root))
+
+
+def assigns(root: object) -> bool:
+    return holds(root, Assign, Update)
+
+
+def may_act(root: object) -> bool:
+    """Whether it assigns, or calls something that might."""
+    return holds(root, Assign, Update, Call)
 
 
 def bound_names(pattern: Tree) -> list[str]:

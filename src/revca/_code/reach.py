@@ -31,7 +31,6 @@ _READERS = {
     },
     "java": {"toString"},
 }
-_PLACES = nodes.Name | nodes.Field | nodes.Index | nodes.Slice | nodes.Dereference
 
 
 class Reach:
@@ -100,7 +99,7 @@ class Reach:
             ):
                 for operand in (first, *(tree for _, tree in rest)):
                     self._read(operand, scope)
-            case Tree() if isinstance(part, _PLACES):
+            case Tree() if isinstance(part, nodes.Place | nodes.Slice):
                 self._lose(self._values(part, scope))
             case Tree():
                 self._visit(part.parts, scope)
@@ -314,7 +313,7 @@ def _declare(pattern: Tree, scope: Scope) -> Scope:
 
 def _takes_reference(function: Function) -> bool:
     kinds = [each.type for definition in function.overloads for each in definition.parameters]
-    return any(isinstance(tree, nodes.ReferenceTo) for tree in subtrees(kinds))
+    return nodes.holds(kinds, nodes.ReferenceTo)
 
 
 def _is_plain_mapping(name: str, call: nodes.Call) -> bool:
@@ -324,7 +323,7 @@ def _is_plain_mapping(name: str, call: nodes.Call) -> bool:
         return False
     parameters = function.definition.parameters
     # What is not read may be `arguments`, or a parameter that takes the rest.
-    return len(parameters) < 3 and nodes.Refused not in map(type, subtrees((parameters, function)))
+    return len(parameters) < 3 and not nodes.holds((parameters, function), nodes.Refused)
 
 
 def _cells_within(walker: Walker) -> Iterator[Cell]:

@@ -1,16 +1,13 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias
 
 from revca._code import terms
 from revca._code.bounds import Prover
 from revca._code.terms import Integer, Term
 from revca._code.tree import CodeError, Module
 from revca._code.values import BOOL, Int, Type, Value, Word
-
-if TYPE_CHECKING:
-    from revca._code.loader import Loader
 
 Builtin: TypeAlias = Callable[..., Value]
 """It takes the `Memory`, and then the arguments. A method has its object as the first of those."""
@@ -32,6 +29,8 @@ class Language:
     title: ClassVar[str]
     is_dynamic: ClassVar[bool] = False
     """Whether variables have no types, and objects gain fields as they are assigned."""
+    is_cpp = False
+    """Whether C code has something that C does not, and so follows C++ where the two differ."""
     copies: ClassVar[bool] = False
     """Whether assignment copies a struct or an array, rather than a reference to it."""
     declares_self: ClassVar[bool] = False
@@ -82,12 +81,6 @@ class Language:
 
     def parse(self, text: str) -> Module:
         raise NotImplementedError
-
-    def loader(self, entry: str | None) -> "Loader":
-        """The walker that follows this language."""
-        from revca._code.loader import Loader
-
-        return Loader(self, entry)
 
     def assume(self, note: str) -> None:
         """Have the answer say so."""

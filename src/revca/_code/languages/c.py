@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 from revca._code import nodes, terms
 from revca._code.languages import shared
@@ -15,9 +14,6 @@ from revca._code.syntax.c_types import CHAR, ENUM, LABEL, SIZE, EnumType
 from revca._code.syntax.preprocessor import Preprocessor, Token, doubts_in, joined
 from revca._code.tree import CodeError, Module, subtrees
 from revca._code.values import BOOL, Group, Int, Opaque, Pointer, Type, Value, Word
-
-if TYPE_CHECKING:
-    from revca._code.loader import Loader
 
 _WIDTHS = (8, 16, 32, 64, 128)
 _ROTATION = re.compile(
@@ -82,42 +78,37 @@ def _memcpy(memory: Memory, target: Value, source: Value, size: Value) -> None:
         left, done = left - max(word.type.bits // 8, 1), done + 1
 
 
-class _Swap:
-    takes_cells = True
-
-    def __call__(self, memory: Memory, *pointers: Pointer) -> None:
-        cells = [memory.member(*pointer) for pointer in pointers]
-        if any(cell.type is None and isinstance(cell.value, Pointer) for cell in cells):
-            raise CodeError("swap is understood only of variables; add its definition")
-        values = [memory.convert(cell.value, cell.type) for cell in cells]
-        for cell, value in zip(cells, reversed(values), strict=True):
-            memory.store(cell, value)
+@shared.on_cells
+def _swap(memory: Memory, *pointers: Pointer) -> None:
+    cells = [memory.member(*pointer) for pointer in pointers]
+    if any(cell.type is None and isinstance(cell.value, Pointer) for cell in cells):
+        raise CodeError("swap is understood only of variables; add its definition")
+    values = [memory.convert(cell.value, cell.type) for cell in cells]
+    for cell, value in zip(cells, reversed(values), strict=True):
+        memory.store(cell, value)
 
 
-class _Enum:
+@shared.on_cells
+def _enum(memory: Memory, *pointers: Pointer) -> Type:
     """Gives an enum's constants their type, and returns its own. A fixed type is the last."""
-
-    takes_cells = True
-
-    def __call__(self, memory: Memory, *pointers: Pointer) -> Type:
-        cells = [memory.member(*pointer) for pointer in pointers]
-        known = {cell: cell.value.term for cell in cells if isinstance(cell.value, Word)}
-        is_cpp = isinstance(memory.language, C) and memory.language.is_cpp
-        kinds = [INT, _unsigned(32), Int(64, True, "long"), _unsigned(64)]
-        if cells and isinstance(fixed := cells[-1].value, Int | Opaque) and not cells[-1].type:
-            if isinstance(fixed, Opaque) or fixed is BOOL:
-                raise CodeError("the type of this enum is not understood; use an integer type")
-            kinds, is_cpp = [fixed], True
-        elif not is_cpp:
-            kinds.sort(key=lambda kind: (kind.bits, kind.signed))
-        fitting = [kind for kind in kinds if all(_fits(term, kind) for term in known.values())]
-        if not fitting:
-            raise CodeError("no type holds all the constants of this enum")
-        kind = EnumType(fitting[0].bits, fitting[0].signed, fitting[0].name)
-        for cell, term in known.items():
-            cell.type = INT if not is_cpp and _fits(term, INT) else kind
-            cell.value = Word(term, cell.type)
-        return kind
+    cells = [memory.member(*pointer) for pointer in pointers]
+    known = {cell: cell.value.term for cell in cells if isinstance(cell.value, Word)}
+    is_cpp = memory.language.is_cpp
+    kinds = [INT, _unsigned(32), Int(64, True, "long"), _unsigned(64)]
+    if cells and isinstance(fixed := cells[-1].value, Int | Opaque) and not cells[-1].type:
+        if isinstance(fixed, Opaque) or fixed is BOOL:
+            raise CodeError("the type of this enum is not understood; use an integer type")
+        kinds, is_cpp = [fixed], True
+    elif not is_cpp:
+        kinds.sort(key=lambda kind: (kind.bits, kind.signed))
+    fitting = [kind for kind in kinds if all(_fits(term, kind) for term in known.values())]
+    if not fitting:
+        raise CodeError("no type holds all the constants of this enum")
+    kind = EnumType(fitting[0].bits, fitting[0].signed, fitting[0].name)
+    for cell, term in known.items():
+        cell.type = INT if not is_cpp and _fits(term, INT) else kind
+        cell.value = Word(term, cell.type)
+    return kind
 
 
 def _fits(term: terms.Integer, kind: Int) -> bool:
@@ -141,11 +132,11 @@ def _pair(_memory: Memory, *values: Value) -> Group:
 
 def _builtins() -> dict[str, Builtin]:
     builtins: dict[str, Builtin] = {
-        "swap": _Swap(),
+        "swap": _swap,
         "memcpy": _memcpy,
         "min": partial(_extreme, "<"),
         "max": partial(_extreme, ">"),
-        ENUM: _Enum(),
+        ENUM: _enum,
         LABEL: on_words(_label),
         "byteswap": on_words(shared.swap_bytes),
         "popcount": on_words(shared.count_ones),
@@ -190,17 +181,10 @@ class C(Language):
     types, builtins = _types(), _builtins()
     constants = STANDARD | {"true": Word(1, BOOL), "false": Word(0, BOOL)}
     counter = SIZE
-    is_cpp = False
-    """Whether the code has something that C does not, and so follows C++ where the two differ."""
 
     def given(self, other: Language) -> Language:
-        self.is_cpp = isinstance(other, C) and other.is_cpp
+        self.is_cpp = other.is_cpp
         return super().given(other)
-
-    def loader(self, entry: str | None) -> "Loader":
-        from revca._code.c_walker import CWalker
-
-        return CWalker(self, entry, is_cpp=self.is_cpp)
 
     def parse(self, text: str) -> Module:
         from revca._code.syntax.c_tokens import is_cpp

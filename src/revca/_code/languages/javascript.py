@@ -7,10 +7,11 @@ from revca._code.languages import base, shared
 from revca._code.languages.base import COMPARISONS, FLOAT, SHIFTS, Builtin, Language
 from revca._code.languages.shared import on_words
 from revca._code.memory import Memory
-from revca._code.syntax.javascript import AS_INDEX, BIGINT, NUMBER, TRUNCATED, JavaScriptTranslator
+from revca._code.syntax.javascript import JavaScriptTranslator
+from revca._code.syntax.javascript_expressions import AS_INDEX, BIGINT, NUMBER, TRUNCATED
 from revca._code.terms import Integer
 from revca._code.tree import CodeError, Module
-from revca._code.values import Array, Class, Group, Int, Pointer, Type, Unknown, Value, Word
+from revca._code.values import Array, Class, Group, Int, Type, Unknown, Value, Word
 
 _SAFE = 1 << 53
 _MIXED = "a BigInt and a number are mixed, which JavaScript refuses"
@@ -106,18 +107,6 @@ def _push(memory: Memory, array: Value, value: Value) -> None:
     shared.append(memory, array, value)
 
 
-class _Changing:
-    """A method that changes its array, and so is refused at once if that is not understood."""
-
-    takes_cells = True
-
-    def __init__(self, method: Builtin) -> None:
-        self._method = method
-
-    def __call__(self, memory: Memory, *pointers: Pointer) -> Value:
-        return self._method(memory, *(memory.member(*each).value for each in pointers))
-
-
 def _extreme(sign: str, memory: Memory, one: Value, other: Value) -> Value:
     return shared.extreme(sign)(memory, _numeric(memory.word(one)), _numeric(memory.word(other)))
 
@@ -154,9 +143,9 @@ def _builtins() -> dict[str, Builtin]:
         "BigInt.asIntN": on_words(partial(_as_n, True)),
         "Object.freeze": _frozen,
         "Array": _blank,
-        ".fill": _Changing(_filled),
+        ".fill": shared.eager(_filled),
         ".slice": shared.copy,
-        ".push": _Changing(_push),
+        ".push": shared.eager(_push),
     }
     for name, kind in _ARRAYS.items():
         builtins[name] = partial(_typed_array, kind)

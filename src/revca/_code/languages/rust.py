@@ -178,16 +178,6 @@ def _folded(memory: Memory, items: Value, total: Value, function: Value) -> Valu
     return shared.folded(memory, _iterator(_items(memory, items)), total, function)
 
 
-def _eager(builtin: Builtin) -> Builtin:
-    """A built-in with effects, which must run or be refused even if an argument is not known."""
-
-    def call(memory: Memory, *places: Pointer) -> Value:
-        return builtin(memory, *(memory.member(*place).value for place in places))
-
-    vars(call)["takes_cells"] = True
-    return call
-
-
 def _exchange(memory: Memory, one: Cell, other: Cell) -> None:
     first, second = (memory.convert(cell.value, cell.type) for cell in (one, other))
     memory.store(one, second)
@@ -258,8 +248,8 @@ def _builtins() -> dict[str, Builtin]:
         ".max": on_words(partial(_extreme, ">")),
         ".clone": _cloned,
         ".len": lambda memory, items: shared.length(memory, _sequence(memory, items)),
-        ".swap": _eager(_swap_elements),
-        ".fold": _eager(_folded),
+        ".swap": shared.eager(_swap_elements),
+        ".fold": shared.eager(_folded),
         ".iter": _references,
         ".iter_mut": _references,
         ".into_iter": lambda memory, items: _iterator(_items(memory, items)),
@@ -274,7 +264,7 @@ def _builtins() -> dict[str, Builtin]:
         "Default.default": lambda memory: memory.opaque("a default value is not understood"),
         "Some": lambda memory, _: memory.opaque("an Option is not understood"),
         "Ok": lambda memory, _: memory.opaque("a Result is not understood"),
-        "std::mem::swap": _eager(_swap_places),
+        "std::mem::swap": shared.eager(_swap_places),
         "<as>": _cast,
         "<..>": partial(_range, 0),
         "<..=>": partial(_range, 1),

@@ -8,7 +8,23 @@ from revca._code.languages.base import INT, Builtin, Language
 from revca._code.memory import Memory
 from revca._code.terms import Integer
 from revca._code.tree import CodeError
-from revca._code.values import Cell, Group, Int, Value, Word
+from revca._code.values import Cell, Group, Int, Pointer, Value, Word
+
+
+def on_cells(builtin: Builtin) -> Builtin:
+    """A built-in that is given pointers to its arguments, so that it can change them."""
+    vars(builtin)["takes_cells"] = True
+    return builtin
+
+
+def eager(builtin: Builtin) -> Builtin:
+    """A built-in with effects, which must run or be refused even if an argument is not known."""
+
+    @on_cells
+    def call(memory: Memory, *places: Pointer) -> Value:
+        return builtin(memory, *(memory.member(*place).value for place in places))
+
+    return call
 
 
 def on_words(function: Callable[..., Word], kind: Int | None = None) -> Builtin:

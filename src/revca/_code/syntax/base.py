@@ -9,11 +9,11 @@ import tree_sitter
 from tree_sitter import Node
 
 from revca._code import nodes
+from revca._code.syntax.concrete import COMMENTS, child, line_of, named, parts_of, top_level
 from revca._code.syntax.printing import only_prints
-from revca._code.tree import CodeError, Extent, Module, Tree
+from revca._code.tree import CodeError, Module, Tree
 from revca._runtime.errors import quoted
 
-_COMMENTS = ("comment", "line_comment", "block_comment")
 _LONGEST_NUMBER = 4000
 
 
@@ -56,14 +56,10 @@ class Translator:
         self.source = text.encode(errors="replace")
         self._accounted: set[int] = set()
 
-    def as_parsed(self) -> bytes:
-        """What the grammar is shown. It has the same length as the source."""
-        return self.source
-
     def module(self) -> Module:
         parser = tree_sitter.Parser(tree_sitter.Language(type(self).grammar()))
-        root = parser.parse(self.as_parsed()).root_node
-        return Module(self.statements([root] if root.is_error else named(root)), self.source)
+        root = parser.parse(self.source).root_node
+        return Module(self.statements(top_level(root)), self.source)
 
     def text(self, node: Node) -> str:
         return self.source[node.start_byte : node.end_byte].decode(errors="replace")
@@ -76,6 +72,9 @@ class Translator:
     def pass_over(self, *children: Node | None) -> None:
         """Account for nodes that the caller knows to have no effect."""
         self._accounted.update(each.id for each in children if each)
+
+    def pass_over_parts(self, node: Node, *types: str) -> None:
+        self.pass_over(*parts_of(node, *types))
 
     def tree(self, node: Node) -> Tree:
         self._accounted.add(node.id)
@@ -107,7 +106,7 @@ class Translator:
         pending = [(node, each) for each in reversed(node.children)]
         while pending:
             parent, each = pending.pop()
-            if each.id in self._accounted or each.type in _COMMENTS:
+            if each.id in self._accounted or each.type in COMMENTS:
                 continue
             if each.is_error or each.is_missing:
                 return each
@@ -252,6 +251,11 @@ class Translator:
         arguments = self.trees(named(given)) if given else ()
         return nodes.Call(line_of(node), callee, arguments, (), generics)
 
+    def is_among(self, subject: Tree, labels: Sequence[Tree]) -> Tree:
+        line = subject.line
+        first, *others = [nodes.Chain(line, subject, ((self.equals, each),)) for each in labels]
+        return nodes.Chain(line, first, tuple(("|", other) for other in others))
+
     def switch(
         self, node: Node, subject: Tree, cases: Sequence[tuple[Sequence[Tree], Tree]]
     ) -> Tree:
@@ -262,10 +266,7 @@ class Translator:
         )
         for labels, body in reversed(cases):
             if labels:
-                first, *others = [
-                    nodes.Chain(line_of(node), name, ((self.equals, label),)) for label in labels
-                ]
-                test = nodes.Chain(line_of(node), first, tuple(("|", other) for other in others))
+                test = self.is_among(name, labels)
                 chain = nodes.If(line_of(node), test, nodes.Case(line_of(node), body), chain)
         declaration = nodes.Declare(line_of(node), name, None, subject)
         return nodes.Block(line_of(node), (declaration, chain) if chain else (declaration,))
@@ -275,12 +276,21 @@ class Translator:
     ) -> Tree:
         """A switch whose cases run on into the next, given the statements of each."""
         whole: list[tuple[Sequence[Tree], Tree]] = []
-        for labels, children in reversed(cases):
-            body = self.statements(children)
+        bodies = [self.statements(children) for _, children in cases]
+        _require_own_variables(bodies)
+        for (labels, _), body in zip(cases[::-1], bodies[::-1], strict=True):
             if whole and not (body and isinstance(body[-1], nodes.Jump | nodes.Return)):
                 body += (whole[-1][1],)
             whole.append((labels, nodes.Series(line_of(node), body)))
         return self.switch(node, subject, whole[::-1])
+
+
+def _require_own_variables(cases: Sequence[Sequence[Tree]]) -> None:
+    """Cases share one scope, but the walker sees only the declarations that it runs."""
+    own = [set(nodes.declared_names(nodes.Series(0, body))) for body in cases]
+    for body, names in zip(cases, own, strict=True):
+        for name in sorted(nodes.variables(body) & set().union(*own) - names):
+            raise CodeError(f"{name} is declared in another case; declare it before the switch")
 
 
 def never(refusal: nodes.Refused, *inside: Tree) -> Tree:
@@ -295,33 +305,6 @@ def in_place_of(tree: Tree, refusal: nodes.Refused) -> Tree:
         return type(tree)(tree.line, replace(tree.definition, body=body))
     names = [*refusal.spoils, *nodes.declared_names(tree)]
     return nodes.Refused(refusal.line, refusal.cause, names)
-
-
-def line_of(node: Node) -> int:
-    return node.start_point[0] + 1
-
-
-def named(node: Node) -> list[Node]:
-    """Its children, without punctuation, keywords and comments."""
-    return [each for each in node.named_children if each.type not in _COMMENTS]
-
-
-def child(node: Node, field: str) -> Node:
-    if found := node.child_by_field_name(field):
-        return found
-    raise CodeError(f"this {node.type.replace('_', ' ')} has no {field}", line_of(node))
-
-
-def operator(node: Node) -> str:
-    return child(node, "operator").type
-
-
-def has_token(node: Node, token: str) -> bool:
-    return any(each.type == token for each in node.children)
-
-
-def extent(whole: Node, name: Node, body: Node) -> Extent:
-    return Extent(*(slice(node.start_byte, node.end_byte) for node in (whole, name, body)))
 
 
 def flattened(trees: Sequence[Tree]) -> Iterator[Tree]:

@@ -10,29 +10,24 @@ from tree_sitter import Node
 
 from revca._code import nodes
 from revca._code.languages.base import FLOAT, INT
-from revca._code.syntax.base import (
-    Translator,
+from revca._code.syntax.base import Translator, hoisted, integer, never
+from revca._code.syntax.concrete import (
+    around,
     child,
     extent,
     has_token,
-    hoisted,
-    integer,
     line_of,
     named,
-    never,
+    parts_of,
+    stands_in,
+    within,
 )
 from revca._code.syntax.unread import (
     INHERITED,
     KeepingTranslator,
-    around,
     changes,
     default_constructor,
-    has_effects,
     inherited,
-    parts_of,
-    stands_in,
-    variables,
-    within,
 )
 from revca._code.tree import CodeError, Definition, Parameter, Role, Tree
 from revca._code.values import Int
@@ -46,6 +41,7 @@ _TYPES = ("class_declaration", "interface_declaration", "enum_declaration", "rec
 _METHODS = ("method_declaration", "constructor_declaration")
 _FIELDS = ("field_declaration", "constant_declaration")
 _BODIES = ("class_body", "interface_body", "program")
+_MODIFIERS = ("modifiers", "throws", "type_parameters", "permits")
 _BUILT_IN = ("Math", "Integer", "Long", "Short", "Byte")
 _QUESTION = re.compile(r"equals|length|size|contains|nonNull|is[A-Z]\w*")
 _HARMLESS_SIGNS = str.maketrans("+-*/%", "|||||")
@@ -152,9 +148,6 @@ class JavaTranslator(KeepingTranslator):
         ]
         return {self.text(name) for each in parts if (name := each.child_by_field_name("name"))}
 
-    def _pass_over_modifiers(self, node: Node) -> None:
-        self.pass_over(*parts_of(node, "modifiers", "throws", "type_parameters", "permits"))
-
     def on_import_declaration(self, node: Node) -> Tree:
         """It may hide a class of java.lang."""
         path = self.taken(named(node)[0])
@@ -167,7 +160,7 @@ class JavaTranslator(KeepingTranslator):
         return nodes.Alias(line_of(node), name, nodes.Opaque(line_of(node), cause))
 
     def on_assert_statement(self, node: Node) -> Tree:
-        if has_effects(self.trees(named(node))) or any(self._written(node)):
+        if nodes.assigns(self.trees(named(node))) or any(self._written(node)):
             raise CodeError("this assert changes a variable; move that out of it")
         if self._has_conversions() or any(self._unknown_calls(named(node)[0])):
             raise CodeError("this assert may call code that changes a variable; leave it out")
@@ -353,7 +346,7 @@ class JavaTranslator(KeepingTranslator):
         kind = self._with_dimensions(node, self.part(node, "type"))
         # The walker works out the last length first.
         is_nested = len(parts_of(node, "dimensions_expr")) > 1
-        if is_nested and (has_effects(kind) or any(self._written(node))):
+        if is_nested and (nodes.assigns(kind) or any(self._written(node))):
             return self.refused(node)
         value = self.optional(node, "value")
         return nodes.Cast(line_of(node), kind, value) if value else nodes.Zeros(line_of(node), kind)
@@ -371,12 +364,12 @@ class JavaTranslator(KeepingTranslator):
         return kind
 
     def on_local_variable_declaration(self, node: Node) -> Tree:
-        self._pass_over_modifiers(node)
+        self.pass_over_parts(node, *_MODIFIERS)
         declarations = []
         for each in node.children_by_field_name("declarator"):
             line, name, value = line_of(each), self.part(each, "name"), self.optional(each, "value")
             kind = self._with_dimensions(each, self.part(node, "type"))
-            if value and has_effects(value) and variables(name) & variables(value):
+            if value and nodes.assigns(value) and nodes.variables(name) & nodes.variables(value):
                 value = never(self.refused(each), value)
             if value and self.text(child(node, "type")) == "var":
                 value = nodes.Call(line, nodes.Name(line, INFERRED), (value,))
@@ -386,7 +379,7 @@ class JavaTranslator(KeepingTranslator):
     on_field_declaration = on_constant_declaration = on_local_variable_declaration
 
     def on_enhanced_for_statement(self, node: Node) -> Tree:
-        self._pass_over_modifiers(node)
+        self.pass_over_parts(node, *_MODIFIERS)
         kind = self._with_dimensions(node, self.part(node, "type"))
         source, body = self.part(node, "value"), self.part(node, "body")
         return nodes.Each(line_of(node), self.part(node, "name"), kind, source, body)
@@ -413,7 +406,7 @@ class JavaTranslator(KeepingTranslator):
 
     def on_class_declaration(self, node: Node) -> Tree:
         line, name = line_of(node), self.taken(child(node, "name"))
-        self._pass_over_modifiers(node)
+        self.pass_over_parts(node, *_MODIFIERS)
         fields, members = list[Tree](), list[Tree]()
         for member in _members(node):
             trees = self.statements([member])
@@ -435,7 +428,7 @@ class JavaTranslator(KeepingTranslator):
         if not stands_in(node, *_BODIES) and node.parent:
             # The walker would let it see the variables that are declared after it.
             later = [each for each in named(node.parent) if each.start_byte > node.start_byte]
-            if self._names(*later) & variables((fields, members)):
+            if self._names(*later) & nodes.variables((fields, members)):
                 raise CodeError(f"{name} is declared in a method; paste it beside the method")
         return nodes.Class(line, name, self._initialisers(node, fields), hoisted(members))
 
@@ -483,7 +476,7 @@ class JavaTranslator(KeepingTranslator):
                 x for x in _members(outer, "static_initializer") if x.end_byte > owner.end_byte
             ]
             names = {self._root(target) for each in later for target in self._written(each)}
-            if names & variables(self.tree(initialiser)) - self._names(*_members(owner)):
+            if names & nodes.variables(self.tree(initialiser)) - self._names(*_members(owner)):
                 return True
         for target in self._written(initialiser):
             name = self._root(target)
@@ -529,7 +522,7 @@ class JavaTranslator(KeepingTranslator):
         missing = {"this", *names, *self._names(*methods)}
         for each in fields:
             missing -= set(nodes.declared_names(each))
-            if missing & variables(each):
+            if missing & nodes.variables(each):
                 cause = "this needs the object, which is not yet made; move it to the constructor"
                 fixed = self._names(*filter(_is_constant, _members(owner, *_FIELDS)))
                 spoiled = changes(nodes.Name(each.line, x) for x in names if x not in fixed)
@@ -545,7 +538,7 @@ class JavaTranslator(KeepingTranslator):
         if not body:
             self.pass_over(*node.children)
             return nodes.Series(line, ())
-        self._pass_over_modifiers(node)
+        self.pass_over_parts(node, *_MODIFIERS)
         role: Role = "function" if _is_static(node) else "method"
         tree, result = self.tree(body), self.optional(node, "type")
         if node.type == "constructor_declaration":
@@ -563,6 +556,6 @@ class JavaTranslator(KeepingTranslator):
     def _parameter(self, node: Node) -> Parameter:
         if node.type != "formal_parameter":
             return Parameter(nodes.Name(line_of(node), ""), self.tree(node))
-        self._pass_over_modifiers(node)
+        self.pass_over_parts(node, *_MODIFIERS)
         kind = self._with_dimensions(node, self.part(node, "type"))
         return Parameter(self.part(node, "name"), kind)

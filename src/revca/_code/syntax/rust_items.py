@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from tree_sitter import Node
 
-from revca._code.syntax.base import named
+from revca._code.syntax.concrete import named, within
 from revca._code.tree import CodeError
 
 Path = tuple[str, ...]
 
 VALUES = ("function_item", "const_item", "static_item")
 TYPES = ("struct_item", "type_item", "enum_item", "union_item", "trait_item", "mod_item")
+ITEMS = (*VALUES, *TYPES, "impl_item", "use_declaration")
 _MOST_STEPS = 50_000
 BUILT_IN = re.compile(r"[ui](?:8|16|32|64|128|size)|bool|Wrapping|Default|Some|Ok")
 _STANDARD = re.compile(r"(?:(?:std|core)::)?(?:(?:num|mem|default|primitive)::)?(.*)")
@@ -23,13 +24,6 @@ _INERT = re.compile(
     r"|inline|cold|must_use|deprecated|no_mangle|track_caller|target_feature|macro_use|macro_export"
     r"|rustfmt|clippy|stable|unstable|unsafe\(no_mangle)\b"
 )
-
-
-def descendants(node: Node) -> Iterator[Node]:
-    pending = [node]
-    while pending:
-        yield (last := pending.pop())
-        pending += reversed(last.children)
 
 
 def attributes(node: Node) -> list[str]:
@@ -85,8 +79,7 @@ class Resolver:
         self._text = text
         self.counts = Counter(
             text(name)
-            for node in descendants(root)
-            if node.type in (*VALUES, *TYPES)
+            for node in within(root, *VALUES, *TYPES)
             for name in node.children_by_field_name("name")
         )
         """How many items have each name."""

@@ -7,7 +7,7 @@ from tree_sitter import Node
 
 from revca._code import terms
 from revca._code.languages.base import COMPARISONS
-from revca._code.syntax.rust_items import descendants
+from revca._code.syntax.concrete import descendants
 from revca._code.terms import Integer
 from revca._code.values import Int
 
