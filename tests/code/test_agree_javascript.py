@@ -85,6 +85,7 @@ const K@ = 5; function* g@() { yield /a/.test(`${K@}`); } ## x += K@;
 let i = 0; do { if (i === 1) continue; x += i; } while (++i < 3);
 const T@ = [1, 2]; exports.all = { T@, s: `${T@.length}` }; ## x += T@[x & 1];
 let y = 1; x += y + (y = 4) + y;
+class A@ { static K = 3; } if (typeof module !== "undefined" && module.exports) module.exports = { A@ }; ## x += A@.K;
 const a = [0, 0]; let i = 0; a[i++] = i + x; x = a[0];
 """)
 

@@ -301,7 +301,8 @@ class CWalker(Loader):
             kind = ReferenceTo(None)
         if isinstance(kind, ReferenceTo) and isinstance(kind.of, Class):
             kind = kind if self.group(source.value).type is kind.of else kind.of
-        if isinstance(kind, ReferenceTo) and _are_twins(kind.of, source.type):
+        may_copy = self.language.binds_copies
+        if may_copy and isinstance(kind, ReferenceTo) and _are_twins(kind.of, source.type):
             source = _Copy(source.value, source.type, [source])
         return super().bind(pattern, source, kind)
 

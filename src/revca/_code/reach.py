@@ -156,7 +156,9 @@ class Reach:
         self._calls.append((nodes.Series(0, kind.fields), Scope(kind.scope)))
         for definition in kind.constructors:
             self._enter(definition, self._walker.constructor(kind, Group({})).scope, None)
-        self._lose([each for each in _functions(kind) if each.overloads[0].role == "method"])
+        # A class of Python's that runs code unasked is refused where it is defined.
+        if self._walker.language.name != "python":
+            self._lose([each for each in _functions(kind) if each.overloads[0].role == "method"])
 
     def _follow(self, function: Function, receiver: Value) -> None:
         for definition in function.overloads:

@@ -29,6 +29,8 @@ class Language:
     title: ClassVar[str]
     is_dynamic: ClassVar[bool] = False
     """Whether variables have no types, and objects gain fields as they are assigned."""
+    binds_copies = False
+    """Whether C++ code has a reference of a kind that may be bound to a temporary copy."""
     is_cpp = False
     """Whether C code has something that C does not, and so follows C++ where the two differ."""
     copies: ClassVar[bool] = False

@@ -19,6 +19,9 @@ _WIDTHS = (8, 16, 32, 64, 128)
 _ROTATION = re.compile(
     r"(?:__builtin|_)?_?(?:l?rot|ro|rotate_?)(l|r|left|right)_?(8|16|32|64)?", re.I
 )
+_REFERENCE_TO_COPY = re.compile(
+    rb"\bconst\b[\w\s:]*+&|\b(?:typedef|using)\b[^;]{0,99}const|&& ?\w+ ?[=,)({]"
+)
 _WIDTHS_OF_BUILTINS = {"_rotl": 32, "_rotr": 32, "_lrotl": 64, "_lrotr": 64}
 
 
@@ -183,7 +186,7 @@ class C(Language):
     counter = SIZE
 
     def given(self, other: Language) -> Language:
-        self.is_cpp = other.is_cpp
+        self.is_cpp, self.binds_copies = other.is_cpp, other.binds_copies
         return super().given(other)
 
     def parse(self, text: str) -> Module:
@@ -199,6 +202,7 @@ class C(Language):
         if macros:
             tokens, preprocessor = self._preprocess(text, macros)
             module = self._translated(tokens, preprocessor)
+        self.binds_copies = bool(_REFERENCE_TO_COPY.search(module.parsed))
         self.values_used.update(macros.keys() & preprocessor.used)
         self._note_undefined(preprocessor)
         self.assume("Signed overflow wraps, and long has 64 bits.")

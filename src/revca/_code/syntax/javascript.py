@@ -27,6 +27,8 @@ from revca._code.syntax.javascript_names import DECLARED, FUNCTIONS, WITH_THIS, 
 from revca._code.syntax.unread import default_constructor, inherited
 from revca._code.tree import CodeError, Definition, Module, Parameter, Role, Tree, subtrees
 
+_EXPORTS_READ = rb"\bexports\b(?!(?:\.\w+)?\s*=[^=])"
+_PLAIN_TEST = rb"\bif ?\((?:[^()=]|[=!]==?)*+\)"
 _TOP = ("program", "export_statement")
 
 
@@ -229,10 +231,12 @@ class JavaScriptTranslator(JavaScriptExpressions):
             return self.on_function_declaration(function)
         # What is exported can change only if the file reads its exports.
         is_export = re.match(r"(?:module\.)?exports(?:\.\w+)?\s*=[^=]", self.text(inside))
-        is_read = is_export and re.search(rb"\bexports\b(?!(?:\.\w+)?\s*=[^=])", self.source)
+        is_read = is_export and re.search(_EXPORTS_READ, re.sub(_PLAIN_TEST, b"", self.source))
         if is_export and not is_read and inside.type == "assignment_expression":
             self.pass_over(inside)
-            return self.part(inside, "right")
+            exported = self.part(inside, "right")
+            only_names = all(isinstance(x, nodes.Name | nodes.Record) for x in subtrees(exported))
+            return nodes.Series(line, ()) if only_names else exported
         owner = re.match(r"(\w+)\.prototype\.(\w+)\s*=[^=]", self.text(inside))
         if not owner or inside.type != "assignment_expression" or not stands_in(node, "program"):
             return self.inner(node)
