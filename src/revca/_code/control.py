@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 
+from revca._code import nodes
 from revca._code.expressions import Expressions
 from revca._code.languages.base import Language
 from revca._code.terms import Term
@@ -17,6 +19,7 @@ from revca._code.values import (
     Scope,
     Type,
     Unknown,
+    UnknownAlias,
     Value,
     Word,
 )
@@ -47,19 +50,33 @@ class Statements(Expressions):
             kind = kind.of
             is_alias = is_alias or not isinstance(kind, Int)
         cell = source if is_alias else self.new_cell(source.value, kind)
-        if pattern.kind == "name":
-            self.scope.cells[pattern.parts[0]] = cell
+        if isinstance(pattern, nodes.Name):
+            self.scope.cells[pattern.name] = cell
+        elif isinstance(pattern, nodes.Dereference):
+            held = self.member(*cell.value) if isinstance(cell.value, Pointer) else cell
+            self.bind(pattern.tree, held, None)
         else:
             for target, part in self.unpacked(pattern, cell.value):
+                if isinstance(cell.value, Pointer) and self.language.name == "rust":
+                    # The parts of what is borrowed are borrowed too.
+                    part = Cell(Pointer.to(part))
                 self.bind(target, part, ReferenceTo(None) if is_alias else None)
         return cell.value
 
     def unpacked(self, pattern: Tree, value: Value) -> list[tuple[Tree, Cell]]:
-        if pattern.kind not in ("list", "record"):
+        if isinstance(pattern, nodes.Record):
+            keys = [key for key, _ in pattern.pairs if not isinstance(key, Tree)]
+            if len(keys) == len(pattern.pairs):
+                cells = [self.member(self.group(value), key) for key in keys]
+                return [(item, cell) for (_, item), cell in zip(pattern.pairs, cells, strict=True)]
+        if not isinstance(pattern, nodes.Listing):
             raise CodeError("this pattern is not understood")
-        group, items = self.group(value), pattern.parts[0]
-        if pattern.kind == "record":
-            return [(item, self.member(group, key)) for key, item in items]
+        if self.language.iterate and not (isinstance(value, Group) and value.is_open):
+            # One more than is needed, since asking for it may have an effect.
+            value = Group.of(
+                list(islice(self.language.iterate(self, value), len(pattern.items) + 1))
+            )
+        group, items = self.group(value), pattern.items
         if group.is_open:
             for place in range(len(items)):
                 self.member(group, place)
@@ -70,10 +87,9 @@ class Statements(Expressions):
         return list(zip(items, group.cells.values(), strict=False))
 
     def on_assign(self, target: Tree, sign: str, tree: Tree) -> Value:
-        """`sign` is the ^ of ^=, or empty."""
         self.charge()
         is_first = ("compound" if sign else "plain") in self.language.target_first
-        if not is_first or target.kind not in self._places:
+        if not is_first or type(target) not in self._places:
             value = self.evaluate(tree)
             if not sign:
                 return self.assign(target, value)
@@ -81,19 +97,19 @@ class Statements(Expressions):
             return self.store(cell, self.operate(sign, cell.value, value))
         cell = self._writable(target)
         old, value = cell.value, self.evaluate(tree)
-        if sign and type(old) is Group:
+        if sign and type(old) in (Group, UnknownAlias):
             raise CodeError(f"{sign}= on a list is not understood")
         return self.store(cell, self.operate(sign, old, value) if sign else value)
 
     def assign(self, target: Tree, value: Value) -> Value:
-        if target.kind == "slice":
-            cells = self.elements(self.evaluate(target.parts[0]))
+        if isinstance(target, nodes.Slice):
+            cells = self.elements(self.evaluate(target.base))
             values = [cell.value for cell in self.elements(value)]
             if any(target.parts[1:]) or len(cells) != len(values):
                 raise CodeError("of slices, only [:] can be assigned to, and as many values")
             for cell, part in zip(cells, values, strict=True):
                 self.store(cell, part)
-        elif target.kind in ("list", "record"):
+        elif isinstance(target, nodes.Listing | nodes.Record):
             parts = [(item, cell.value) for item, cell in self.unpacked(target, value)]
             for item, part in parts:
                 self.assign(item, part)
@@ -102,13 +118,12 @@ class Statements(Expressions):
         return value
 
     def _writable(self, target: Tree) -> Cell:
-        if target.kind not in self._places:
+        if type(target) not in self._places:
             self.evaluate(target)
             raise CodeError("this cannot be assigned to")
         return self.place(target)
 
     def on_update(self, target: Tree, sign: str, gives_old: bool) -> Value:
-        """++ or --."""
         cell = self._writable(target)
         old = cell.value
         kind = self.word(old).type if isinstance(old, Word | Unknown) else self.language.counter
@@ -118,18 +133,16 @@ class Statements(Expressions):
     # Statements
 
     def on_block(self, statements: Sequence[Tree]) -> Value:
-        """Statements with a scope of their own."""
-        return self.within(Scope(self.scope), partial(self.on_sequence, statements))
+        return self.within(Scope(self.scope), partial(self.on_series, statements))
 
-    def on_sequence(self, statements: Sequence[Tree]) -> Value:
-        """Its value is that of the last statement."""
+    def on_series(self, statements: Sequence[Tree]) -> Value:
         value = None
         for done, statement in enumerate(statements, 1):
-            if _is_early_exit(statement):
+            if isinstance(statement, nodes.If) and _is_early_exit(statement):
                 # What follows is its `else`, so that no value of the other way is mixed into it.
-                condition, then, _ = statement.parts
+                condition, then = statement.condition, statement.then
                 if isinstance(truth := self.condition(condition), Term):
-                    rest = partial(self.on_sequence, statements[done:])
+                    rest = partial(self.on_series, statements[done:])
                     return self.branch(truth, partial(self.evaluate, then), rest)
                 value = self.evaluate(then if truth else None)
             else:
@@ -137,7 +150,7 @@ class Statements(Expressions):
             if self.jump.value is not None:
                 if done == len(statements):
                     return value
-                return self._unless_jumped(partial(self.on_sequence, statements[done:]))
+                return self._unless_jumped(partial(self.on_series, statements[done:]))
         return value
 
     def _unless_jumped(self, run: Callable[[], Value]) -> Value:
@@ -166,7 +179,6 @@ class Statements(Expressions):
         self._unless_jumped(leave)
 
     def on_case(self, body: Tree) -> Value:
-        """One way through a switch, which a break ends."""
         value = self.evaluate(body)
         if isinstance(self.jump.value, Jump) and self.jump.value.kind == "break":
             self.put(self.jump, None)
@@ -211,11 +223,15 @@ class Statements(Expressions):
 
         # Python's turns share one variable, which shows in a lambda that outlasts its turn.
         shared = Scope(self.scope) if self.language.name == "python" else None
-        for cell in self.elements(source):
+        iterate = self.language.iterate
+        cells = [] if iterate else self.elements(source)
+        for cell in map(Cell, iterate(self, source)) if iterate else cells:
             self.charge()
             self.within(shared or Scope(self.scope), partial(turn, cell))
             if self._leaves_loop(line):
                 return
+        if not iterate and len(self.elements(source)) != len(cells):
+            raise CodeError("this loop changes the length of what it goes through", line)
 
     def _leaves_loop(self, line: int) -> bool:
         jump = self.jump.value
@@ -228,11 +244,8 @@ class Statements(Expressions):
         return jump.kind != "continue"
 
 
-def _is_early_exit(statement: Tree) -> bool:
-    """Whether it is an `if` with no `else`, which ends in return, break or continue."""
-    if statement.kind != "if" or statement.parts[2]:
+def _is_early_exit(statement: nodes.If) -> bool:
+    """Whether it has no `else`, and ends in return, break or continue."""
+    if statement.otherwise or not statement.then:
         return False
-    last: Tree = statement.parts[1]
-    while last.kind in ("block", "sequence") and last.parts[0]:
-        last = last.parts[0][-1]
-    return last.kind in ("return", "jump")
+    return isinstance(nodes.last_statement(statement.then), nodes.Return | nodes.Jump)

@@ -1,6 +1,7 @@
 """The walker's memory: what cells hold, how values are converted, and how branches join."""
 
 from collections.abc import Callable
+from functools import reduce
 
 from revca._code import terms
 from revca._code.languages.base import Language
@@ -21,6 +22,7 @@ from revca._code.values import (
     TupleOf,
     Type,
     Unknown,
+    UnknownAlias,
     Value,
     Word,
 )
@@ -145,6 +147,11 @@ class Memory:
         group = self.group(value)
         if group.is_open:
             raise CodeError("the length of this array is not known; index it by numbers")
+        if isinstance(group.type, Class) and self.language.name == "javascript":
+            raise CodeError("an object's iterator is not run; use an array")
+        last = len(group.cells) - 1
+        if last in group.discovered and isinstance(group.cells[last].value, Opaque | None):
+            raise CodeError("the length of this array is not known; make it at its full length")
         self.charge(len(group.cells) // 16)
         return list(group.cells.values())
 
@@ -182,7 +189,13 @@ class Memory:
             values = [self.member(group, at).value for at in range(index.low, index.high + 1)]
         constants = [v.term for v in values if isinstance(v, Word) and isinstance(v.term, int)]
         if len(constants) == count:
-            kind = max((self.word(value).type for value in values), key=lambda kind: kind.bits)
+            words = self.language.alike(list(map(self.word, values)))
+            constants = [self.constant(word, "this entry") for word in words]
+            kind = max((word.type for word in words), key=lambda kind: kind.bits)
+            if self.language.name == "python" and any(word.type != kind for word in words):
+                raise CodeError("the numbers in this table have several types; give them one")
+            if self.language.name == "javascript":
+                kind = reduce(self.language.common, (word.type for word in words))
             return Word(terms.lookup([constants[0]] * index.low + constants, index), kind)
         if count > _MOST_CHOICES:
             raise CodeError(
@@ -234,6 +247,10 @@ class Memory:
     def _as_pointer(self, value: Value, kind: PointerTo) -> Value:
         if self.language.declares_self:
             # Rust has no arithmetic on references, and no casts between them.
+            if isinstance(value, Pointer) and kind.of and not isinstance(kind.of, PointerTo):
+                # A reference to a reference stands for the inner one.
+                inner = self.member(*value).value
+                return self._as_pointer(inner, kind) if isinstance(inner, Pointer) else value
             return value
         pointer = value if isinstance(value, Pointer) else Pointer(self.group(value))
         target = pointer.target
@@ -262,7 +279,7 @@ class Memory:
         return group
 
     def store(self, cell: Cell, value: Value) -> Value:
-        """Assign to a cell, and return what it then holds."""
+        """Assign to a cell, and return the value of the assignment."""
         if self.jump.value is not None:
             raise CodeError("a return, break or continue inside an expression is not understood")
         if cell.is_chosen:
@@ -279,14 +296,17 @@ class Memory:
         ):
             # The type of an `auto` is that of its first value.
             kind = old.type
-        value = self.convert(value, kind)
+        if kind is None and isinstance(old, Opaque) and self.language.name == "java":
+            # That first value may have been a float.
+            kind = old
+        given, value = value, self.convert(value, kind)
         is_in_place = self.language.copies and not isinstance(old, Unknown)
         if is_in_place and isinstance(old, Group) and isinstance(value, Group):
             for key, part in value.cells.items():
                 self.store(self.member(old, key), part.value)
             return old
         self.put(cell, value)
-        return value
+        return given if self.language.is_dynamic else value
 
     def put(self, cell: Cell, value: Value) -> None:
         if self._journals:
@@ -341,6 +361,13 @@ class Memory:
         try:
             if type(one) is type(other) is Group:
                 return self._merged_groups(condition, self.group(one), self.group(other))
+            if (
+                isinstance(one, Pointer)
+                and isinstance(other, Pointer)
+                and self.language.declares_self
+            ):
+                value = self.merged(condition, self.word(one), self.word(other))
+                return Pointer.to(Cell(value, is_chosen=True))
             first, second = self.word(one), self.word(other)
             kind = first.type
             if kind is not second.type and not (kind.bits and kind == second.type):
@@ -348,12 +375,18 @@ class Memory:
             first, second = (self.language.convert(each, kind) for each in (first, second))
             return Word(terms.select(condition, first.term, second.term), kind)
         except CodeError as error:
-            return self.opaque(error)
+            is_alias = {type(one), type(other)} & {Group, UnknownAlias}
+            return UnknownAlias(*self.opaque(error)) if is_alias else self.opaque(error)
 
     def _merged_groups(self, condition: Integer, one: Group, other: Group) -> Group:
         sources = [] if self.language.copies else [*one.cells.values(), *other.cells.values()]
         if one.cells.keys() != other.cells.keys() or one.is_open or other.is_open:
             raise CodeError("which array this is depends on the state")
+        is_mixed = (one.brackets == "{}") != (other.brackets == "{}") or (
+            isinstance(one.type, Class) and one.type is not other.type
+        )
+        if self.language.is_dynamic and (is_mixed or not sources):
+            raise CodeError("which array or object this is depends on the state")
         self.charge(len(one.cells))
         cells = {
             key: Cell(self.merged(condition, cell.value, other.cells[key].value), cell.type)

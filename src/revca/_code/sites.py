@@ -61,7 +61,8 @@ def freeze(memory: Memory, roots: Sequence[Site], is_variable: Callable[[Site], 
         elif not isinstance(value, Unknown) or site.origin != "argument":
             kind = value.type if isinstance(value, Word) and value.type.bits else None
             cell.value = memory.unknown(cell.type or kind)
-            if isinstance(value, Opaque) and site.origin == "global":
+            is_unread = isinstance(value, Unknown) or site.origin == "global"
+            if isinstance(value, Opaque | Unknown) and is_unread and value.error:
                 _mark(cell.value, value.error)
         cell.initial = cell.value
 
@@ -84,6 +85,8 @@ def _leaves(memory: Memory, roots: Sequence[Site], *, before: bool) -> Iterator[
     pending, seen = list(reversed(roots)), set[Cell]()
     while pending:
         site = pending.pop()
+        if site.cell in seen and site.rebuilt and site.is_changed:
+            raise CodeError(f"{site.rebuilt[0]} shares its array, and is given another; copy it")
         if site.cell in seen:
             continue
         seen.add(site.cell)
@@ -103,13 +106,14 @@ def _targets(memory: Memory, site: Site, pointer: Pointer) -> Iterator[Site]:
         raise CodeError(f"the pointer {site.name} is moved, and only words can be the state")
     target = pointer.target
     is_array = isinstance(target.type, Array) and target.type.length is not None
+    base = f"({target.cast}{site.access})" if target.cast else site.access
     for key in target.in_order():
         assert isinstance(key, int)
         cell, index = target.cells[key], key - pointer.offset
-        name, access = f"{site.name}[{index}]", f"{site.access}[{index}]"
+        name, access = f"{site.name}[{index}]", f"{base}[{index}]"
         if len(target.cells) == 1 and not index and not is_array:
             is_word = isinstance(cell.type, Int) or memory.language.name == "c"
-            name, access = site.name, f"*{site.access}" if is_word else site.access
+            name, access = site.name, f"*{base}" if is_word else base
         yield Site((*site.path, key), name, access, site.origin, cell, cell.value)
 
 

@@ -7,6 +7,7 @@ This layer has the calls; those below it have statements, expressions and memory
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from revca._code import nodes
 from revca._code.control import Statements
 from revca._code.languages.base import Builtin, Language
 from revca._code.tree import CodeError, Definition, Tree, subtrees
@@ -38,7 +39,7 @@ class Walker(Statements):
         self.statics: dict[Definition, Scope] = {}
         """The static variables of each function that has any."""
 
-    def on_function(self, definition: Definition) -> Function:
+    def on_closure(self, definition: Definition) -> Function:
         if definition.statics:
             scope = self.statics[definition] = Scope(self.scope)
             self.within(scope, partial(self.set_up, definition.statics))
@@ -47,11 +48,13 @@ class Walker(Statements):
             return Function([definition], Scope(self.scope.parent, dict(self.scope.cells)))
         # Where there are no types, a method does not see the members of its class by name.
         is_hidden = self.language.is_dynamic and type_key("Self") in self.scope.cells
+        if is_hidden and definition.statics:
+            self.statics[definition].parent = self.scope.parent
         return Function([definition], (is_hidden and self.scope.parent) or self.scope)
 
     def on_define(self, definition: Definition) -> None:
         """Declare a function. With types, several may share a name."""
-        function = self.on_function(definition)
+        function = self.on_closure(definition)
         owner = self.scope.cells.get(type_key("Self"))
         known = self.scope.cells.get(definition.name)
         if definition.role == "constructor" and owner and isinstance(owner.value, Class):
@@ -65,16 +68,13 @@ class Walker(Statements):
         self,
         callee: Tree,
         trees: Sequence[Tree],
-        keywords: Sequence[tuple[str, Tree]] = (),
-        generics: Sequence[Tree] = (),
+        keywords: Sequence[tuple[str, Tree]],
+        generics: Sequence[Tree],
     ) -> Value:
         line = self.line
         self.charge()
         function, arguments = self._callee(callee)
-        for tree in trees:
-            cell = self.place(tree)
-            # Only C++ passes the variable itself, to a parameter that is a reference.
-            arguments.append(cell if self.language.name == "c" else Cell(cell.value))
+        arguments += self.arguments(trees)
         named = {name: Cell(self.evaluate(tree)) for name, tree in keywords}
         given = list(map(self.evaluate, generics))
         self.line = line
@@ -86,6 +86,10 @@ class Walker(Statements):
             raise CodeError("a built-in's arguments are understood only in order, with no names")
         return self._call_builtin(function, arguments)
 
+    def arguments(self, trees: Sequence[Tree]) -> list[Cell]:
+        """The cells that a call is given."""
+        return [Cell(self.place(tree).value) for tree in trees]
+
     def _callee(self, callee: Tree) -> tuple[Function | Class | Builtin, list[Cell]]:
         """What is called, and the object that it takes before its other arguments."""
         dotted = self._dotted(callee)
@@ -93,8 +97,8 @@ class Walker(Statements):
             return builtin, []
         receiver: Value = None
         value: Value = None
-        if callee.kind == "field":
-            base, name = callee.parts
+        if isinstance(callee, nodes.Field):
+            base, name = callee.base, callee.name
             holder = Cell(None)
             try:
                 holder = self.place(base)
@@ -104,7 +108,7 @@ class Walker(Statements):
             receiver, value = holder.value, self._method(holder.value, name)
             builtin = self.language.builtin(f".{name}")
             if builtin and value is None and receiver is not None:
-                return builtin, [holder]
+                return builtin, [Cell(receiver) if self.language.is_dynamic else holder]
         elif not dotted:
             value = self.evaluate(callee)
             this = self.scope.find("this")
@@ -118,7 +122,9 @@ class Walker(Statements):
             return lambda memory, argument: memory.convert(argument, value), []
         if isinstance(value, Opaque):
             raise value.error
-        name = dotted or (callee.parts[-1] if callee.kind in ("name", "field") else "called here")
+        name = dotted or (
+            callee.name if isinstance(callee, nodes.Name | nodes.Field) else "called here"
+        )
         raise CodeError(f"the function {name} is not known; add its definition")
 
     def _method(self, receiver: Value, name: str) -> Value:
@@ -126,7 +132,7 @@ class Walker(Statements):
             return self._method(self.member(*receiver).value, name)
         if isinstance(receiver, Group):
             own = receiver.cells.get(name)
-            if own and isinstance(own.value, Function):
+            if own and (isinstance(own.value, Function) or self.language.is_dynamic):
                 return own.value
             receiver = receiver.type
         cell = receiver.scope.cells.get(name) if isinstance(receiver, Class) else None
@@ -136,8 +142,9 @@ class Walker(Statements):
         values = [cell.value for cell in arguments]
         if getattr(builtin, "takes_cells", False):
             values = [Pointer.to(cell) for cell in arguments]
-        spoiled = [value for value in values if isinstance(value, Opaque)]
-        if spoiled and not any(type(value) in (Group, Pointer) for value in values):
+        spoiled = [value for value in values if type(value) is Opaque]
+        is_idle = not getattr(builtin, "has_effects", False)
+        if spoiled and is_idle and not any(type(value) in (Group, Pointer) for value in values):
             return spoiled[0]
         try:
             return builtin(self, *values)
@@ -271,8 +278,8 @@ class Walker(Statements):
         for place, (pattern, kind, default) in enumerate(definition.parameters):
             if place < len(arguments):
                 source = arguments[place]
-            elif pattern.kind == "name" and pattern.parts[0] in unused:
-                source = unused.pop(pattern.parts[0])
+            elif isinstance(pattern, nodes.Name) and pattern.name in unused:
+                source = unused.pop(pattern.name)
             elif default:
                 source = Cell(self.evaluate(default))
             else:
