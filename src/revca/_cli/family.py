@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import typer
 
-from revca._cli.file_arguments import read_rule_text
+from revca._cli.file_arguments import folder_of, read_rule_text
 from revca._cli.terminal import collecting_json, say, say_json, tell
 from revca._cli.text import aligned, counted, reading_line, shortened, strong
 from revca._notation.letters import unused_letter
@@ -58,8 +58,11 @@ def answer_family(
             f"the ranges of --set give over {_MOST_MEMBERS:,} rules; this limit is fixed. "
             "Narrow them, or list the rules for `revca batch`"
         )
-    # Standard input can be read only once.
+    # A pipe can be read only once. A file that includes headers is kept, for its folder.
     text, lang = read_rule_text(arguments["rule"], arguments["lang"])
+    is_file = folder_of(arguments["rule"]) and Path(arguments["rule"][1:]).is_file()
+    if is_file and "include" in text:
+        text = arguments["rule"]
     answer = partial(_member, run, arguments | {"rule": text, "lang": lang, "as_json": True})
     choices = [dict(zip(ranges, each, strict=True)) for each in product(*ranges.values())]
     members = _members(answer, choices)

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from revca._code.entry import assigned, called, entries
+from revca._code import nodes
+from revca._code.entry import assigned, called
 from revca._code.languages.base import Language
-from revca._code.tree import CodeError, Tree, bound_names, mentioned, subtrees
+from revca._code.nodes import bound_names, mentioned
+from revca._code.reach import Reach
+from revca._code.tree import CodeError, Tree
 from revca._code.values import Cell, Class, Group, Opaque, Value, type_key
 from revca._code.walker import Walker
 
@@ -18,10 +21,9 @@ class Loader(Walker):
     People paste whole files. A seed from the clock or a test at the end is no reason to refuse one.
     """
 
-    def __init__(self, language: Language, statements: Sequence[Tree], entry: str | None) -> None:
+    def __init__(self, language: Language, entry: str | None) -> None:
         super().__init__(language)
         self._entry = entry
-        self._bodies = {each.definition.name: each.definition for each in entries(statements)}
 
     def set_up(self, statements: Sequence[Tree]) -> None:
         failed = [tree for tree in statements if not self._attempt(tree)]
@@ -36,64 +38,46 @@ class Loader(Walker):
         """Namespaces and modules are not told apart, so a name must have only one definition."""
         first: dict[str, Tree] = {}
         for tree in statements:
-            keys = [type_key(tree.parts[0])] if tree.kind == "alias" else []
-            if tree.kind == "declare" and tree.parts[2]:
-                keys = bound_names(tree.parts[0])
+            keys = [type_key(tree.name)] if isinstance(tree, nodes.Alias) else []
+            if isinstance(tree, nodes.Declare) and tree.tree:
+                keys = bound_names(tree.pattern)
             for key in keys:
                 if first.setdefault(key, tree) is not tree:
                     cause = f"{key} is defined twice, also at line {first[key].line}; keep one"
                     raise CodeError(cause, tree.line)
 
     def _attempt(self, statement: Tree) -> bool:
+        before = {name: self.scope.cells.get(name) for name in nodes.declared_names(statement)}
         if self._is_demonstration(statement):
             error = CodeError("this is set by code that revca does not follow", statement.line)
-            self._spoil(statement, [statement], Opaque(error))
+            self._spoil(statement, before, Opaque(error))
             return True
         try:
             self.evaluate(statement)
         except CodeError as error:
             self.jump.value = None
-            reached = self._reached(statement)
-            self._spoil(statement, reached, self.opaque(error), groups=mentioned(reached))
+            self._spoil(statement, before, self.opaque(error))
             return False
         return True
 
     def _is_demonstration(self, statement: Tree) -> bool:
-        if self.scope is not self.globals or statement.kind in ("define", "class"):
+        if self.scope is not self.globals or isinstance(statement, nodes.Define | nodes.Class):
             return False
         return self._entry in called(statement) or bool(
             mentioned(statement) & _SIGNS_OF_A_DEMONSTRATION
         )
 
-    def _reached(self, statement: Tree) -> list[object]:
-        """The statement, and the functions that it may call."""
-        reached: list[object] = [statement]
-        seen: set[str] = set()
-        for root in reached:
-            for name in called(root) & self._bodies.keys() - seen:
-                seen.add(name)
-                reached.append(self._bodies[name])
-        return reached
-
-    def _spoil(
-        self, statement: Tree, reached: list[object], opaque: Opaque, groups: set[str] | None = None
-    ) -> None:
-        """Mark as unknown what it assigns to, and these `groups`, which it may change in place."""
-        self.charge(sum(1 for _ in subtrees(reached)))
-        for target in assigned(reached):
-            if target.kind == "name" and not self.scope.find(target.parts[0]):
-                self.scope.cells[target.parts[0]] = Cell(None)
-            with suppress(CodeError):
-                self.place(target).value = opaque
-        for cell in map(self.scope.find, groups or ()):
-            if cell and isinstance(cell.value, Group) and not isinstance(cell.value.type, Class):
-                cell.value = opaque
-        if statement.kind == "declare":
-            pattern, kind, _ = statement.parts
-            for name in bound_names(pattern):
+    def _spoil(self, statement: Tree, before: dict[str, Cell | None], opaque: Opaque) -> None:
+        """Mark as unknown what it may change, and each name in `before` that it did not reach."""
+        Reach(self, self._entry).spoil(statement, opaque)
+        for name, cell in before.items():
+            if self.scope.cells.get(name) is cell:
+                self.scope.cells[name] = Cell(opaque)
+        if isinstance(statement, nodes.Declare):
+            for name in bound_names(statement.pattern):
                 self.scope.cells[name] = Cell(opaque)
                 with suppress(CodeError):
-                    self.scope.cells[name].type = self.type_of(kind)
+                    self.scope.cells[name].type = self.type_of(statement.kind)
 
     def instance(self, kind: Class) -> Group:
         """An object as its constructor leaves it, given unknown arguments."""
@@ -108,15 +92,15 @@ class Loader(Walker):
                 instance.discovered.clear()
                 return instance
         for target in assigned(kind.constructors):
-            if cell := instance.cells.get(target.parts[-1]):
+            if cell := instance.cells.get(target.name):
                 cell.value = self.unknown(cell.type)
         return instance
 
     def _run_tolerantly(self, body: Tree) -> Value:
-        if body.kind not in ("block", "sequence"):
+        if not isinstance(body, nodes.Block | nodes.Series):
             self.set_up([body])
         else:
-            for statement in body.parts[0]:
+            for statement in body.statements:
                 self._run_tolerantly(statement)
         if self.jump.value is not None:
             raise CodeError("the constructor returns early")
@@ -124,4 +108,4 @@ class Loader(Walker):
 
 
 def _is_none(tree: Tree) -> bool:
-    return tree.kind == "sequence" and not tree.parts[0]
+    return isinstance(tree, nodes.Series) and not tree.statements

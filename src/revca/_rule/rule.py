@@ -1,9 +1,11 @@
 """The public face of a rule, and the functions by which the rest of revca sees behind it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -64,6 +66,7 @@ class Rule:
         function: str | None = None,
         state: str | Iterable[str] | None = None,
         set: Mapping[str, int] | None = None,
+        folder: str | PathLike[str] | None = None,
         field: bool | str = False,
         modulus: str | int | None = None,
     ) -> "Rule":
@@ -79,6 +82,7 @@ class Rule:
         The text may be a whole function. `lang` is "c", "python", "javascript", "java" or "rust",
         `function` chooses among several, and `state` names the words of the state, in order.
         `set` gives values to letters in a formula, or to a function's macros and parameters.
+        `folder` is where C code may find the headers that it includes in quotes.
 
         `field=True` makes the states the field GF(states), and so does a name such as "GF(4)".
         `modulus` is its polynomial, as "x^8+x^4+x^3+x+1" or 0x11B, if that is not Conway's.
@@ -91,6 +95,8 @@ class Rule:
         """
         shape = Shape.checked(states, size, left)
         hints = Hints.checked(None if lang is None else language_called(lang), function, state, set)
+        if folder is not None and re.search(r'#\s*include\s*"', str(text)):
+            hints = hints._replace(folder=fspath(folder))
         if (lang or function or state) and (rows is not None or not isinstance(text, str)):
             raise InputError(NOT_CODE)
         found = None

@@ -1,6 +1,6 @@
 """What the walker asks of a language. The defaults are those of the C family."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import ClassVar, TypeAlias
 
 from revca._code import terms
@@ -29,6 +29,10 @@ class Language:
     title: ClassVar[str]
     is_dynamic: ClassVar[bool] = False
     """Whether variables have no types, and objects gain fields as they are assigned."""
+    binds_copies = False
+    """Whether C++ code has a reference of a kind that may be bound to a temporary copy."""
+    is_cpp = False
+    """Whether C code has something that C does not, and so follows C++ where the two differ."""
     copies: ClassVar[bool] = False
     """Whether assignment copies a struct or an array, rather than a reference to it."""
     declares_self: ClassVar[bool] = False
@@ -41,6 +45,8 @@ class Language:
     builtins: ClassVar[Mapping[str, Builtin]] = {}
     """Functions by their dotted names, and methods by a dot and their name."""
     constants: ClassVar[Mapping[str, Word]] = {}
+    iterate: ClassVar[Callable[..., Iterator[Value]] | None] = None
+    """Given the `Memory` and a value, what a loop or a pattern takes, if not just its elements."""
     counter: ClassVar[Int] = INT
     """The type of a length."""
     boolean: ClassVar[Int] = BOOL
@@ -56,6 +62,8 @@ class Language:
         self.prover = Prover()
         self.values: Mapping[str, int] = {}
         """What --set gives to macros and parameters."""
+        self.folder: str | None = None
+        """Where the file lies, and so the headers that it may include."""
         self.values_used: set[str] = set()
         self.states: int | None = None
         """Set where each word of the state is a cell with this many states."""
@@ -128,6 +136,13 @@ class Language:
         """The type in which two operands meet."""
         one, other = self.promoted(one), self.promoted(other)
         return max(one, other, key=lambda kind: (kind.bits, not kind.signed))
+
+    def alike(self, words: Sequence[Word]) -> Sequence[Word]:
+        """Words that must have one type, in a language where some may not show it yet."""
+        return words
+
+    def require_primitive(self, *values: Value) -> None:
+        """Refuse operands for which an operator would run the code's own functions."""
 
     def unary(self, sign: str, word: Word) -> Word:
         if sign == "!":

@@ -1,447 +1,349 @@
-"""The syntax of C and C++. One grammar, that of C++, reads both."""
+"""The declarations, functions and namespaces of C and C++. One grammar reads both."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar
 
-import tree_sitter_cpp
 from tree_sitter import Node
 
-from revca._code.languages.base import FLOAT, INT
-from revca._code.syntax.base import (
-    Translator,
-    child,
-    extent,
-    integer,
-    line_of,
-    made,
-    named,
-    operator,
-)
-from revca._code.syntax.c_types import SIZE, literal_type, sized_name
-from revca._code.syntax.preprocessor import Token
-from revca._code.tree import Definition, Parameter, Role, Tree, mentioned, subtrees
-from revca._code.values import Key
+from revca._code import nodes
+from revca._code.nodes import declared_names
+from revca._code.syntax.base import flattened, in_place_of
+from revca._code.syntax.c_classes import CClasses, defined_type, unmade
+from revca._code.syntax.c_expressions import FUNCTION_POINTER
+from revca._code.syntax.c_parsing import outermost
+from revca._code.syntax.concrete import child, extent, has_token, line_of, named, parts_of
+from revca._code.tree import CodeError, Definition, Module, Role, Tree, subtrees
 
-_SPELLED_OUT = {"and": "&&", "or": "||", "not": "!", "xor": "^", "compl": "~", "not_eq": "!="}
-_SPELLED_OUT |= {"bitand": "&", "bitor": "|"}
-# Libraries define these in headers that are seldom pasted. None changes what the code means.
-_DECORATION = re.compile(
-    r"[A-Z_]*INLINE[A-Z_]*|__always_inline|__?(?:force)?inline_*|__device__|__host__|restrict"
-)
-_TEMPLATES = (b"template", b"operator", b"static_cast", b"array", b"pair", b"tuple")
-_TEMPLATE_NAME = re.compile(rb"\btemplate\s*<[^(){};]{0,300}?(\w+)\s*[({]")
-_ASSIGNS = re.compile(rb"=|\+\+|--")
-_LIMIT = re.compile(r"(?:std::)?numeric_limits ?<(?:std::)?([\w ]+)>::(digits|min\(\)|max\(\))")
-_KEYWORDS = ("void", "int", "long", "short", "char", "unsigned", "signed", "float", "double")
+_FILE_LEVEL = ("translation_unit", "declaration_list")
+_HOLDS_DECLARATIONS = ("namespace_definition", "linkage_specification", "declaration_list")
 
 
-def unambiguous(tokens: Sequence[Token], types: Collection[str]) -> list[Token]:
-    """Tokens that the grammar reads as a compiler would, though it does not know the types.
+class CTranslator(CClasses):
+    ignored = ("access_specifier", "static_assert_declaration")
+    tokens: ClassVar[Mapping[str, str]] = {
+        "type_qualifier": "const constexpr consteval constinit volatile mutable __restrict__ "
+        "__extension__ _Atomic _Noreturn noreturn",
+        "storage_class_specifier": "static extern register inline __inline __inline__ "
+        "thread_local __thread",
+        "explicit_function_specifier": "explicit",
+        "virtual_specifier": "override final",
+        "noexcept": "noexcept",
+        "if_statement": "if else constexpr",
+        "switch_statement": "switch",
+        "case_statement": "case default :",
+        "for_range_loop": "for :",
+        "field_expression": "->",
+        "sizeof_expression": "sizeof",
+        "qualified_identifier": "::",
+        "template_argument_list": "< >",
+        "template_parameter_list": "< >",
+        "template_declaration": "template",
+        "initializer_pair": "=",
+        "init_declarator": "=",
+        "optional_parameter_declaration": "=",
+        "enumerator": "=",
+        "pointer_declarator": "*",
+        "abstract_pointer_declarator": "*",
+        "reference_declarator": "& &&",
+        "abstract_reference_declarator": "& &&",
+        "array_declarator": "static",
+        "trailing_return_type": "->",
+        "field_declaration": "= virtual",
+        "declaration": "=",
+        "function_definition": "virtual",
+        "field_declaration_list": ":",
+        "field_initializer_list": ":",
+        "struct_specifier": "struct",
+        "class_specifier": "class",
+        "enum_specifier": "enum class struct :",
+        "type_definition": "typedef __extension__",
+        "alias_declaration": "using =",
+        "namespace_definition": "namespace inline",
+        "linkage_specification": "extern",
+    }
 
-    `(a) & b` is a cast or an AND. So a lone name loses its brackets, and a type gains `const`.
-    """
-    output: list[Token] = []
-    for token in tokens:
-        if _DECORATION.fullmatch(token.text):
-            continue
-        if token.text in _SPELLED_OUT:
-            token = token._replace(text=_SPELLED_OUT[token.text])
-        if token.text[0].isdigit():
-            # The grammar would take the sign in `x -1` for part of the number.
-            token = token._replace(
-                is_spaced=token.is_spaced or bool(output and output[-1].text in "+-")
-            )
-        output.append(token)
-        if token.text == ")":
-            _settle_brackets(output, types)
-    return output
+    def module(self) -> Module:
+        return Module(self.statements(outermost(self.source, self._types)), self.source)
 
+    def tree(self, node: Node) -> Tree:
+        tree = super().tree(node)
+        may_run = self._statics is not None or node.type.endswith("expression")
+        if may_run and isinstance(tree, nodes.Refused):
+            tree = self._spoiling(node, tree)
+        if node.type in _HOLDS_DECLARATIONS or not node.type.endswith(
+            ("declaration", "definition", "specifier", "ERROR", "statement")
+        ):
+            return tree
+        is_outermost = not node.parent or node.parent.type in _FILE_LEVEL
+        if is_outermost or node.type == "function_definition":
+            tree = self._unless_doubted(node, tree)
+        return self._told_apart(tree) if is_outermost else tree
 
-def _settle_brackets(output: list[Token], types: Collection[str]) -> None:
-    """Look at the brackets that have just closed."""
-    start = len(output) - (5 if len(output) > 4 and output[-3].text == "::" else 3)
-    if start < 0 or output[start].text != "(" or not output[-2].text.isidentifier():
-        return
-    name, before = output[-2].text, output[start - 1].text if start else ""
-    is_list = before.isidentifier() and before not in ("return", "else", "case", "sizeof")
-    if is_list or name in _KEYWORDS:
-        return
-    earlier = output[start - 2].text if start > 1 else ""
-    follows_cast = before == ")" and (earlier in types or earlier in _KEYWORDS)
-    if name in types:
-        output.insert(start + 1, Token("const ", output[start].line, False))
-    elif (follows_cast or before not in (")", ">", "]")) and output[-3].text == "(":
-        output[start:] = [output[-2]._replace(text=f" {name} ")]
+    def _unless_doubted(self, node: Node, tree: Tree) -> Tree:
+        places = [at for at in self.doubts if node.start_byte <= at < node.end_byte]
+        if not places:
+            return tree
+        causes = [self.doubts.pop(at) for at in places]
+        line = self.source.count(b"\n", 0, places[0] + 1) + 1
+        refusal = nodes.Refused(line, causes[0])
+        if isinstance(tree, nodes.Define) and any("attribute constructor" in c for c in causes):
+            # It runs before all else, and what it assigns to is then not known.
+            first = nodes.Block(line, (refusal, tree.definition.body))
+            return nodes.Series(line, (_refusing(tree, refusal), first))
+        match list(flattened([tree])):
+            case [nodes.Declare(start, name, kind)]:
+                # The state's first value does not matter.
+                if b"=" in self.source[node.start_byte : places[0]]:
+                    return nodes.Declare(start, name, kind, refusal)
+        return _refusing(tree, refusal)
 
+    def _told_apart(self, tree: Tree) -> Tree:
+        """Namespaces are read as one, so a name that several declare cannot be used."""
+        clashes = []
+        for name in declared_names(tree):
+            self._namespaces.setdefault(name, set()).add(self._namespace)
+            if len(self._namespaces[name]) > 1:
+                cause = f"{name} is defined twice, in two namespaces; keep the one that is meant"
+                clashes.append(nodes.Refused(tree.line, cause, [name]))
+        return nodes.Series(tree.line, (tree, *clashes)) if clashes else tree
 
-def declared_types(tokens: Sequence[Token]) -> set[str]:
-    """The names that typedef, using and templates give to types."""
-    types, depth, typedef_depth = set(), 0, None
-    for token, after in pairwise(tokens):
-        depth += (token.text == "{") - (token.text == "}")
-        if token.text in ("using", "typename", "class"):
-            types.add(after.text)
-        elif token.text == "typedef":
-            typedef_depth = depth
-        elif typedef_depth == depth and after.text in (";", ","):
-            types.add(token.text)
-        if token.text == ";" and typedef_depth == depth:
-            typedef_depth = None
-    return types
+    def _spoiling(self, node: Node, refusal: nodes.Refused) -> Tree:
+        """Code that is not read may change each variable that it names, and call each function."""
+        words = re.findall(r"\w+", self.text(node))
+        changed = [x for x in words if self._variables.get(x) is False or x in self._functions]
+        return nodes.Refused(refusal.line, refusal.cause, [*refusal.spoils, *changed])
 
-
-class CTranslator(Translator):
-    grammar = staticmethod(tree_sitter_cpp.language)
-    ignored = (
-        "using_declaration",
-        "access_specifier",
-        "static_assert_declaration",
-        "friend_declaration",
-    )
-
-    def __init__(self, text: str, types: Collection[str] = (), narrowest_literal: int = 32) -> None:
-        super().__init__(text)
-        self._types = types
-        self._narrowest_literal = narrowest_literal
-        self._classes: list[str] = []
-        self._generics: tuple[str, ...] = ()
-        self._statics: list[Tree] | None = None
-
-    def as_parsed(self) -> bytes:
-        """With > for each < that compares, or the grammar sees a template in `i < n >> 1`."""
-        templates = {*_TEMPLATES, *_TEMPLATE_NAME.findall(self.source)}
-
-        def disguised(match: re.Match[bytes]) -> bytes:
-            scope, name, after = match[1], match[2], match[3].decode()
-            is_template = scope or name in templates or after in (*_KEYWORDS, "std", "const")
-            return match[0] if is_template or after in self._types else match[0][:-1] + b">"
-
-        return re.sub(rb"(std ?:: ?)?\b(\w++)\s*+<(?![<=])(?=\s*+(\w*+))", disguised, self.source)
-
-    on_compound_statement = Translator.on_block
-    on_conditional_expression = Translator.on_ternary_expression
-    on_field_identifier = on_namespace_identifier = Translator.on_identifier
-    on_comma_expression = on_declaration_list = on_condition_clause = Translator.inner
-    on_primitive_type = Translator.on_type_identifier
-    on_init_statement = on_subscript_argument_list = Translator.inner
+    def _unparsed(self, node: Node) -> nodes.Refused:
+        """Outside a function, C only declares, and not within brackets or as a known type."""
+        refusal = super()._unparsed(node)
+        head = re.sub(r"(?s)\([^*].*|[={].*", "", self.text(node))
+        if "typedef" in head:
+            return refusal
+        names = [name for name in re.findall(r"\w+", head) if name in refusal.spoils]
+        spoils = [name for name in names if name not in (*self._types, *self._classes)]
+        return nodes.Refused(refusal.line, refusal.cause, spoils)
 
     def on_namespace_definition(self, node: Node) -> Tree:
+        title, outer = node.child_by_field_name("name"), self._namespace
+        name = self.taken(title) if title else ""
+        self._namespace_names.update(re.findall(r"\w+", name))
+        self._namespace = f"{outer}::{name}" if name else outer
+        body = self.part(node, "body")
+        self._namespace = outer
+        return body
+
+    def on_linkage_specification(self, node: Node) -> Tree:
+        self.pass_over(child(node, "value"))
         return self.part(node, "body")
 
-    on_linkage_specification = on_namespace_definition
+    def on_using_declaration(self, node: Node) -> Tree:
+        """It has no effect, unless it may hide a name of the code's own."""
+        self.pass_over(*node.children)
+        name = re.findall(r"\w+", self.text(node))[-1]
+        is_own = name in self._variables or name in self._functions
+        is_standard = bool(re.search(r"\bstd\b", self.text(node)))
+        if has_token(node, "enum") or (is_own and (is_standard or name not in self._namespaces)):
+            return nodes.Refused(line_of(node), self.refused(node).cause, [name])
+        return nodes.Series(line_of(node), ())
 
-    # Expressions
-
-    def on_number_literal(self, node: Node) -> Tree:
-        text = self.text(node).lower()
-        digits = text.rstrip("ul")
-        if (value := integer(digits)) is None:
-            is_float = re.search(r"\.|^[0-9]+e|p", text)
-            return made(node, "opaque", FLOAT) if is_float else self.refused(node)
-        suffix, least = text[len(digits) :], self._narrowest_literal
-        kind = literal_type(value, suffix, is_decimal=digits[0] != "0", least=least)
-        if not kind:
-            return made(node, "refused", f"{text[:40]} is too large for any of C's integer types")
-        return made(node, "number", value, kind)
-
-    def on_char_literal(self, node: Node) -> Tree:
-        text = self.text(node)
-        return (
-            made(node, "number", ord(text[1]), INT)
-            if len(text.encode()) == 3
-            else self.refused(node)
-        )
-
-    def on_binary_expression(self, node: Node) -> Tree:
-        """C does not say which operand is worked out first."""
-        tree = super().on_binary_expression(node)
-        if tree.kind != "chain" or not _ASSIGNS.search(self.source, node.start_byte, node.end_byte):
-            return tree
-        operands = [tree.parts[0], *(operand for _, operand in tree.parts[1])]
-        uses = Counter(name for operand in operands for name in mentioned(operand))
-        for each in subtrees(operands):
-            target = each.parts[0] if each.kind in ("assign", "update") else None
-            if target and target.kind == "name" and uses[name := target.parts[0]] > 1:
-                cause = f"C does not define an expression that both changes {name} and uses it"
-                return made(node, "refused", f"{cause}; split it into statements")
-        return tree
-
-    def _limit(self, node: Node) -> Tree | None:
-        if not (match := _LIMIT.fullmatch(self.text(node))):
-            return None
-        kind = made(node, "type", sized_name(match[1].split()))
-        return made(node, "limit", kind, match[2].removesuffix("()"))
-
-    def on_qualified_identifier(self, node: Node) -> Tree:
-        if limit := self._limit(node):
-            return limit
-        scope, name = node.child_by_field_name("scope"), self.part(node, "name")
-        if scope and self.text(scope) in self._classes and name.kind == "name":
-            return made(node, "field", self.tree(scope), name.parts[0])
-        return name
-
-    def on_pointer_expression(self, node: Node) -> Tree:
-        kind = "dereference" if operator(node) == "*" else "address"
-        return made(node, kind, self.part(node, "argument"))
-
-    def on_field_expression(self, node: Node) -> Tree:
-        return made(node, "field", self.part(node, "argument"), self.text(child(node, "field")))
-
-    def on_subscript_expression(self, node: Node) -> Tree:
-        return made(node, "index", self.part(node, "argument"), self.part(node, "indices"))
-
-    def on_cast_expression(self, node: Node) -> Tree:
-        return made(node, "cast", self.part(node, "type"), self.part(node, "value"))
-
-    on_compound_literal_expression = on_cast_expression
-
-    def on_sizeof_expression(self, node: Node) -> Tree:
-        return made(node, "size", self.optional(node, "type") or self.part(node, "value"), SIZE)
-
-    def on_call_expression(self, node: Node) -> Tree:
-        if limit := self._limit(node):
-            return limit
-        function = child(node, "function")
-        while function.type == "qualified_identifier" and self.tree(function).kind != "field":
-            function = child(function, "name")
-        if function.type != "template_function":
-            return self.call(node, self.tree(function))
-        name, generics = (
-            self.part(function, "name"),
-            self.trees(named(child(function, "arguments"))),
-        )
-        if name.parts == ("static_cast",) and generics:
-            return made(node, "cast", generics[0], self.inner(child(node, "arguments")))
-        return self.call(node, name, generics)
-
-    def on_initializer_list(self, node: Node) -> Tree:
-        pairs: list[tuple[Key | Tree, Tree]] = []
-        for item in named(node):
-            designators = item.children_by_field_name("designator")
-            is_designated = bool(pairs) and not isinstance(pairs[-1][0], int)
-            if item.type != "initializer_pair" and not is_designated:
-                pairs.append((len(pairs), self.tree(item)))
-            elif len(designators) == 1 and named(designators[0]):
-                inside = named(designators[0])[0]
-                key = self.text(inside) if inside.type == "field_identifier" else self.tree(inside)
-                pairs.append((key, self.part(item, "value")))
-            else:
-                return self.refused(node)
-        return made(node, "record", tuple(pairs))
-
-    on_argument_list = on_initializer_list
-
-    def on_lambda_expression(self, node: Node) -> Tree:
-        if self.text(child(node, "captures")).strip("[ ]") not in ("", "&"):
-            return self.refused(node)
-        declarator, body = child(node, "declarator"), child(node, "body")
-        parameters, result = self._parameters(declarator), self._trailing_type(declarator)
-        place = extent(node, node, body)
-        line = line_of(node)
-        return made(
-            node, "function", Definition("", line, parameters, result, self.tree(body), place)
-        )
-
-    # Statements
-
-    def on_for_range_loop(self, node: Node) -> Tree:
-        name, kind = self._declared(child(node, "declarator"), self.optional(node, "type"))
-        parts = self._pattern(name or node), kind, self.part(node, "right"), self.part(node, "body")
-        return made(node, "each", *parts)
-
-    def on_switch_statement(self, node: Node) -> Tree:
-        cases = []
-        for case in named(child(node, "body")):
-            if case.type != "case_statement":
-                return self.refused(case)
-            labels = self.trees(case.children_by_field_name("value"))
-            cases.append((labels, named(case)[len(labels) :]))
-        return self.falling_switch(node, self.part(node, "condition"), cases)
-
-    # Types
-
-    def on_sized_type_specifier(self, node: Node) -> Tree:
-        words = [word for word in self.text(node).split() if word not in ("const", "volatile")]
-        return made(node, "type", sized_name(words))
-
-    def on_type_descriptor(self, node: Node) -> Tree:
-        declarator = node.child_by_field_name("declarator")
-        return self._declared(declarator, self.optional(node, "type"))[1] or made(
-            node, "type", "auto"
-        )
-
-    def on_placeholder_type_specifier(self, node: Node) -> Tree:
-        return made(node, "type", "auto")
-
-    def on_template_type(self, node: Node) -> Tree:
-        name, arguments = self.text(child(node, "name")), named(child(node, "arguments"))
-        if name == "array" and len(arguments) == 2:
-            length = self.tree(arguments[1])
-            # The grammar takes a named constant for a type.
-            length = length._replace(kind="name") if length.kind == "type" else length
-            return made(node, "array_of", self.tree(arguments[0]), length)
-        if name in ("pair", "tuple"):
-            return made(node, "tuple_of", self.trees(arguments))
-        return made(node, "type", name)
-
-    def on_struct_specifier(self, node: Node) -> Tree:
-        title, body = node.child_by_field_name("name"), node.child_by_field_name("body")
-        name = self.text(title) if title else ""
-        if not body:
-            return made(node, "type", name)
-        self._classes += [name] if name else []
-        fields, members = list[Tree](), list[Tree]()
-        for member in named(body):
-            is_field = member.type == "field_declaration" and "static" not in self._words(member)
-            for tree in self.statements([member]):
-                (fields if is_field and tree.kind == "declare" else members).append(tree)
-        return made(node, "class", name, tuple(fields), tuple(members))
-
-    on_class_specifier = on_struct_specifier
-
-    def on_enum_specifier(self, node: Node) -> Tree:
-        body = node.child_by_field_name("body")
-        constants, value = [], made(node, "number", 0, INT)
-        for item in named(body) if body else ():
-            name = self.part(item, "name")
-            constants.append(
-                made(item, "declare", name, None, self.optional(item, "value") or value)
-            )
-            value = made(item, "chain", name, (("+", made(item, "number", 1, INT)),))
-        return made(node, "sequence", tuple(constants)) if body else self.refused(node)
-
-    def on_alias_declaration(self, node: Node) -> Tree:
-        return made(node, "alias", self.text(child(node, "name")), self.part(node, "type"))
-
-    def on_type_definition(self, node: Node) -> Tree:
-        base, aliases = self.optional(node, "type"), []
-        for declarator in node.children_by_field_name("declarator"):
-            name, kind = self._declared(declarator, base)
-            aliases.append(made(node, "alias", self.text(name or node), kind))
-            base = _named_type(base)
-        return made(node, "sequence", tuple(aliases))
-
-    def _words(self, node: Node) -> set[str]:
-        kinds = ("storage_class_specifier", "type_qualifier")
-        return {self.text(each) for each in node.children if each.type in kinds}
-
-    def _declared(self, node: Node | None, kind: Tree | None) -> tuple[Node | None, Tree | None]:
-        """The name, or the function's declarator, inside a declarator; and its type."""
-        while node and node.type.endswith("_declarator"):
-            form = node.type.removeprefix("abstract_").removesuffix("_declarator")
-            if form == "array":
-                kind = made(node, "array_of", kind, self.optional(node, "size"), True)
-            elif form in ("pointer", "reference"):
-                kind = made(node, f"{form}_to", kind)
-            elif form not in ("init", "parenthesized", "attributed"):
-                break
-            inside = named(node)[:1] if form in ("reference", "parenthesized", "attributed") else []
-            node = inside[0] if inside else node.child_by_field_name("declarator")
-        return node, kind
-
-    # Declarations
+    def on_friend_declaration(self, node: Node) -> Tree:
+        self.pass_over(*node.children)
+        names = re.findall(r"(\w+) ?\(.*\{", self.text(node), re.S)[:1]
+        return nodes.Refused(line_of(node), self.refused(node).cause, names)
 
     def on_declaration(self, node: Node) -> Tree:
-        base, declarations = self.optional(node, "type"), []
-        if any(each.type == "bitfield_clause" for each in node.children):
-            base = made(node, "opaque", "bit-fields are not understood")
-        if base and base.kind in ("class", "sequence"):
-            declarations.append(base)
-            base = _named_type(base)
-        defaults = node.children_by_field_name("default_value")
+        line, words = line_of(node), self._words(node)
+        base, definitions = defined_type(self._type(node))
+        if bit_fields := parts_of(node, "bitfield_clause"):
+            self.pass_over(*bit_fields)
+            base = nodes.Opaque(line, "bit-fields are not understood")
+        is_constant = bool(words & {"const", "constexpr"})
+        declarations = []
         for declarator in node.children_by_field_name("declarator"):
-            name, kind = self._declared(declarator, base)
-            if name and name.type != "function_declarator":
-                value = self.optional(declarator, "value")
-                following = declarator.next_named_sibling
-                if following and following in defaults:
-                    value = self.tree(following)
-                declarations.append(made(declarator, "declare", self._pattern(name), kind, value))
-        words = self._words(node)
-        if self._statics is not None and "static" in words and not words & {"const", "constexpr"}:
-            self._statics += declarations
-            declarations = []
-        return made(node, "sequence", tuple(declarations))
+            declarations += self._declaration(declarator, base, is_constant)
+        if self._statics is None:
+            return nodes.Series(line, (*definitions, *declarations))
+        if "extern" in words and declarations:
+            raise CodeError("extern is not read inside a function; leave this line out")
+        if words & {"static", "thread_local", "__thread"}:
+            is_late = any(map(self._varies, declarations))
+            if is_late:
+                declarations = list(map(_without_value, declarations))
+            if is_late or not is_constant or "*" in self.text(node).partition("=")[0]:
+                self._statics += [(node, tree) for tree in (*definitions, *declarations)]
+                return nodes.Series(line, ())
+        return nodes.Series(line, (*definitions, *declarations))
 
     on_field_declaration = on_declaration
 
-    def _pattern(self, node: Node) -> Tree:
-        if node.type == "structured_binding_declarator":
-            return made(node, "list", self.trees(named(node)), "[]")
-        return made(node, "name", self.text(node).rpartition("::")[2])
+    def _declaration(self, declarator: Node, base: Tree | None, is_constant: bool) -> list[Tree]:
+        line = line_of(declarator)
+        name, kind = self._declared(declarator, base)
+        value = self.optional(declarator, "value")
+        following, parent = declarator.next_named_sibling, declarator.parent
+        if following and parent:
+            values = (
+                *parent.children_by_field_name("default_value"),
+                *parent.children_by_field_name("value"),
+            )
+            value = self.tree(following) if following in values else value
+        if name and name.type == "function_declarator":
+            title, given = child(name, "declarator"), self.text(child(name, "parameters"))
+            self.pass_over(name)
+            if title.type == "parenthesized_declarator" and "*" in self.text(title):
+                kind = nodes.Opaque(line, FUNCTION_POINTER)
+            elif (first := re.sub(r"^\W*|\W.*", "", given)) in self._variables.keys() - self._types:
+                kind = nodes.Opaque(
+                    line, f"({first}) is not read as a first value; write = {first}"
+                )
+            else:
+                if parent and "static" in self._words(parent):
+                    self._static_functions.add(self.text(title))
+                return []
+            return [
+                nodes.Declare(
+                    line, nodes.Name(line, re.sub(r"\W", "", self.text(title))), kind, kind
+                )
+            ]
+        if not name:
+            return []
+        scopes, name = self._qualified(name)
+        tree = nodes.Declare(line, self._pattern(name), kind, value)
+        names = declared_names(tree)
+        is_closure = isinstance(value, nodes.Closure)
+        if self._statics is not None and not is_closure and _read_by([value]).intersection(names):
+            raise CodeError(f"{names[0]} is used in its own first value; give it another name")
+        self._variables |= dict.fromkeys(names, is_constant and not self._varies(value))
+        if scopes and scopes[-1] in self._classes:
+            return [nodes.Class(line, scopes[-1], (), (tree,))]
+        return [tree]
+
+    def _varies(self, value: Tree | None) -> bool:
+        return any(self._variables.get(name) is False for name in _read_by([value]))
 
     def on_template_declaration(self, node: Node) -> Tree:
-        parameters = named(child(node, "parameters"))
-        names = [re.findall(r"\w+", self.text(each).partition("=")[0]) for each in parameters]
-        self._generics = tuple(words[-1] for words in names if words)
+        outer, self._generics = self._generics, {}
+        for each in named(child(node, "parameters")):
+            words = re.findall(r"\w+", self.taken(each).partition("=")[0])
+            is_value = each.type in ("parameter_declaration", "optional_parameter_declaration")
+            self._generics[words[-1]] = self.optional(each, "type") if is_value else None
+        is_plain = bool(self._generics) and "..." not in self.text(child(node, "parameters"))
+        text = self.text(named(node)[-1])
+        for name in self._generics.keys() & set(re.findall(r"(\w+) ?&&", text.partition("{")[0])):
+            # After `T &&`, T may itself be a reference.
+            is_plain = is_plain and re.findall(r"\w+", text).count(name) == 1
         body = self.tree(named(node)[-1])
-        self._generics = ()
-        return body
+        self._generics = outer
+        names = [re.sub(r"<.*", "", name) for name in declared_names(body)]
+        if is_plain and names == declared_names(body):
+            return body
+        cause = "this template is specialised, variadic or forwarding; write plain functions"
+        return nodes.Refused(line_of(node), cause, names)
 
     def on_function_definition(self, node: Node) -> Tree:
-        declarator, result = self._declared(child(node, "declarator"), self.optional(node, "type"))
-        body = node.child_by_field_name("body")
-        if not body or not declarator or declarator.type != "function_declarator":
-            return made(node, "sequence", ()) if not body else self.refused(node)
-        title, owner = child(declarator, "declarator"), ""
-        while title.type == "qualified_identifier":
-            owner, title = self.text(child(title, "scope")), child(title, "name")
-        name = self.text(title).replace(" ", "")
-        is_member = owner in self._classes or _is_in_class(node)
+        line, body = line_of(node), node.child_by_field_name("body")
+        result, definitions = defined_type(self.optional(node, "type"))
+        declarator, result = self._declared(child(node, "declarator"), result)
+        if not body:
+            self.pass_over(*node.children)
+            return nodes.Series(line, ())
+        if not declarator or declarator.type != "function_declarator" or definitions:
+            return self.refused(node)
+        scopes, title = self._qualified(child(declarator, "declarator"))
+        name = self.taken(title).replace(" ", "").strip("()" * (title.type != "operator_name"))
+        self._functions.add(name)
+        owner = scopes[-1] if scopes and scopes[-1] in self._classes else ""
         role: Role = "function"
-        if is_member and "static" not in self._words(node):
+        is_static = name in self._static_functions if owner else "static" in self._words(node)
+        if (owner or _is_in_class(node)) and not is_static:
             role = "method" if result else "constructor"
-        outer, self._statics = self._statics, []
-        tree = made(body, "sequence", (*self._initialisers(node), self.tree(body)))
-        statics, self._statics = tuple(self._statics), outer
+        outer = self._statics, dict(self._variables)
+        self._statics = []
+        try:
+            parameters = self._parameters(declarator)
+            start = [*self._converted_generics(body), *self._initialisers(node, name)]
+            tree: Tree = nodes.Series(line_of(body), (*start, self.tree(body)))
+            tree, statics = self._misplaced_static(node, tree) or tree, self._statics
+        finally:
+            self._statics, self._variables = outer
         whole = node.parent if node.parent and node.parent.type == "template_declaration" else node
         definition = Definition(
             name,
-            line_of(node),
-            self._parameters(declarator),
+            line,
+            parameters,
             self._trailing_type(declarator) or result,
             tree,
             extent(whole, title, body),
             role,
-            self._generics,
-            statics,
+            tuple(self._generics),
+            tuple(each for _, each in statics),
+            is_included=line in self.include_lines,
         )
-        defined = made(node, "sequence", ()) if name[0] == "~" else made(node, "define", definition)
-        return made(node, "class", owner, (), (defined,)) if owner in self._classes else defined
+        defined: Tree = nodes.Define(line, definition)
+        if name.startswith("~"):
+            defined = (
+                unmade(line, name[1:], "a destructor") if named(body) else nodes.Series(line, ())
+            )
+        return nodes.Class(line, owner, (), tuple(flattened([defined]))) if owner else defined
 
-    def _initialisers(self, node: Node) -> list[Tree]:
-        """A constructor's `: a(1), b(2)`, as assignments."""
-        lists = [each for each in node.children if each.type == "field_initializer_list"]
-        assignments = []
-        for item in named(lists[0]) if lists else ():
-            name, value = named(item)[0], self.tree(named(item)[-1])
-            field = made(item, "field", made(item, "name", "this"), self.text(name))
-            assignments.append(made(item, "assign", field, "", value))
+    def _converted_generics(self, body: Node) -> Iterator[Tree]:
+        """A template's number has the type that it is declared with."""
+        line, words = line_of(body), re.findall(r"\w+", self.text(body))
+        for name, kind in self._generics.items():
+            if kind and name in words:
+                yield nodes.Declare(line, nodes.Name(line, name), kind, nodes.Name(line, name))
+
+    def _misplaced_static(self, function: Node, body: Tree) -> Tree | None:
+        """Static variables are declared around their function, where each must mean the same."""
+        local = {name for tree in subtrees(body) for name in declared_names(tree)}
+        statics = self._statics or []
+        names = [name for _, tree in statics for name in declared_names(tree)]
+        for node, tree in statics:
+            block = node.parent or node
+            outside = self.source[function.start_byte : node.start_byte] + b" "
+            outside += self.source[block.end_byte : function.end_byte]
+            words = set(re.findall(r"(?<![.\w])(?<!->)\w+", outside.decode()))
+            own = set(declared_names(tree))
+            used = {t.name for t in subtrees(tree) if isinstance(t, nodes.Name | nodes.TypeName)}
+            hidden = used & local & {*self._namespaces, *self._types, *own}
+            if self._generics or hidden or own & words or len(set(names)) < len(names):
+                cause = "this static variable is not read here; declare it outside the function"
+                return nodes.Refused(line_of(node), f"{cause}, with a name of its own")
+        return None
+
+    def _initialisers(self, node: Node, owner: str) -> list[Tree]:
+        """A constructor's `: a(1), b(2)`, as assignments in the order of the fields."""
+        lists = parts_of(node, "field_initializer_list")
+        order = {name: at for at, name in enumerate(self._classes.get(owner, ()))}
+        items = named(lists[0]) if lists else []
+        assignments: list[Tree] = []
+        for item in sorted(items, key=lambda item: order.get(self.text(named(item)[0]), -1)):
+            name, value = self.taken(named(item)[0]), self.tree(named(item)[-1])
+            field = nodes.Field(line_of(item), nodes.Name(line_of(item), "this"), name)
+            assignments.append(nodes.Assign(line_of(item), field, "", value))
         return assignments
 
-    def _trailing_type(self, declarator: Node) -> Tree | None:
-        found = [each for each in declarator.children if each.type == "trailing_return_type"]
-        return self.inner(found[0]) if found else None
 
-    def _parameters(self, declarator: Node) -> tuple[Parameter, ...]:
-        parameters = []
-        for node in named(child(declarator, "parameters")):
-            if self.text(node) == "void":
-                continue
-            inner = node.child_by_field_name("declarator")
-            name, kind = self._declared(inner, self.optional(node, "type"))
-            pattern = made(node, "name", self.text(name) if name else "")
-            parameters.append(Parameter(pattern, kind, self.optional(node, "default_value")))
-        return tuple(parameters)
+def _refusing(tree: Tree, refusal: nodes.Refused) -> Tree:
+    """What declares the same names, and is refused if any is used."""
+    spoiling = in_place_of(tree, refusal)
+    # A class stays, so that its methods can be named.
+    return spoiling if isinstance(tree, nodes.Define) else nodes.Series(tree.line, (tree, spoiling))
 
 
-def _named_type(base: Tree | None) -> Tree | None:
-    """The type that a struct's or an enum's definition has just declared."""
-    if base and base.kind == "class":
-        return Tree("type", base.line, base.parts[:1])
-    return Tree("type", base.line, ("int",)) if base and base.kind == "sequence" else base
+def _read_by(trees: Sequence[Tree | None]) -> set[str]:
+    """The variables in these values, or in the values of these declarations."""
+    values = [tree.tree if isinstance(tree, nodes.Declare) else tree for tree in trees]
+    return nodes.variables(values)
+
+
+def _without_value(tree: Tree) -> Tree:
+    """A static variable whose first value depends on the first call can only be the state."""
+    cause = "this static variable is set only by the first call; declare it outside the function"
+    if not isinstance(tree, nodes.Declare) or nodes.may_act(tree):
+        raise CodeError(cause)
+    return nodes.Declare(tree.line, tree.pattern, tree.kind, nodes.Refused(tree.line, cause))
 
 
 def _is_in_class(node: Node) -> bool:

@@ -5,8 +5,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from revca._code import nodes
+from revca._code.nodes import bound_names
 from revca._code.routine import Routine
-from revca._code.tree import Definition, Module, Tree, bound_names
+from revca._code.tree import Definition, Module, Tree
 from revca._code.writing.body import Body
 from revca._runtime.errors import InputError
 from revca._words.model.program import Block
@@ -22,9 +24,9 @@ class InverseFunction(NamedTuple):
 
 def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) -> InverseFunction:
     assert routine.entry
-    (definition, owners), lang = routine.entry, routine.language.name
+    (definition, owners, _), lang = routine.entry, routine.language.name
     source, inner = module.parsed, routine.inner or definition
-    name = f"{_identifier(definition.name)}_inverse"
+    name = f"{_identifier(definition.name.partition('#')[0])}_inverse"
     head = _head(source, definition, inner, name, lang)
     lines = Body(routine, blocks, head).lines()
     lines = _statics(source, routine) + lines
@@ -39,7 +41,7 @@ def inverse_function(module: Module, routine: Routine, blocks: Sequence[Block]) 
     placed = _margin(source, definition.extent.whole.start) + text
     code = textwrap.dedent(placed)
     if owners and lang == "rust":
-        code = f"impl {owners[-1]} {{\n{textwrap.indent(code, INDENT)}\n}}"
+        code = f"impl {owners[-1].partition('#')[0]} {{\n{textwrap.indent(code, INDENT)}\n}}"
     if owners and lang != "rust" and "::" + name not in head:
         end = definition.extent.whole.stop
         before, after = source[:end].decode(), source[end:].decode()
@@ -113,6 +115,7 @@ def _statics(source: bytes, routine: Routine) -> list[str]:
 
 def _declared(statements: Sequence[Tree]) -> set[str]:
     """The variables and the types that they declare."""
-    names = {tree.parts[0] for tree in statements if tree.kind in ("alias", "class")}
-    targets = [tree.parts[0] for tree in statements if tree.kind in ("declare", "assign")]
+    others = (tree for tree in statements if not isinstance(tree, nodes.Define | nodes.Refused))
+    names = {name for tree in others for name in nodes.declared_names(tree)}
+    targets = [tree.target for tree in statements if isinstance(tree, nodes.Assign)]
     return names.union(*map(bound_names, targets))
