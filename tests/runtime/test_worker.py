@@ -104,9 +104,9 @@ def test_a_failed_worker_is_explained(monkeypatch, tmp_path):
 
 
 def test_a_worker_that_died_while_idle_is_replaced():
-    process, keeper = in_worker("Asking", lambda: (os.getpid(), os.getppid()))
+    process = in_worker("Asking", os.getpid)
     psutil.Process(process).kill()
-    eventually(lambda: has_ended(keeper))
+    worker._idle[-1].keeper.wait(60)
     assert in_worker("Asking", os.getpid) != process
 
 
