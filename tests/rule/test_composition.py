@@ -99,6 +99,8 @@ def test_known_answers():
             ["uint8_t f(uint8_t x) { return x * 3; }", "x ^ (x >> 1)"],
         ),
         ("uint8_t f(uint8_t x) { return x * 3; } after 45", ["x * 3", "45"]),
+        ("x >> 1 ^ x after uint8_t f(uint8_t x) { return x * 3; }", ["x >> 1 ^ x", "x * 3"]),
+        ("def f(x):\n    return x * 3 & 255\nafter 45", ["x * 3", "45"]),
         ("45 after uint8_t f(uint8_t x) { return x * 3; }", ["45", "x * 3"]),
     ],
 )

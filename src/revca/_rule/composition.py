@@ -69,9 +69,12 @@ def _operands(text: str, nesting: int = 0) -> list[str]:
 def _may_be_one_rule(text: str, texts: list[str]) -> bool:
     """Whether "after" may be a name, or head a table's column."""
     # The reader of code would skip a rule that stands beside a whole function.
-    if function_languages(texts[0]) and texts[0].endswith("}"):
+    first = _PIECES.sub(lambda each: "" if each["comment"] else each[0], texts[0]).strip()
+    has_ended = first.endswith(("}", "};")) or re.search(r"^after\s+[^\s(]", text, re.M)
+    if function_languages(texts[0]) and has_ended:
         return False
-    if function_languages(texts[-1]) and re.fullmatch(r".*(?:\b\w?\d+|[)\]}])", texts[0]):
+    is_a_rule = re.fullmatch(r".*(?:\b\w?\d+|[)\]}]|[\^|+] *\w+)", first)
+    if function_languages(texts[-1]) and is_a_rule:
         return False
     signs = {piece[0] for piece in _PIECES.finditer(text) if piece.lastgroup == "sign"}
     return signs == {"after"}
