@@ -27,8 +27,9 @@ def as_a_power(rule: Rule, automaton: Automaton) -> Inverse | None:
     if local.affine or not (is_wide or (is_formula and is_narrowest)):
         return None
     # A count is a whole number, which cannot stand for a cell in the next step.
-    can_repeat = is_wide and isinstance(local, FormulaMap) and not local.counts
-    highest = _HIGHEST_ORDER if can_repeat else 2
+    can_repeat = isinstance(local, FormulaMap) and not local.counts
+    has_table = not power_exceeds(automaton.states, automaton.size, limit("max_table"))
+    highest = _HIGHEST_ORDER if can_repeat and not has_table else 2
     for order in range(2, highest + 1):
         if gates_for_order(automaton, order) > _MOST_GATES:
             return None
@@ -42,13 +43,12 @@ def as_a_power(rule: Rule, automaton: Automaton) -> Inverse | None:
     if order == 2:
         return _inverse(rule, local, automaton.left)
     assert isinstance(local, FormulaMap)
-    power, left = _power(local, order - 1), automaton.left * (order - 1)
-    text = formula_text(power, left)
-    if len(text) > limit("max_formula"):
-        raise exceeded(
-            "max_formula", f"the inverse is {order - 1} steps, whose formula is too long"
-        )
-    return _inverse(read_back(rule_of(Reading.uniform(power, left, "formula", text))), power, left)
+    # Where the power is too long to write, there may still be an inverse for one n.
+    with Trial():
+        power, left = _power(local, order - 1), automaton.left * (order - 1)
+        reading = Reading.uniform(power, left, "formula", formula_text(power, left))
+        return _inverse(read_back(rule_of(reading)), power, left)
+    return None
 
 
 def _inverse(undo: Rule, local: LocalMap, left: int) -> Inverse:
